@@ -1,0 +1,1 @@
+"""Hypotheses about what a grammar is missing (Kiyono and Tsujii)."""

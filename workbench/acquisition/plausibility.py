@@ -1,0 +1,120 @@
+"""The iteration between global and local plausibility, as Kiyono and Tsujii publish it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.acquisition.graphs import Links
+from workbench.acquisition.pool import Pool
+from workbench.acquisition.search import AND, OR
+from workbench.parsing.jit import Flags, Floats, Ints, ints, kernel
+from workbench.steps import Progress, Steps
+
+DELETION_RATIO = 0.1
+QUIET_CYCLES = 5
+# An LP of 1 would make log(1 - GP) infinite, and hide how many sentences are sure of a hypothesis.
+_LEAST_DOUBT = 1e-12
+
+
+class NodeValues(NamedTuple):
+    """One graph in one cycle. `cut` is by link: the cycle in which it was deleted, or 0."""
+
+    gp: Floats
+    lp: Floats
+    cut: Ints
+
+
+@kernel
+def run_cycle(links: Links, gp: Floats, lp: Floats, cut: Ints, cycle: int) -> None:
+    """Collect GP upward, delete weak links, and share LP out downward.
+
+    On entry `gp` holds the instances' values, and `lp` is 1 at each top node and 0 elsewhere.
+    """
+    for node in range(len(links.kind) - 1, -1, -1):
+        if links.kind[node] in (OR, AND):
+            value = 1.0 if links.kind[node] == AND else 0.0
+            for link in range(links.first[node], links.first[node + 1]):
+                daughter = 0.0 if cut[link] else gp[links.child[link]]
+                value = value * daughter if links.kind[node] == AND else value + daughter * (1 - value)
+            gp[node] = value
+    for node in range(len(links.kind)):
+        if lp[node] > 0 and links.kind[node] == OR:
+            _share_out(links, gp, lp, cut, cycle, node)
+        elif lp[node] > 0:
+            for link in range(links.first[node], links.first[node + 1]):
+                lp[links.child[link]] += lp[node]
+
+
+@kernel
+def _share_out(links: Links, gp: Floats, lp: Floats, cut: Ints, cycle: int, node: int) -> None:
+    first, last = links.first[node], links.first[node + 1]
+    highest = total = 0.0
+    for link in range(first, last):
+        highest = max(highest, 0.0 if cut[link] else gp[links.child[link]])
+    for link in range(first, last):
+        if not cut[link] and (gp[links.child[link]] < DELETION_RATIO * highest or highest == 0):
+            cut[link] = cycle
+        total += 0.0 if cut[link] else gp[links.child[link]]
+    for link in range(first, last):
+        if not cut[link]:
+            lp[links.child[link]] += lp[node] * gp[links.child[link]] / total
+
+
+@dataclass(frozen=True)
+class Plausibility:
+    """The iteration's outcome. Cycle 0 is the initial estimate."""
+
+    pool: Pool
+    score: Floats  # by hypothesis: -log(1 - GP), which still tells apart those whose GP rounds to 1
+    support: Floats  # the sum of its instances' LP
+    instance_lp: Floats
+    cut: Ints
+    history: list[tuple[Ints, Floats]]  # by cycle: the hypotheses that were left, and their GP
+
+    @property
+    def cycles(self) -> int:
+        return len(self.history) - 1
+
+    def gp(self, hypotheses: Ints, cycle: int) -> Floats:
+        left, values = self.history[cycle]
+        places = np.searchsorted(left, hypotheses)
+        return np.where(np.append(left, -1)[places] == hypotheses, np.append(values, 0.0)[places], 0.0)
+
+    def values(self, index: int, cycle: int) -> NodeValues:
+        """One graph's values in a cycle, replayed from the GP of the cycle before."""
+        pool, graph = self.pool, self.pool.graphs[index]
+        first = pool.links.first[pool.node_first[index]]
+        cut = self.cut[first : first + len(graph.links.child)].copy()
+        cut[cut >= cycle] = 0
+        gp, lp = np.zeros((2, len(graph.label)))
+        gp[graph.node] = self.gp(pool.instance_hypothesis[pool.instances_in(index)], max(cycle - 1, 0))
+        lp[0] = cycle > 0
+        run_cycle(graph.links, gp, lp, cut, cycle)
+        if cycle == 0:
+            lp[graph.node] = graph.initial_lp * (gp[graph.node] > 0)
+        return NodeValues(gp, lp, cut)
+
+
+def rank_by_plausibility(pool: Pool, rejected: Flags) -> Steps[Plausibility]:
+    hypothesis = pool.instance_hypothesis
+    instance_lp = np.where(rejected[hypothesis], 0.0, pool.gathered("initial_lp"))
+    cut = np.zeros(len(pool.links.child), np.int32)
+    history: list[tuple[Ints, Floats]] = []
+    left, quiet = np.flatnonzero(instance_lp), 0
+    while True:
+        doubt = np.log1p(-np.minimum(instance_lp[left], 1 - _LEAST_DOUBT))
+        score = np.abs(np.bincount(hypothesis[left], doubt, len(pool.rows)))
+        generic = -np.expm1(-score)
+        history.append((ints(np.flatnonzero(generic)), generic[generic > 0]))
+        if quiet == QUIET_CYCLES:
+            support = np.bincount(hypothesis, instance_lp, len(pool.rows)).astype(float)
+            return Plausibility(pool, score, support, instance_lp, cut, history)
+        yield Progress(f"Ranking, cycle {len(history)}")
+        gp, lp = np.zeros((2, len(pool.links.kind)))
+        gp[pool.instance_node[left]] = generic[hypothesis[left]]
+        lp[pool.node_first[:-1]] = 1
+        run_cycle(pool.links, gp, lp, cut, len(history))
+        instance_lp = lp[pool.instance_node]
+        before, left = len(left), left[instance_lp[left] > 0]
+        quiet = quiet + 1 if len(left) == before else 0

@@ -1,0 +1,1 @@
+"""Trees, graphs and networks, laid out and drawn on matplotlib axes."""

@@ -1,0 +1,88 @@
+"""Adding a rule to a grammar's text, and leaving every other line as it is.
+
+This reads only the lines of the rule's own category, so it is quick on a large file, and works while
+other lines hold mistakes.
+"""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from workbench.formats.cfg import Statement, defined_odd_names, statements
+from workbench.formats.cfg_syntax import HEAD, Mistake
+from workbench.formats.text import clean
+from workbench.grammar.grammar import SUM_TOLERANCE, Grammar
+from workbench.grammar.rules import Rule
+
+
+def new_weight(weights: list[float | None], weighted_grammar: bool) -> float | None:
+    """The weight to write for a rule that joins a category with these weights.
+
+    The old lines stay as they are, so in a proper PCFG the sum passes 1, and reading scales it back. The
+    new weight shrinks with the room left in NLTK's tolerance, so that NLTK always reads the file.
+    """
+    given = [weight for weight in weights if weight is not None]
+    if not weights or len(given) < len(weights):
+        return 1.0 if weighted_grammar and not weights else None
+    total = math.fsum(given)
+    if abs(total - 1) >= SUM_TOLERANCE:
+        return min((weight for weight in given if weight > 0), default=1.0)
+    room = min(1 + SUM_TOLERANCE - total, SUM_TOLERANCE)
+    return float(f"{min(room * room / (2 * SUM_TOLERANCE), 1 / (len(weights) + 1)):.2g}")
+
+
+def weights_for_new_rules(grammar: Grammar) -> dict[str, float | None]:
+    """`new_weight` for each category."""
+    return {
+        category: new_weight([rule.weight for rule in grammar.rules_for(category)], grammar.is_weighted)
+        for category in grammar.categories
+    }
+
+
+def add_rule(text: str, rule: Rule, weighted_grammar: bool) -> tuple[str, Rule] | None:
+    """The text with one more line beside the rule's relatives, and the rule as written there.
+
+    None if the text has the rule already.
+    """
+    lines = text.split("\n")
+    relatives = list(_statements_of(rule.lhs, lines))
+    rules = [(statement, old) for statement in relatives for old in _rules_of(statement)]
+    if any(old == rule for _, old in rules):
+        return None
+    if rule.weight is None:
+        rule = replace(rule, weight=new_weight([old.weight for _, old in rules], weighted_grammar))
+    alike = [statement for statement, old in rules if (old.word is None) == (rule.word is None)]
+    index, indent = _place(lines, (alike or relatives or [None])[-1])
+    lines.insert(index, indent + str(rule))
+    return "\n".join(lines), replace(rule, line=index + 1)
+
+
+def _statements_of(category: str, lines: list[str]) -> Iterator[Statement]:
+    for index, line in enumerate(lines):
+        if not clean(line).lstrip().startswith(category):
+            continue
+        head = HEAD.match(clean(line))
+        if head and (head[1] or head[2]) == category:
+            following = ((number + 1, clean(lines[number])) for number in range(index, len(lines)))
+            for statement in statements(following, defined_odd_names([line])):
+                yield statement
+                break
+
+
+def _rules_of(statement: Statement) -> list[Rule]:
+    with contextlib.suppress(Mistake):
+        return statement.rules()
+    return []
+
+
+def _place(lines: list[str], relative: Statement | None) -> tuple[int, str]:
+    """The new line's index and indentation."""
+    index = relative.last_line if relative else len(lines) - (lines[-1] == "")
+    first = lines[relative.first_line - 1] if relative else ""
+    indent = first[: len(first) - len(first.lstrip())]
+    # Adding after a last line that lacks its line end would change that line too, and a dangling backslash
+    # would swallow the new one. Go before the relative then, where its category stays in the same place.
+    if relative and (index == len(lines) or lines[index - 1].rstrip().endswith("\\")):
+        index = relative.first_line - 1
+    return index, indent

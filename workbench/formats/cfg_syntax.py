@@ -1,0 +1,175 @@
+"""The syntax of one statement in a .cfg or .pcfg file."""
+
+import math
+import re
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from workbench.formats.text import clean
+from workbench.grammar.rules import Element, Group, Repeat, Rule, Word
+
+MAX_NESTING = 50
+
+ARROW = r"(?:-{1,2}>|={1,2}>|::=|→|⟶|⇒|[–—]>)"
+HEAD = re.compile(rf"\s*(\S+)\s+{ARROW}|\s*(\S+?){ARROW}")
+_TOKEN = re.compile(
+    rf"""\s*(?:
+      (?P<word>'[^']*'|"[^"]*"|[‘’][^‘’]*(?:’\w[^‘’]*)*[’']|[“”„][^“”]*[”“"])
+    | (?P<unclosed>['"‘“].*)
+    | (?P<comment>\#.*)
+    | (?P<continuation>\\(?=\s*(?:\#.*)?$))
+    | (?P<arrow>{ARROW})
+    | (?P<weight>\[[^\[\]]*\])
+    | (?P<share>\{{[^{{}}]*\}})
+    | (?P<operator>[|()?*+])
+    | (?P<name>[^\s'"|()\[\]{{}}?*+\#\\]+)
+    | (?P<stray>\S)
+    )""",
+    re.VERBOSE,
+)
+_ESCAPED_WORD = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\"""")
+_CHUNK = re.compile(r"[^\s|()\[\]{}]+")
+_PLAIN_NAME = re.compile(r"""[^\s'"|()\[\]{}?*+#\\]+""")
+_NUMBER = re.compile(r"\s*\+?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?\s*")
+
+
+class Mistake(Exception):
+    def __init__(self, line: int, cause: str) -> None:
+        super().__init__(line, cause)
+        self.line, self.cause = line, cause
+
+
+class Token(NamedTuple):
+    kind: str  # a group of _TOKEN
+    text: str
+    line: int
+    start: int
+
+
+def is_odd_name(name: str) -> bool:
+    """Whether a category's name, like `N'` or `''`, holds characters that otherwise mean something."""
+    return not _PLAIN_NAME.fullmatch(name)
+
+
+def scan(text: str, line: int, position: int = 0, odd_names: Container[str] = ()) -> Iterator[Token]:
+    """The tokens of one line. `odd_names` are read as categories, since the file defines them."""
+    while match := _TOKEN.match(text, position):
+        kind = match.lastgroup or ""
+        start, position = match.span(kind)
+        if odd_names and (end := _odd_name_end(text, start, odd_names)):
+            kind, position = "name", end
+        elif kind == "word" and text[position - 2] == "\\" and _runs_on(text, position):
+            if escaped := _ESCAPED_WORD.match(text, start):
+                kind, position = "escaped", escaped.end()
+        yield Token(kind, text[start:position], line, start)
+
+
+def _odd_name_end(text: str, start: int, odd_names: Container[str]) -> int:
+    chunk = _CHUNK.match(text, start)
+    name = chunk.group() if chunk else ""
+    while name not in odd_names and len(name) > 1 and name[-1] in "?*+":
+        name = name[:-1]
+    return start + len(name) if name in odd_names else 0
+
+
+def _runs_on(text: str, position: int) -> bool:
+    """NLTK has no escapes: `'\\'` is a backslash. A quote is escaped only where the word goes on."""
+    return position < len(text) and not text[position].isspace() and text[position] not in "|[)"
+
+
+def read_rules(lhs: str, tokens: list[Token], line: int) -> list[Rule]:
+    """The rules that a head and the tokens after its arrow stand for."""
+    if "[" in lhs:
+        raise Mistake(line, f"{lhs} has features, and only context-free grammars can be read")
+    if len(lhs) > 2 and lhs[0] in "'\"" and lhs[-1] == lhs[0]:
+        raise Mistake(line, f"the left side must be a category, not the word {lhs}")
+    if re.search(r"[|(){}\]]", lhs):
+        raise Mistake(line, f"the left side must be one category, not {lhs}")
+    levels = [[_Alternative(line)]]  # the alternatives of the rule, then of each open group
+    for token in tokens:
+        if token.kind == "name":
+            levels[-1][-1].elements.append(token.text)
+        elif token.kind == "operator":
+            _apply_operator(token, levels)
+        else:
+            _add_token(token, levels[-1][-1], nested=len(levels) > 1)
+    if len(levels) > 1:
+        raise Mistake(levels[-1][0].line, "a '(' is never closed")
+    return [Rule(lhs, tuple(option.elements), option.weight, option.line) for option in levels[0]]
+
+
+@dataclass(slots=True)
+class _Alternative:
+    line: int
+    elements: list[Element] = field(default_factory=list)
+    weight: float | None = None
+
+
+def _apply_operator(token: Token, levels: list[list[_Alternative]]) -> None:
+    elements = levels[-1][-1].elements
+    if token.text == "|":
+        levels[-1].append(_Alternative(token.line))
+    elif token.text == "(":
+        if len(levels) > MAX_NESTING:
+            raise Mistake(token.line, f"brackets are nested more than {MAX_NESTING} deep")
+        levels.append([_Alternative(token.line)])
+    elif token.text == ")":
+        if len(levels) == 1:
+            raise Mistake(token.line, "a ')' has no '(' before it")
+        group = _group(levels.pop(), token.line)
+        levels[-1][-1].elements.append(group)
+    elif not elements:
+        raise Mistake(token.line, f"'{token.text}' must follow a category, a word or a group")
+    elif isinstance(elements[-1], Repeat):
+        raise Mistake(token.line, f"'{token.text}' follows '{elements[-1].operator}'; use brackets")
+    else:
+        elements[-1] = Repeat(elements[-1], token.text)
+
+
+def _group(options: list[_Alternative], line: int) -> Group:
+    weights = tuple(option.weight for option in options if option.weight is not None)
+    if weights and (len(weights) < len(options) or not any(weights)):
+        raise Mistake(line, "give every alternative of a group a weight, not all 0, or give none")
+    return Group(tuple(tuple(option.elements) for option in options), weights or None)
+
+
+def _add_token(token: Token, option: _Alternative, nested: bool) -> None:
+    last = option.elements[-1] if option.elements else None
+    if token.kind in ("word", "escaped"):
+        option.elements.append(_word(token))
+    elif token.kind == "share" and isinstance(last, Repeat) and last.probability is None:
+        if (probability := _number(token)) > 1:
+            raise Mistake(token.line, f"the probability {token.text} is above 1")
+        option.elements[-1] = replace(last, probability=probability)
+    elif token.kind == ("share" if nested else "weight"):
+        if option.weight is not None:
+            raise Mistake(token.line, f"{token.text} is a second weight; is a '|' missing?")
+        option.weight = _number(token)
+    else:
+        raise Mistake(token.line, _misplaced(token))
+
+
+def _word(token: Token) -> Word:
+    text = token.text[1:-1]
+    if token.kind == "escaped":
+        text = re.sub(r"""\\(['"\\])""", r"\1", text)
+    return Word(" ".join(clean(text).split()))
+
+
+def _number(token: Token) -> float:
+    text = token.text[1:-1]
+    if _NUMBER.fullmatch(text) and math.isfinite(number := float(text.replace(",", "."))) and number < 1e300:
+        return number
+    if re.search(r"=|[-+][^\W\d]", text):
+        raise Mistake(token.line, f"{token.text} holds features, and only context-free grammars can be read")
+    raise Mistake(token.line, f"{token.text} is not a probability: write a number of 0 or more")
+
+
+def _misplaced(token: Token) -> str:
+    return {
+        "unclosed": f"the quote that opens {token.text.strip()[:30]} is never closed",
+        "arrow": f"a second '{token.text}': write one rule on each line",
+        "weight": f"{token.text} stands inside a group, where weights go in braces",
+        "share": f"{token.text} must follow '?', '*' or '+', or end an alternative in a group",
+    }.get(token.kind, "a '[' is never closed" if token.text == "[" else f"unexpected '{token.text}'")

@@ -1,0 +1,74 @@
+"""Corpora of one sentence a line, and NLTK's test suites."""
+
+import re
+from collections.abc import Callable
+
+from workbench.formats.cfg_syntax import HEAD
+from workbench.formats.text import StrPath, TextFile, clean, read_text
+from workbench.formats.tokens import Tokenizer
+from workbench.grammar.corpus import Corpus, Sentence
+from workbench.grammar.grammar import Grammar
+from workbench.problems import Problem, counted, refusal
+
+# A digit right after the colon makes a time of day, not a count.
+_EXPECTATION = re.compile(r"\s*(?:([0-9]{1,400})|([Tt]rue)|[Ff]alse)\s*:(?![0-9])")
+_SUITE_COMMENT = re.compile(r"\s*[#%;]")
+_COMMENT = re.compile(r"\s*#+(\s|$)")
+
+_Splitter = Callable[[str], tuple[str, ...]]
+
+
+def load_corpus(
+    path: StrPath, grammar: Grammar | None = None, *, tokenized: bool = False, encoding: str | None = None
+) -> Corpus:
+    """Read a corpus. Unless it is `tokenized`, words are split off as the grammar's lexicon spells them."""
+    return _read(read_text(path, encoding), grammar, tokenized)
+
+
+def loads_corpus(
+    text: str, grammar: Grammar | None = None, *, tokenized: bool = False, source: str = "corpus"
+) -> Corpus:
+    """Read a corpus from its text. `source` names it in messages."""
+    return _read(TextFile(re.sub("\r\n?", "\n", text), source), grammar, tokenized)
+
+
+def tokenize(sentence: str, grammar: Grammar | None = None, *, tokenized: bool = False) -> tuple[str, ...]:
+    """Split one sentence as `load_corpus` would."""
+    return _split_at_spaces(sentence) if tokenized else Tokenizer(grammar).split(sentence)
+
+
+def _split_at_spaces(sentence: str) -> tuple[str, ...]:
+    return tuple(clean(sentence).split())
+
+
+def _read(file: TextFile, grammar: Grammar | None, tokenized: bool) -> Corpus:
+    tokenizer = Tokenizer(grammar)
+    split = _split_at_spaces if tokenized else tokenizer.split
+    lines = [(number, line) for number, line in enumerate(file.text.split("\n"), 1) if clean(line).strip()]
+    content = [(number, line) for number, line in lines if not _SUITE_COMMENT.match(line)]
+    warnings = list(file.warnings)
+    if _share(content, HEAD) > 0.5 and any(re.search("['\"]", line) for _, line in content):
+        message = "this looks like a grammar, not a corpus. The grammar comes first, then the corpus"
+        raise refusal(file.source, message, content[0][0])
+    if _share(content, _EXPECTATION) >= 1 / 3:
+        sentences = [_suite_sentence(number, line, split) for number, line in content]
+    else:
+        comments = {n for n, line in lines if _COMMENT.match(line) and not tokenizer.knows("#")}
+        sentences = [Sentence(split(line), number) for number, line in lines if number not in comments]
+        if comments:
+            message = f"skipped {counted(len(comments), 'comment line')} starting with '#'"
+            warnings.append(Problem(file.source, min(comments), message, "warning", "comment"))
+    sentences = [sentence for sentence in sentences if sentence.tokens]
+    if not sentences:
+        raise refusal(file.source, "the file holds no sentences")
+    return Corpus(tuple(sentences), file.source, tuple(warnings))
+
+
+def _share(lines: list[tuple[int, str]], pattern: re.Pattern[str]) -> float:
+    return sum(bool(pattern.match(line)) for _, line in lines) / max(len(lines), 1)
+
+
+def _suite_sentence(number: int, line: str, split: _Splitter) -> Sentence:
+    if match := _EXPECTATION.match(line):
+        return Sentence(split(line[match.end() :]), number, int(match[1]) if match[1] else bool(match[2]))
+    return Sentence(split(line), number)

@@ -1,0 +1,1 @@
+"""Grammars, networks and trees as immutable values, and what can be told from a grammar alone."""

@@ -1,0 +1,33 @@
+"""Sentences, and what a test suite expects of them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from workbench.problems import Problem
+
+
+@dataclass(frozen=True, slots=True)
+class Sentence:
+    """`expected` is a test suite's parse count, or True or False for a good or a bad sentence."""
+
+    tokens: tuple[str, ...]
+    line: int = 0
+    expected: int | bool | None = None
+
+    def __str__(self) -> str:
+        return " ".join(self.tokens)
+
+
+@dataclass(frozen=True)
+class Corpus:
+    """`source` names the corpus in messages, and `warnings` holds what its reader had to assume."""
+
+    sentences: tuple[Sentence, ...]
+    source: str = "corpus"
+    warnings: tuple[Problem, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.sentences)
+
+    def __iter__(self) -> Iterator[Sentence]:
+        return iter(self.sentences)

@@ -1,0 +1,100 @@
+"""A grammar: rules as written, a start symbol, and what follows from them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from workbench.grammar.rules import Rule, Word
+from workbench.problems import Problem
+
+# NLTK accepts a category whose probabilities sum to 1 within this margin.
+SUM_TOLERANCE = 0.01
+
+
+class Grammar:
+    """An immutable context-free grammar.
+
+    A rule given twice counts once, with its weights added. `source` names the grammar in messages, and
+    `warnings` holds what its reader had to assume.
+    """
+
+    def __init__(
+        self,
+        rules: Iterable[Rule],
+        start: str | None = None,
+        *,
+        source: str = "grammar",
+        start_line: int = 0,
+        warnings: Iterable[Problem] = (),
+    ) -> None:
+        distinct: dict[Rule, Rule] = {}
+        repeated = []
+        for rule in rules:
+            size = len(distinct)
+            first = distinct.setdefault(rule, rule)
+            if len(distinct) == size:
+                repeated.append((rule, first.line))
+                if rule.weight is not None:
+                    distinct[rule] = replace(first, weight=(first.weight or 0) + rule.weight)
+        if not distinct:
+            raise ValueError("a grammar needs at least one rule")
+        self.rules = tuple(distinct.values())
+        self.start = start or self.rules[0].lhs
+        self.source = source
+        self.warnings = tuple(warnings)
+        self._start_line = start_line  # 0 where no %start line names it
+        self._repeated = tuple(repeated)  # each with the line that it first stood on
+
+    def __repr__(self) -> str:
+        return f"<Grammar {self.source}: {len(self.rules)} rules, start {self.start}>"
+
+    @cached_property
+    def _rules_by_category(self) -> dict[str, tuple[Rule, ...]]:
+        grouped: dict[str, list[Rule]] = {}
+        for rule in self.rules:
+            grouped.setdefault(rule.lhs, []).append(rule)
+        return {category: tuple(rules) for category, rules in grouped.items()}
+
+    def rules_for(self, category: str) -> tuple[Rule, ...]:
+        return self._rules_by_category.get(category, ())
+
+    @cached_property
+    def categories(self) -> tuple[str, ...]:
+        """Those that have rules, in the order written, then those that are only used."""
+        used = (symbol for rule in self.rules for symbol in rule.symbols() if isinstance(symbol, str))
+        return tuple(dict.fromkeys([*self._rules_by_category, self.start, *used]))
+
+    @cached_property
+    def words(self) -> frozenset[str]:
+        return frozenset(s.text for rule in self.rules for s in rule.symbols() if isinstance(s, Word))
+
+    @cached_property
+    def is_weighted(self) -> bool:
+        return any(rule.weight is not None for rule in self.rules)
+
+    @cached_property
+    def probabilities(self) -> tuple[float, ...]:
+        """One for each of `rules`. A category without weights shares its mass equally."""
+        shares = {
+            category: iter(normalised([rule.weight for rule in rules]))
+            for category, rules in self._rules_by_category.items()
+        }
+        return tuple(next(shares[rule.lhs]) for rule in self.rules)
+
+
+def normalised(weights: Sequence[float | None]) -> list[float]:
+    """The probabilities that one category's written weights stand for.
+
+    Rules without a weight share what the others leave, or else weigh as much as the lightest. A sum just
+    under 1 is rounding and stays as NLTK reads it; any other sum is scaled to 1.
+    """
+    given = [weight for weight in weights if weight is not None]
+    if len(given) < len(weights):
+        left = 1 - math.fsum(given)
+        share = left / (len(weights) - len(given)) if left > 1e-9 else min(w for w in given if w > 0)
+        given = [share if weight is None else weight for weight in weights]
+    total = math.fsum(given)
+    if total == 0 or 1 - SUM_TOLERANCE < total <= 1:
+        return given
+    return [weight / total for weight in given]

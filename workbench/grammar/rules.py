@@ -1,0 +1,103 @@
+"""Rules and their parts. A category is its name, a plain string."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class Word:
+    """A terminal. Text with spaces stands for several tokens."""
+
+    text: str
+
+    def __str__(self) -> str:
+        if "'" not in self.text:
+            return f"'{self.text}'"
+        if '"' not in self.text:
+            return f'"{self.text}"'
+        escaped = self.text.replace("\\", "\\\\").replace("'", "\\'")
+        return f"'{escaped}'"
+
+
+@dataclass(frozen=True, slots=True)
+class Repeat:
+    """`body?`, `body*` or `body+`. `probability` is that of taking the body (once more); unset, one half."""
+
+    body: "Element"
+    operator: str
+    probability: float | None = field(default=None, compare=False)
+
+    def __str__(self) -> str:
+        body = f"({self.body})" if isinstance(self.body, Repeat) else str(self.body)
+        return body + self.operator + _braces(self.probability)
+
+
+@dataclass(frozen=True, slots=True)
+class Group:
+    """`(a b | c)`. Alternatives without `weights` are equally likely."""
+
+    alternatives: tuple[tuple["Element", ...], ...]
+    weights: tuple[float, ...] | None = field(default=None, compare=False)
+
+    def __str__(self) -> str:
+        weights = self.weights or (None,) * len(self.alternatives)
+        texts = (
+            " ".join([*map(str, elements), _braces(weight)]).strip()
+            for elements, weight in zip(self.alternatives, weights, strict=True)
+        )
+        return f"({' | '.join(texts)})"
+
+
+Symbol = str | Word
+Element = str | Word | Repeat | Group
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    """`lhs -> rhs`, with its weight as written. Rules are equal when their two sides are."""
+
+    lhs: str
+    rhs: tuple[Element, ...]
+    weight: float | None = field(default=None, compare=False)
+    line: int = field(default=0, compare=False)
+
+    @property
+    def word(self) -> str | None:
+        """The word that a lexical entry introduces; None for any other rule."""
+        if len(self.rhs) == 1 and isinstance(self.rhs[0], Word):
+            return self.rhs[0].text
+        return None
+
+    @property
+    def is_pattern(self) -> bool:
+        """Whether the rule uses `? * + ( )`."""
+        return any(isinstance(element, Repeat | Group) for element in self.rhs)
+
+    def symbols(self) -> Iterator[Symbol]:
+        """Every category and word on the right, in the order written."""
+        pending = list(reversed(self.rhs))
+        while pending:
+            element = pending.pop()
+            if isinstance(element, Repeat):
+                pending.append(element.body)
+            elif isinstance(element, Group):
+                pending.extend(part for parts in reversed(element.alternatives) for part in reversed(parts))
+            else:
+                yield element
+
+    def notation(self, arrow: str = "->") -> str:
+        """The rule without its weight."""
+        return " ".join([self.lhs, arrow, *map(str, self.rhs)])
+
+    def __str__(self) -> str:
+        return self.notation() + ("" if self.weight is None else f" [{plain_decimal(self.weight)}]")
+
+
+def plain_decimal(number: float) -> str:
+    """The shortest exact spelling without an exponent, which NLTK would reject."""
+    return format(Decimal(repr(float(number))), "f")
+
+
+def _braces(probability: float | None) -> str:
+    return "" if probability is None else f"{{{plain_decimal(probability)}}}"

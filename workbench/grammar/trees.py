@@ -1,0 +1,61 @@
+"""Parse trees. They can be hundreds of levels deep, so nothing here recurses."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from workbench.grammar.rules import Rule
+
+# The Penn Treebank's spelling, without which a bracketed tree could not be read back.
+_BRACKET_NAMES = str.maketrans({"(": "-LRB-", ")": "-RRB-"})
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tree:
+    """A category over the tokens from `start` up to `end`, built by `rule`. Leaves are strings."""
+
+    label: str
+    children: tuple["Tree | str", ...]
+    start: int = 0
+    end: int = 0
+    rule: Rule | None = None
+
+    def walk(self) -> Iterator["Tree | str"]:
+        """Every node and leaf, mothers before daughters, left to right."""
+        pending: list[Tree | str] = [self]
+        while pending:
+            node = pending.pop()
+            yield node
+            if isinstance(node, Tree):
+                pending.extend(reversed(node.children))
+
+    def subtrees(self) -> Iterator["Tree"]:
+        return (node for node in self.walk() if isinstance(node, Tree))
+
+    def leaves(self) -> list[str]:
+        return [node for node in self.walk() if isinstance(node, str)]
+
+    def _shape(self) -> tuple[object, ...]:
+        return tuple((n.label, len(n.children)) if isinstance(n, Tree) else n for n in self.walk())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Tree) and self._shape() == other._shape()
+
+    def __hash__(self) -> int:
+        return hash(self._shape())
+
+    def __str__(self) -> str:
+        parts = []
+        pending: list[Tree | str | None] = [self]
+        while pending:
+            node = pending.pop()
+            if node is None:
+                parts.append(")")
+            elif isinstance(node, str):
+                parts.append(" " + node.translate(_BRACKET_NAMES))
+            else:
+                parts.append(f" ({node.label}")
+                pending += [None, *reversed(node.children)]
+        return "".join(parts)[1:]
+
+    def __repr__(self) -> str:
+        return f"<Tree {self}>"

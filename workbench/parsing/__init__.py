@@ -1,0 +1,1 @@
+"""The compiled grammar, its kernels, charts and forests."""

@@ -1,0 +1,192 @@
+"""A grammar made ready for the kernels, and a sentence's charts under it."""
+
+import math
+import sys
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+
+from workbench.grammar.grammar import Grammar
+from workbench.grammar.trees import Tree
+from workbench.parsing.chart import EXACT, SMALLEST, TOO_LARGE, Chart, Seeds, fill_chart, value_of
+from workbench.parsing.derivations import SEED, best_derivation, ways_to_build
+from workbench.parsing.forest import Step, build_tree
+from workbench.parsing.jit import Floats, Ints, ints, kernel
+from workbench.parsing.productions import NONE, Productions
+from workbench.parsing.tables import CATEGORY, Structure, Tables
+from workbench.parsing.weights import SUM, Weights, best_weights, count_weights, in_logs, inside_weights, log
+
+
+class ChartTooLarge(Exception):
+    """A sentence would need more memory than any one sentence is given."""
+
+
+@kernel
+def _look_up(matches: Ints, first: Ints, item: Ints, value: Floats) -> tuple[Seeds, Ints]:
+    """The seeds for a sentence's words, and the lexicon entry behind each."""
+    size = 0
+    for word in matches[:, 2]:
+        size += first[word + 1] - first[word]
+    seeds = Seeds(
+        np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size)
+    )
+    entries, seed = np.empty(size, np.int32), 0
+    for match in matches:
+        for entry in range(first[match[2]], first[match[2] + 1]):
+            seeds.start[seed], seeds.end[seed], entries[seed] = match[0], match[1], entry
+            seeds.item[seed], seeds.value[seed] = item[entry], value[entry]
+            seed += 1
+    return seeds, entries
+
+
+@kernel
+def _total(grammar: Structure, weights: Weights, seeds: Seeds, length: int, root: int) -> tuple[float, int]:
+    chart = fill_chart(grammar, weights, seeds, length)
+    return 0.0 if chart.status == TOO_LARGE else value_of(chart, weights, root, 0, length), chart.status
+
+
+class Summation:
+    """One of a sentence's totals: in plain numbers where they stay in range, else in logarithms."""
+
+    def __init__(self, tables: Tables, weights: Weights, start: str) -> None:
+        self.tables, self.weights, self._root = tables, weights, tables.items[start]
+        factors = np.concatenate([weights.link, weights.step_factor, weights.entry])
+        self._in_range = weights.mode != SUM or not np.any((factors > 0) & (factors < SMALLEST))
+
+    @cached_property
+    def _log_weights(self) -> Weights:
+        return in_logs(self.weights)
+
+    def plain(self, matches: Ints, length: int) -> tuple[float, bool]:
+        """The total, and whether every value on the way stayed in range."""
+        total, status = self._run(self.weights, matches, length)
+        return total, status == EXACT and self._in_range
+
+    def logarithm(self, matches: Ints, length: int) -> float:
+        return self._run(self._log_weights, matches, length)[0]
+
+    def _run(self, weights: Weights, matches: Ints, length: int) -> tuple[float, int]:
+        lexicon = self.tables.lexicon
+        seeds, _ = _look_up(matches, lexicon.first, lexicon.item, weights.entry)
+        total, status = _total(self.tables.structure, weights, seeds, length, self._root)
+        if status == TOO_LARGE:
+            raise ChartTooLarge
+        return total, status
+
+
+class CompiledGrammar:
+    def __init__(self, grammar: Grammar) -> None:
+        self.grammar = grammar
+        self.tables = Tables(Productions(grammar))
+        self.root = self.tables.items[grammar.start]
+        self.best = best_weights(self.tables)
+        has_patterns = any(rule.is_pattern for rule in grammar.rules)
+        counting = Tables(Productions(grammar, for_counting=True)) if has_patterns else self.tables
+        self._counts = Summation(counting, count_weights(counting), grammar.start)
+        self._inside = Summation(self.tables, inside_weights(self.tables), grammar.start)
+        self.log_production = log(self.tables.probability)
+        self.log_entry = log(self.tables.lexicon.probability)
+
+    def matches(self, tokens: Sequence[str]) -> Ints:
+        return _matches(self.tables, tokens)
+
+    def seeds(self, matches: Ints) -> tuple[Seeds, Ints]:
+        """Seeds with their best scores, and the lexicon entry behind each."""
+        return _look_up(matches, self.tables.lexicon.first, self.tables.lexicon.item, self.best.entry)
+
+    def count(self, tokens: Sequence[str], matches: Ints) -> int | float:
+        """The number of trees: an exact integer below 2**53, else a float, or infinity."""
+        if self._counts.tables is not self.tables:
+            matches = _matches(self._counts.tables, tokens)
+        count, in_range = self._counts.plain(matches, len(tokens))
+        if count == math.inf and not in_range:  # a cycle, or only more than a float can hold
+            return _huge(self._counts.logarithm(matches, len(tokens)))
+        return int(count) if count < 2**53 else count
+
+    def log_prob(self, matches: Ints, length: int) -> float:
+        total, in_range = self._inside.plain(matches, length)
+        if not in_range:
+            return self._inside.logarithm(matches, length)
+        return math.log(total) if total else -math.inf
+
+    def best_chart(self, seeds: Seeds, length: int) -> Chart:
+        chart = fill_chart(self.tables.structure, self.best, seeds, length)
+        if chart.status == TOO_LARGE:
+            raise ChartTooLarge
+        return chart
+
+    def step(self, row: Sequence[int], entries: Ints, tokens: Sequence[str]) -> Step:
+        """A row of a derivation, in the terms of the grammar as written."""
+        item, start, end, production, split = row
+        symbol, tables = self.tables.symbols[item], self.tables
+        label = symbol if isinstance(symbol, str) else None
+        if production == SEED:
+            entry = entries[split]
+            rule, log_prob, words = (
+                tables.lexicon.rule[entry],
+                self.log_entry[entry],
+                tuple(tokens[start:end]),
+            )
+            parts = []
+        else:
+            rule, log_prob, words = tables.rule[production], self.log_production[production], ()
+            left, right = int(tables.structure.left[production]), int(tables.structure.right[production])
+            parts = [part for part in ((left, start, split), (right, split, end)) if part[0] != NONE]
+        written = None if rule == NONE else self.grammar.rules[rule]
+        return Step(label, start, end, tuple(parts), words, written, float(log_prob))
+
+
+def _matches(tables: Tables, tokens: Sequence[str]) -> Ints:
+    return ints(tables.lexicon.matches(tokens)).reshape(-1, 3)
+
+
+def _huge(logarithm: float) -> int | float:
+    """Past the largest float, an integer with the right leading digits."""
+    if logarithm == math.inf or logarithm < math.log(sys.float_info.max):
+        return math.exp(logarithm)
+    digits = logarithm / math.log(10)
+    return round(10 ** (digits % 1 + 12)) * int(10 ** (int(digits) - 12))
+
+
+class ChartForest:
+    """The packed forest that a chart of best scores holds. Its nodes are (item, start, end)."""
+
+    def __init__(self, compiled: CompiledGrammar, tokens: Sequence[str], seeds: Seeds, entries: Ints) -> None:
+        self.compiled, self.tokens, self.seeds, self.entries = compiled, tokens, seeds, entries
+        self.chart = compiled.best_chart(seeds, len(tokens))
+        self.root = (compiled.root, 0, len(tokens))
+        self._arguments = compiled.tables.structure, compiled.best, self.chart, seeds
+        self._ways: dict[Hashable, list[tuple[float, Step]]] = {}
+
+    def ways(self, node: Hashable) -> list[tuple[float, Step]]:
+        if node not in self._ways:
+            place = cast(tuple[int, int, int], node)
+            ways, scores = ways_to_build(*self._arguments, *place)
+            self._ways[node] = [
+                (float(scores[way]), self.step([*place, *ways[way].tolist()]))
+                for way in np.argsort(-scores, kind="stable")
+            ]
+        return self._ways[node]
+
+    def step(self, row: Sequence[int]) -> Step:
+        return self.compiled.step(row, self.entries, self.tokens)
+
+    def best_derivation(self, item: int, start: int, end: int) -> Ints:
+        return best_derivation(*self._arguments, item, start, end)
+
+    def best_tree(self, item: int, start: int, end: int) -> Tree:
+        return build_tree(map(self.step, self.best_derivation(item, start, end)[::-1].tolist())).tree
+
+    def best_category(self, start: int, end: int) -> tuple[int, float] | None:
+        """The likeliest category over a span, with its score."""
+        cell = slice(self.chart.first[start, end], self.chart.first[start, end + 1])
+        if cell.start == cell.stop:
+            return None
+        items = self.chart.item[cell]
+        scores = np.where(
+            self.compiled.tables.structure.kind[items] == CATEGORY, self.chart.value[cell], -np.inf
+        )
+        best = int(np.argmax(scores))
+        return None if scores[best] == -np.inf else (int(items[best]), float(scores[best]))

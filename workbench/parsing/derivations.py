@@ -1,0 +1,81 @@
+"""Reading derivations off a chart of best scores, from the top down.
+
+The chart keeps no back-pointers: the ways to build an item are found again when they are asked for.
+"""
+
+import numpy as np
+
+from workbench.parsing.chart import Chart, Seeds, grown, value_of
+from workbench.parsing.jit import Floats, Ints, inlined, kernel
+from workbench.parsing.productions import NONE
+from workbench.parsing.tables import Structure
+from workbench.parsing.weights import Weights
+
+# A way to build an item is a pair: a production and where its two parts meet, or SEED and a seed's number.
+SEED = -1
+
+
+@inlined
+def score_of(
+    grammar: Structure, weights: Weights, chart: Chart, production: int, start: int, split: int, end: int
+) -> float:
+    score = float(weights.production[production])
+    if grammar.left[production] == NONE:
+        return score if start == end else -np.inf
+    if grammar.right[production] != NONE:
+        score += value_of(chart, weights, grammar.right[production], split, end)
+    if score == -np.inf:
+        return score
+    return score + value_of(chart, weights, grammar.left[production], start, split)
+
+
+@inlined
+def first_split(grammar: Structure, production: int, start: int, end: int) -> int:
+    return end if grammar.right[production] == NONE else start
+
+
+@kernel
+def ways_to_build(
+    grammar: Structure, weights: Weights, chart: Chart, seeds: Seeds, item: int, start: int, end: int
+) -> tuple[Ints, Floats]:
+    """Every way to build an item over a span, and the best score of each."""
+    first, last = grammar.production_first[item], grammar.production_first[item + 1]
+    most = (last - first) * (end - start + 1) + 4
+    ways, scores, size = np.empty((most, 2), np.int32), np.empty(most), 0
+    for production in range(first, last):
+        for split in range(first_split(grammar, production, start, end), end + 1):
+            score = score_of(grammar, weights, chart, production, start, split, end)
+            if score != -np.inf:
+                ways[size, 0], ways[size, 1], scores[size] = production, split, score
+                size += 1
+    for seed in range(len(seeds.item)):
+        if seeds.item[seed] == item and seeds.start[seed] == start and seeds.end[seed] == end:
+            if size == len(scores):
+                ways, scores = grown(ways, 2 * size), grown(scores, 2 * size)
+            ways[size, 0], ways[size, 1], scores[size] = SEED, seed, seeds.value[seed]
+            size += 1
+    return ways[:size], scores[:size]
+
+
+@kernel
+def best_derivation(
+    grammar: Structure, weights: Weights, chart: Chart, seeds: Seeds, item: int, start: int, end: int
+) -> Ints:
+    """Rows of item, start, end and way, mothers before daughters."""
+    rows, size = np.empty((64, 5), np.int32), 0
+    pending = [(item, start, end)]
+    while pending:
+        item, start, end = pending.pop()
+        ways, scores = ways_to_build(grammar, weights, chart, seeds, item, start, end)
+        best = np.argmax(scores)
+        production, split = ways[best, 0], np.int64(ways[best, 1])
+        if size == len(rows):
+            rows = grown(rows, 2 * size)
+        for column, value in enumerate((item, start, end, np.int64(production), split)):
+            rows[size, column] = value
+        size += 1
+        if production != SEED and grammar.right[production] != NONE:
+            pending.append((np.int64(grammar.right[production]), split, end))
+        if production != SEED and grammar.left[production] != NONE:
+            pending.append((np.int64(grammar.left[production]), start, split))
+    return rows[:size]

@@ -1,0 +1,157 @@
+"""Parsing one sentence."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from workbench.grammar.corpus import Sentence
+from workbench.grammar.grammar import Grammar
+from workbench.grammar.rules import Rule
+from workbench.grammar.trees import Tree
+from workbench.parsing.compiled import ChartForest, ChartTooLarge, CompiledGrammar
+from workbench.parsing.derivations import SEED
+from workbench.parsing.forest import ScoredTree, build_tree, trees_best_first
+from workbench.parsing.jit import Ints
+from workbench.parsing.productions import NONE
+
+MAX_LENGTH = 500
+
+
+class Parser:
+    """A bottom-up chart parser. Making one compiles the grammar; after that, threads can share it."""
+
+    def __init__(self, grammar: Grammar, *, max_length: int = MAX_LENGTH) -> None:
+        self.grammar = grammar
+        self.max_length = max_length
+        self._compiled = CompiledGrammar(grammar)
+
+    def parse(self, sentence: Sentence | Sequence[str]) -> "Parse":
+        """Parse a sentence, a list of tokens, or a string of tokens separated by white space."""
+        if not isinstance(sentence, Sentence):
+            sentence = Sentence(tuple(sentence.split() if isinstance(sentence, str) else sentence))
+        return Parse(self, sentence)
+
+
+class Parse:
+    """What a grammar makes of one sentence. It keeps no chart, so a whole corpus of them is small.
+
+    `count` is the number of trees: an exact integer below 2**53, a float above, or `math.inf`.
+    `log_prob` is the natural logarithm of their total probability, and None without a tree.
+    `skipped` is the reason why the sentence was not parsed, or None.
+    """
+
+    def __init__(self, parser: Parser, sentence: Sentence) -> None:
+        self.sentence = sentence
+        self.count: int | float = 0
+        self.log_prob: float | None = None
+        self.skipped: str | None = None
+        self._compiled = parser._compiled
+        self._derivation: Ints | None = None
+        length = len(sentence.tokens)
+        matches = self._compiled.matches(sentence.tokens)
+        known = {position for start, end, _ in matches.tolist() for position in range(start, end)}
+        self._unknown_positions = tuple(position for position in range(length) if position not in known)
+        if length > parser.max_length:
+            self.skipped = f"it has {length} words, and the limit is {parser.max_length}"
+        elif not self._unknown_positions:
+            try:
+                self._analyse(matches)
+            except ChartTooLarge:
+                self.count, self.log_prob = 0, None
+                self.skipped = f"its {length} words need too large a chart under this grammar"
+
+    def _analyse(self, matches: Ints) -> None:
+        self.count = self._compiled.count(self.tokens, matches)
+        if self.count:
+            self.log_prob = self._compiled.log_prob(matches, len(self.tokens))
+            forest = ChartForest(self._compiled, self.tokens, *self._compiled.seeds(matches))
+            self._derivation = forest.best_derivation(*forest.root).copy()
+            # Keep the lexicon's entry for each seed, since the seeds themselves go with the chart.
+            is_seed = self._derivation[:, 3] == SEED
+            self._entries = forest.entries[self._derivation[is_seed, 4]]
+            self._derivation[is_seed, 4] = range(len(self._entries))
+
+    def __repr__(self) -> str:
+        return f"<Parse of {str(self.sentence)!r}: {self.count} trees>"
+
+    @property
+    def tokens(self) -> tuple[str, ...]:
+        return self.sentence.tokens
+
+    @property
+    def parsed(self) -> bool:
+        return self.count > 0
+
+    @property
+    def unknown(self) -> tuple[str, ...]:
+        """The tokens that the grammar has no word for, each once."""
+        return tuple(dict.fromkeys(self.tokens[position] for position in self._unknown_positions))
+
+    @property
+    def as_expected(self) -> bool:
+        """Whether it did what its test suite says. A sentence that says nothing should parse."""
+        expected = self.sentence.expected
+        if self.skipped:
+            return False
+        if expected is None or isinstance(expected, bool):
+            return self.parsed == (expected is not False)
+        if isinstance(self.count, float) and expected < 1e308:
+            return math.isclose(self.count, expected)
+        return self.count == expected
+
+    @property
+    def best(self) -> Tree | None:
+        """The likeliest tree."""
+        if self._derivation is None:
+            return None
+        rows = self._derivation[::-1].tolist()
+        return build_tree(self._compiled.step(row, self._entries, self.tokens) for row in rows).tree
+
+    def trees(self) -> Iterator[ScoredTree]:
+        """All trees, best first, each built only when it is asked for."""
+        if not self.parsed:
+            return iter(())
+        forest = self._forest()
+        return itertools.islice(trees_best_first(forest, forest.root), int(min(self.count, 2**53)))
+
+    @cached_property
+    def fragments(self) -> tuple[Tree | str, ...]:
+        """The fewest trees that cover the sentence, and among those the likeliest. A token in none is bare."""
+        try:
+            return self.tokens if self.skipped else tuple(_fragments(self._forest()))
+        except ChartTooLarge:
+            return self.tokens
+
+    def _forest(self) -> ChartForest:
+        return ChartForest(
+            self._compiled, self.tokens, *self._compiled.seeds(self._compiled.matches(self.tokens))
+        )
+
+    def _best_rules(self) -> list[Rule]:
+        """The rules of the best tree, without building it."""
+        if self._derivation is None:
+            return []
+        tables, productions = self._compiled.tables, self._derivation[:, 3]
+        used = [*tables.rule[productions[productions != SEED]], *tables.lexicon.rule[self._entries]]
+        return [self._compiled.grammar.rules[index] for index in used if index != NONE]
+
+
+def _fragments(forest: ChartForest) -> list[Tree | str]:
+    # For each position, the cheapest cover up to it: (pieces, bare tokens, -score), and its last piece.
+    covers: list[tuple[tuple[int, int, float], int, int]] = [((0, 0, 0.0), 0, NONE)]
+    for end in range(1, len(forest.tokens) + 1):
+        pieces, bare, cost = covers[-1][0]
+        options = [((pieces + 1, bare + 1, cost), end - 1, NONE)]
+        for start in range(end):
+            if best := forest.best_category(start, end):
+                pieces, bare, cost = covers[start][0]
+                options.append(((pieces + 1, bare, cost - best[1]), start, best[0]))
+        covers.append(min(options))
+    fragments: list[Tree | str] = []
+    end = len(forest.tokens)
+    while end:
+        _, start, item = covers[end]
+        fragments.append(forest.tokens[start] if item == NONE else forest.best_tree(item, start, end))
+        end = start
+    return fragments[::-1]

@@ -1,0 +1,101 @@
+"""A grammar's networks as productions of at most two parts, over numbered items.
+
+An item is a category, a word inside a longer rule, or a state of a network. Plain rules share one prefix
+tree across all categories. States never show in a result: trees and counts are over the rules as written.
+"""
+
+from typing import NamedTuple
+
+from workbench.grammar.grammar import Grammar
+from workbench.grammar.networks import Network, NetworkTooLarge, merged_network, rule_network
+from workbench.grammar.rules import Rule, Symbol, Word
+from workbench.problems import refusal
+
+NONE = -1
+
+
+class Production(NamedTuple):
+    """`parent -> left right`. Only those with fewer than two parts carry a probability."""
+
+    parent: int
+    left: int = NONE
+    right: int = NONE
+    rule: int = NONE  # the rule that it completes
+    probability: float = 1.0
+
+
+class Entry(NamedTuple):
+    """A word puts an item into the chart."""
+
+    word: str
+    item: int
+    rule: int = NONE
+    probability: float = 1.0
+
+
+class Productions:
+    """With `for_counting`, patterns are merged so that each tree has one derivation, and lose their weights."""
+
+    def __init__(self, grammar: Grammar, for_counting: bool = False) -> None:
+        self.symbols: list[Symbol | None] = list(grammar.categories)
+        self.productions: list[Production] = []
+        self.entries: list[Entry] = []
+        self._items: dict[Symbol, int] = {name: item for item, name in enumerate(grammar.categories)}
+        self._prefixes: dict[tuple[int, int], int] = {}
+        merged = dict.fromkeys(rule.lhs for rule in grammar.rules if for_counting and rule.is_pattern)
+        for category in merged:
+            self._add_network(_merged(grammar, category), category, NONE, 1.0)
+        for index, (rule, probability) in enumerate(zip(grammar.rules, grammar.probabilities, strict=True)):
+            if rule.lhs not in merged:
+                self._add_rule(rule, index, probability)
+
+    def _add_rule(self, rule: Rule, index: int, probability: float) -> None:
+        if (word := rule.word) is not None:
+            self.entries.append(Entry(word, self._items[rule.lhs], index, probability))
+        elif rule.is_pattern:
+            self._add_network(rule_network(rule), rule.lhs, index, probability)
+        else:
+            prefix = NONE
+            for symbol in rule.symbols():
+                prefix = self._item(symbol) if prefix == NONE else self._extend(prefix, self._item(symbol))
+            self.productions.append(Production(self._items[rule.lhs], prefix, NONE, index, probability))
+
+    def _add_network(self, network: Network, category: str, rule: int, probability: float) -> None:
+        first = len(self.symbols)
+        self.symbols += [None] * network.size
+        self.productions.append(Production(first))
+        for arc in network.arcs:
+            right = NONE if arc.symbol is None else self._item(arc.symbol)
+            self.productions.append(
+                Production(first + arc.target, first + arc.source, right, NONE, arc.probability)
+            )
+        for final in sorted(network.finals):
+            self.productions.append(Production(self._items[category], first + final, NONE, rule, probability))
+
+    def _item(self, symbol: Symbol) -> int:
+        item = self._items.get(symbol)
+        if item is None:
+            assert isinstance(symbol, Word)
+            item = self._items[symbol] = len(self.symbols)
+            self.symbols.append(symbol)
+            self.entries.append(Entry(symbol.text, item))
+        return item
+
+    def _extend(self, prefix: int, symbol: int) -> int:
+        state = self._prefixes.get((prefix, symbol))
+        if state is None:
+            state = self._prefixes[prefix, symbol] = len(self.symbols)
+            self.symbols.append(None)
+            self.productions.append(Production(state, prefix, symbol))
+        return state
+
+
+def _merged(grammar: Grammar, category: str) -> Network:
+    rules = grammar.rules_for(category)
+    try:
+        return merged_network(rules)
+    except NetworkTooLarge:
+        message = (
+            f"the patterns of {category} overlap in too many ways; move a part into a category of its own"
+        )
+        raise refusal(grammar.source, message, rules[0].line) from None

@@ -1,0 +1,1 @@
+"""What is open: grammar, corpus, decisions, history and saving."""

@@ -1,0 +1,79 @@
+"""Long work as an iterator of steps, spread over the cores."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import nullcontext
+from dataclasses import dataclass
+from typing import TypeVar
+
+T = TypeVar("T")
+Item = TypeVar("Item")
+Shared = TypeVar("Shared")
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far a task has come. `total` is 0 when that cannot be known; `partial` is any result so far."""
+
+    task: str
+    done: int = 0
+    total: int = 0
+    partial: object = None
+
+
+# Yields progress and returns a result. Closing the generator cancels the work.
+Steps = Generator[Progress, None, T]
+
+
+def finish(steps: Steps[T], on_progress: Callable[[Progress], object] | None = None) -> T:
+    """Run work to its end and return its result."""
+    try:
+        while True:
+            try:
+                progress = next(steps)
+            except StopIteration as stop:
+                result: T = stop.value
+                return result
+            if on_progress:
+                on_progress(progress)
+    finally:
+        steps.close()
+
+
+def core_count() -> int:
+    """The cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def map_batches(
+    task: str,
+    function: Callable[[Shared, Sequence[Item]], T],
+    shared: Shared,
+    items: Sequence[Item],
+    executor: Executor | None = None,
+    batch_size: int = 8,
+) -> Steps[list[T]]:
+    """Call `function(shared, batch)` for each batch of items, and return the results in order.
+
+    All parallel work goes through here. Only a few batches are submitted ahead, so cancelling is quick.
+    """
+    cores = core_count()
+    results: list[T] = []
+    pending: deque[Future[T]] = deque()
+    starts = deque(range(0, len(items), batch_size))
+    with nullcontext(executor) if executor else ThreadPoolExecutor(cores) as pool:
+        try:
+            while starts or pending:
+                while starts and len(pending) < 4 * cores:
+                    start = starts.popleft()
+                    pending.append(pool.submit(function, shared, items[start : start + batch_size]))
+                yield Progress(task, len(results) * batch_size, len(items))
+                results.append(pending.popleft().result())
+        finally:
+            for future in pending:
+                future.cancel()
+    return results
