@@ -79,18 +79,14 @@ def _fill_covers(guide: Guide, single: Floats, cover: Floats, rule: Floats) -> N
                 if most + 1 < len(cover):
                     cover[most + 1, start, end] = max(several, single[start, end])
                 else:
-                    rule[start, end] = (
-                        several if guide.fewest_daughters > 1 else max(several, single[start, end])
-                    )
+                    rule[start, end] = several if guide.fewest_daughters > 1 else max(several, single[start, end])
 
 
 @kernel
 def gap_seeds(guide: Guide, real: Chart, words: Seeds, daughters: Daughters, word_score: Floats) -> Seeds:
     """The words' own seeds, and one for each missing edge that a hypothesis could build."""
     length = len(word_score)
-    categories = [
-        item for item in range(len(guide.mother)) if max(guide.mother[item], guide.new_word[item]) > -np.inf
-    ]
+    categories = [item for item in range(len(guide.mother)) if max(guide.mother[item], guide.new_word[item]) > -np.inf]
     most = len(words.item) + len(categories) * length * (length + 1) // 2
     starts, ends, items = np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most, np.int32)
     values, size, word = np.empty(most), 0, 0

@@ -24,7 +24,7 @@ from workbench.acquisition.search import (
 from workbench.parsing.chart import Chart, Seeds, place_of
 from workbench.parsing.compiled import ChartTooLarge, CompiledGrammar
 from workbench.parsing.derivations import SEED, best_derivation
-from workbench.parsing.jit import Floats, Ints, ints, is_cold, kernel
+from workbench.parsing.jit import Floats, Ints, ints, is_cold, kernel, wide
 from workbench.parsing.parser import Parse
 from workbench.parsing.productions import NONE
 from workbench.parsing.tables import CATEGORY, Structure
@@ -93,9 +93,7 @@ class _Generator:
         height = _heights(compiled.tables.structure, compiled.best, guessed, seeds, rule, bounds)
         label, start, end = (ints(nodes[:, column]) for column in (LABEL, START, STOP))
         initial_lp = _initial_lp(pruned, instance, (end - start)[instance] / length, height)
-        return Graph(
-            pruned.links, label, start, end, instance, rule, bounds, pruned.defects[instance], initial_lp
-        )
+        return Graph(pruned.links, label, start, end, instance, rule, bounds, pruned.defects[instance], initial_lp)
 
 
 def _no_graph(guide: Guide) -> Graph:
@@ -125,17 +123,15 @@ def _read_instances(nodes: Ints, tasks: Ints, most_daughters: int) -> tuple[Ints
 
 
 @kernel
-def _heights(
-    grammar: Structure, weights: Weights, chart: Chart, seeds: Seeds, rule: Ints, bounds: Ints
-) -> Ints:
+def _heights(grammar: Structure, weights: Weights, chart: Chart, seeds: Seeds, rule: Ints, bounds: Ints) -> Ints:
     """For each instance, the shortest path from a word up to it, through its daughters' best trees."""
     heights, known = np.ones(len(rule), np.int32), np.full(len(chart.item), NONE, np.int32)
     for index in range(len(rule)):
         for column in range(1, rule.shape[1]):
-            item = np.int64(rule[index, column])
+            item = wide(rule[index, column])
             if item == NONE:
                 break
-            start, end = np.int64(bounds[index, column - 1]), np.int64(bounds[index, column])
+            start, end = wide(bounds[index, column - 1]), wide(bounds[index, column])
             place = place_of(chart, item, start, end)
             if known[place] == NONE:
                 known[place] = _shortest_path(

@@ -87,9 +87,7 @@ def _daughters_first(links: Links) -> tuple[Ints, Ints]:
             continue
         least = 1 if links.kind[node] == INSTANCE else 0 if links.kind[node] == AND else _NEVER
         for child in links.child[links.first[node] : links.first[node + 1]]:
-            least = (
-                min(least, inside[child]) if links.kind[node] == OR else min(least + inside[child], _NEVER)
-            )
+            least = min(least, inside[child]) if links.kind[node] == OR else min(least + inside[child], _NEVER)
         inside[node], order[done] = least, node
         done, top = done + 1, top - 1
     return order[:done], inside

@@ -1,11 +1,11 @@
 """The iteration between global and local plausibility, as Kiyono and Tsujii publish it."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from workbench.acquisition.graphs import Links
+from workbench.acquisition.iteration import Iteration, NodeValues, certainty
 from workbench.acquisition.pool import Pool
 from workbench.acquisition.search import AND, OR
 from workbench.parsing.jit import Flags, Floats, Ints, ints, kernel
@@ -13,16 +13,6 @@ from workbench.steps import Progress, Steps
 
 DELETION_RATIO = 0.1
 QUIET_CYCLES = 5
-# An LP of 1 would make log(1 - GP) infinite, and hide how many sentences are sure of a hypothesis.
-_LEAST_DOUBT = 1e-12
-
-
-class NodeValues(NamedTuple):
-    """One graph in one cycle. `cut` is by link: the cycle in which it was deleted, or 0."""
-
-    gp: Floats
-    lp: Floats
-    cut: Ints
 
 
 @kernel
@@ -62,27 +52,10 @@ def _share_out(links: Links, gp: Floats, lp: Floats, cut: Ints, cycle: int, node
 
 
 @dataclass(frozen=True)
-class Plausibility:
-    """The iteration's outcome. Cycle 0 is the initial estimate."""
-
-    pool: Pool
-    score: Floats  # by hypothesis: -log(1 - GP), which still tells apart those whose GP rounds to 1
-    support: Floats  # the sum of its instances' LP
-    instance_lp: Floats
-    cut: Ints
-    history: list[tuple[Ints, Floats]]  # by cycle: the hypotheses that were left, and their GP
-
-    @property
-    def cycles(self) -> int:
-        return len(self.history) - 1
-
-    def gp(self, hypotheses: Ints, cycle: int) -> Floats:
-        left, values = self.history[cycle]
-        places = np.searchsorted(left, hypotheses)
-        return np.where(np.append(left, -1)[places] == hypotheses, np.append(values, 0.0)[places], 0.0)
+class Plausibility(Iteration):
+    cut: Ints  # by link: the cycle in which it was deleted, or 0
 
     def values(self, index: int, cycle: int) -> NodeValues:
-        """One graph's values in a cycle, replayed from the GP of the cycle before."""
         pool, graph = self.pool, self.pool.graphs[index]
         first = pool.links.first[pool.node_first[index]]
         cut = self.cut[first : first + len(graph.links.child)].copy()
@@ -96,20 +69,19 @@ class Plausibility:
         return NodeValues(gp, lp, cut)
 
 
-def rank_by_plausibility(pool: Pool, rejected: Flags) -> Steps[Plausibility]:
+def rank_by_plausibility(pool: Pool, rejected: Flags) -> Steps[Iteration]:
+    """The score is -log(1 - GP). `rejected` is by hypothesis."""
     hypothesis = pool.instance_hypothesis
     instance_lp = np.where(rejected[hypothesis], 0.0, pool.gathered("initial_lp"))
     cut = np.zeros(len(pool.links.child), np.int32)
     history: list[tuple[Ints, Floats]] = []
     left, quiet = np.flatnonzero(instance_lp), 0
     while True:
-        doubt = np.log1p(-np.minimum(instance_lp[left], 1 - _LEAST_DOUBT))
-        score = np.abs(np.bincount(hypothesis[left], doubt, len(pool.rows)))
+        score = certainty(hypothesis[left], instance_lp[left], len(pool.rows))
         generic = -np.expm1(-score)
         history.append((ints(np.flatnonzero(generic)), generic[generic > 0]))
         if quiet == QUIET_CYCLES:
-            support = np.bincount(hypothesis, instance_lp, len(pool.rows)).astype(float)
-            return Plausibility(pool, score, support, instance_lp, cut, history)
+            return Plausibility(pool, score, instance_lp, history, cut)
         yield Progress(f"Ranking, cycle {len(history)}")
         gp, lp = np.zeros((2, len(pool.links.kind)))
         gp[pool.instance_node[left]] = generic[hypothesis[left]]

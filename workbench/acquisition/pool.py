@@ -31,6 +31,7 @@ class Pool:
         self.parses = [parse for parse, graph in pairs if graph and len(graph.node)]
         self.graphs = [graph for graph in graphs if graph and len(graph.node)]
         self.warnings = tuple(_too_long(coverage, parse) for parse, graph in pairs if graph is None)
+        self._indices = {parse.sentence: index for index, parse in enumerate(self.parses)}
         self.links, self.node_first = joined([graph.links for graph in self.graphs])
         sizes = [len(graph.node) for graph in self.graphs]
         self.instance_first = ints(np.cumsum([0, *sizes]))
@@ -55,30 +56,26 @@ class Pool:
     def _rows_with_words(self, parse: Parse, graph: Graph) -> Ints:
         rows = graph.rule.copy()
         lexical = rows[:, 1] == NONE
-        rows[lexical, 1] = ints([self._word_numbers[token] for token in parse.tokens])[
-            graph.bounds[lexical, 0]
-        ]
+        rows[lexical, 1] = ints([self._word_numbers[token] for token in parse.tokens])[graph.bounds[lexical, 0]]
         return rows
 
+    def index_of(self, parse: Parse) -> int | None:
+        """The number of a sentence's graph."""
+        return self._indices.get(parse.sentence)
+
     def instances_of(self, hypothesis: int) -> Ints:
-        return self._by_hypothesis[
-            self._hypothesis_first[hypothesis] : self._hypothesis_first[hypothesis + 1]
-        ]
+        return self._by_hypothesis[self._hypothesis_first[hypothesis] : self._hypothesis_first[hypothesis + 1]]
 
     def instances_in(self, graph: int) -> slice:
         return slice(self.instance_first[graph], self.instance_first[graph + 1])
 
     def symbol(self, number: int) -> Symbol:
-        symbol = (
-            Word(self.words[NONE - 1 - number]) if number < NONE else self.compiled.tables.symbols[number]
-        )
+        symbol = Word(self.words[NONE - 1 - number]) if number < NONE else self.compiled.tables.symbols[number]
         assert symbol is not None
         return symbol
 
     def rule(self, hypothesis: int) -> Rule:
-        mother, *daughters = (
-            self.symbol(number) for number in self.rows[hypothesis].tolist() if number != NONE
-        )
+        mother, *daughters = (self.symbol(number) for number in self.rows[hypothesis].tolist() if number != NONE)
         return Rule(str(mother), tuple(daughters))
 
     def find(self, rule: Rule) -> int | None:
@@ -86,11 +83,7 @@ class Pool:
         items, width = self.compiled.tables.items, self.rows.shape[1]
         if rule.is_pattern or len(rule.rhs) >= width:
             return None
-        daughters = (
-            [items.get(s) for s in rule.symbols()]
-            if rule.word is None
-            else [self._word_numbers.get(rule.word)]
-        )
+        daughters = [items.get(s) for s in rule.symbols()] if rule.word is None else [self._word_numbers.get(rule.word)]
         row = [items.get(rule.lhs), *daughters, *[NONE] * width][:width]
         found = np.arange(0 if None in row else len(self.rows))
         for column, number in enumerate(row):

@@ -26,7 +26,7 @@ from workbench.acquisition.guide import Guide
 from workbench.acquisition.hashing import HashMap, hash_map, holds, mix, set_default
 from workbench.parsing.chart import Chart, value_of
 from workbench.parsing.derivations import first_split
-from workbench.parsing.jit import Floats, Ints, inlined, kernel
+from workbench.parsing.jit import Floats, Ints, inlined, kernel, wide
 from workbench.parsing.productions import NONE
 from workbench.parsing.tables import CATEGORY, Structure
 from workbench.parsing.weights import Weights
@@ -149,7 +149,7 @@ def _read_on(
     start: int,
 ) -> None:
     """Step 2: take one more daughter off the right end of what remains of an existing rule."""
-    need, rest, end = agenda.tasks[task, NEED], agenda.tasks[task, REST], np.int64(agenda.tasks[task, END])
+    need, rest, end = agenda.tasks[task, NEED], agenda.tasks[task, REST], wide(agenda.tasks[task, END])
     best = value_of(evidence.repaired, weights, rest, start, end)
     for production in range(grammar.production_first[rest], grammar.production_first[rest + 1]):
         left, right = grammar.left[production], grammar.right[production]
@@ -170,31 +170,25 @@ def _collect_on(guide: Guide, evidence: Evidence, agenda: Agenda, task: int, sta
     """Step 1: put one more edge before the daughters of a new rule."""
     daughters, end, count = evidence.daughters, agenda.tasks[task, END], agenda.tasks[task, COUNT] + 1
     cover = daughters.cover[guide.most_daughters - count, start]
-    best = (
-        daughters.rule[start, end]
-        if count == 1
-        else daughters.cover[guide.most_daughters - count + 1, start, end]
-    )
+    best = daughters.rule[start, end] if count == 1 else daughters.cover[guide.most_daughters - count + 1, start, end]
     for edge in range(daughters.first[end], daughters.first[end + 1]):
-        item, split = np.int64(daughters.item[edge]), np.int64(daughters.start[edge])
+        item, split = wide(daughters.item[edge]), wide(daughters.start[edge])
         if split < start or cover[split] == -np.inf:
             continue
         guessed = evidence.unknown_before[end] - evidence.unknown_before[split]
         if split == start and count == 1 and (guide.fewest_daughters > 1 or guessed):
             continue
-        spent = np.int64(agenda.tasks[task, SPENT] + guessed)
+        spent = wide(agenda.tasks[task, SPENT] + guessed)
         if spent + evidence.unknown_before[split] - evidence.unknown_before[start] <= guide.max_defects:
             row = (COLLECT, agenda.tasks[task, NEED], NONE, split, task, item, spent, count)
             push(agenda, agenda.regret[task], best - daughters.score[edge] - cover[split], row)
 
 
 @inlined
-def _propose(
-    weights: Weights, guide: Guide, evidence: Evidence, agenda: Agenda, task: int, start: int
-) -> None:
+def _propose(weights: Weights, guide: Guide, evidence: Evidence, agenda: Agenda, task: int, start: int) -> None:
     """Step 1: queue a new rule, and a new word, for a need."""
     need, item = agenda.tasks[task, NEED], agenda.tasks[task, REST]
-    end, spent = np.int64(agenda.tasks[task, END]), agenda.tasks[task, SPENT] + 1
+    end, spent = wide(agenda.tasks[task, END]), agenda.tasks[task, SPENT] + 1
     best = value_of(evidence.repaired, weights, item, start, end)
     rule = guide.mother[item] + evidence.daughters.rule[start, end]
     word = guide.new_word[item] + evidence.word_score[start] if end == start + 1 else -np.inf
@@ -255,7 +249,7 @@ def _finish(draft: Draft, evidence: Evidence, agenda: Agenda, task: int, first_p
         if _is_gap(evidence, agenda, task):
             item, start, end = agenda.tasks[task, PART], agenda.tasks[task, END], agenda.tasks[before, END]
             outside = spent - _least_defects(evidence, start, end)
-            draft.parts[count] = _need(draft, agenda, np.int64(item), start, np.int64(end), regret, outside)
+            draft.parts[count] = _need(draft, agenda, wide(item), start, wide(end), regret, outside)
             count += 1
         task = before
     _add_alternative(draft, need, count)
@@ -274,21 +268,17 @@ def search(
     """Fill the draft. Its node 0 is the need for the whole sentence."""
     _need(draft, agenda, root, 0, len(evidence.word_score), 0.0, 0)
     most = draft.max_alternatives
-    while (
-        agenda.sizes[1]
-        and draft.sizes[ALTERNATIVES] < most
-        and draft.sizes[VISITS] < most * _VISITS_PER_ALTERNATIVE
-    ):
+    while agenda.sizes[1] and draft.sizes[ALTERNATIVES] < most and draft.sizes[VISITS] < most * _VISITS_PER_ALTERNATIVE:
         task = pop(agenda)
         action, need, rest = (
             agenda.tasks[task, ACTION],
             agenda.tasks[task, NEED],
-            np.int64(agenda.tasks[task, REST]),
+            wide(agenda.tasks[task, REST]),
         )
-        end, spent = np.int64(agenda.tasks[task, END]), np.int64(agenda.tasks[task, SPENT])
+        end, spent = wide(agenda.tasks[task, END]), wide(agenda.tasks[task, SPENT])
         mother, start, stop = (
             draft.nodes[need, LABEL],
-            np.int64(draft.nodes[need, START]),
+            wide(draft.nodes[need, START]),
             draft.nodes[need, STOP],
         )
         sequence, reducible = _daughters_key(guide, agenda, task)

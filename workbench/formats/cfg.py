@@ -37,7 +37,7 @@ def load_grammar(path: StrPath, *, encoding: str | None = None) -> Grammar:
 
 def loads_grammar(text: str, *, source: str = "grammar") -> Grammar:
     """Read a grammar from its text. `source` names it in messages."""
-    return read_grammar_file(TextFile(re.sub("\r\n?", "\n", text), source))
+    return read_grammar_file(TextFile.of(text, source))
 
 
 def dumps_grammar(grammar: Grammar) -> str:
@@ -68,9 +68,7 @@ def read_grammar_file(file: TextFile) -> Grammar:
         except Mistake as mistake:
             mistakes.append(Problem(file.source, mistake.line, mistake.cause))
     if not has_arrows and len(mistakes) != 1:
-        cause = (
-            "no line has an arrow. Is it the corpus? The grammar comes first" if mistakes else "it is empty"
-        )
+        cause = "no line has an arrow. Is it the corpus? The grammar comes first" if mistakes else "it is empty"
         raise refusal(file.source, f"the file holds no rules: {cause}", mistakes[0].line if mistakes else 1)
     if mistakes:
         raise InputError(_shortened(mistakes))

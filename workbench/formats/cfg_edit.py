@@ -40,7 +40,7 @@ def weights_for_new_rules(grammar: Grammar) -> dict[str, float | None]:
     }
 
 
-def add_rule(text: str, rule: Rule, weighted_grammar: bool) -> tuple[str, Rule] | None:
+def add_rule(text: str, rule: Rule) -> tuple[str, Rule] | None:
     """The text with one more line beside the rule's relatives, and the rule as written there.
 
     None if the text has the rule already.
@@ -51,9 +51,13 @@ def add_rule(text: str, rule: Rule, weighted_grammar: bool) -> tuple[str, Rule] 
     if any(old == rule for _, old in rules):
         return None
     if rule.weight is None:
-        rule = replace(rule, weight=new_weight([old.weight for _, old in rules], weighted_grammar))
+        weighted = not rules and _is_weighted(lines)
+        rule = replace(rule, weight=new_weight([old.weight for _, old in rules], weighted))
     alike = [statement for statement, old in rules if (old.word is None) == (rule.word is None)]
-    index, indent = _place(lines, (alike or relatives or [None])[-1])
+    index, indent = _place(lines, next(reversed(alike or relatives), None))
+    if index and lines[index - 1].rstrip().endswith("\\"):  # a dangling backslash would swallow the new line
+        lines.insert(index, "")
+        index += 1
     lines.insert(index, indent + str(rule))
     return "\n".join(lines), replace(rule, line=index + 1)
 
@@ -70,6 +74,11 @@ def _statements_of(category: str, lines: list[str]) -> Iterator[Statement]:
                 break
 
 
+def _is_weighted(lines: list[str]) -> bool:
+    candidates = ((0, line) for line in lines if "[" in line)
+    return any(token.kind == "weight" for found in statements(candidates, ()) for token in found.tokens)
+
+
 def _rules_of(statement: Statement) -> list[Rule]:
     with contextlib.suppress(Mistake):
         return statement.rules()
@@ -81,8 +90,6 @@ def _place(lines: list[str], relative: Statement | None) -> tuple[int, str]:
     index = relative.last_line if relative else len(lines) - (lines[-1] == "")
     first = lines[relative.first_line - 1] if relative else ""
     indent = first[: len(first) - len(first.lstrip())]
-    # Adding after a last line that lacks its line end would change that line too, and a dangling backslash
-    # would swallow the new one. Go before the relative then, where its category stays in the same place.
-    if relative and (index == len(lines) or lines[index - 1].rstrip().endswith("\\")):
+    if relative and index == len(lines):  # adding after a line without a line end would change that line too
         index = relative.first_line - 1
     return index, indent

@@ -59,9 +59,9 @@ def scan(text: str, line: int, position: int = 0, odd_names: Container[str] = ()
         start, position = match.span(kind)
         if odd_names and (end := _odd_name_end(text, start, odd_names)):
             kind, position = "name", end
-        elif kind == "word" and text[position - 2] == "\\" and _runs_on(text, position):
-            if escaped := _ESCAPED_WORD.match(text, start):
-                kind, position = "escaped", escaped.end()
+        elif kind == "word" and text[position - 2] == "\\" and _has_escapes(text, start, position):
+            escaped = _ESCAPED_WORD.match(text, start)
+            kind, position = ("escaped", escaped.end()) if escaped else (kind, position)
         yield Token(kind, text[start:position], line, start)
 
 
@@ -73,9 +73,10 @@ def _odd_name_end(text: str, start: int, odd_names: Container[str]) -> int:
     return start + len(name) if name in odd_names else 0
 
 
-def _runs_on(text: str, position: int) -> bool:
-    """NLTK has no escapes: `'\\'` is a backslash. A quote is escaped only where the word goes on."""
-    return position < len(text) and not text[position].isspace() and text[position] not in "|[)"
+def _has_escapes(text: str, start: int, end: int) -> bool:
+    """NLTK has none: `'\\'` is a backslash. A quote is escaped where the word goes on, or has both kinds."""
+    goes_on = end < len(text) and not text[end].isspace() and text[end] not in "|[)"
+    return goes_on or {"'", '"'} <= set(text[start:end])
 
 
 def read_rules(lhs: str, tokens: list[Token], line: int) -> list[Rule]:
@@ -93,7 +94,7 @@ def read_rules(lhs: str, tokens: list[Token], line: int) -> list[Rule]:
         elif token.kind == "operator":
             _apply_operator(token, levels)
         else:
-            _add_token(token, levels[-1][-1], nested=len(levels) > 1)
+            _add_token(token, levels[-1][-1])
     if len(levels) > 1:
         raise Mistake(levels[-1][0].line, "a '(' is never closed")
     return [Rule(lhs, tuple(option.elements), option.weight, option.line) for option in levels[0]]
@@ -134,7 +135,7 @@ def _group(options: list[_Alternative], line: int) -> Group:
     return Group(tuple(tuple(option.elements) for option in options), weights or None)
 
 
-def _add_token(token: Token, option: _Alternative, nested: bool) -> None:
+def _add_token(token: Token, option: _Alternative) -> None:
     last = option.elements[-1] if option.elements else None
     if token.kind in ("word", "escaped"):
         option.elements.append(_word(token))
@@ -142,7 +143,7 @@ def _add_token(token: Token, option: _Alternative, nested: bool) -> None:
         if (probability := _number(token)) > 1:
             raise Mistake(token.line, f"the probability {token.text} is above 1")
         option.elements[-1] = replace(last, probability=probability)
-    elif token.kind == ("share" if nested else "weight"):
+    elif token.kind == "weight":
         if option.weight is not None:
             raise Mistake(token.line, f"{token.text} is a second weight; is a '|' missing?")
         option.weight = _number(token)
@@ -170,6 +171,5 @@ def _misplaced(token: Token) -> str:
     return {
         "unclosed": f"the quote that opens {token.text.strip()[:30]} is never closed",
         "arrow": f"a second '{token.text}': write one rule on each line",
-        "weight": f"{token.text} stands inside a group, where weights go in braces",
-        "share": f"{token.text} must follow '?', '*' or '+', or end an alternative in a group",
+        "share": f"{token.text} must follow '?', '*' or '+'",
     }.get(token.kind, "a '[' is never closed" if token.text == "[" else f"unexpected '{token.text}'")

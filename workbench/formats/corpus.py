@@ -22,14 +22,14 @@ def load_corpus(
     path: StrPath, grammar: Grammar | None = None, *, tokenized: bool = False, encoding: str | None = None
 ) -> Corpus:
     """Read a corpus. Unless it is `tokenized`, words are split off as the grammar's lexicon spells them."""
-    return _read(read_text(path, encoding), grammar, tokenized)
+    return read_corpus_file(read_text(path, encoding), Tokenizer(grammar), tokenized)
 
 
 def loads_corpus(
     text: str, grammar: Grammar | None = None, *, tokenized: bool = False, source: str = "corpus"
 ) -> Corpus:
     """Read a corpus from its text. `source` names it in messages."""
-    return _read(TextFile(re.sub("\r\n?", "\n", text), source), grammar, tokenized)
+    return read_corpus_file(TextFile.of(text, source), Tokenizer(grammar), tokenized)
 
 
 def tokenize(sentence: str, grammar: Grammar | None = None, *, tokenized: bool = False) -> tuple[str, ...]:
@@ -41,13 +41,12 @@ def _split_at_spaces(sentence: str) -> tuple[str, ...]:
     return tuple(clean(sentence).split())
 
 
-def _read(file: TextFile, grammar: Grammar | None, tokenized: bool) -> Corpus:
-    tokenizer = Tokenizer(grammar)
+def read_corpus_file(file: TextFile, tokenizer: Tokenizer, tokenized: bool) -> Corpus:
     split = _split_at_spaces if tokenized else tokenizer.split
     lines = [(number, line) for number, line in enumerate(file.text.split("\n"), 1) if clean(line).strip()]
     content = [(number, line) for number, line in lines if not _SUITE_COMMENT.match(line)]
     warnings = list(file.warnings)
-    if _share(content, HEAD) > 0.5 and any(re.search("['\"]", line) for _, line in content):
+    if looks_like_grammar(file):
         message = "this looks like a grammar, not a corpus. The grammar comes first, then the corpus"
         raise refusal(file.source, message, content[0][0])
     if _share(content, _EXPECTATION) >= 1 / 3:
@@ -62,6 +61,13 @@ def _read(file: TextFile, grammar: Grammar | None, tokenized: bool) -> Corpus:
     if not sentences:
         raise refusal(file.source, "the file holds no sentences")
     return Corpus(tuple(sentences), file.source, tuple(warnings))
+
+
+def looks_like_grammar(file: TextFile) -> bool:
+    """Most lines are rules, and some word is quoted."""
+    lines = enumerate(file.text[:200_000].split("\n"))
+    content = [(n, line) for n, line in lines if line.strip() and not _SUITE_COMMENT.match(line)]
+    return _share(content, HEAD) > 0.5 and ("'" in file.text or '"' in file.text)
 
 
 def _share(lines: list[tuple[int, str]], pattern: re.Pattern[str]) -> float:

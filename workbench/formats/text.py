@@ -38,6 +38,10 @@ class TextFile:
     line_ends: tuple[str, ...] = ("\n",)  # the one that the file uses or, where they are mixed, each line's
     warnings: tuple[Problem, ...] = ()
 
+    @staticmethod
+    def of(text: str, source: str) -> "TextFile":
+        return TextFile(_LINE_END.sub("\n", text), source)
+
     def encode(self, text: str) -> bytes:
         """A revised text in this file's encoding. Lines that it already had keep their line ends."""
         try:

@@ -76,11 +76,13 @@ class Grammar:
     @cached_property
     def probabilities(self) -> tuple[float, ...]:
         """One for each of `rules`. A category without weights shares its mass equally."""
-        shares = {
-            category: iter(normalised([rule.weight for rule in rules]))
-            for category, rules in self._rules_by_category.items()
-        }
-        return tuple(next(shares[rule.lhs]) for rule in self.rules)
+        shares = {category: iter(self.weighted_rules(category)) for category in self._rules_by_category}
+        return tuple(next(shares[rule.lhs])[1] for rule in self.rules)
+
+    def weighted_rules(self, category: str) -> list[tuple[Rule, float]]:
+        """A category's rules, each with its probability."""
+        rules = self.rules_for(category)
+        return list(zip(rules, normalised([rule.weight for rule in rules]), strict=True))
 
 
 def normalised(weights: Sequence[float | None]) -> list[float]:

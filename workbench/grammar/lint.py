@@ -86,9 +86,7 @@ def _hint(category: str, unused: list[str], defined: list[str]) -> str:
     return ""
 
 
-def _doubtful_start(
-    grammar: Grammar, daughters: dict[str, set[str]], reachable: set[str]
-) -> Iterator[_Finding]:
+def _doubtful_start(grammar: Grammar, daughters: dict[str, set[str]], reachable: set[str]) -> Iterator[_Finding]:
     """Another category reaches the start symbol, or most of the grammar, and the start symbol does not."""
     mothers = [c for c in grammar.categories if c not in reachable and daughters[c]]
     used = {daughter for mother in mothers for daughter in daughters[mother] - {mother}}
@@ -153,9 +151,7 @@ def _unproductive(grammar: Grammar) -> Iterator[_Finding]:
         if category not in productive and (rules := grammar.rules_for(category)):
             blockers = (s for rule in rules for s in rule.symbols() if isinstance(s, str))
             names = list(dict.fromkeys(name for name in blockers if name not in productive))
-            message = (
-                f"{category} is unproductive: it derives no words, since it needs {_listed(names, 'or')}"
-            )
+            message = f"{category} is unproductive: it derives no words, since it needs {_listed(names, 'or')}"
             yield rules[0].line, "unproductive", message
 
 

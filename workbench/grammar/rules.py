@@ -16,8 +16,9 @@ class Word:
             return f"'{self.text}'"
         if '"' not in self.text:
             return f'"{self.text}"'
-        escaped = self.text.replace("\\", "\\\\").replace("'", "\\'")
-        return f"'{escaped}'"
+        # With the other kind of quote first inside, the reader knows that the word has escapes.
+        quote = "'" if self.text.index('"') < self.text.index("'") else '"'
+        return quote + self.text.replace("\\", "\\\\").replace(quote, "\\" + quote) + quote
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +31,7 @@ class Repeat:
 
     def __str__(self) -> str:
         body = f"({self.body})" if isinstance(self.body, Repeat) else str(self.body)
-        return body + self.operator + _braces(self.probability)
+        return body + self.operator + ("" if self.probability is None else f"{{{plain_decimal(self.probability)}}}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,7 +44,7 @@ class Group:
     def __str__(self) -> str:
         weights = self.weights or (None,) * len(self.alternatives)
         texts = (
-            " ".join([*map(str, elements), _braces(weight)]).strip()
+            " ".join(map(str, elements)) + _brackets(weight)
             for elements, weight in zip(self.alternatives, weights, strict=True)
         )
         return f"({' | '.join(texts)})"
@@ -91,7 +92,7 @@ class Rule:
         return " ".join([self.lhs, arrow, *map(str, self.rhs)])
 
     def __str__(self) -> str:
-        return self.notation() + ("" if self.weight is None else f" [{plain_decimal(self.weight)}]")
+        return self.notation() + _brackets(self.weight)
 
 
 def plain_decimal(number: float) -> str:
@@ -99,5 +100,5 @@ def plain_decimal(number: float) -> str:
     return format(Decimal(repr(float(number))), "f")
 
 
-def _braces(probability: float | None) -> str:
-    return "" if probability is None else f"{{{plain_decimal(probability)}}}"
+def _brackets(weight: float | None) -> str:
+    return "" if weight is None else f" [{plain_decimal(weight)}]"

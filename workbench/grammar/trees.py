@@ -57,5 +57,20 @@ class Tree:
                 pending += [None, *reversed(node.children)]
         return "".join(parts)[1:]
 
+    def pretty(self, width: int = 100) -> str:
+        """The brackets over several lines, each subtree on one line if it fits."""
+        lines = []
+        pending: list[tuple[Tree | str, int, int]] = [(self, 0, 0)]
+        while pending:
+            node, depth, closing = pending.pop()
+            flat = str(node) if isinstance(node, Tree) else node.translate(_BRACKET_NAMES)
+            if isinstance(node, str) or not node.children or 2 * depth + len(flat) <= width:
+                lines.append("  " * depth + flat + ")" * closing)
+            else:
+                lines.append("  " * depth + f"({node.label}")
+                pending.append((node.children[-1], depth + 1, closing + 1))
+                pending.extend((child, depth + 1, 0) for child in reversed(node.children[:-1]))
+        return "\n".join(lines)
+
     def __repr__(self) -> str:
         return f"<Tree {self}>"

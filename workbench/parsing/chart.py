@@ -120,9 +120,7 @@ def _close_cycle(grammar: Structure, weights: Weights, cell: _Cell, first: int) 
 
 
 @inlined
-def _complete(
-    grammar: Structure, weights: Weights, cell: _Cell, items: Ints, values: Floats, size: int
-) -> int:
+def _complete(grammar: Structure, weights: Weights, cell: _Cell, items: Ints, values: Floats, size: int) -> int:
     """Follow the links upward, and move the cell's items to the chart. Returns the chart's new size."""
     closed, block = NONE, 0
     while block < len(cell.marks):

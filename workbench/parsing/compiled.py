@@ -29,9 +29,7 @@ def _look_up(matches: Ints, first: Ints, item: Ints, value: Floats) -> tuple[See
     size = 0
     for word in matches[:, 2]:
         size += first[word + 1] - first[word]
-    seeds = Seeds(
-        np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size)
-    )
+    seeds = Seeds(np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size))
     entries, seed = np.empty(size, np.int32), 0
     for match in matches:
         for entry in range(first[match[2]], first[match[2] + 1]):
@@ -185,8 +183,6 @@ class ChartForest:
         if cell.start == cell.stop:
             return None
         items = self.chart.item[cell]
-        scores = np.where(
-            self.compiled.tables.structure.kind[items] == CATEGORY, self.chart.value[cell], -np.inf
-        )
+        scores = np.where(self.compiled.tables.structure.kind[items] == CATEGORY, self.chart.value[cell], -np.inf)
         best = int(np.argmax(scores))
         return None if scores[best] == -np.inf else (int(items[best]), float(scores[best]))

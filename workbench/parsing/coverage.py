@@ -64,9 +64,7 @@ def check(grammar: Grammar | Parser, corpus: Corpus, *, executor: Executor | Non
     return finish(check_steps(grammar, corpus, executor=executor))
 
 
-def check_steps(
-    grammar: Grammar | Parser, corpus: Corpus, *, executor: Executor | None = None
-) -> Steps[Coverage]:
+def check_steps(grammar: Grammar | Parser, corpus: Corpus, *, executor: Executor | None = None) -> Steps[Coverage]:
     """`check`, as steps."""
     yield Progress("Compiling the grammar")
     parser = grammar if isinstance(grammar, Parser) else Parser(grammar)

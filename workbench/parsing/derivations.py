@@ -6,7 +6,7 @@ The chart keeps no back-pointers: the ways to build an item are found again when
 import numpy as np
 
 from workbench.parsing.chart import Chart, Seeds, grown, value_of
-from workbench.parsing.jit import Floats, Ints, inlined, kernel
+from workbench.parsing.jit import Floats, Ints, inlined, kernel, wide
 from workbench.parsing.productions import NONE
 from workbench.parsing.tables import Structure
 from workbench.parsing.weights import Weights
@@ -68,14 +68,14 @@ def best_derivation(
         item, start, end = pending.pop()
         ways, scores = ways_to_build(grammar, weights, chart, seeds, item, start, end)
         best = np.argmax(scores)
-        production, split = ways[best, 0], np.int64(ways[best, 1])
+        production, split = ways[best, 0], wide(ways[best, 1])
         if size == len(rows):
             rows = grown(rows, 2 * size)
-        for column, value in enumerate((item, start, end, np.int64(production), split)):
+        for column, value in enumerate((item, start, end, wide(production), split)):
             rows[size, column] = value
         size += 1
         if production != SEED and grammar.right[production] != NONE:
-            pending.append((np.int64(grammar.right[production]), split, end))
+            pending.append((wide(grammar.right[production]), split, end))
         if production != SEED and grammar.left[production] != NONE:
-            pending.append((np.int64(grammar.left[production]), start, split))
+            pending.append((wide(grammar.left[production]), start, split))
     return rows[:size]

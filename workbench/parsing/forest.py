@@ -19,7 +19,7 @@ class Step(NamedTuple):
     start: int
     end: int
     parts: tuple[Hashable, ...]
-    words: tuple[str, ...]
+    leaves: tuple[Tree | str, ...]  # daughters that need no building
     rule: Rule | None
     log_prob: float  # of this step alone
 
@@ -46,7 +46,7 @@ def build_tree(steps_last_first: Iterable[Step]) -> ScoredTree:
     built: list[list[Tree | str]] = []
     log_prob = 0.0
     for step in steps_last_first:
-        children: list[Tree | str] = list(step.words)
+        children: list[Tree | str] = list(step.leaves)
         for _ in step.parts:
             children += built.pop()
         if step.label is not None:

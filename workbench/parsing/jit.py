@@ -12,6 +12,11 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Hashes = NDArray[np.uint64]
 
+# Inside a kernel, widening an integer saves compiling a helper once more for each width.
+wide = cast(Callable[[Any], int], np.int64)
+
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -22,14 +27,14 @@ def kernel(function: Function) -> Function:
     `make clean-kernels`.
     """
     try:
-        return cast(Function, numba.njit(function, nogil=True, cache=True, error_model="numpy"))
+        return cast(Function, numba.njit(function, nogil=True, cache=True, **_OPTIONS))
     except RuntimeError:  # no folder for the cache can be written
-        return cast(Function, numba.njit(function, nogil=True, error_model="numpy"))
+        return cast(Function, numba.njit(function, nogil=True, **_OPTIONS))
 
 
 def inlined(function: Function) -> Function:
-    """A small helper of kernels. It must not allocate, so its arrays need no reference counts."""
-    return cast(Function, numba.njit(function, _nrt=False, forceinline=True, error_model="numpy"))
+    """A helper that only kernels can call. It must not allocate, so its arrays need no reference counts."""
+    return cast(Function, numba.njit(function, _nrt=False, forceinline=True, no_cpython_wrapper=True, **_OPTIONS))
 
 
 def is_cold(function: Any) -> bool:

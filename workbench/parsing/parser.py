@@ -3,17 +3,19 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from functools import cached_property
 
 from workbench.grammar.corpus import Sentence
 from workbench.grammar.grammar import Grammar
-from workbench.grammar.rules import Rule
+from workbench.grammar.rules import Rule, Word
 from workbench.grammar.trees import Tree
 from workbench.parsing.compiled import ChartForest, ChartTooLarge, CompiledGrammar
 from workbench.parsing.derivations import SEED
 from workbench.parsing.forest import ScoredTree, build_tree, trees_best_first
 from workbench.parsing.jit import Ints
 from workbench.parsing.productions import NONE
+from workbench.problems import counted
 
 MAX_LENGTH = 500
 
@@ -101,6 +103,30 @@ class Parse:
         return self.count == expected
 
     @property
+    def count_text(self) -> str:
+        """The count, short enough for a table."""
+        if self.count == math.inf:
+            return "infinite"
+        return f"{self.count:,}" if self.count < 10**12 else f"{Decimal(self.count):.2e}"
+
+    @property
+    def remark(self) -> str:
+        """For a person: why it fails, and how it differs from what its test suite expects."""
+        remarks = []
+        if self.skipped:
+            remarks.append(f"skipped: {self.skipped}")
+        elif self.unknown:
+            remarks.append("unknown: " + ", ".join(self.unknown))
+        elif not self.parsed:
+            labels = (f.label if isinstance(f, Tree) else str(Word(f)) for f in self.fragments)
+            remarks.append("fragments: " + " ".join(labels))
+        expected = self.sentence.expected
+        if expected is not None and not self.as_expected:
+            wish = {"True": "a parse", "False": "no parse"}.get(str(expected)) or counted(expected, "parse")
+            remarks.append(f"expected {wish}, found {self.count_text}")
+        return "; ".join(remarks)
+
+    @property
     def best(self) -> Tree | None:
         """The likeliest tree."""
         if self._derivation is None:
@@ -124,9 +150,7 @@ class Parse:
             return self.tokens
 
     def _forest(self) -> ChartForest:
-        return ChartForest(
-            self._compiled, self.tokens, *self._compiled.seeds(self._compiled.matches(self.tokens))
-        )
+        return ChartForest(self._compiled, self.tokens, *self._compiled.seeds(self._compiled.matches(self.tokens)))
 
     def _best_rules(self) -> list[Rule]:
         """The rules of the best tree, without building it."""

@@ -66,9 +66,7 @@ class Productions:
         self.productions.append(Production(first))
         for arc in network.arcs:
             right = NONE if arc.symbol is None else self._item(arc.symbol)
-            self.productions.append(
-                Production(first + arc.target, first + arc.source, right, NONE, arc.probability)
-            )
+            self.productions.append(Production(first + arc.target, first + arc.source, right, NONE, arc.probability))
         for final in sorted(network.finals):
             self.productions.append(Production(self._items[category], first + final, NONE, rule, probability))
 
@@ -95,7 +93,5 @@ def _merged(grammar: Grammar, category: str) -> Network:
     try:
         return merged_network(rules)
     except NetworkTooLarge:
-        message = (
-            f"the patterns of {category} overlap in too many ways; move a part into a category of its own"
-        )
+        message = f"the patterns of {category} overlap in too many ways; move a part into a category of its own"
         raise refusal(grammar.source, message, rules[0].line) from None

@@ -82,7 +82,7 @@ class Tables:
         size = len(source.symbols)
         rows = ints([production[:4] for production in source.productions]).reshape(-1, 4)
         nullable = _nullable(source.productions, size)
-        order, cycles = _upward_order(_links(*rows.T[:3], nullable), size)
+        order, cycles = _upward_order(_links(rows[:, 0], rows[:, 1], rows[:, 2], nullable), size)
         renumber = ints(np.append(np.argsort(order), NONE))  # so that NONE stays NONE
         by_parent = np.argsort(renumber[rows[:, 0]], kind="stable")
         self.parent, left, right = (renumber[rows[by_parent, column]] for column in range(3))
@@ -108,9 +108,7 @@ class Tables:
         right_number = np.full(size, NONE, np.int32)
         right_number[rights] = np.arange(len(rights))
         self.structure = Structure(
-            kind=ints(
-                [STATE if s is None else CATEGORY if isinstance(s, str) else WORD for s in self.symbols]
-            ),
+            kind=ints([STATE if s is None else CATEGORY if isinstance(s, str) else WORD for s in self.symbols]),
             cycle_start=cycle_start,
             cycle_end=cycle_end,
             link_first=row_starts(self.links.child, size),

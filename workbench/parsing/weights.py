@@ -92,8 +92,7 @@ def _weigh(tables: Tables, ring: _Semiring, production: Floats, entry: Floats) -
     with np.errstate(over="ignore"):
         empty = _empty_values(tables, ring, production)
         link, cycle_link = (
-            ring.times(production[links.production], empty[links.empty])
-            for links in (tables.links, tables.cycle_links)
+            ring.times(production[links.production], empty[links.empty]) for links in (tables.links, tables.cycle_links)
         )
         steps = [_closure(tables, ring, cycle_link, start, end) for start, end in tables.cycles]
     cycle, target, source, factor = np.concatenate([np.zeros((0, 4)), *steps]).T
@@ -184,8 +183,8 @@ def _closure(tables: Tables, ring: _Semiring, cycle_link: Floats, start: int, en
         parents, children = (np.flatnonzero(line != ring.zero) for line in (matrix[:, pivot], matrix[pivot]))
         upward, downward = matrix[parents, pivot], ring.times(loop, matrix[pivot, children])
         forward += [(pivot, pivot, loop)] if loop != ring.one else []
-        forward += [(parent, pivot, factor) for parent, factor in zip(parents, upward, strict=True)]
-        backward += [(pivot, child, factor) for child, factor in zip(children, downward, strict=True)]
+        forward += [(parent, pivot, factor) for parent, factor in zip(parents.tolist(), upward, strict=True)]
+        backward += [(pivot, child, factor) for child, factor in zip(children.tolist(), downward, strict=True)]
         block = np.ix_(parents, children)
         matrix[block] = ring.plus(matrix[block], ring.times.outer(upward, downward))
         matrix[:, pivot] = matrix[pivot] = ring.zero

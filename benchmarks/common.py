@@ -1,0 +1,58 @@
+"""What the benchmarks share. docs/benchmarks.md says where their data comes from."""
+
+import argparse
+import os
+import platform
+import resource
+import subprocess
+import sys
+import time
+from pathlib import Path
+from statistics import median
+
+from workbench.steps import core_count
+
+
+def arguments(description: str, **flags: dict) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("data", type=Path, help="the data folder")
+    for name, options in flags.items():
+        parser.add_argument(f"--{name}", **options)
+    print(f"{platform.machine()}, {core_count()} cores, Python {platform.python_version()}", flush=True)
+    return parser.parse_args()
+
+
+def timed(function, repeats: int = 1):
+    """The last result, and the median of the times."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = function()
+        times.append(time.perf_counter() - start)
+    return result, median(times)
+
+
+def peak_megabytes(usage=None) -> float:
+    peak = (usage or resource.getrusage(resource.RUSAGE_SELF)).ru_maxrss
+    return peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def command(*words: object, **environment: str) -> tuple[float, float]:
+    """The seconds and peak megabytes of one `workbench` command, start-up included."""
+    start = time.perf_counter()
+    line = [sys.executable, "-m", "workbench", *map(str, words)]
+    process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=os.environ | environment)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"failed: {' '.join(line)}")
+    return time.perf_counter() - start, peak_megabytes(usage)
+
+
+def print_row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_header(*cells: str) -> None:
+    print()
+    print_row(*cells)
+    print_row(*["---"] * len(cells))

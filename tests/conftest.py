@@ -1,0 +1,29 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import workbench as wb
+from workbench import shipped
+
+os.environ["QT_QPA_PLATFORM"] = os.environ.get("WORKBENCH_TEST_PLATFORM", "offscreen")
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def private_settings(tmp_path, monkeypatch):
+    monkeypatch.setenv("WORKBENCH_HOME", str(tmp_path / "settings"))
+
+
+@pytest.fixture(scope="session")
+def demo():
+    grammar = wb.load_grammar(shipped.DEMO_GRAMMAR)
+    return wb.check(grammar, wb.load_corpus(shipped.DEMO_CORPUS, grammar))
+
+
+@pytest.fixture(scope="session")
+def demo_ranking(demo):
+    return wb.suggest(demo)

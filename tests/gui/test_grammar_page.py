@@ -1,0 +1,76 @@
+import pytest
+
+from workbench.gui.theme import colour
+
+GRAMMAR = "S -> Noun Verb  # no\u00a0break\nNoun -> 'tea'\nVerb -> 'cools'\n"
+
+
+def start(user, grammar=GRAMMAR):
+    user.write(grammar, "tea cools\ncools tea\n")
+    window = user.start()
+    user.press("Ctrl+3")
+    return window, window.grammar
+
+
+def pause(user):
+    with user.qtbot.waitSignal(user.window.grammar.editor.typed):
+        pass
+    user.wait()
+
+
+def test_typing_with_completion_is_parsed_and_undone(user):
+    window, page = start(user)
+    user.press("Ctrl+End")
+    user.type("S -> Ve")
+    user.press("Return")
+    user.type(" Noun")
+    pause(user)
+    assert window.session.project.text == GRAMMAR + "S -> Verb Noun"
+    assert window.meter.text.text() == "2 of 2 parse"
+    user.press("Ctrl+D")
+    assert "+S -> Verb Noun" in page.diff.toPlainText()
+    while window.session.project.next_undo:
+        user.press("Ctrl+Z")
+    assert page.editor.document().toRawText().replace("\u2029", "\n") == GRAMMAR
+    assert window.meter.text.text() == "1 of 2 parse"
+
+
+def test_mistakes_show_in_the_margin_and_can_be_mended(user):
+    window, page = start(user, GRAMMAR.replace("'tea'", "'tea"))
+    assert list(page.editor.margin.problems) == [2]
+    assert "1 mistake" in window.banner.text.text()
+    user.press("F8", "End")
+    assert "never closed" in page.explanation.text()
+    user.type("'")
+    pause(user)
+    assert (page.editor.margin.problems, window.banner.isVisible()) == ({}, False)
+    assert window.meter.text.text() == "1 of 2 parse"
+
+
+def test_a_long_grammar_loads_whole_and_is_coloured_where_it_is_seen(user):
+    text = GRAMMAR + "".join(f"Noun -> 'word{number}'\n" for number in range(1500))
+    window, page = start(user, text)
+    assert page.editor.blockCount() == text.count("\n") + 1
+    user.press("Ctrl+F")
+    user.type("word1400")
+    assert page.editor.line == 1404
+    block = page.editor.textCursor().block()
+    user.qtbot.waitUntil(lambda: colour("good") in [r.format.foreground().color() for r in block.layout().formats()])
+    assert not window.isWindowModified()
+
+
+@pytest.mark.parametrize("new", ["", "x", "x\n" + GRAMMAR, GRAMMAR + "x\ny", GRAMMAR[:-1], "a\n\U0001f600\nb\n"])
+def test_the_editor_follows_any_change(user, new):
+    window, page = start(user)
+    for change in (lambda project: project.edit(new), lambda project: project.undo()):
+        window.session.change(change)
+        assert page.editor.document().toRawText().replace("\u2029", "\n") == window.session.project.text
+
+
+def test_rule_use_opens_its_sentences(user):
+    window, page = start(user)
+    user.press("Down")
+    assert page.categories.rules.text_at(0) == ["→ 'tea'", "1", "1"]
+    assert [box.text for box in page.categories.network.diagram.boxes] == ["Noun", "'tea'"]
+    user.click_row(page.categories.rules, 0, double=True)
+    assert [parse.sentence.line for parse in window.page.table.rows] == [1]

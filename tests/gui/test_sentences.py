@@ -1,0 +1,59 @@
+from PySide6.QtCore import QPoint
+
+import workbench as wb
+
+GRAMMAR = "S -> N V\nN -> N N | 'tea' | '<b>'\nV -> 'cools'\n"
+CORPUS = "tea cools\ntea tea tea cools\ntea brews\n<b> cools\ncools tea\n"
+
+
+def lines(page):
+    return [parse.sentence.line for parse in page.table.rows]
+
+
+def test_filter_search_and_sort(user):
+    user.write(GRAMMAR, CORPUS)
+    page = user.start().sentences
+    user.press("Ctrl+2")
+    assert page.table.text_at(2) == ["3", "✗ unknown", "tea brews", ""]
+    page.filter.setFocus()
+    user.press("Down")
+    assert lines(page) == [3, 5]
+    user.press("Ctrl+F")
+    user.type("BREW")
+    assert lines(page) == [3]
+    user.press("Return", "Escape")
+    header = page.table.horizontalHeader()
+    user.click(header.viewport(), header.rect().topRight() + QPoint(-12, 8))
+    assert lines(page)[0] == 2
+
+
+def test_trees_fragments_and_repairs(user):
+    user.write(GRAMMAR, CORPUS)
+    window = user.start()
+    page = window.sentences
+    user.press("Ctrl+2", "Down")
+    first = page.figure.diagram.boxes[0].target
+    user.press("]", "]")
+    assert page.caption.text().startswith("Tree 2 of 2")
+    assert page.figure.diagram.boxes[0].target != first
+    user.press("Down")
+    assert "unknown: brews" in page.verdict.text()
+    assert [box.text for box in page.figure.diagram.boxes if box.role == "new"] == ["brews"]
+    repair = page.repairs.rows[0]
+    user.click_row(page.repairs, 0, double=True)
+    assert (window.page, window.hypotheses.selected.rule) == (window.hypotheses, repair.rule)
+
+
+def test_trying_a_sentence_and_following_links(user):
+    user.write(GRAMMAR, CORPUS)
+    window = user.start()
+    page = window.sentences
+    user.press("Ctrl+2", "T")
+    user.type("Tea <b> cools.")
+    user.press("Return")
+    assert (page.heading.text(), page.caption.text()[:11]) == ("tea <b> cools", "Tree 1 of 1")
+    user.click_box(page.figure, lambda box: box.target == wb.Word("<b>"))
+    assert lines(page) == [4]
+    user.click_box(page.figure, lambda box: box.text == "N")
+    assert (window.page, window.grammar.editor.line) == (window.grammar, 2)
+    assert window.grammar.categories.rules.current.rule.word == "<b>"

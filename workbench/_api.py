@@ -1,0 +1,55 @@
+"""The public API. A name listed here keeps working in every later release."""
+
+from workbench.acquisition.explanation import Repair
+from workbench.acquisition.options import GeneratorOptions
+from workbench.acquisition.ranking import Hypothesis, Instance, Ranking, suggest, suggest_steps
+from workbench.formats.cfg import dump_grammar, dumps_grammar, load_grammar, loads_grammar
+from workbench.formats.corpus import load_corpus, loads_corpus, tokenize
+from workbench.grammar.corpus import Corpus, Sentence
+from workbench.grammar.grammar import Grammar
+from workbench.grammar.lint import lint
+from workbench.grammar.rules import Group, Repeat, Rule, Word
+from workbench.grammar.trees import Tree
+from workbench.parsing.coverage import Coverage, check, check_steps
+from workbench.parsing.forest import ScoredTree
+from workbench.parsing.parser import Parse, Parser
+from workbench.problems import InputError, Problem
+from workbench.project.project import Project
+from workbench.steps import Progress, finish
+
+__all__ = [
+    "Corpus",
+    "Coverage",
+    "GeneratorOptions",
+    "Grammar",
+    "Group",
+    "Hypothesis",
+    "InputError",
+    "Instance",
+    "Parse",
+    "Parser",
+    "Problem",
+    "Progress",
+    "Project",
+    "Ranking",
+    "Repair",
+    "Repeat",
+    "Rule",
+    "ScoredTree",
+    "Sentence",
+    "Tree",
+    "Word",
+    "check",
+    "check_steps",
+    "dump_grammar",
+    "dumps_grammar",
+    "finish",
+    "lint",
+    "load_corpus",
+    "load_grammar",
+    "loads_corpus",
+    "loads_grammar",
+    "suggest",
+    "suggest_steps",
+    "tokenize",
+]

@@ -1,0 +1,61 @@
+"""What any ranker's iteration over the graphs leaves behind."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.acquisition.pool import Pool
+from workbench.parsing.jit import Floats, Ints
+
+# An LP of 1 would make log(1 - GP) infinite, and hide how many sentences are sure of a hypothesis.
+_LEAST_DOUBT = 1e-12
+
+
+class NodeValues(NamedTuple):
+    """One graph in one cycle. `cut` is by link: the cycle in which it was deleted, or 0."""
+
+    gp: Floats
+    lp: Floats
+    cut: Ints
+
+
+@dataclass(frozen=True)
+class Iteration(ABC):
+    """Cycle 0 is the initial estimate."""
+
+    pool: Pool
+    score: Floats  # by hypothesis; higher is better
+    instance_lp: Floats
+    history: list[tuple[Ints, Floats]]  # by cycle: the hypotheses that were left, ascending, and their GP
+
+    @property
+    def cycles(self) -> int:
+        return len(self.history) - 1
+
+    def gp(self, hypotheses: Ints, cycle: int) -> Floats:
+        left, values = self.history[cycle]
+        if not len(left):
+            return np.zeros(len(hypotheses))
+        places = np.minimum(np.searchsorted(left, hypotheses), len(left) - 1)
+        return np.where(left[places] == hypotheses, values[places], 0.0)
+
+    def order(self) -> Ints:
+        """The hypotheses, best first. Ties go by the sum of LP, and then by the number of instances."""
+        hypothesis, size = self.pool.instance_hypothesis, len(self.score)
+        support, instances = (
+            np.bincount(hypothesis, self.instance_lp, size),
+            np.bincount(hypothesis, None, size),
+        )
+        return np.lexsort((-instances, -support, -self.score)).astype(np.int32)
+
+    @abstractmethod
+    def values(self, index: int, cycle: int) -> NodeValues:
+        """One graph's values in a cycle, replayed from what the cycle before left."""
+
+
+def certainty(hypothesis: Ints, lp: Floats, size: int) -> Floats:
+    """-log(1 - GP) from the instances' LP. It still tells apart hypotheses whose GP rounds to 1."""
+    doubt = np.log1p(-np.minimum(lp, 1 - _LEAST_DOUBT))
+    return np.abs(np.bincount(hypothesis, doubt, size)).astype(float)

@@ -1,0 +1,54 @@
+from typing import Annotated
+
+import typer
+
+import workbench as wb
+from workbench import shipped
+from workbench.cli import options
+from workbench.cli.inputs import parse_corpus
+from workbench.cli.output import run, say
+from workbench.cli.suggest import print_ranking
+from workbench.gui.display import why_no_window
+
+
+def bare(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version and exit.")] = False,
+) -> None:
+    """Shows a grammar's maintainer what the grammar is missing.
+
+    Without a command it opens the window: on the demo the first time, afterwards on what was open last.
+    """
+    if version:
+        from importlib import metadata
+
+        print(f"workbench {metadata.version('grammar-workbench')}")
+        raise typer.Exit
+    if context.invoked_subcommand:
+        return
+    if reason := why_no_window():
+        say(f"The window cannot open: {reason}\nHere is the demo as text; `workbench --help` lists the commands.\n")
+        coverage = parse_corpus(str(shipped.DEMO_GRAMMAR), str(shipped.DEMO_CORPUS), False, None, None)
+        print_ranking(run(wb.suggest_steps(coverage)), 15)
+    else:
+        _open_window(None)
+
+
+def gui(
+    grammar: Annotated[str | None, typer.Argument(metavar="[GRAMMAR]")] = None,
+    corpus: Annotated[str | None, typer.Argument(metavar="[CORPUS]")] = None,
+    tokenized: options.Tokenized = False,
+    encoding: options.Encoding = None,
+) -> None:
+    """Open the window on a grammar and a corpus."""
+    project = wb.Project(grammar, corpus, tokenized=tokenized, encoding=encoding) if grammar else None
+    if reason := why_no_window():
+        say(f"The window cannot open: {reason}\n`workbench check` and `workbench suggest` work without one.")
+        raise typer.Exit(2)
+    _open_window(project)
+
+
+def _open_window(project: "wb.Project | None") -> None:
+    from workbench.gui.app import run_window
+
+    raise typer.Exit(run_window(project))

@@ -1,0 +1,61 @@
+"""Results go to standard output; warnings and progress go to standard error."""
+
+import json
+import math
+import sys
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+from workbench.problems import Problem
+from workbench.steps import Progress, Steps, finish
+
+T = TypeVar("T")
+
+_MAX_WARNINGS = 12
+_MAX_COLUMN = 60
+
+
+def run(steps: Steps[T]) -> T:
+    """Finish work, with a progress bar if a person is watching."""
+    if not sys.stderr.isatty():
+        return finish(steps)
+    from rich import console, progress
+
+    columns = progress.TextColumn("{task.description}", markup=False), progress.BarColumn()
+    screen = console.Console(stderr=True)
+    with progress.Progress(*columns, progress.TimeElapsedColumn(), console=screen, transient=True) as bar:
+        task = bar.add_task("", total=None)
+
+        def show(step: Progress) -> None:
+            bar.update(task, description=step.task, completed=step.done, total=step.total or 1)
+
+        return finish(steps, show)
+
+
+def say(message: object) -> None:
+    print(message, file=sys.stderr)
+
+
+def warn(problems: Sequence[Problem], more: str = "") -> None:
+    for problem in problems[:_MAX_WARNINGS]:
+        say(problem)
+    if rest := problems[_MAX_WARNINGS:]:
+        say(f"{rest[0].source}:{rest[0].line}: warning: {len(rest)} more{more}")
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(value, allow_nan=False))
+
+
+def finite(number: float | None) -> float | None:
+    """JSON has no infinity."""
+    return number if number is not None and math.isfinite(number) else None
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], align: str) -> None:
+    """`align` has a '<' or '>' for each column."""
+    table = [list(header), *([str(cell) for cell in row] for row in rows)]
+    widths = [min(max(len(row[column]) for row in table), _MAX_COLUMN) for column in range(len(header))]
+    for row in table:
+        cells = (f"{cell:{side}{width}}" for cell, side, width in zip(row, align, widths, strict=True))
+        print("  ".join(cells).rstrip())

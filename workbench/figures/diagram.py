@@ -1,0 +1,197 @@
+"""A laid-out figure: boxes and lines, measured in points from the top left.
+
+Layout is kept apart from drawing, so that it can be tested for overlaps, and clicked.
+"""
+
+import warnings
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection, PatchCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import FancyBboxPatch
+
+from workbench.figures.style import LIGHT, Palette, font_families, text_width
+
+Role = Literal["text", "word", "note", "plain", "accent", "new", "faded", "more"]
+Point = tuple[float, float]
+
+FONT_SIZE, DETAIL_SIZE = 9.0, 7.5
+MARGIN = 10.0
+_FRAMELESS = ("text", "word", "note")
+_LINE_HEIGHT = 1.3
+
+
+class Bounds(NamedTuple):
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    def overlaps(self, other: "Bounds") -> bool:
+        across = self.left < other.right and other.left < self.right
+        return across and self.top < other.bottom and other.top < self.bottom
+
+
+@dataclass
+class Box:
+    """A label around its centre (x, y), with smaller lines of detail under it. A click on it means `target`."""
+
+    text: str
+    role: Role = "plain"
+    details: tuple[str, ...] = ()
+    target: object = None
+    tooltip: str = ""
+    x: float = 0.0
+    y: float = 0.0
+    width: float = 0.0
+    height: float = 0.0
+    shade: float | None = None  # from 0 to 1: fills the box, whatever its role
+
+    def __post_init__(self) -> None:
+        padding = 3 if self.role in _FRAMELESS else 12
+        widths = [text_width(self.text, self.size), *(text_width(line, DETAIL_SIZE) for line in self.details)]
+        self.width = self.width or max(widths) * 1.03 + padding
+        self.height = self.height or self.text_height + padding / 2
+
+    @property
+    def size(self) -> float:
+        return DETAIL_SIZE if self.role == "note" else FONT_SIZE
+
+    @property
+    def text_height(self) -> float:
+        return _LINE_HEIGHT * (self.size + DETAIL_SIZE * len(self.details))
+
+    @property
+    def bounds(self) -> Bounds:
+        across, down = self.width / 2, self.height / 2
+        return Bounds(self.x - across, self.y - down, self.x + across, self.y + down)
+
+
+@dataclass
+class Line:
+    points: list[Point]
+    role: Role = "plain"
+    width: float = 1.0
+    arrow: bool = False
+
+
+@dataclass
+class Diagram:
+    boxes: list[Box] = field(default_factory=list)
+    lines: list[Line] = field(default_factory=list)
+    focus: Box | None = None  # what to keep in sight when the whole does not fit
+
+    @property
+    def bounds(self) -> Bounds:
+        corners = [corner for box in self.boxes for corner in (box.bounds[:2], box.bounds[2:])]
+        xs, ys = zip(*(corners + [point for line in self.lines for point in line.points] or [(0, 0)]), strict=True)
+        return Bounds(min(xs) - MARGIN, min(ys) - MARGIN, max(xs) + MARGIN, max(ys) + MARGIN)
+
+    def box_at(self, x: float, y: float) -> Box | None:
+        point = Bounds(x, y, x, y)
+        return next((box for box in reversed(self.boxes) if box.bounds.overlaps(point)), None)
+
+    def figure(self, palette: Palette = LIGHT, view: Bounds | None = None, dpi: float = 100) -> Figure:
+        """A matplotlib figure of the whole, or of a part, at true size."""
+        view = view or self.bounds
+        size = (view.right - view.left) / 72, (view.bottom - view.top) / 72
+        figure = Figure(size, dpi, facecolor=palette.paper)
+        self.draw(figure.add_axes((0, 0, 1, 1)), palette, view)
+        return figure
+
+    def draw(self, axes: Axes, palette: Palette, view: Bounds) -> None:
+        axes.set(xlim=(view.left, view.right), ylim=(view.bottom, view.top))
+        axes.set_axis_off()
+        _draw_lines(axes, palette, self.lines)
+        boxes = [box for box in self.boxes if box.bounds.overlaps(view)]
+        frames = [_frame(box, palette) for box in boxes if box.role not in _FRAMELESS or box.shade is not None]
+        axes.add_collection(PatchCollection(frames, match_original=True, zorder=2), autolim=False)
+        for box in boxes:
+            _draw_label(axes, palette, box)
+
+
+def curve(start: Point, first: Point, second: Point, end: Point) -> list[Point]:
+    """Points along a cubic Bézier curve."""
+    points = []
+    for t in (step / 16 for step in range(17)):
+        shares = (1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t * t * (1 - t), t**3
+        pairs = list(zip(shares, (start, first, second, end), strict=True))
+        points.append((sum(s * p[0] for s, p in pairs), sum(s * p[1] for s, p in pairs)))
+    return points
+
+
+def sideways(start: Point, end: Point) -> list[Point]:
+    """A curve that leaves and arrives level."""
+    middle = (start[0] + end[0]) / 2
+    return curve(start, (middle, start[1]), (middle, end[1]), end)
+
+
+def rasterise(figure: Figure) -> tuple[bytes, int, int]:
+    """RGBA pixels, width and height."""
+    canvas = FigureCanvasAgg(figure)
+    # Hinting would make small text wider than it was measured.
+    with warnings.catch_warnings(), rc_context({"text.hinting": "none"}):
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the figure shows it, as an empty box
+        pixels, (width, height) = canvas.print_to_buffer()  # type: ignore[no-untyped-call]
+    return pixels, width, height
+
+
+def _colour(role: Role, palette: Palette) -> str:
+    return {"accent": palette.accent, "new": palette.new}.get(role) or palette.tint(
+        palette.muted, 0.45 if role == "faded" else 0.75
+    )
+
+
+def _frame(box: Box, palette: Palette) -> FancyBboxPatch:
+    strong = box.role in ("accent", "new")
+    edge = _colour(box.role, palette)
+    fill = palette.tint(edge, 0.14) if strong else palette.panel if box.role == "plain" else palette.paper
+    if box.shade is not None:
+        fill = palette.tint(palette.accent, 0.03 + 0.55 * box.shade)
+    return FancyBboxPatch(
+        box.bounds[:2],
+        box.width,
+        box.height,
+        f"round,pad=0,rounding_size={min(4, box.height / 4)}",
+        facecolor=fill,
+        edgecolor="none" if box.role in _FRAMELESS else edge,
+        linewidth=1.5 if box.role == "new" else 0.8,
+        linestyle="--" if box.role in ("faded", "more") else "-",
+    )
+
+
+def _draw_label(axes: Axes, palette: Palette, box: Box) -> None:
+    inks = {"word": palette.accent, "more": palette.accent, "note": palette.muted, "faded": palette.muted}
+    detail_ink = palette.muted if box.shade is None else palette.ink
+    rows = [(box.text, box.size, inks.get(box.role, palette.ink))]
+    top = box.y - box.text_height / 2
+    for text, size, ink in rows + [(line, DETAIL_SIZE, detail_ink) for line in box.details]:
+        if text:
+            font = {"size": size, "family": font_families(), "color": ink}
+            axes.text(box.x, top + size, text, font, ha="center", parse_math=False, zorder=3)
+        top += size * _LINE_HEIGHT
+
+
+def _draw_lines(axes: Axes, palette: Palette, lines: list[Line]) -> None:
+    lines = sorted(lines, key=lambda line: line.role in ("accent", "new"))
+    strokes = LineCollection(
+        [line.points for line in lines],
+        colors=[_colour(line.role, palette) for line in lines],
+        linewidths=[line.width for line in lines],
+        linestyles=["dashed" if line.role in ("faded", "more") else "solid" for line in lines] or "solid",
+        zorder=1,
+    )
+    arrows = [line for line in lines if line.arrow]
+    inks = [_colour(line.role, palette) for line in arrows]
+    axes.add_collection(strokes, autolim=False)
+    axes.add_collection(PolyCollection(list(map(_arrowhead, arrows)), facecolors=inks, zorder=1), autolim=False)
+
+
+def _arrowhead(line: Line) -> list[Point]:
+    before, tip = (complex(*point) for point in line.points[-2:])
+    back = (before - tip) / (abs(before - tip) or 1)
+    return [(z.real, z.imag) for z in (tip, tip + back * (5.5 + 2.4j), tip + back * (5.5 - 2.4j))]

@@ -1,0 +1,83 @@
+"""Starting the window, and keeping it responsive."""
+
+import contextlib
+import gc
+import os
+import signal
+import sys
+import traceback
+from types import TracebackType
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QApplication
+
+from workbench import shipped
+from workbench.gui.dialogs import tell
+from workbench.gui.files import open_project
+from workbench.gui.jobs import wait_for_jobs
+from workbench.gui.window import Window
+from workbench.problems import InputError
+from workbench.project.project import Project
+from workbench.project.settings import Settings, load_settings
+
+
+def make_application() -> QApplication:
+    app = QApplication(["workbench"])
+    app.setApplicationName("Grammar Workbench")
+    app.setStyle("Fusion")
+    # A job that runs Python would otherwise keep the interpreter for 5 ms each time that Qt calls back.
+    sys.setswitchinterval(0.0002)
+    _collect_garbage_in_small_steps(app)
+    return app
+
+
+def _collect_garbage_in_small_steps(app: QApplication) -> None:
+    """A full collection takes 100 ms with a large grammar open, and off this thread it could delete a widget.
+
+    So young objects are collected on a timer, and all of them only when the user turns to another program.
+    """
+    gc.disable()
+    gc.freeze()
+    timer = QTimer(app, interval=100)
+    timer.timeout.connect(lambda: gc.collect(1))
+    timer.start()
+    app.applicationStateChanged.connect(lambda state: state != Qt.ApplicationState.ApplicationActive and gc.collect())
+
+
+def last_project(settings: Settings) -> Project:
+    """What was open last, or the demo."""
+    for opening in settings.recent[:1]:
+        with contextlib.suppress(InputError):
+            return open_project(opening)
+    return Project(shipped.DEMO_GRAMMAR, shipped.DEMO_CORPUS)
+
+
+class ErrorHandler:
+    """Shows an unexpected error, one at a time. The window and the work in it stay."""
+
+    def __init__(self, window: Window) -> None:
+        self._window, self._showing = window, False
+
+    def __call__(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        report = "".join(traceback.format_exception(kind, error, trace))
+        if self._showing:
+            print(report, file=sys.stderr)
+            return
+        self._showing = True
+        try:
+            detail = f"{kind.__name__}: {error}\n\nYour work is kept. The details can be copied into a bug report."
+            tell(self._window, "Something went wrong.", detail, report)
+        finally:
+            self._showing = False
+
+
+def run_window(project: Project | None) -> int:
+    app, settings = make_application(), load_settings()
+    window = Window(project or last_project(settings), settings)
+    sys.excepthook = ErrorHandler(window)
+    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
+    window.show()
+    status = app.exec()
+    if not wait_for_jobs(1):  # a kernel that is being compiled cannot be interrupted
+        os._exit(status)
+    return status

@@ -1,0 +1,27 @@
+"""Questions and messages. What they quote from a user's file is never taken for markup."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+from workbench.gui.widgets.basics import menu_text
+
+
+def ask(parent: QWidget | None, question: str, detail: str, *answers: str, more: str = "") -> str | None:
+    """The chosen answer. The first is the default; the last is also what Esc gives, and counts as None."""
+    box = QMessageBox(parent)
+    box.setWindowTitle("Grammar Workbench")
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    box.setText(f"{question}\n\n{detail}".strip())
+    box.setDetailedText(more)
+    buttons = [box.addButton(menu_text(answer), QMessageBox.ButtonRole.ActionRole) for answer in answers]
+    box.setDefaultButton(buttons[0])
+    box.setEscapeButton(buttons[-1])
+    box.exec()
+    chosen = next((a for a, button in zip(answers[:-1], buttons, strict=False) if button is box.clickedButton()), None)
+    box.deleteLater()
+    return chosen
+
+
+def tell(parent: QWidget | None, message: str, detail: str = "", more: str = "") -> None:
+    ask(parent, message, detail, "OK", more=more)

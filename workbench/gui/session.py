@@ -1,0 +1,135 @@
+"""What the pages share: the open project, its latest analysis, and the links between pages."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from workbench.acquisition.options import GeneratorOptions
+from workbench.acquisition.ranking import DEFAULT_RANKER, Ranking
+from workbench.grammar.rules import Rule, Word
+from workbench.grammar.trees import Tree
+from workbench.gui.jobs import Lane
+from workbench.parsing.coverage import Coverage
+from workbench.project.analysis import Analysis, Inputs, analyse
+from workbench.project.history import Decision
+from workbench.project.project import Project
+
+
+class Session(QObject):
+    """`coverage` and `ranking` are the latest there are. They stay in sight while newer ones are computed."""
+
+    opened = Signal()
+    settling = Signal()  # a page that holds uncommitted typing must hand it over now
+    changed = Signal()  # the project's text, decisions or saved state
+    analysed = Signal()
+    ranked = Signal()
+    said = Signal(str)
+
+    go_sentence = Signal(object)  # a Parse
+    go_sentences = Signal(str, object)  # a title and some Parses
+    go_word = Signal(str)
+    go_hypothesis = Signal(object)  # a Rule
+    go_grammar = Signal(object)  # a Rule, a category or a line number
+
+    def __init__(self, project: Project, parent: QObject) -> None:
+        super().__init__(parent)
+        self.project = project
+        self.options, self.ranker = GeneratorOptions(), DEFAULT_RANKER
+        self.analysis: Analysis | None = None
+        self.coverage: Coverage | None = None
+        self.ranking: Ranking | None = None
+        self.lane = Lane(self)
+        self._ranked_decisions: set[Decision] = set()
+
+    def open(self, project: Project) -> None:
+        self.project, self.analysis, self.coverage, self.ranking = project, None, None, None
+        self.opened.emit()
+        self.refresh()
+        self.analysed.emit()
+        self.ranked.emit()
+
+    def refresh(self) -> None:
+        """Compute whatever the project's present state needs."""
+        done = partial(self._take_ranking, set(self.project.decisions))
+        self.lane.start(analyse(self._inputs(), self.analysis), done, self._take_analysis)
+        self.changed.emit()
+
+    def _inputs(self) -> Inputs:
+        return Inputs.of(self.project, self.options, self.ranker)
+
+    @property
+    def is_current(self) -> bool:
+        """Whether all results belong to the project as it stands."""
+        analysis = self.analysis
+        if analysis is None or analysis.inputs != self._inputs():
+            return False
+        return analysis.coverage is None or analysis.ranking is not None
+
+    @property
+    def newly_decided(self) -> list[Rule]:
+        """Hypotheses that were decided after the ranking in sight was begun."""
+        return [d.hypothesis for d in self.project.decisions if d not in self._ranked_decisions]
+
+    def _take_analysis(self, analysis: Analysis) -> None:
+        before, known = self.coverage, self.analysis and self.analysis.problems is analysis.problems
+        self.analysis, self.coverage = analysis, analysis.coverage or self.coverage
+        if not known or self.coverage is not before:
+            self.analysed.emit()
+
+    def _take_ranking(self, decisions: set[Decision], analysis: Analysis) -> None:
+        self._take_analysis(analysis)
+        if analysis.ranking is not None:
+            self.ranking, self._ranked_decisions = analysis.ranking, decisions
+        self.ranked.emit()
+
+    def change(self, action: Callable[[Project], object], message: str = "") -> None:
+        """Change the project, after any typing that is still in an editor."""
+        self.settling.emit()
+        action(self.project)
+        self.refresh()
+        if message:
+            self.said.emit(message)
+
+    def accept(self, hypothesis: Rule, edited: Sequence[Rule] | None = None) -> bool:
+        self.settling.emit()
+        added = self.project.accept(hypothesis, edited)
+        if added:
+            self.refresh()
+        self.said.emit(f"Added on line {added[0].line}: {added[0]}" if added else "The grammar has that rule already")
+        return bool(added)
+
+    def undo(self) -> None:
+        self.settling.emit()
+        if change := self.project.next_undo:
+            self.change(Project.undo, f"Undone: {change.label}")
+
+    def redo(self) -> None:
+        self.settling.emit()
+        if change := self.project.next_redo:
+            self.change(Project.redo, f"Redone: {change.label}")
+
+    def configure(self, options: GeneratorOptions, ranker: str) -> None:
+        self.options, self.ranker = options, ranker
+        self.refresh()
+
+    def follow(self, target: object) -> None:
+        """Go to what a box in a figure stands for."""
+        if isinstance(target, Word):
+            self.go_word.emit(target.text)
+        elif isinstance(target, Tree) and target.rule and not target.rule.line:
+            self.go_hypothesis.emit(target.rule)
+        elif isinstance(target, Tree):
+            self.go_grammar.emit(target.rule or target.label)
+        elif isinstance(target, str):
+            self.go_grammar.emit(target)
+
+    def why_empty(self) -> str:
+        """Why there are no sentences or hypotheses to show, if the reason is common to all pages."""
+        if self.coverage is None and self.analysis:
+            return "The grammar has mistakes. The Grammar page lists them."
+        if self.coverage is None:
+            return "Reading and parsing…" if self.lane.busy else "Stopped. Press F5 to start again."
+        if self.analysis and not self.coverage.total and self.analysis.corpus_problems:
+            return str(self.analysis.corpus_problems[0])
+        return "" if self.coverage.total else "No corpus is open. Drop one here, or choose File ▸ Open Corpus."

@@ -1,0 +1,121 @@
+"""What is always in sight: the coverage, the running job, and anything that needs attention."""
+
+from PySide6.QtWidgets import QProgressBar, QStatusBar, QWidget
+
+from workbench.gui.jobs import Lane
+from workbench.gui.session import Session
+from workbench.gui.widgets.basics import ElidedLabel, button, label, named, panel, row
+from workbench.problems import counted
+from workbench.steps import Progress
+
+
+def _bar(name: str, width: int) -> QProgressBar:
+    bar = named(QProgressBar(textVisible=False), name)
+    bar.setFixedWidth(width)
+    return bar
+
+
+class CoverageMeter(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self._before: tuple[int, int] | None = None
+        self.text, self.gain, self._bar = label(style="strong"), label(style="muted"), _bar("Coverage", 120)
+        self.setLayout(row(self.gain, self.text, self._bar, margin=8))
+        session.analysed.connect(self._show)
+
+    def _show(self) -> None:
+        coverage = self.session.coverage
+        now = (coverage.parsed, coverage.total) if coverage and coverage.total else None
+        gain = now[0] - self._before[0] if now and self._before and now[1] == self._before[1] else 0
+        self._before = now
+        self.text.setText(str(coverage) if now else "")
+        self.gain.setText(f"{gain:+,}" if gain else "")
+        self._bar.setVisible(now is not None)
+        self._bar.setValue(100 * now[0] // now[1] if now else 0)
+
+
+class StatusBar(QStatusBar):
+    """The last message, and the progress of the lanes that it watches."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._running: dict[Lane, Progress] = {}
+        self.message, self.task, self._bar = ElidedLabel("muted"), label(style="muted"), _bar("Progress", 140)
+        self.cancel_button = button("Cancel", self.cancel)
+        self._job = panel(row(self.task, self._bar, self.cancel_button))
+        self.setSizeGripEnabled(False)
+        self.setContentsMargins(8, 0, 8, 0)
+        self.setMinimumHeight(self.fontMetrics().height() + 16)
+        self.addWidget(self.message, 1)
+        self.addPermanentWidget(self._job)
+        self._job.hide()
+
+    def watch(self, lane: Lane) -> None:
+        lane.progressed.connect(lambda progress: self._show(lane, progress))
+
+    def cancel(self) -> None:
+        for lane in list(self._running)[-1:]:
+            lane.cancel()
+
+    def _show(self, lane: Lane, progress: Progress | None) -> None:
+        if progress:
+            self._running[lane] = progress
+        else:
+            self._running.pop(lane, None)
+        self._job.setVisible(bool(self._running))
+        for newest in list(self._running.values())[-1:]:
+            self.task.setText(newest.task)
+            self._bar.setRange(0, newest.total)
+            self._bar.setValue(newest.done)
+
+
+class Banner(QWidget):
+    """Says when the results in sight are not those of the grammar as it stands, or rest on a guess."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self._dismissed: set[str] = set()
+        self._notes: list[str] = []
+        self.text, self.action = ElidedLabel(), button("", self._act)
+        self.setLayout(row(panel(row((self.text, 1), self.action, margin=6), "banner")))
+        self.hide()
+        session.opened.connect(self._dismissed.clear)
+        for signal in session.analysed, session.ranked, session.changed:
+            signal.connect(self._update)
+        session.lane.cancelled.connect(self._update)
+
+    def _update(self) -> None:
+        text, action = self._notice()
+        self.text.setText(text)
+        self.action.setText(action)
+        self.setVisible(bool(text))
+
+    def _notice(self) -> tuple[str, str]:
+        session, analysis = self.session, self.session.analysis
+        if not session.lane.busy and not session.is_current:
+            return "The work was stopped, so what you see may be out of date.", "Start Again"
+        if analysis and analysis.coverage is None:
+            first, stale = (
+                analysis.problems[0],
+                " Results are those of its last good state." * bool(session.coverage),
+            )
+            return f"The grammar has {counted(len(analysis.problems), 'mistake')}.{stale} {first}", "Show"
+        guesses = (
+            [problem for problem in analysis.problems if problem.kind in ("encoding", "start")] if analysis else []
+        )
+        limits = session.ranking.warnings if session.ranking is not None else ()
+        notes = [str(problem) for problem in [*guesses, *(analysis.corpus_problems if analysis else ()), *limits]]
+        notes = [note for note in notes if note not in self._dismissed]
+        self._notes = notes
+        return (notes[0] + (f" (and {len(notes) - 1:,} more)" if notes[1:] else ""), "Dismiss") if notes else ("", "")
+
+    def _act(self) -> None:
+        if self.action.text() == "Start Again":
+            self.session.refresh()
+        elif self.action.text() == "Show" and self.session.analysis:
+            self.session.go_grammar.emit(self.session.analysis.problems[0].line)
+        else:
+            self._dismissed.update(self._notes[:1] if len(self._notes) <= 3 else self._notes)
+            self._update()

@@ -1,0 +1,52 @@
+"""The window's look, from the same palettes as the figures."""
+
+from string import Template
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QGuiApplication, QPalette
+from PySide6.QtWidgets import QWidget
+
+from workbench import shipped
+from workbench.figures.style import DARK, LIGHT, Palette
+
+THEMES = ("System", "Light", "Dark")
+WINDOW_SIZE = QSize(1280, 800)
+
+_current = LIGHT
+
+
+def palette() -> Palette:
+    return _current
+
+
+def colour(name: str, strength: float = 1.0) -> QColor:
+    """One of the palette's colours, mixed into the paper unless at full strength."""
+    return QColor(_current.tint(getattr(_current, name), strength) if strength < 1 else getattr(_current, name))
+
+
+def code_font(like: QFont) -> QFont:
+    font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+    font.setPointSizeF(like.pointSizeF())
+    return font
+
+
+def apply_theme(window: QWidget, theme: str) -> None:
+    global _current
+    system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    _current = DARK if theme == "Dark" or (theme != "Light" and system_is_dark) else LIGHT
+    role, colours = QPalette.ColorRole, QPalette(colour("panel"), colour("panel"))
+    for name, roles in {
+        "paper": (role.Base, role.AlternateBase, role.ToolTipBase, role.Button),
+        "ink": (role.Text, role.WindowText, role.ButtonText, role.ToolTipText, role.HighlightedText),
+        "muted": (role.PlaceholderText,),
+        "accent": (role.Link, role.LinkVisited, role.Accent),
+    }.items():
+        for each in roles:
+            colours.setColor(each, colour(name))
+    colours.setColor(role.Highlight, colour("accent", 0.22))
+    for each in role.Text, role.WindowText, role.ButtonText:
+        colours.setColor(QPalette.ColorGroup.Disabled, each, colour("muted", 0.65))
+    QGuiApplication.setPalette(colours)
+    template = Template((shipped.RESOURCES / "window.qss").read_text(encoding="utf-8"))
+    tints = {"selection": colour("accent", 0.22).name(), "warning": colour("new", 0.14).name()}
+    window.setStyleSheet(template.substitute(vars(_current) | tints, title=round(window.font().pointSizeF() * 1.45)))

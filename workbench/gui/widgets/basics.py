@@ -1,0 +1,186 @@
+"""Labels, buttons and layouts. A user's text is always shown as plain text."""
+
+import html
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QLabel,
+    QLayout,
+    QLineEdit,
+    QMenu,
+    QPushButton,
+    QSizePolicy,
+    QSplitter,
+    QWidget,
+)
+
+Widget = TypeVar("Widget", bound=QWidget)
+
+STRETCH = None
+
+
+def named(widget: Widget, name: str) -> Widget:
+    """For screen readers, and for the style sheet."""
+    widget.setAccessibleName(name)
+    widget.setObjectName(name.lower())
+    return widget
+
+
+def label(text: str = "", style: str = "", wrap: bool = False) -> QLabel:
+    """`style` is one of those in the style sheet."""
+    widget = QLabel()
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setText(text)
+    widget.setProperty("style", style)
+    widget.setWordWrap(wrap)
+    return widget
+
+
+class ElidedLabel(QLabel):
+    """One line that never widens the window; the tooltip has all of it."""
+
+    def __init__(self, style: str = "") -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("style", style)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def setText(self, text: str) -> None:
+        super().setText(text)
+        self.setToolTip(plain_tooltip(text))
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(20, super().minimumSizeHint().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideMiddle, self.width())
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), self.alignment(), text)
+
+
+def plain_tooltip(text: str) -> str:
+    """Tooltips guess whether they hold markup, so they are given markup that spells the text."""
+    wrap = "pre-wrap" if len(text) > 80 else "pre"
+    return text and f"<p style='white-space:{wrap}'>{html.escape(text)}</p>"
+
+
+def menu_text(text: str) -> str:
+    return text.replace("&", "&&")
+
+
+def button(text: str, on_click: Callable[[], object], tooltip: str = "", primary: bool = False) -> QPushButton:
+    widget = QPushButton(text)
+    widget.setProperty("primary", primary)
+    widget.setToolTip(tooltip)
+    widget.clicked.connect(lambda: on_click())
+    return widget
+
+
+def line_edit(placeholder: str) -> QLineEdit:
+    widget = QLineEdit()
+    widget.setPlaceholderText(placeholder)
+    widget.setAccessibleName(placeholder)
+    widget.setClearButtonEnabled(True)
+    return widget
+
+
+def choice(name: str, options: list[str], on_change: Callable[[], object]) -> QComboBox:
+    widget = QComboBox()
+    widget.addItems(options)
+    widget.setAccessibleName(name)
+    widget.setToolTip(name)
+    widget.currentIndexChanged.connect(lambda: on_change())
+    return widget
+
+
+# A widget or layout, one with its stretch factor, or STRETCH for empty space.
+_Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
+
+
+def row(*parts: _Part, margin: int = 0) -> QBoxLayout:
+    return _box(QBoxLayout.Direction.LeftToRight, parts, margin)
+
+
+def column(*parts: _Part, margin: int = 0) -> QBoxLayout:
+    return _box(QBoxLayout.Direction.TopToBottom, parts, margin)
+
+
+def _box(direction: QBoxLayout.Direction, parts: tuple[_Part, ...], margin: int) -> QBoxLayout:
+    layout = QBoxLayout(direction)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(6)
+    for part in parts:
+        item, stretch = part if isinstance(part, tuple) else (part, 0)
+        if item is None:
+            layout.addStretch(1)
+        elif isinstance(item, QLayout):
+            layout.addLayout(item, stretch)
+        else:
+            layout.addWidget(item, stretch)
+    return layout
+
+
+def panel(layout: QLayout, name: str = "") -> QWidget:
+    widget = QWidget()
+    widget.setObjectName(name)
+    widget.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+    widget.setLayout(layout)
+    return widget
+
+
+def split(name: str, *parts: tuple[QWidget | QLayout, int], vertical: bool = False) -> QSplitter:
+    """Parts with their shares of the room. The window remembers the sizes under `name`."""
+    splitter = QSplitter(Qt.Orientation.Vertical if vertical else Qt.Orientation.Horizontal)
+    splitter.setObjectName(name)
+    splitter.setChildrenCollapsible(False)
+    splitter.setHandleWidth(8)
+    for part, _ in parts:
+        splitter.addWidget(panel(part) if isinstance(part, QLayout) else part)
+    splitter.setSizes([share * 1000 for _, share in parts])
+    return splitter
+
+
+@dataclass(frozen=True)
+class Command:
+    """A menu entry. One with `checked` is a switch, and one with `enabled` is sometimes grey."""
+
+    text: str
+    run: Callable[[], object]
+    keys: tuple[str | QKeySequence.StandardKey, ...] = ()
+    checked: Callable[[], bool] | None = None
+    enabled: Callable[[], bool] | None = None
+
+
+def add_commands(menu: QMenu, commands: list[Command | None]) -> list[QAction]:
+    """None is a separator. States are read when the menu opens, so a command must also check for itself."""
+    actions = []
+    for command in commands:
+        if command is None:
+            menu.addSeparator()
+        else:
+            actions.append(_add_command(menu, command))
+    return actions
+
+
+def _add_command(menu: QMenu, command: Command) -> QAction:
+    action = menu.addAction(command.text)
+    standard = (
+        QKeySequence.keyBindings(key) if not isinstance(key, str) else [QKeySequence(key)] for key in command.keys
+    )
+    action.setShortcuts(list({key.toString(): key for keys in standard for key in keys}.values()))
+    action.setCheckable(command.checked is not None)
+    action.triggered.connect(lambda: command.run())
+
+    def read_state() -> None:
+        action.setChecked(bool(command.checked and command.checked()))
+        action.setEnabled(not command.enabled or command.enabled())
+
+    menu.aboutToShow.connect(read_state)
+    menu.aboutToHide.connect(lambda: action.setEnabled(True))
+    return action

@@ -1,0 +1,255 @@
+"""A figure that pans, zooms and can be clicked.
+
+matplotlib draws on another thread, and only the part in sight. Until it is done, the last picture is moved
+and scaled in its place.
+"""
+
+import threading
+from collections.abc import Callable
+from typing import NamedTuple
+
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import (
+    QContextMenuEvent,
+    QImage,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QFrame, QMenu
+
+from workbench.figures.diagram import Bounds, Box, Diagram, rasterise
+from workbench.figures.style import Palette
+from workbench.gui import theme
+from workbench.gui.jobs import Lane
+from workbench.gui.widgets.basics import Command, add_commands, plain_tooltip
+from workbench.gui.widgets.table import paint_notice
+
+# In pixels per point. Below READABLE a new figure is cropped around its focus, not shrunk further.
+NATURAL, READABLE, SMALLEST, LARGEST = 1.4, 0.95, 0.12, 6.0
+_ZOOM_STEP = 1.25
+_PAN_STEP = 60
+_ARROWS = {
+    Qt.Key.Key_Left: (1, 0),
+    Qt.Key.Key_Right: (-1, 0),
+    Qt.Key.Key_Up: (0, 1),
+    Qt.Key.Key_Down: (0, -1),
+}
+
+# matplotlib is not safe to use from two threads at once.
+MATPLOTLIB = threading.Lock()
+
+
+class _Picture(NamedTuple):
+    image: QImage
+    view: Bounds
+
+
+class FigureView(QFrame):
+    """`clicked` gives the target of a box."""
+
+    clicked = Signal(object)
+
+    def __init__(self, name: str, notice: str = "") -> None:
+        super().__init__()
+        self.diagram: Diagram | None = None
+        self.notice = notice
+        self._bounds = Bounds(0, 0, 1, 1)
+        self._picture: _Picture | None = None
+        self._zoom, self._centre = NATURAL, QPointF()
+        self._placed_by_user = False
+        self._pressed_at: QPointF | None = None
+        self._dragged = False
+        self._layout_lane, self._draw_lane = Lane(self), Lane(self)
+        self._redraw = QTimer(self, singleShot=True, interval=15)
+        self._redraw.timeout.connect(self._draw)
+        self.setObjectName("figure")
+        self.setAccessibleName(name)
+        self.setMinimumSize(160, 110)
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    @property
+    def busy(self) -> bool:
+        return self._layout_lane.busy or self._draw_lane.busy or self._redraw.isActive()
+
+    def show_diagram(self, make: Callable[[], Diagram], keep_view: bool = False) -> None:
+        """`make` runs on another thread, so it must not touch a widget."""
+
+        def lay_out() -> tuple[Diagram, Bounds]:
+            diagram = make()
+            return diagram, diagram.bounds
+
+        self._layout_lane.call(lay_out, lambda result: self._take(*result, keep_view))
+
+    def show_notice(self, text: str) -> None:
+        self._layout_lane.cancel()
+        self._draw_lane.cancel()
+        self.diagram, self._picture, self.notice = None, None, text
+        self.update()
+
+    def _take(self, diagram: Diagram, bounds: Bounds, keep_view: bool) -> None:
+        keep_view = keep_view and self.diagram is not None
+        self.diagram, self._bounds, self.notice = diagram, bounds, ""
+        if keep_view:
+            self._redraw.start()
+        else:
+            self._place()
+            if self._picture:  # the old figure stays where it is until the new one is drawn
+                self._picture = self._picture._replace(view=self._view())
+
+    def _place(self, least: float = READABLE) -> None:
+        bounds, focus = self._bounds, self.diagram and self.diagram.focus
+        fitting = min(self.width() / (bounds.right - bounds.left), self.height() / (bounds.bottom - bounds.top))
+        zoom = min(max(fitting, least), NATURAL * self.font().pointSizeF() / 9.5 if least == READABLE else LARGEST)
+        wish = (focus.x, focus.y) if focus else ((bounds.left + bounds.right) / 2, bounds.top)
+        self._move(zoom, QPointF(*wish))
+        self._placed_by_user = False
+
+    def fit(self) -> None:
+        self._place(SMALLEST)
+        self._placed_by_user = True
+
+    def zoom_by(self, factor: float, at: QPointF | None = None) -> None:
+        zoom = min(max(self._zoom * factor, SMALLEST), LARGEST)
+        anchor = self._to_figure(at) if at else self._centre
+        self._move(zoom, anchor + (self._centre - anchor) * (self._zoom / zoom))
+
+    def _move(self, zoom: float, centre: QPointF) -> None:
+        """The figure is centred where it fits, and otherwise never leaves an edge empty."""
+
+        def held(value: float, low: float, high: float, pixels: int) -> float:
+            half = pixels / zoom / 2
+            return (low + high) / 2 if high - low <= 2 * half else min(max(value, low + half), high - half)
+
+        left, top, right, bottom = self._bounds
+        self._zoom, self._placed_by_user = zoom, True
+        self._centre = QPointF(
+            held(centre.x(), left, right, self.width()), held(centre.y(), top, bottom, self.height())
+        )
+        self._redraw.start()
+        self.update()
+
+    def _view(self) -> Bounds:
+        corner, opposite = (
+            self._to_figure(QPointF(0, 0)),
+            self._to_figure(QPointF(self.width(), self.height())),
+        )
+        return Bounds(corner.x(), corner.y(), opposite.x(), opposite.y())
+
+    def _to_figure(self, position: QPointF) -> QPointF:
+        return self._centre + (position - QPointF(self.width(), self.height()) / 2) / self._zoom
+
+    def to_screen(self, x: float, y: float) -> QPointF:
+        return (QPointF(x, y) - self._centre) * self._zoom + QPointF(self.width(), self.height()) / 2
+
+    def _box_at(self, position: QPointF) -> Box | None:
+        point = self._to_figure(position)
+        return self.diagram.box_at(point.x(), point.y()) if self.diagram else None
+
+    def _draw(self) -> None:
+        if self.diagram and self.isVisible():
+            arguments = (
+                self.diagram,
+                theme.palette(),
+                self._view(),
+                72 * self._zoom * self.devicePixelRatioF(),
+            )
+            self._draw_lane.call(lambda: _render(*arguments), self._show_picture)
+
+    def _show_picture(self, picture: _Picture) -> None:
+        self._picture = picture
+        self.update()
+
+    def commands(self) -> list[Command | None]:
+        return [
+            Command("Zoom In\t+", lambda: self.zoom_by(_ZOOM_STEP)),
+            Command("Zoom Out\t-", lambda: self.zoom_by(1 / _ZOOM_STEP)),
+            Command("Fit the Whole\t0", self.fit),
+        ]
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        with QPainter(self) as painter:
+            painter.setClipRect(self.rect().adjusted(2, 2, -2, -2))
+            if not self._picture:
+                paint_notice(painter, self.rect(), self.notice)
+                return
+            view = self._picture.view
+            area = QRectF(self.to_screen(view.left, view.top), self.to_screen(view.right, view.bottom))
+            painter.drawImage(area, self._picture.image)
+            self._paint_position(painter)
+
+    def _paint_position(self, painter: QPainter) -> None:
+        """Thin bars say that there is more, and where."""
+        whole, view, ink = self._bounds, self._view(), theme.colour("muted", 0.55)
+        across, down = self.width() / (whole.right - whole.left), self.height() / (whole.bottom - whole.top)
+        if across < self._zoom * 0.99:
+            length = (view.right - view.left) * across
+            painter.fillRect(QRectF((view.left - whole.left) * across, self.height() - 6, length, 3), ink)
+        if down < self._zoom * 0.99:
+            length = (view.bottom - view.top) * down
+            painter.fillRect(QRectF(self.width() - 6, (view.top - whole.top) * down, 3, length), ink)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Show, QEvent.Type.StyleChange, QEvent.Type.DevicePixelRatioChange):
+            self._redraw.start()
+        return super().event(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self._placed_by_user:
+            self._move(self._zoom, self._centre)
+        else:
+            self._place()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if event.pixelDelta().isNull() or event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self.zoom_by(_ZOOM_STEP ** (event.angleDelta().y() / 120), event.position())
+        else:  # a touchpad
+            self._move(self._zoom, self._centre - QPointF(event.pixelDelta()) / self._zoom)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if step := _ARROWS.get(Qt.Key(event.key())):
+            self._move(self._zoom, self._centre - QPointF(*step) * _PAN_STEP / self._zoom)
+        elif event.text() in ("+", "=", "-"):
+            self.zoom_by(1 / _ZOOM_STEP if event.text() == "-" else _ZOOM_STEP)
+        elif event.text() == "0":
+            self.fit()
+        else:
+            super().keyPressEvent(event)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._pressed_at, self._dragged = event.position(), False
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._pressed_at is None:
+            box = self._box_at(event.position())
+            is_link = box is not None and box.target is not None
+            self.setCursor(Qt.CursorShape.PointingHandCursor if is_link else Qt.CursorShape.ArrowCursor)
+            self.setToolTip(plain_tooltip(box.tooltip) if box else "")
+        elif self._dragged or (event.position() - self._pressed_at).manhattanLength() > 4:
+            self._move(self._zoom, self._centre - (event.position() - self._pressed_at) / self._zoom)
+            self._pressed_at, self._dragged = event.position(), True
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        was_click = self._pressed_at is not None and not self._dragged
+        self._pressed_at = None
+        if was_click and (box := self._box_at(event.position())) and box.target is not None:
+            self.clicked.emit(box.target)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if self.diagram:
+            menu = QMenu(self)
+            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            add_commands(menu, self.commands())
+            menu.popup(event.globalPos())
+
+
+def _render(diagram: Diagram, palette: Palette, view: Bounds, dpi: float) -> _Picture:
+    with MATPLOTLIB:
+        pixels, width, height = rasterise(diagram.figure(palette, view, dpi))
+    return _Picture(QImage(pixels, width, height, QImage.Format.Format_RGBA8888).copy(), view)

@@ -1,0 +1,259 @@
+"""A table over any sequence. Only the rows in sight are ever read, so a million scroll as well as ten."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QHeaderView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
+
+from workbench.gui.theme import colour
+from workbench.gui.widgets.basics import plain_tooltip
+
+_Index = QModelIndex | QPersistentModelIndex
+_PADDING = 6
+_CACHED_ROWS = 500
+_Role, _Align = Qt.ItemDataRole, Qt.AlignmentFlag
+
+
+class Cell(NamedTuple):
+    """`ink` names a colour of the palette, `mark` is a range of characters to highlight, `bar` a share."""
+
+    text: str
+    ink: str = "ink"
+    mark: tuple[int, int] | None = None
+    bar: float | None = None
+
+
+def marked_tokens(tokens: Sequence[str], start: int, end: int) -> Cell:
+    before = len(" ".join(tokens[:start])) + (start > 0)
+    return Cell(" ".join(tokens), mark=(before, before + len(" ".join(tokens[start:end]))))
+
+
+@dataclass(frozen=True)
+class Column:
+    """`width` is in digits, or 0 to share what is left. With a `key`, a click on the header sorts."""
+
+    title: str
+    cell: Callable[[Any], Cell | str]
+    width: int = 0
+    numeric: bool = False
+    help: str = ""
+    key: Callable[[Any], Any] | None = None
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self, columns: list[Column], parent: QTableView) -> None:
+        super().__init__(parent)
+        self.columns = columns
+        self.rows: Sequence[Any] = ()
+        self.cache: dict[int, list[Cell]] = {}
+
+    def cells(self, row: int) -> list[Cell]:
+        if row not in self.cache:
+            if len(self.cache) > _CACHED_ROWS:
+                self.cache.clear()
+            value = self.rows[row]
+            cells = (column.cell(value) for column in self.columns)
+            self.cache[row] = [Cell(cell) if isinstance(cell, str) else cell for cell in cells]
+        return self.cache[row]
+
+    def rowCount(self, parent: _Index | None = None) -> int:
+        return len(self.rows)
+
+    def columnCount(self, parent: _Index | None = None) -> int:
+        return len(self.columns)
+
+    def data(self, index: _Index, role: int = _Role.DisplayRole) -> str | None:
+        if role not in (_Role.DisplayRole, _Role.AccessibleTextRole, _Role.ToolTipRole):
+            return None
+        text = self.cells(index.row())[index.column()].text
+        return plain_tooltip(text if len(text) > 20 else "") if role == _Role.ToolTipRole else text
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> object:
+        if orientation != Qt.Orientation.Horizontal or section >= len(self.columns):
+            return None
+        column = self.columns[section]
+        if role == _Role.TextAlignmentRole:
+            return (_Align.AlignRight if column.numeric else _Align.AlignLeft) | _Align.AlignVCenter
+        return column.title if role == _Role.DisplayRole else column.help if role == _Role.ToolTipRole else None
+
+
+class _Painter(QStyledItemDelegate):
+    def __init__(self, model: _Model) -> None:
+        super().__init__(model)
+        self.model = model
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
+        cell, metrics = self.model.cells(index.row())[index.column()], option.fontMetrics
+        area = option.rect.adjusted(_PADDING, 0, -_PADDING, 0)
+        if option.state & QStyle.StateFlag.State_Selected:
+            painter.fillRect(option.rect, colour("accent", 0.18))
+        if cell.bar is not None:
+            length = round(area.width() * cell.bar)
+            painter.fillRect(area.right() - length + 1, area.bottom() - 3, length, 2, colour("accent", 0.8))
+        text = self._highlight(painter, option, area, cell.text, *cell.mark) if cell.mark else cell.text
+        side = _Align.AlignRight if self.model.columns[index.column()].numeric else _Align.AlignLeft
+        painter.setPen(colour(cell.ink))
+        painter.drawText(
+            area,
+            side | _Align.AlignVCenter,
+            metrics.elidedText(text, Qt.TextElideMode.ElideRight, area.width()),
+        )
+
+    def _highlight(
+        self, painter: QPainter, option: QStyleOptionViewItem, area: QRect, text: str, start: int, end: int
+    ) -> str:
+        """Mark a range, and return the text less as many first words as keep the range in sight."""
+        advance = option.fontMetrics.horizontalAdvance
+        while advance(text[:end] + " …") > area.width() and (cut := text.find(" ", 2, start)) > 0:
+            text, start, end = "…" + text[cut:], start - cut + 1, end - cut + 1
+        left, width = area.left() + advance(text[:start]) - 2, advance(text[start:end]) + 4
+        if text[:1] >= "\u0590" and text[:1] <= "\u08ff":  # a script that runs from the right
+            left = area.left() + advance(text[end:]) - 2
+        mark = QRect(left, area.top() + 2, width, area.height() - 4).intersected(option.rect)
+        painter.fillRect(mark, colour("new", 0.22))
+        painter.fillRect(mark.left(), mark.bottom(), mark.width(), 1, colour("new"))
+        return text
+
+
+class Table(QTableView):
+    """`chosen` gives the current row's value, or None; `opened` gives one on Enter or a double click."""
+
+    chosen = Signal(object)
+    opened = Signal(object)
+
+    def __init__(self, name: str, columns: list[Column], empty: str = "") -> None:
+        super().__init__()
+        self._model = _Model(columns, self)
+        self._empty = empty
+        self._sort: tuple[int, bool] | None = None
+        self.setAccessibleName(name)
+        self.setModel(self._model)
+        self.setItemDelegate(_Painter(self._model))
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setShowGrid(False)
+        self.setTabKeyNavigation(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setSectionsClickable(any(column.key for column in columns))
+        self.horizontalHeader().sectionClicked.connect(self.sort_by)
+        self.selectionModel().currentRowChanged.connect(lambda: self.chosen.emit(self.current))
+        self.doubleClicked.connect(lambda: self.opened.emit(self.current))
+
+    @property
+    def rows(self) -> Sequence[Any]:
+        return self._model.rows
+
+    @property
+    def columns(self) -> list[Column]:
+        return self._model.columns
+
+    @property
+    def current(self) -> Any:
+        index = self.currentIndex()
+        return self.rows[index.row()] if index.isValid() else None
+
+    @property
+    def current_row(self) -> int:
+        return max(self.currentIndex().row(), 0)
+
+    @property
+    def selected(self) -> list[Any]:
+        spans = self.selectionModel().selection().toList()
+        return [self.rows[row] for row in sorted({r for span in spans for r in range(span.top(), span.bottom() + 1)})]
+
+    def set_rows(self, rows: Sequence[Any], select: int | None = 0, empty: str | None = None) -> None:
+        """Replace the rows, keeping the scroll position if the selected row is in sight there."""
+        scrolled = self.verticalScrollBar().value()
+        self._empty, rows = self._empty if empty is None else empty, self.in_order(rows)
+        self._model.beginResetModel()
+        self._model.rows, self._model.cache = rows, {}
+        self._model.endResetModel()
+        self.updateGeometries()
+        self.verticalScrollBar().setValue(scrolled)
+        if len(rows) and select is not None:
+            self.select(select)
+        else:
+            self.chosen.emit(None)
+
+    def in_order(self, rows: Sequence[Any]) -> Any:
+        """The rows as the user has sorted the table. Any thread may ask."""
+        if (sort := self._sort) and (key := self.columns[sort[0]].key):
+            return sorted(rows, key=key, reverse=sort[1])
+        return rows
+
+    def set_columns(self, columns: list[Column]) -> None:
+        self._model.beginResetModel()
+        self._model.columns, self._model.rows, self._sort = columns, (), None
+        self._model.endResetModel()
+        self._fit_columns()
+
+    def sort_by(self, section: int) -> None:
+        if self.columns[section].key:
+            descending = not self._sort[1] if self._sort and self._sort[0] == section else self.columns[section].numeric
+            self._sort = section, descending
+            order = Qt.SortOrder.DescendingOrder if descending else Qt.SortOrder.AscendingOrder
+            self.horizontalHeader().setSortIndicatorShown(True)
+            self.horizontalHeader().setSortIndicator(section, order)
+            self.set_rows(self.rows)
+
+    def select(self, row: int) -> None:
+        if len(self.rows):
+            self.setCurrentIndex(self._model.index(min(max(row, 0), len(self.rows) - 1), 0))
+            self.scrollTo(self.currentIndex())
+
+    def move_selection(self, step: int) -> None:
+        self.select(self.current_row + step)
+
+    def refresh(self) -> None:
+        self._model.cache.clear()
+        self.viewport().update()
+
+    def text_at(self, row: int) -> list[str]:
+        return [cell.text for cell in self._model.cells(row)]
+
+    def keyboardSearch(self, search: str) -> None:
+        """Letters are commands here, and Qt's search would read every row."""
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.currentIndex().isValid():
+            self.opened.emit(self.current)
+        elif event.key() in (Qt.Key.Key_Home, Qt.Key.Key_End):
+            self.select(0 if event.key() == Qt.Key.Key_Home else len(self.rows))
+        else:
+            super().keyPressEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_columns()
+        super().resizeEvent(event)
+
+    def _fit_columns(self) -> None:
+        metrics, header = self.fontMetrics(), self.horizontalHeader()
+        self.verticalHeader().setDefaultSectionSize(metrics.height() + 9)
+        for section, column in enumerate(self.columns):
+            header.setSectionResizeMode(
+                section, QHeaderView.ResizeMode.Fixed if column.width else QHeaderView.ResizeMode.Stretch
+            )
+            if column.width:
+                title = metrics.horizontalAdvance(column.title) + (18 if column.key else 2)
+                header.resizeSection(
+                    section, max(metrics.horizontalAdvance("0" * column.width), title) + 2 * _PADDING + 2
+                )
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        # Painting from Python takes the interpreter lock once, not once for every cell.
+        super().paintEvent(event)
+        if not len(self.rows):
+            with QPainter(self.viewport()) as painter:
+                paint_notice(painter, self.viewport().rect(), self._empty)
+
+
+def paint_notice(painter: QPainter, area: QRect, text: str) -> None:
+    """Says why a pane is empty."""
+    painter.setPen(colour("muted"))
+    painter.drawText(area.adjusted(16, 0, -16, 0), _Align.AlignCenter | Qt.TextFlag.TextWordWrap, text)

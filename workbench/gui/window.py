@@ -1,0 +1,200 @@
+"""The window around the pages."""
+
+from functools import partial
+from importlib import metadata
+
+from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtGui import (
+    QAction,
+    QCloseEvent,
+    QDragEnterEvent,
+    QDropEvent,
+    QGuiApplication,
+    QIcon,
+    QKeySequence,
+)
+from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QTabBar
+
+from workbench import shipped
+from workbench.gui import theme
+from workbench.gui.dialogs import tell
+from workbench.gui.files import Files
+from workbench.gui.grammar.page import GrammarPage
+from workbench.gui.hypotheses.page import HypothesesPage
+from workbench.gui.jobs import Lane
+from workbench.gui.page import Page
+from workbench.gui.sentences import SentencesPage
+from workbench.gui.session import Session
+from workbench.gui.status import Banner, CoverageMeter, StatusBar
+from workbench.gui.widgets.basics import STRETCH, Command, add_commands, column, menu_text, named, panel, row
+from workbench.project.project import Project
+from workbench.project.settings import Settings
+
+_Key = QKeySequence.StandardKey
+
+
+class Window(QMainWindow):
+    def __init__(self, project: Project, settings: Settings) -> None:
+        super().__init__()
+        self.settings = settings
+        theme.apply_theme(self, settings.view.get("theme", "System"))
+        self.session = session = Session(project, self)
+        self.files = Files(self, session, settings)
+        self.hypotheses, self.sentences = HypothesesPage(session), SentencesPage(session)
+        self.grammar = GrammarPage(session)
+        self.pages: list[Page] = [self.hypotheses, self.sentences, self.grammar]
+        self.tabs, self._stack = named(QTabBar(), "Pages"), QStackedWidget()
+        self.meter, self.banner, self.status = CoverageMeter(session), Banner(session), StatusBar()
+        self._lay_out()
+        self._build_menus()
+        self._restore_layout()
+
+        self.status.watch(session.lane)
+        self.tabs.currentChanged.connect(self._turn_to)
+        session.changed.connect(self._show_state)
+        session.said.connect(self.status.message.setText)
+        session.opened.connect(lambda: self.status.message.setText(""))
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system_theme)
+        self.files.take(project)
+        self._turn_to(0)
+
+    def _lay_out(self) -> None:
+        for page in self.pages:
+            self.tabs.addTab(page.title)
+            self._stack.addWidget(page)
+            page.wanted.connect(partial(self.show_page, page))
+        self.tabs.setExpanding(False)
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        body = column(panel(row(self.tabs, STRETCH, self.meter), "header"), self.banner, (self._stack, 1))
+        body.setSpacing(0)
+        self.setCentralWidget(panel(body))
+        self.setStatusBar(self.status)
+        self.setWindowIcon(QIcon(str(shipped.RESOURCES / "icon.svg")))
+        self.setAcceptDrops(True)
+
+    def _build_menus(self) -> None:
+        bar, files, session = self.menuBar(), self.files, self.session
+        menu = bar.addMenu("&File")
+        add_commands(menu, [Command("&Open…", files.choose, (_Key.Open,))])
+        add_commands(menu, [Command("Open &Corpus…", files.choose_corpus, ("Ctrl+Shift+O",))])
+        self.recent_menu = menu.addMenu("Open &Recent")
+        self.recent_menu.aboutToShow.connect(lambda: files.fill_recent(self.recent_menu))
+        files.fill_examples(menu.addMenu("Open an &Example"))
+        saving = [
+            Command("&Save", files.save, (_Key.Save,)),
+            Command("Save &As…", files.save_as, ("Ctrl+Shift+S",)),
+        ]
+        add_commands(menu, [None, *saving, None, Command("&Quit", self.close, ("Ctrl+Q",))])
+        self._undo, self._redo, *_ = add_commands(bar.addMenu("&Edit"), self._edit_commands())
+        add_commands(bar.addMenu("&View"), self._view_commands())
+        self._page_actions: dict[Page, list[QAction]] = {}
+        for page in self.pages:
+            if page.menu:
+                menu = bar.addMenu(page.menu)
+                add_commands(menu, page.commands())
+                self._page_actions[page] = [menu.menuAction(), *menu.actions()]
+        add_commands(bar.addMenu("&Help"), [Command("&About", self._about)])
+        session.changed.connect(self._name_undo)
+
+    def _edit_commands(self) -> list[Command | None]:
+        session = self.session
+        return [
+            Command("&Undo", session.undo, (_Key.Undo,), enabled=lambda: session.project.next_undo is not None),
+            Command(
+                "&Redo",
+                session.redo,
+                (_Key.Redo, "Ctrl+Y"),
+                enabled=lambda: session.project.next_redo is not None,
+            ),
+            None,
+            Command("&Find", lambda: self.page.find(), (_Key.Find,)),
+            None,
+            Command("&Cancel the Running Job", self.status.cancel, ("Ctrl+.",)),
+            Command("Compute &Again", session.refresh, ("F5",)),
+        ]
+
+    def _view_commands(self) -> list[Command | None]:
+        pages = enumerate(self.pages, 1)
+        return [
+            *(Command(page.title, partial(self.show_page, page), (f"Ctrl+{number}",)) for number, page in pages),
+            None,
+            *(
+                Command(f"{n} Colours", partial(self.set_theme, n), checked=partial(self._has_theme, n))
+                for n in theme.THEMES
+            ),
+        ]
+
+    @property
+    def page(self) -> Page:
+        return self.pages[self.tabs.currentIndex()]
+
+    def show_page(self, page: Page) -> None:
+        self.tabs.setCurrentIndex(self.pages.index(page))
+
+    def _turn_to(self, index: int) -> None:
+        self._stack.setCurrentIndex(index)
+        for page, actions in self._page_actions.items():
+            for action in actions:  # a hidden action's keys are off, so pages can use the same ones
+                action.setVisible(page is self.page)
+        self.page.setFocus()
+
+    def _has_theme(self, name: str) -> bool:
+        return self.settings.view.get("theme", "System") == name
+
+    def set_theme(self, name: str) -> None:
+        self.settings.view["theme"] = name
+        theme.apply_theme(self, name)
+
+    def _follow_system_theme(self) -> None:
+        self.set_theme(self.settings.view.get("theme", "System"))
+
+    def _show_state(self) -> None:
+        project = self.session.project
+        names = " · ".join(path.name for path in (project.grammar_path, project.corpus_path) if path)
+        self.setWindowTitle(f"{names.replace('[*]', '[*][*]')}[*] – Grammar Workbench")
+        self.setWindowModified(project.is_modified)
+
+    def _name_undo(self) -> None:
+        project = self.session.project
+        for action, verb, change in (
+            (self._undo, "&Undo", project.next_undo),
+            (self._redo, "&Redo", project.next_redo),
+        ):
+            action.setText(f"{verb} {menu_text(change.label[:60])}" if change else verb)
+
+    def _about(self) -> None:
+        version = metadata.version("grammar-workbench")
+        tell(self, f"Grammar Workbench {version}", "Shows a grammar's maintainer what the grammar is missing.")
+
+    def _restore_layout(self) -> None:
+        def stored(key: str) -> QByteArray:
+            return QByteArray.fromBase64(self.settings.view.get(key, "").encode())
+
+        if not self.restoreGeometry(stored("window")):
+            self.resize(self.screen().availableSize().boundedTo(self.size().expandedTo(theme.WINDOW_SIZE)))
+        for splitter in self.findChildren(QSplitter):
+            splitter.restoreState(stored(f"splitter {splitter.objectName()}"))
+
+    def _store_layout(self) -> None:
+        states = {
+            f"splitter {splitter.objectName()}": splitter.saveState() for splitter in self.findChildren(QSplitter)
+        }
+        for key, state in (states | {"window": self.saveGeometry()}).items():
+            self.settings.view[key] = state.toBase64().toStdString()
+        self.settings.save()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.acceptProposedAction()
+        self.files.open_paths([url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()])
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.files.may_close():
+            event.ignore()
+            return
+        for lane in self.findChildren(Lane):
+            lane.cancel()
+        self._store_layout()
