@@ -72,9 +72,8 @@ def measure(grammar, corpus):
         print_row(name, f"{longest_stall(window, actions) * 1000:.0f} ms")
     assert "'at' 'ease'" in grammar.read_text("latin-1"), "the typing did not arrive"
     text = window.session.project.text
-    print(
-        f"\nA plain Qt editor stalls {timed(lambda: QPlainTextEdit().setPlainText(text))[1] * 1000:.0f} ms on this text"
-    )
+    plain = timed(lambda: QPlainTextEdit().setPlainText(text))[1]
+    print(f"\nA plain Qt editor, without colours, stalls {plain * 1000:.0f} ms on this text alone")
 
 
 def main():

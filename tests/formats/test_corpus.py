@@ -49,3 +49,18 @@ def test_what_is_no_corpus(text, cause):
 def test_words_are_split_as_the_lexicon_has_them(words, sentence, tokens):
     grammar = wb.Grammar(wb.Rule("S", (wb.Word(word),)) for word in words.split())
     assert wb.tokenize(sentence, grammar) == tuple(tokens.split())
+
+
+@pytest.mark.parametrize(
+    ("text", "source", "second"),
+    [
+        ("a b\n*b a\nc", "c.txt", ("b a", False)),
+        ("1 : a b\n* b a", "c.txt", ("b a", False)),
+        ("a b\n* b a", "test-suite.txt", ("b a", False)),
+        ("a b\n* b a", "c.txt", ("* b a", None)),
+        ("a b\n*really* good", "c.txt", ("*really* good", None)),
+        ("a b\n*.txt files", "c.txt", ("*.txt files", None)),
+    ],
+)
+def test_a_star_marks_a_bad_sentence_in_suites_only(text, source, second):
+    assert read(text, source=source)[1] == (2, *second)

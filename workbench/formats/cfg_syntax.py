@@ -74,9 +74,10 @@ def _odd_name_end(text: str, start: int, odd_names: Container[str]) -> int:
 
 
 def _has_escapes(text: str, start: int, end: int) -> bool:
-    """NLTK has none: `'\\'` is a backslash. A quote is escaped where the word goes on, or has both kinds."""
-    goes_on = end < len(text) and not text[end].isspace() and text[end] not in "|[)"
-    return goes_on or {"'", '"'} <= set(text[start:end])
+    """NLTK has none: `'\\'` is a backslash. So a quote is escaped only where the word goes on."""
+    if end == len(text) or text[end].isspace():
+        return False
+    return text[end] not in "|[)" or {"'", '"'} <= set(text[start:end])
 
 
 def read_rules(lhs: str, tokens: list[Token], line: int) -> list[Rule]:

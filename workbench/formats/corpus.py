@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from pathlib import PurePath
 
 from workbench.formats.cfg_syntax import HEAD
 from workbench.formats.text import StrPath, TextFile, clean, read_text
@@ -12,6 +13,7 @@ from workbench.problems import Problem, counted, refusal
 
 # A digit right after the colon makes a time of day, not a count.
 _EXPECTATION = re.compile(r"\s*(?:([0-9]{1,400})|([Tt]rue)|[Ff]alse)\s*:(?![0-9])")
+_STARRED_WORD = re.compile(r"\s*\*(\w[^\s*]*)[^*]*$")
 _SUITE_COMMENT = re.compile(r"\s*[#%;]")
 _COMMENT = re.compile(r"\s*#+(\s|$)")
 
@@ -49,7 +51,7 @@ def read_corpus_file(file: TextFile, tokenizer: Tokenizer, tokenized: bool) -> C
     if looks_like_grammar(file):
         message = "this looks like a grammar, not a corpus. The grammar comes first, then the corpus"
         raise refusal(file.source, message, content[0][0])
-    if _share(content, _EXPECTATION) >= 1 / 3:
+    if _is_suite(file.source, content, tokenizer):
         sentences = [_suite_sentence(number, line, split) for number, line in content]
     else:
         comments = {n for n, line in lines if _COMMENT.match(line) and not tokenizer.knows("#")}
@@ -70,6 +72,17 @@ def looks_like_grammar(file: TextFile) -> bool:
     return _share(content, HEAD) > 0.5 and ("'" in file.text or '"' in file.text)
 
 
+def _is_suite(source: str, content: list[tuple[int, str]], tokenizer: Tokenizer) -> bool:
+    """A third of its lines state an expectation, or its name says so, or it stars sentences as linguists do.
+
+    A star with a space after it is more often a bullet, or a token, so it does not make a file a suite.
+    """
+    if _share(content, _EXPECTATION) >= 1 / 3 or "suite" in PurePath(source).name.lower():
+        return True
+    starred = [match[1] for _, line in content if (match := _STARRED_WORD.match(line))]
+    return not tokenizer.knows("*") and any(not tokenizer.knows(f"*{word}") for word in starred)
+
+
 def _share(lines: list[tuple[int, str]], pattern: re.Pattern[str]) -> float:
     return sum(bool(pattern.match(line)) for _, line in lines) / max(len(lines), 1)
 
@@ -77,4 +90,6 @@ def _share(lines: list[tuple[int, str]], pattern: re.Pattern[str]) -> float:
 def _suite_sentence(number: int, line: str, split: _Splitter) -> Sentence:
     if match := _EXPECTATION.match(line):
         return Sentence(split(line[match.end() :]), number, int(match[1]) if match[1] else bool(match[2]))
+    if line.lstrip().startswith("*"):
+        return Sentence(split(line.lstrip()[1:]), number, False)
     return Sentence(split(line), number)
