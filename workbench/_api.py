@@ -16,8 +16,14 @@ from workbench.parsing.parser import Parse, Parser
 from workbench.problems import InputError, Problem
 from workbench.project.project import Project
 from workbench.steps import Progress, finish
+from workbench.training.learner import Learner
+from workbench.training.options import TrainingOptions
+from workbench.training.run import Training, make_learner, train, train_steps
+from workbench.training.sampling import SentenceSource, generate
+from workbench.training.trellis import Constituent, Trellis
 
 __all__ = [
+    "Constituent",
     "Corpus",
     "Coverage",
     "GeneratorOptions",
@@ -26,6 +32,7 @@ __all__ = [
     "Hypothesis",
     "InputError",
     "Instance",
+    "Learner",
     "Parse",
     "Parser",
     "Problem",
@@ -37,19 +44,27 @@ __all__ = [
     "Rule",
     "ScoredTree",
     "Sentence",
+    "SentenceSource",
+    "Training",
+    "TrainingOptions",
     "Tree",
+    "Trellis",
     "Word",
     "check",
     "check_steps",
     "dump_grammar",
     "dumps_grammar",
     "finish",
+    "generate",
     "lint",
     "load_corpus",
     "load_grammar",
     "loads_corpus",
     "loads_grammar",
+    "make_learner",
     "suggest",
     "suggest_steps",
     "tokenize",
+    "train",
+    "train_steps",
 ]

@@ -2,11 +2,13 @@
 
 import json
 import math
+import os
 import sys
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import TypeVar
 
-from workbench.problems import Problem
+from workbench.problems import Problem, refusal
 from workbench.steps import Progress, Steps, finish
 
 T = TypeVar("T")
@@ -30,6 +32,16 @@ def run(steps: Steps[T]) -> T:
             bar.update(task, description=step.task, completed=step.done, total=step.total or 1)
 
         return finish(steps, show)
+
+
+def check_writable(path: str, *inputs: str) -> None:
+    """Before long work, rather than after it."""
+    if any(os.path.realpath(path) == os.path.realpath(other) for other in inputs):
+        raise refusal(path, "the output would replace this input file")
+    folder = Path(path).absolute().parent
+    if Path(path).is_dir() or not os.access(folder, os.W_OK):
+        cause = "it is a folder" if Path(path).is_dir() else "its folder is missing or read-only"
+        raise refusal(path, f"cannot write the file: {cause}")
 
 
 def say(message: object) -> None:

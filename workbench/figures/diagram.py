@@ -16,7 +16,7 @@ from matplotlib.patches import FancyBboxPatch
 
 from workbench.figures.style import LIGHT, Palette, font_families, text_width
 
-Role = Literal["text", "word", "note", "plain", "accent", "new", "faded", "more"]
+Role = Literal["text", "word", "note", "plain", "accent", "new", "faded", "more", "grid"]
 Point = tuple[float, float]
 
 FONT_SIZE, DETAIL_SIZE = 9.0, 7.5
@@ -50,16 +50,14 @@ class Box:
     width: float = 0.0
     height: float = 0.0
     shade: float | None = None  # from 0 to 1: fills the box, whatever its role
+    size: float = 0.0  # of its font
 
     def __post_init__(self) -> None:
+        self.size = self.size or (DETAIL_SIZE if self.role == "note" else FONT_SIZE)
         padding = 3 if self.role in _FRAMELESS else 12
         widths = [text_width(self.text, self.size), *(text_width(line, DETAIL_SIZE) for line in self.details)]
         self.width = self.width or max(widths) * 1.03 + padding
         self.height = self.height or self.text_height + padding / 2
-
-    @property
-    def size(self) -> float:
-        return DETAIL_SIZE if self.role == "note" else FONT_SIZE
 
     @property
     def text_height(self) -> float:
@@ -94,6 +92,10 @@ class Diagram:
     def box_at(self, x: float, y: float) -> Box | None:
         point = Bounds(x, y, x, y)
         return next((box for box in reversed(self.boxes) if box.bounds.overlaps(point)), None)
+
+    def drawn_part(self, view: Bounds) -> Bounds:
+        """What `figure` draws when it is asked for a view."""
+        return view
 
     def figure(self, palette: Palette = LIGHT, view: Bounds | None = None, dpi: float = 100) -> Figure:
         """A matplotlib figure of the whole, or of a part, at true size."""
@@ -141,7 +143,7 @@ def rasterise(figure: Figure) -> tuple[bytes, int, int]:
 
 
 def _colour(role: Role, palette: Palette) -> str:
-    return {"accent": palette.accent, "new": palette.new}.get(role) or palette.tint(
+    return {"accent": palette.accent, "new": palette.new, "grid": palette.rule}.get(role) or palette.tint(
         palette.muted, 0.45 if role == "faded" else 0.75
     )
 
@@ -159,7 +161,7 @@ def _frame(box: Box, palette: Palette) -> FancyBboxPatch:
         f"round,pad=0,rounding_size={min(4, box.height / 4)}",
         facecolor=fill,
         edgecolor="none" if box.role in _FRAMELESS else edge,
-        linewidth=1.5 if box.role == "new" else 0.8,
+        linewidth=1.6 if box.role == "new" else 0.8,
         linestyle="--" if box.role in ("faded", "more") else "-",
     )
 
@@ -167,7 +169,7 @@ def _frame(box: Box, palette: Palette) -> FancyBboxPatch:
 def _draw_label(axes: Axes, palette: Palette, box: Box) -> None:
     inks = {"word": palette.accent, "more": palette.accent, "note": palette.muted, "faded": palette.muted}
     detail_ink = palette.muted if box.shade is None else palette.ink
-    rows = [(box.text, box.size, inks.get(box.role, palette.ink))]
+    rows = [(box.text, box.size, inks.get(box.role, palette.ink) if box.shade is None else palette.ink)]
     top = box.y - box.text_height / 2
     for text, size, ink in rows + [(line, DETAIL_SIZE, detail_ink) for line in box.details]:
         if text:

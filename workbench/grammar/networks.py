@@ -1,13 +1,18 @@
 """Rules as finite-state networks over categories and words."""
 
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from workbench.grammar.parameters import option_probabilities
 from workbench.grammar.rules import Element, Group, Repeat, Rule, Symbol
 
 # Merging patterns can take exponentially many states; real grammars need a few for each symbol.
 MAX_EXTRA_STATES = 20_000
+
+
+_Option = tuple[float, int | None]  # its probability and number
 
 
 class NetworkTooLarge(Exception):
@@ -21,6 +26,7 @@ class Arc(NamedTuple):
     target: int
     symbol: Symbol | None
     probability: float = 1.0
+    option: int | None = None  # its number among the options of the rule's choices, as in `Parameters`
 
 
 @dataclass(frozen=True)
@@ -96,41 +102,40 @@ class _Builder:
     def __init__(self) -> None:
         self.size = 1
         self.arcs: list[Arc] = []
+        self._options = itertools.count()
 
-    def move(self, source: int, probability: float = 1.0, symbol: Symbol | None = None) -> int:
-        self.arcs.append(Arc(source, self.size, symbol, probability))
+    def move(self, source: int, symbol: Symbol | None = None, option: _Option = (1.0, None)) -> int:
+        self.arcs.append(Arc(source, self.size, symbol, *option))
         self.size += 1
         return self.size - 1
 
     def sequence(self, elements: Sequence[Element], state: int) -> int:
         for element in elements:
-            if isinstance(element, Repeat):
-                state = self._repeat(element, state)
-            elif isinstance(element, Group):
-                state = self._group(element, state)
+            if isinstance(element, Repeat | Group):
+                options = [(probability, next(self._options)) for probability in option_probabilities(element)]
+                if isinstance(element, Repeat):
+                    state = self._repeat(element, state, *options)
+                else:
+                    state = self._group(element, state, options)
             else:
-                state = self.move(state, symbol=element)
+                state = self.move(state, element)
         return state
 
-    def _repeat(self, repeat: Repeat, state: int) -> int:
-        more = 0.5 if repeat.probability is None else repeat.probability
+    def _repeat(self, repeat: Repeat, state: int, more: _Option, no_more: _Option) -> int:
         if repeat.operator == "+":
             entry = self.move(state)
             end = self.sequence([repeat.body], entry)
-            self.arcs.append(Arc(end, entry, None, more))
-            return self.move(end, 1 - more)
+            self.arcs.append(Arc(end, entry, None, *more))
+            return self.move(end, option=no_more)
         fork = self.move(state) if repeat.operator == "*" else state
-        end = self.sequence([repeat.body], self.move(fork, more))
-        after = self.move(fork, 1 - more)
+        end = self.sequence([repeat.body], self.move(fork, option=more))
+        after = self.move(fork, option=no_more)
         self.arcs.append(Arc(end, fork if repeat.operator == "*" else after, None))
         return after
 
-    def _group(self, group: Group, state: int) -> int:
-        weights = group.weights or (1.0,) * len(group.alternatives)
-        ends = [
-            self.sequence(elements, self.move(state, weight / sum(weights)))
-            for elements, weight in zip(group.alternatives, weights, strict=True)
-        ]
+    def _group(self, group: Group, state: int, options: Sequence[_Option]) -> int:
+        pairs = zip(group.alternatives, options, strict=True)
+        ends = [self.sequence(elements, self.move(state, option=option)) for elements, option in pairs]
         after = self.move(ends[0])
         self.arcs.extend(Arc(end, after, None) for end in ends[1:])
         return after

@@ -1,7 +1,7 @@
 """What the window expects of a page."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import Command
@@ -12,6 +12,7 @@ class Page(QWidget):
 
     title = ""
     menu = ""
+    search: QLineEdit | None = None
     wanted = Signal()  # it has followed a link, and asks to be shown
 
     def __init__(self, session: Session) -> None:
@@ -21,5 +22,7 @@ class Page(QWidget):
     def commands(self) -> list[Command | None]:
         return []
 
-    def find(self) -> None:  # type: ignore[override]
-        """Put the cursor in the page's search box."""
+    def start_search(self) -> None:
+        if self.search:
+            self.search.setFocus()
+            self.search.selectAll()

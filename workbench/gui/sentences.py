@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Callable, Iterator
 
 from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QLineEdit
 
 from workbench.figures.diagram import Diagram
 from workbench.figures.tree import tree_diagram
@@ -83,6 +84,7 @@ class _Trees:
 
 class SentencesPage(Page):
     title, menu = "Sentences", "&Sentences"
+    search: QLineEdit
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -105,7 +107,9 @@ class SentencesPage(Page):
         self.previous = button("‹ Previous", lambda: self.turn(-1), "The likelier tree")
         self.next = button("Next ›", lambda: self.turn(1), "The next likeliest tree")
         left = column(row((self.search, 1), self.filter), (self.table, 1), row(self.tally, STRETCH, self.subset_button))
-        turner = row((self.caption, 1), self.previous, self.next)
+        turner = row(
+            (self.caption, 1), self.previous, self.next, button("Trellis", self._open_trellis, "See every number")
+        )
         right = column(self.trial, self.heading, self.verdict, (self.figure, 3), turner, (self.repairs, 1))
         self.setLayout(column(split("sentences", (left, 4), (right, 5)), margin=10))
         self.setFocusProxy(self.table)
@@ -133,12 +137,13 @@ class SentencesPage(Page):
             Command("&Try a Sentence", self.trial.setFocus, ("T",)),
             Command("&Next Tree", lambda: self.turn(1), ("]", ".")),
             Command("&Previous Tree", lambda: self.turn(-1), ("[", ",")),
+            Command("Open the T&rellis", self._open_trellis, ("R",)),
             Command("Show &All Sentences", self._show_all, ("Esc",)),
         ]
 
-    def find(self) -> None:  # type: ignore[override]
-        self.search.setFocus()
-        self.search.selectAll()
+    def _open_trellis(self) -> None:
+        if self._trees:
+            self.session.go_trellis.emit(self._trees.parse)
 
     def _show_all(self) -> None:
         self._subset = None
@@ -190,13 +195,13 @@ class SentencesPage(Page):
 
     def _try(self) -> None:
         self._typing.stop()
-        analysis, text = self.session.analysis, self.trial.text().strip()
+        coverage, text = self.session.coverage, self.trial.text().strip()
         if not text:
             self._trial_lane.cancel()
             self._show(self.table.current)
-        elif analysis and analysis.coverage and analysis.tokenizer:
-            parser, split_words = analysis.coverage.parser, analysis.tokenizer.split
-            self._trial_lane.call(lambda: parser.parse(split_words(text)), self._show)
+        elif coverage:
+            tokens = self.session.split_words(text)
+            self._trial_lane.call(lambda: coverage.parser.parse(tokens), self._show)
 
     def _show(self, parse: Parse | None) -> None:
         if parse is not None and self._trees and self._trees.parse is parse:

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from workbench.acquisition.options import GeneratorOptions
 from workbench.acquisition.ranking import DEFAULT_RANKER, Ranking
+from workbench.formats.tokens import Tokenizer
 from workbench.grammar.rules import Rule, Word
 from workbench.grammar.trees import Tree
 from workbench.gui.jobs import Lane
@@ -28,6 +29,7 @@ class Session(QObject):
 
     go_sentence = Signal(object)  # a Parse
     go_sentences = Signal(str, object)  # a title and some Parses
+    go_trellis = Signal(object)  # a Parse
     go_word = Signal(str)
     go_hypothesis = Signal(object)  # a Rule
     go_grammar = Signal(object)  # a Rule, a category or a line number
@@ -40,6 +42,7 @@ class Session(QObject):
         self.coverage: Coverage | None = None
         self.ranking: Ranking | None = None
         self.lane = Lane(self)
+        self._tokenizer: Tokenizer | None = None
         self._ranked_decisions: set[Decision] = set()
 
     def open(self, project: Project) -> None:
@@ -67,6 +70,16 @@ class Session(QObject):
         return analysis.coverage is None or analysis.ranking is not None
 
     @property
+    def current_coverage(self) -> Coverage | None:
+        """The coverage, if it is that of the grammar as it stands."""
+        analysis = self.analysis
+        return analysis.coverage if analysis and analysis.inputs.parse_alike(self._inputs()) else None
+
+    def split_words(self, text: str) -> tuple[str, ...]:
+        """A typed sentence, split as the grammar's lexicon has it."""
+        return (self._tokenizer or Tokenizer(None)).split(text)
+
+    @property
     def newly_decided(self) -> list[Rule]:
         """Hypotheses that were decided after the ranking in sight was begun."""
         return [d.hypothesis for d in self.project.decisions if d not in self._ranked_decisions]
@@ -74,6 +87,7 @@ class Session(QObject):
     def _take_analysis(self, analysis: Analysis) -> None:
         before, known = self.coverage, self.analysis and self.analysis.problems is analysis.problems
         self.analysis, self.coverage = analysis, analysis.coverage or self.coverage
+        self._tokenizer = analysis.tokenizer or self._tokenizer
         if not known or self.coverage is not before:
             self.analysed.emit()
 

@@ -48,5 +48,8 @@ def apply_theme(window: QWidget, theme: str) -> None:
         colours.setColor(QPalette.ColorGroup.Disabled, each, colour("muted", 0.65))
     QGuiApplication.setPalette(colours)
     template = Template((shipped.RESOURCES / "window.qss").read_text(encoding="utf-8"))
+    tick = f'"{(shipped.RESOURCES / "tick.svg").as_posix()}"'
     tints = {"selection": colour("accent", 0.22).name(), "warning": colour("new", 0.14).name()}
-    window.setStyleSheet(template.substitute(vars(_current) | tints, title=round(window.font().pointSizeF() * 1.45)))
+    window.setStyleSheet(
+        template.substitute(vars(_current) | tints, tick=tick, title=round(window.font().pointSizeF() * 1.45))
+    )

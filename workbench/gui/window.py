@@ -26,6 +26,8 @@ from workbench.gui.page import Page
 from workbench.gui.sentences import SentencesPage
 from workbench.gui.session import Session
 from workbench.gui.status import Banner, CoverageMeter, StatusBar
+from workbench.gui.training.page import TrainingPage
+from workbench.gui.training.trellis_page import TrellisPage
 from workbench.gui.widgets.basics import STRETCH, Command, add_commands, column, menu_text, named, panel, row
 from workbench.project.project import Project
 from workbench.project.settings import Settings
@@ -41,8 +43,8 @@ class Window(QMainWindow):
         self.session = session = Session(project, self)
         self.files = Files(self, session, settings)
         self.hypotheses, self.sentences = HypothesesPage(session), SentencesPage(session)
-        self.grammar = GrammarPage(session)
-        self.pages: list[Page] = [self.hypotheses, self.sentences, self.grammar]
+        self.grammar, self.training, self.trellis = GrammarPage(session), TrainingPage(session), TrellisPage(session)
+        self.pages: list[Page] = [self.hypotheses, self.sentences, self.grammar, self.training, self.trellis]
         self.tabs, self._stack = named(QTabBar(), "Pages"), QStackedWidget()
         self.meter, self.banner, self.status = CoverageMeter(session), Banner(session), StatusBar()
         self._lay_out()
@@ -50,6 +52,7 @@ class Window(QMainWindow):
         self._restore_layout()
 
         self.status.watch(session.lane)
+        self.status.watch(self.training.lane)
         self.tabs.currentChanged.connect(self._turn_to)
         session.changed.connect(self._show_state)
         session.said.connect(self.status.message.setText)
@@ -107,7 +110,7 @@ class Window(QMainWindow):
                 enabled=lambda: session.project.next_redo is not None,
             ),
             None,
-            Command("&Find", lambda: self.page.find(), (_Key.Find,)),
+            Command("&Find", lambda: self.page.start_search(), (_Key.Find,)),
             None,
             Command("&Cancel the Running Job", self.status.cancel, ("Ctrl+.",)),
             Command("Compute &Again", session.refresh, ("F5",)),

@@ -8,18 +8,18 @@ a right part for all end positions at once.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from workbench.parsing.jit import Floats, Hashes, Ints, inlined, kernel
+from workbench.parsing.jit import Floats, Hashes, Ints, index, inlined, kernel
+from workbench.parsing.lanes import LANES, add_products, keep_best_sums, lowest_bit
 from workbench.parsing.productions import NONE
 from workbench.parsing.tables import Structure
 from workbench.parsing.weights import MAX, SUM, Weights
 
-# The product of two values inside this range neither underflows nor overflows.
-SMALLEST, LARGEST = 1e-150, 1e150
 MAX_CHART_ITEMS = 40_000_000
+# The product of two values below this cannot overflow.
+_LARGEST = 1e150
 
-EXACT, OUT_OF_RANGE, TOO_LARGE = 0, 1, 2
+COMPLETE, MAY_OVERFLOW, TOO_LARGE = 0, 1, 2
 
 
 class Seeds(NamedTuple):
@@ -40,26 +40,29 @@ class Chart(NamedTuple):
     status: int
 
 
-class _Cell(NamedTuple):
+class Cell(NamedTuple):
     """The cell being completed."""
 
     value: Floats
     marks: Hashes  # one bit for each item that may have a value
 
 
-class _Row(NamedTuple):
-    """Sums for the items that begin at the current start, by end position."""
+class Row(NamedTuple):
+    """Values of the items that begin at the current start.
+
+    They are stored by block of end positions, then by slot, so that one cell's values lie close together.
+    """
 
     slot: Ints  # by item
     item: Ints  # by slot
     value: Floats
 
 
-class _Rights(NamedTuple):
-    """The values of possible right parts, by end position."""
+class Rights(NamedTuple):
+    """Values of possible right parts, by slot and end position."""
 
     slot: Ints  # by start and right number
-    low: Ints  # by slot: the range of end positions that have a value
+    low: Ints  # by slot: the range of blocks that have a value
     high: Ints
     value: Floats
 
@@ -85,7 +88,7 @@ def place_of(chart: Chart, item: int, start: int, end: int) -> int:
     high = last
     while low < high:
         middle = (low + high) >> 1
-        if chart.item[middle] < item:
+        if chart.item[index(middle)] < item:
             low = middle + 1
         else:
             high = middle
@@ -101,146 +104,149 @@ def value_of(chart: Chart, weights: Weights, item: int, start: int, end: int) ->
 
 
 @inlined
-def _add(cell: _Cell, mode: int, item: int, value: float) -> None:
-    cell.value[item] = plus(mode, cell.value[item], value)
-    cell.marks[item >> 6] |= np.uint64(1) << np.uint64(item & 63)
+def _add(cell: Cell, mode: int, item: int, value: float) -> None:
+    cell.value[index(item)] = plus(mode, cell.value[index(item)], value)
+    cell.marks[index(item >> 6)] |= np.uint64(1) << np.uint64(item & 63)
 
 
 @inlined
-def _close_cycle(grammar: Structure, weights: Weights, cell: _Cell, first: int) -> None:
-    mode = weights.mode
+def _close_cycle(weights: Weights, cell: Cell, first: int) -> None:
     for step in range(weights.step_first[first], weights.step_first[first + 1]):
         target, source = weights.step_target[step], weights.step_source[step]
         if cell.value[source] != weights.zero:
-            term = times(mode, weights.step_factor[step], cell.value[source])
+            term = times(weights.mode, weights.step_factor[step], cell.value[source])
             if target == source:
                 cell.value[target] = term
             else:
-                _add(cell, mode, target, term)
+                _add(cell, weights.mode, target, term)
 
 
 @inlined
-def _complete(grammar: Structure, weights: Weights, cell: _Cell, items: Ints, values: Floats, size: int) -> int:
+def _complete(grammar: Structure, weights: Weights, cell: Cell, items: Ints, values: Floats, size: int) -> int:
     """Follow the links upward, and move the cell's items to the chart. Returns the chart's new size."""
     closed, block = NONE, 0
     while block < len(cell.marks):
-        if not cell.marks[block]:
+        marks = cell.marks[index(block)]
+        if not marks:
             block += 1
             continue
-        item = block * 64 + np.int64(trailing_zeros(cell.marks[block]))
-        cycle = grammar.cycle_start[item]
+        item = block * 64 + lowest_bit(marks)
+        cycle = grammar.cycle_start[index(item)]
         if cycle > closed:
-            _close_cycle(grammar, weights, cell, cycle)
+            _close_cycle(weights, cell, cycle)
             closed, block = cycle, cycle >> 6
             continue
-        cell.marks[block] &= cell.marks[block] - np.uint64(1)
-        value, cell.value[item] = cell.value[item], weights.zero
-        items[size], values[size] = item, value
+        cell.marks[index(block)] = marks & (marks - np.uint64(1))
+        value, cell.value[index(item)] = cell.value[index(item)], weights.zero
+        items[index(size)], values[index(size)] = item, value
         size += 1
-        for link in range(grammar.link_first[item], grammar.link_first[item + 1]):
+        for link in range(index(grammar.link_first[index(item)]), index(grammar.link_first[index(item + 1)])):
             if weights.link[link] != weights.zero:
-                _add(
-                    cell,
-                    weights.mode,
-                    grammar.link_parent[link],
-                    times(weights.mode, weights.link[link], value),
-                )
+                _add(cell, weights.mode, grammar.link_parent[link], times(weights.mode, weights.link[link], value))
     return size
 
 
 @inlined
-def _combine(weights: Weights, row: _Row, target: int, left: float, rights: _Rights, source: int) -> None:
-    low, high = np.uint32(rights.low[source]), np.uint32(rights.high[source])
-    sums, parts = row.value[target], rights.value[source]
-    if weights.mode == MAX:
-        for end in range(low, high):
-            sums[end] = max(sums[end], left + parts[end])
-    elif weights.mode == SUM and left != np.inf:
-        for end in range(low, high):
-            sums[end] += left * parts[end]
-    else:
-        for end in range(low, high):
-            if parts[end] != weights.zero:
-                sums[end] = plus(weights.mode, sums[end], times(weights.mode, left, parts[end]))
+def _combine(weights: Weights, row: Row, target: int, left: float, rights: Rights, source: int) -> None:
+    for block in range(rights.low[index(source)], rights.high[index(source)]):
+        at, offset = (block * len(row.slot) + target) * LANES, source * rights.value.shape[1] + block * LANES
+        if weights.mode == SUM and left != np.inf:
+            add_products(row.value, at, left, rights.value, offset)
+        elif weights.mode == MAX:
+            keep_best_sums(row.value, at, left, rights.value, offset)
+        else:
+            for lane in range(LANES):
+                part = rights.value[source, block * LANES + lane]
+                if part != weights.zero:
+                    term = times(weights.mode, left, part)
+                    row.value[block, target, lane] = plus(weights.mode, row.value[block, target, lane], term)
+
+
+@inlined
+def open_slot(row: Row, used: int, item: int, zero: float) -> int:
+    """Give an item a slot in the row if it has none. Returns the number of slots."""
+    if row.slot[index(item)] != NONE:
+        return used
+    row.slot[index(item)], row.item[index(used)] = used, item
+    for block in range(len(row.value)):
+        for lane in range(LANES):
+            row.value[block, index(used), lane] = zero
+    return used + 1
 
 
 @inlined
 def _extend(
-    grammar: Structure,
-    weights: Weights,
-    item: int,
-    value: float,
-    end: int,
-    rights: _Rights,
-    row: _Row,
-    used: int,
+    grammar: Structure, weights: Weights, item: int, value: float, end: int, rights: Rights, row: Row, used: int
 ) -> int:
     """Combine an item with each right part that begins at its end. Returns the number of the row's slots."""
-    for pair in range(grammar.pair_first[item], grammar.pair_first[item + 1]):
-        source = rights.slot[end, grammar.pair_right[pair]]
+    for pair in range(index(grammar.pair_first[index(item)]), index(grammar.pair_first[index(item + 1)])):
+        source = rights.slot[index(end), index(grammar.pair_right[pair])]
         if source != NONE:
             parent = grammar.pair_parent[pair]
-            if row.slot[parent] == NONE:
-                row.slot[parent], row.item[used] = used, parent
-                for later in range(end, row.value.shape[1]):
-                    row.value[used, later] = weights.zero
-                used += 1
-            _combine(weights, row, row.slot[parent], value, rights, source)
+            used = open_slot(row, used, parent, weights.zero)
+            _combine(weights, row, row.slot[index(parent)], value, rights, source)
     return used
 
 
 @inlined
-def _offer(rights: _Rights, used: int, number: int, start: int, end: int, value: float, zero: float) -> int:
-    """Record a possible right part. Returns the number of slots."""
+def offer(rights: Rights, used: int, number: int, start: int, end: int, value: float, zero: float) -> int:
+    """Record a possible right part; ends must come in ascending order. Returns the number of slots."""
     if rights.slot[start, number] == NONE:
-        rights.slot[start, number], rights.low[used], rights.high[used] = used, end, end
+        rights.slot[start, number], rights.low[used] = used, end // LANES
+        for position in range(rights.value.shape[1]):
+            rights.value[used, position] = zero
         used += 1
     slot = rights.slot[start, number]
-    for skipped in range(rights.high[slot], end):
-        rights.value[slot, skipped] = zero
-    rights.value[slot, end], rights.high[slot] = value, end + 1
+    rights.value[slot, end], rights.high[slot] = value, end // LANES + 1
     return used
 
 
 @inlined
-def _gather(weights: Weights, cell: _Cell, row: _Row, used: int, end: int) -> None:
-    for slot in range(used):
-        if row.value[slot, end] != weights.zero:
-            _add(cell, weights.mode, row.item[slot], row.value[slot, end])
+def _gather(weights: Weights, cell: Cell, row: Row, used: int, end: int) -> None:
+    """Start a cell with the sums that the row has for it. The cell is empty, and items have one slot each."""
+    block, lane = index(end // LANES), index(end % LANES)
+    for slot in range(index(used)):
+        item, value = index(row.item[slot]), row.value[block, slot, lane]
+        cell.value[item] = value
+        cell.marks[item >> np.uint64(6)] |= np.uint64(value != weights.zero) << (item & np.uint64(63))
 
 
 @kernel
 def grown(array: np.ndarray, length: int) -> np.ndarray:
     larger = np.empty((length, *array.shape[1:]), array.dtype)
     source, target = array.reshape(-1), larger.reshape(-1)
-    for index in range(len(source)):
-        target[index] = source[index]
+    for place in range(len(source)):
+        target[place] = source[place]
     return larger
+
+
+@kernel
+def workspace(grammar: Structure, length: int, right_slots: int) -> tuple[Row, Rights]:
+    count, blocks, most = len(grammar.kind), length // LANES + 1, grammar.right_count * length
+    row = Row(np.full(count, NONE, np.int32), np.empty(count, np.int32), np.empty((blocks, count, LANES)))
+    slots = np.full((length + 1, grammar.right_count), NONE, np.int32)
+    return row, Rights(
+        slots, np.empty(most, np.int32), np.empty(most, np.int32), np.empty((right_slots, blocks * LANES))
+    )
 
 
 @kernel
 def fill_chart(grammar: Structure, weights: Weights, seeds: Seeds, length: int) -> Chart:
     """Every item over every span of a sentence, with its value."""
-    count, width = len(grammar.kind), length + 1
-    first = np.zeros((width, width + 1), np.int32)
-    items, values = np.empty(4 * count, np.int32), np.empty(4 * count)
-    cell = _Cell(np.full(count, weights.zero), np.zeros(count // 64 + 1, np.uint64))
-    row = _Row(np.full(count, NONE, np.int32), np.empty(count, np.int32), np.empty((count, width)))
-    most = grammar.right_count * length
-    slots, low, high = (
-        np.full((width, grammar.right_count), NONE, np.int32),
-        np.empty(most, np.int32),
-        np.empty(most, np.int32),
-    )
-    rights = _Rights(slots, low, high, np.empty((2 * grammar.right_count, width)))
+    count, first = len(grammar.kind), np.zeros((length + 1, length + 2), np.int32)
+    # Memory that is never written costs nothing, so it pays to ask for more than is likely to be used.
+    room = max(min(count * length * (length + 1) // 2, 2_000_000), 2 * count)
+    items, values = np.empty(room, np.int32), np.empty(room)
+    cell = Cell(np.full(count, weights.zero), np.zeros(count // 64 + 1, np.uint64))
+    row, rights = workspace(grammar, length, 4 * grammar.right_count)
     size = seed = rights_used = 0
-    status = EXACT
+    status = COMPLETE
     for start in range(length - 1, -1, -1):
         if rights_used + grammar.right_count > len(rights.value):
-            rights = _Rights(slots, low, high, grown(rights.value, 2 * len(rights.value)))
+            rights = Rights(rights.slot, rights.low, rights.high, grown(rights.value, 2 * len(rights.value)))
         row_used = 0
         first[start, start] = first[start, start + 1] = size
-        for end in range(start + 1, width):
+        for end in range(start + 1, length + 1):
             if size > MAX_CHART_ITEMS:
                 return Chart(first, items[:0], values[:0], TOO_LARGE)
             if size + count > len(items):
@@ -251,13 +257,12 @@ def fill_chart(grammar: Structure, weights: Weights, seeds: Seeds, length: int) 
                     _add(cell, weights.mode, seeds.item[seed], seeds.value[seed])
                 seed += 1
             size = first[start, end + 1] = _complete(grammar, weights, cell, items, values, size)
-            for place in range(first[start, end], size):
+            for place in range(index(first[start, end]), index(size)):
                 item, value = items[place], values[place]
-                if weights.mode == SUM and (value < SMALLEST or LARGEST < value < np.inf):
-                    status = OUT_OF_RANGE
-                if grammar.right_number[item] != NONE:
-                    number = grammar.right_number[item]
-                    rights_used = _offer(rights, rights_used, number, start, end, value, weights.zero)
+                status = MAY_OVERFLOW if _LARGEST < value < np.inf else status
+                number = grammar.right_number[index(item)]
+                if number != NONE:
+                    rights_used = offer(rights, rights_used, number, start, end, value, weights.zero)
                 row_used = _extend(grammar, weights, item, value, end, rights, row, row_used)
         for slot in range(row_used):
             row.slot[row.item[slot]] = NONE

@@ -10,13 +10,16 @@ import numpy as np
 
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.trees import Tree
-from workbench.parsing.chart import EXACT, SMALLEST, TOO_LARGE, Chart, Seeds, fill_chart, value_of
+from workbench.parsing.chart import MAY_OVERFLOW, TOO_LARGE, Chart, Seeds, fill_chart, value_of
 from workbench.parsing.derivations import SEED, best_derivation, ways_to_build
 from workbench.parsing.forest import Step, build_tree
 from workbench.parsing.jit import Floats, Ints, ints, kernel
 from workbench.parsing.productions import NONE, Productions
 from workbench.parsing.tables import CATEGORY, Structure, Tables
-from workbench.parsing.weights import SUM, Weights, best_weights, count_weights, in_logs, inside_weights, log
+from workbench.parsing.weights import Weights, best_weights, count_weights, in_logs, log, sum_weights
+
+# Whatever underflows weighs less than 1e-300, so a total above this is exact to the last digit.
+LEAST_PLAIN_TOTAL = 1e-250
 
 
 class ChartTooLarge(Exception):
@@ -24,7 +27,7 @@ class ChartTooLarge(Exception):
 
 
 @kernel
-def _look_up(matches: Ints, first: Ints, item: Ints, value: Floats) -> tuple[Seeds, Ints]:
+def look_up(matches: Ints, first: Ints, item: Ints, value: Floats) -> tuple[Seeds, Ints]:
     """The seeds for a sentence's words, and the lexicon entry behind each."""
     size = 0
     for word in matches[:, 2]:
@@ -50,24 +53,22 @@ class Summation:
 
     def __init__(self, tables: Tables, weights: Weights, start: str) -> None:
         self.tables, self.weights, self._root = tables, weights, tables.items[start]
-        factors = np.concatenate([weights.link, weights.step_factor, weights.entry])
-        self._in_range = weights.mode != SUM or not np.any((factors > 0) & (factors < SMALLEST))
 
     @cached_property
     def _log_weights(self) -> Weights:
         return in_logs(self.weights)
 
     def plain(self, matches: Ints, length: int) -> tuple[float, bool]:
-        """The total, and whether every value on the way stayed in range."""
+        """The total, and whether a finite value on the way may have overflowed."""
         total, status = self._run(self.weights, matches, length)
-        return total, status == EXACT and self._in_range
+        return total, status == MAY_OVERFLOW
 
     def logarithm(self, matches: Ints, length: int) -> float:
         return self._run(self._log_weights, matches, length)[0]
 
     def _run(self, weights: Weights, matches: Ints, length: int) -> tuple[float, int]:
         lexicon = self.tables.lexicon
-        seeds, _ = _look_up(matches, lexicon.first, lexicon.item, weights.entry)
+        seeds, _ = look_up(matches, lexicon.first, lexicon.item, weights.entry)
         total, status = _total(self.tables.structure, weights, seeds, length, self._root)
         if status == TOO_LARGE:
             raise ChartTooLarge
@@ -83,31 +84,30 @@ class CompiledGrammar:
         has_patterns = any(rule.is_pattern for rule in grammar.rules)
         counting = Tables(Productions(grammar, for_counting=True)) if has_patterns else self.tables
         self._counts = Summation(counting, count_weights(counting), grammar.start)
-        self._inside = Summation(self.tables, inside_weights(self.tables), grammar.start)
+        inside = sum_weights(self.tables, self.tables.probability, self.tables.lexicon.probability)
+        self._inside = Summation(self.tables, inside, grammar.start)
         self.log_production = log(self.tables.probability)
         self.log_entry = log(self.tables.lexicon.probability)
 
     def matches(self, tokens: Sequence[str]) -> Ints:
-        return _matches(self.tables, tokens)
+        return matches_in(self.tables, tokens)
 
     def seeds(self, matches: Ints) -> tuple[Seeds, Ints]:
         """Seeds with their best scores, and the lexicon entry behind each."""
-        return _look_up(matches, self.tables.lexicon.first, self.tables.lexicon.item, self.best.entry)
+        return look_up(matches, self.tables.lexicon.first, self.tables.lexicon.item, self.best.entry)
 
     def count(self, tokens: Sequence[str], matches: Ints) -> int | float:
         """The number of trees: an exact integer below 2**53, else a float, or infinity."""
         if self._counts.tables is not self.tables:
-            matches = _matches(self._counts.tables, tokens)
-        count, in_range = self._counts.plain(matches, len(tokens))
-        if count == math.inf and not in_range:  # a cycle, or only more than a float can hold
+            matches = matches_in(self._counts.tables, tokens)
+        count, may_overflow = self._counts.plain(matches, len(tokens))
+        if count == math.inf and may_overflow:  # a cycle, or only more than a float can hold
             return _huge(self._counts.logarithm(matches, len(tokens)))
         return int(count) if count < 2**53 else count
 
     def log_prob(self, matches: Ints, length: int) -> float:
-        total, in_range = self._inside.plain(matches, length)
-        if not in_range:
-            return self._inside.logarithm(matches, length)
-        return math.log(total) if total else -math.inf
+        total, _ = self._inside.plain(matches, length)
+        return math.log(total) if total > LEAST_PLAIN_TOTAL else self._inside.logarithm(matches, length)
 
     def best_chart(self, seeds: Seeds, length: int) -> Chart:
         chart = fill_chart(self.tables.structure, self.best, seeds, length)
@@ -136,7 +136,7 @@ class CompiledGrammar:
         return Step(label, start, end, tuple(parts), words, written, float(log_prob))
 
 
-def _matches(tables: Tables, tokens: Sequence[str]) -> Ints:
+def matches_in(tables: Tables, tokens: Sequence[str]) -> Ints:
     return ints(tables.lexicon.matches(tokens)).reshape(-1, 3)
 
 

@@ -15,6 +15,9 @@ Hashes = NDArray[np.uint64]
 # Inside a kernel, widening an integer saves compiling a helper once more for each width.
 wide = cast(Callable[[Any], int], np.int64)
 
+# An unsigned index saves the test for a negative one, which counts in the innermost loops.
+index = cast(Callable[[Any], int], np.uint64)
+
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 Function = TypeVar("Function", bound=Callable[..., Any])

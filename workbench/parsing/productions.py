@@ -20,7 +20,7 @@ class Production(NamedTuple):
     parent: int
     left: int = NONE
     right: int = NONE
-    rule: int = NONE  # the rule that it completes
+    parameter: int = NONE  # as in `Parameters`: the rule that it completes, or an option inside a pattern
     probability: float = 1.0
 
 
@@ -41,6 +41,7 @@ class Productions:
         self.productions: list[Production] = []
         self.entries: list[Entry] = []
         self._items: dict[Symbol, int] = {name: item for item, name in enumerate(grammar.categories)}
+        self.rule_count = self._parameter_count = len(grammar.rules)
         self._prefixes: dict[tuple[int, int], int] = {}
         merged = dict.fromkeys(rule.lhs for rule in grammar.rules if for_counting and rule.is_pattern)
         for category in merged:
@@ -65,8 +66,10 @@ class Productions:
         self.symbols += [None] * network.size
         self.productions.append(Production(first))
         for arc in network.arcs:
+            option = NONE if arc.option is None else self._parameter_count + arc.option
             right = NONE if arc.symbol is None else self._item(arc.symbol)
-            self.productions.append(Production(first + arc.target, first + arc.source, right, NONE, arc.probability))
+            self.productions.append(Production(first + arc.target, first + arc.source, right, option, arc.probability))
+        self._parameter_count += sum(arc.option is not None for arc in network.arcs)
         for final in sorted(network.finals):
             self.productions.append(Production(self._items[category], first + final, NONE, rule, probability))
 

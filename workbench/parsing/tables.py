@@ -26,6 +26,9 @@ class Structure(NamedTuple):
     cycle_end: Ints
     link_first: Ints  # by child; links inside a cycle are left to its closure
     link_parent: Ints
+    cycle_members: Ints
+    cycle_link_first: Ints
+    cycle_link_parent: Ints
     pair_first: Ints  # binary productions, by left part
     pair_right: Ints  # numbered as in `right_number`
     pair_parent: Ints
@@ -86,7 +89,8 @@ class Tables:
         renumber = ints(np.append(np.argsort(order), NONE))  # so that NONE stays NONE
         by_parent = np.argsort(renumber[rows[:, 0]], kind="stable")
         self.parent, left, right = (renumber[rows[by_parent, column]] for column in range(3))
-        self.rule = rows[by_parent, 3]
+        self.parameter = rows[by_parent, 3]
+        self.rule = np.where(self.parameter < source.rule_count, self.parameter, NONE)
         self.probability: Floats = np.array([p.probability for p in source.productions])[by_parent]
         self.nullable = nullable[order]
         self.cycles = cycles
@@ -113,6 +117,9 @@ class Tables:
             cycle_end=cycle_end,
             link_first=row_starts(self.links.child, size),
             link_parent=self.links.parent,
+            cycle_members=ints(np.flatnonzero(cycle_start != NONE)),
+            cycle_link_first=row_starts(self.cycle_links.child, size),
+            cycle_link_parent=self.cycle_links.parent,
             pair_first=row_starts(left[pairs], size),
             pair_right=right_number[right[pairs]],
             pair_parent=self.parent[pairs],

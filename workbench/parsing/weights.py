@@ -30,6 +30,7 @@ class Weights(NamedTuple):
     zero: float
     production: Floats
     link: Floats
+    cycle_link: Floats
     empty: Floats  # by item: its value over no words
     entry: Floats  # of the lexicon
     step_first: Ints  # by a cycle's first member
@@ -58,9 +59,9 @@ _COUNT = _Semiring(SUM, 0.0, 1.0, np.add, np.multiply, lambda _: math.inf)
 _BEST = _Semiring(MAX, -math.inf, 0.0, np.maximum, np.add, lambda _: 0.0)
 
 
-def inside_weights(tables: Tables) -> Weights:
+def sum_weights(tables: Tables, production: Floats, entry: Floats) -> Weights:
     """For the total probability."""
-    return _weigh(tables, _PROBABILITY, tables.probability, tables.lexicon.probability)
+    return _weigh(tables, _PROBABILITY, production, entry)
 
 
 def count_weights(tables: Tables) -> Weights:
@@ -78,7 +79,7 @@ def best_weights(tables: Tables) -> Weights:
 
 def in_logs(weights: Weights) -> Weights:
     """The same sums in logarithms: slower, but they neither underflow nor overflow."""
-    names = ("production", "link", "empty", "entry", "step_factor")
+    names = ("production", "link", "cycle_link", "empty", "entry", "step_factor")
     logs = {name: log(getattr(weights, name)) for name in names}
     return weights._replace(mode=LOG_SUM, zero=-math.inf, **logs)  # type: ignore[arg-type]
 
@@ -98,7 +99,17 @@ def _weigh(tables: Tables, ring: _Semiring, production: Floats, entry: Floats) -
     cycle, target, source, factor = np.concatenate([np.zeros((0, 4)), *steps]).T
     first = row_starts(ints(cycle), len(tables.symbols))
     return Weights(
-        ring.mode, ring.zero, production, link, empty, entry, first, ints(target), ints(source), factor.copy()
+        ring.mode,
+        ring.zero,
+        production,
+        link,
+        cycle_link,
+        empty,
+        entry,
+        first,
+        ints(target),
+        ints(source),
+        factor.copy(),
     )
 
 

@@ -7,7 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from workbench.formats.cfg_edit import add_rule
+from workbench.formats.cfg_weights import with_weights
 from workbench.formats.text import StrPath, TextFile, decode, read_text, write_atomically
+from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Rule
 from workbench.problems import InputError, Problem
 from workbench.project.history import Change, Decision, splice_between
@@ -77,6 +79,10 @@ class Project:
         """Replace the grammar's text, as one step. It may hold mistakes."""
         if text != self._text:
             self._do(Change(label, splice_between(self._text, text)))
+
+    def apply_weights(self, trained: Grammar) -> None:
+        """Write a trained grammar's probabilities beside the same rules here, as one step."""
+        self.edit(with_weights(self._text, trained.rules), "Apply probabilities")
 
     def _do(self, change: Change) -> None:
         self._text = change.splice.apply(self._text)

@@ -1,7 +1,7 @@
 """The editor, and beside it the categories, the problems and the changes."""
 
 from PySide6.QtGui import QTextCursor, QTextDocument
-from PySide6.QtWidgets import QPlainTextEdit, QTabWidget
+from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QTabWidget
 
 from workbench.formats.cfg_syntax import HEAD
 from workbench.grammar.rules import Rule
@@ -31,6 +31,7 @@ _PROBLEM_COLUMNS = [
 
 class GrammarPage(Page):
     title, menu = "Grammar", "&Grammar"
+    search: QLineEdit
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -71,10 +72,6 @@ class GrammarPage(Page):
             Command("Next &Problem", self._next_problem, ("F8",)),
             Command("Show the C&hanges", lambda: self.tabs.setCurrentWidget(self.diff), ("Ctrl+D",)),
         ]
-
-    def find(self) -> None:  # type: ignore[override]
-        self.search.setFocus()
-        self.search.selectAll()
 
     def find_next(self, from_start_of_selection: bool = False) -> None:
         document, text, cursor = self.editor.document(), self.search.text(), self.editor.textCursor()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShortcut
-from PySide6.QtWidgets import QMenu, QPushButton
+from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton
 
 from workbench.acquisition.ranking import Hypothesis, Kind, Ranking
 from workbench.formats.cfg import read_rule_line
@@ -72,6 +72,7 @@ class _Rows(Sequence[Any]):
 
 class HypothesesPage(Page):
     title, menu = "Hypotheses", "&Review"
+    search: QLineEdit
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -124,10 +125,6 @@ class HypothesesPage(Page):
             None,
             *filter_commands(self.session),
         ]
-
-    def find(self) -> None:  # type: ignore[override]
-        self.search.setFocus()
-        self.search.selectAll()
 
     @property
     def selected(self) -> Hypothesis | None:

@@ -22,6 +22,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QFrame, QMenu
 
 from workbench.figures.diagram import Bounds, Box, Diagram, rasterise
+from workbench.figures.plots import Plot
 from workbench.figures.style import Palette
 from workbench.gui import theme
 from workbench.gui.jobs import Lane
@@ -99,9 +100,13 @@ class FigureView(QFrame):
         else:
             self._place()
             if self._picture:  # the old figure stays where it is until the new one is drawn
-                self._picture = self._picture._replace(view=self._view())
+                self._picture = self._picture._replace(view=self.diagram.drawn_part(self._view()))
 
     def _place(self, least: float = READABLE) -> None:
+        if isinstance(self.diagram, Plot):  # it takes the shape of the room
+            natural = NATURAL * self.font().pointSizeF() / 9.5
+            self.diagram = self.diagram.sized((self.width() - 6) / natural, (self.height() - 6) / natural)
+            self._bounds, least = self.diagram.bounds, SMALLEST
         bounds, focus = self._bounds, self.diagram and self.diagram.focus
         fitting = min(self.width() / (bounds.right - bounds.left), self.height() / (bounds.bottom - bounds.top))
         zoom = min(max(fitting, least), NATURAL * self.font().pointSizeF() / 9.5 if least == READABLE else LARGEST)
@@ -151,7 +156,9 @@ class FigureView(QFrame):
         return self.diagram.box_at(point.x(), point.y()) if self.diagram else None
 
     def _draw(self) -> None:
-        if self.diagram and self.isVisible():
+        if self._draw_lane.busy:  # let it finish, or a stream of changes would never be seen
+            self._redraw.start()
+        elif self.diagram and self.isVisible():
             arguments = (
                 self.diagram,
                 theme.palette(),
@@ -252,4 +259,4 @@ class FigureView(QFrame):
 def _render(diagram: Diagram, palette: Palette, view: Bounds, dpi: float) -> _Picture:
     with MATPLOTLIB:
         pixels, width, height = rasterise(diagram.figure(palette, view, dpi))
-    return _Picture(QImage(pixels, width, height, QImage.Format.Format_RGBA8888).copy(), view)
+    return _Picture(QImage(pixels, width, height, QImage.Format.Format_RGBA8888).copy(), diagram.drawn_part(view))

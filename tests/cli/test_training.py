@@ -1,0 +1,78 @@
+import math
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import nltk
+import pytest
+
+from workbench import shipped
+
+
+def test_train_writes_the_users_file_with_weights(run):
+    Path("g.cfg").write_bytes(b"# mine\r\nS -> N V\r\nN -> 'tea'\r\nV -> 'cools' | 'steams'\r\n")
+    result = run("train", "g.cfg", "c.txt", "-o", "out.pcfg", "--prior", 0, "--iterations", 1, "--json")
+    assert result.json.items() >= {"method": "em", "log_likelihood": [math.log(0.5), 0], "skipped": 1}.items()
+    assert (
+        Path("out.pcfg").read_bytes()
+        == b"# mine\r\nS -> N V [1.0]\r\nN -> 'tea' [1.0]\r\nV -> 'cools' [1.0] | 'steams' [0.0]\r\n"
+    )
+
+
+@pytest.mark.parametrize("method", ["em", "online-em", "hola", "span", "prespan"])
+def test_the_last_likelihood_belongs_to_the_output(run, method):
+    arguments = "train", "g.cfg", "c.txt", "-o", "out.pcfg", "--method", method, "--iterations", 5
+    last = run(*arguments, "--json").json["log_likelihood"][-1]
+    assert run("check", "out.pcfg", "c.txt", "--json").json["sentences"][0]["log_prob"] == pytest.approx(last, abs=1e-9)
+    nltk.PCFG.fromstring(Path("out.pcfg").read_text())
+    assert "Wrote out.pcfg" in run(*arguments).out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "says"),
+    [
+        ("none.txt -o out", "none.txt:1: error: none of 1 sentence has a parse"),
+        ("none.txt -o out --method hola", "none.txt:1: error: none of 1 sentence has a parse"),
+        ("c.txt -o gone/out", "gone/out:1: error: cannot write"),
+        ("c.txt -o c.txt", "c.txt:1: error: the output would replace"),
+        ("c.txt -o out --method span --tagger", "need EM"),
+        ("c.txt -o out --held-out 1", "held-out share"),
+    ],
+)
+def test_nothing_is_written_when_training_cannot_be_done(run, arguments, says):
+    result = run("train", "g.cfg", *arguments.split(), none_txt="cools tea")
+    assert (result.status, says in result.err, Path("out").exists()) == (2, True, False)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="signals")
+def test_an_interrupt_leaves_the_old_file(tmp_path):
+    (tmp_path / "out").write_text("old")
+    (tmp_path / "c.txt").write_text("# a comment, whose warning shows that training has begun\ny\n")
+    line = [sys.executable, "-m", "workbench", "train", shipped.GRAMMARS / "ambiguous.pcfg", "c.txt", "-o", "out"]
+    with subprocess.Popen(
+        [*line, "--method=span", "--iterations=99999999"],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        process.stderr.readline()
+        process.send_signal(signal.SIGINT)
+        assert "Traceback" not in process.stderr.read()
+    assert process.returncode == 130
+    assert ((tmp_path / "out").read_text(), len(list(tmp_path.iterdir()))) == ("old", 2)
+
+
+def test_generate(run):
+    lines = run("generate", "g.cfg", "-n", 30, "--seed", 1).out
+    assert (len(lines.splitlines()), set(lines.splitlines())) == (30, {"tea cools", "tea steams"})
+    assert (
+        lines
+        == run("generate", "g.cfg", "-n", 30, "--seed", 1).out
+        != run("generate", "g.cfg", "-n", 30, "--seed", 2).out
+    )
+    assert (
+        "did not end within 200 words" in run("generate", "g.cfg", "--seed", 1, g_cfg="S -> S S [0.9] | 'a' [0.1]").err
+    )
+    assert run("generate", "g.cfg", g_cfg="S -> S S").status == 2

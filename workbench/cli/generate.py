@@ -1,0 +1,32 @@
+from typing import Annotated
+
+import typer
+
+import workbench as wb
+from workbench.cli import options
+from workbench.cli.inputs import open_grammar
+from workbench.cli.output import print_json, say
+
+_TOLERATED_SHARE = 0.1  # of derivations that may be dropped without a word
+
+
+def generate(
+    grammar: options.GrammarPath,
+    count: Annotated[int, typer.Option("--count", "-n", min=0, help="How many sentences.")] = 10,
+    seed: Annotated[int | None, typer.Option(help="Makes the sample repeatable.")] = None,
+    max_length: Annotated[int, typer.Option(min=1, max=100_000, help="Drop longer derivations.")] = 200,
+    json: options.Json = False,
+    encoding: options.Encoding = None,
+) -> None:
+    """Sample sentences by the grammar's probabilities."""
+    source = wb.SentenceSource(open_grammar(grammar, encoding), seed=seed, max_length=max_length)
+    sentences = (next(source) for _ in range(count))
+    if json:
+        print_json({"sentences": list(sentences), "dropped": source.dropped})
+    for tokens in sentences:
+        print(" ".join(tokens))
+    if source.dropped > _TOLERATED_SHARE * (count + source.dropped):
+        say(
+            f"{grammar}:1: warning: {source.dropped:,} of {count + source.dropped:,} derivations did not end within "
+            f"{max_length} words and were dropped, so the sample leans to short sentences"
+        )

@@ -1,0 +1,118 @@
+"""Curves and bars, drawn to fill the room that they are given."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from workbench.figures.diagram import Bounds, Box, Diagram
+from workbench.figures.style import LIGHT, Palette, font_families, shortened
+
+_DASHES = ("solid", "dashed", "dashdot", "dotted", (0, (6, 1, 1, 1, 1, 1)))
+_SIZE = 8.5
+
+
+@dataclass
+class Plot(Diagram):
+    """Real axes in place of boxes and lines. `sized` gives it another shape."""
+
+    paint: Callable[[Axes, Palette], object] = lambda _axes, _palette: None
+    width: float = 420.0
+    height: float = 240.0
+
+    @property
+    def bounds(self) -> Bounds:
+        return Bounds(0, 0, self.width, self.height)
+
+    def sized(self, width: float, height: float) -> "Plot":
+        return replace(self, width=max(width, 160), height=max(height, 100))
+
+    def box_at(self, x: float, y: float) -> Box | None:
+        return None
+
+    def drawn_part(self, view: Bounds) -> Bounds:
+        return self.bounds
+
+    def figure(self, palette: Palette = LIGHT, view: Bounds | None = None, dpi: float = 100) -> Figure:
+        figure = Figure((self.width / 72, self.height / 72), dpi, facecolor=palette.paper, layout="constrained")
+        axes = figure.add_subplot(facecolor=palette.paper)
+        self.paint(axes, palette)
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.spines[:].set_color(palette.rule)
+        axes.tick_params(which="both", colors=palette.muted, labelsize=_SIZE - 0.5, length=0)
+        axes.set_axisbelow(True)
+        legend = axes.legend(frameon=False, fontsize=_SIZE) if axes.get_legend_handles_labels()[0] else None
+        names = [*axes.get_xticklabels(), *axes.get_yticklabels(), *(legend.get_texts() if legend else ())]
+        for text in [axes.title, axes.xaxis.label, axes.yaxis.label, *names]:
+            text.set(
+                parse_math=False,
+                family=font_families(),
+                size=_SIZE,
+                color=palette.ink if text in names else palette.muted,
+            )
+        return figure
+
+
+class Series(NamedTuple):
+    name: str
+    xs: Sequence[float]
+    ys: Sequence[float]
+    style: int = 0  # picks its colour and its dashes
+
+
+def curves(series: Sequence[Series], across: str, up: str, steps: bool = False) -> Plot:
+    """A long x axis is logarithmic, so that ten iterations can stand beside ten thousand."""
+
+    def paint(axes: Axes, palette: Palette) -> None:
+        for name, xs, ys, style in series:
+            look = {"color": palette.series[style % len(palette.series)], "linestyle": _DASHES[style % len(_DASHES)]}
+            marker = "o" if len(xs) < 30 else ""
+            axes.plot(xs, ys, label=name, marker=marker, ms=3, drawstyle="steps-post" if steps else "default", **look)  # type: ignore[arg-type]
+        last = max((max(each.xs, default=0) for each in series), default=0)
+        if last > 60 and not steps:
+            axes.set_xscale("symlog", linthresh=1, linscale=0.4)
+            axes.set_xlim(0, last * 1.1)
+        else:
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.yaxis.set_major_locator(MaxNLocator(5, integer=steps))
+        for axis in axes.xaxis, axes.yaxis:
+            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.7g}"))
+        axes.grid(color=palette.rule, linewidth=0.5)
+        axes.set(xlabel=across, ylabel=up)
+
+    return Plot(paint=paint)
+
+
+def bars(
+    names: Sequence[str], groups: dict[str, Sequence[float]], title: str, measure: str, upright: bool = False
+) -> Plot:
+    """A bar of each group for each name. The second group is hatched, so that colour is not the only cue."""
+
+    def paint(axes: Axes, palette: Palette) -> None:
+        places, width = np.arange(len(names)), 0.8 / len(groups)
+        for number, (label, values) in enumerate(groups.items()):
+            at, draw = places + (number + 0.5) * width - 0.4, axes.bar if upright else axes.barh
+            draw(
+                at,
+                values,
+                width,
+                label=label,
+                color=palette.series[number],
+                hatch="////" * number,
+                ec=palette.paper,
+                lw=0,
+            )
+        named, measured = (axes.xaxis, axes.yaxis) if upright else (axes.yaxis, axes.xaxis)
+        named.set_ticks(
+            places, [shortened(name, 28) for name in names], rotation=60 if upright and len("".join(names)) > 50 else 0
+        )
+        named.set_inverted(not upright)
+        measured.set_label_text(measure)
+        measured.grid(color=palette.rule, linewidth=0.5)
+        axes.set_title(shortened(title, 60))
+
+    return Plot(paint=paint)

@@ -1,0 +1,147 @@
+"""The span triangle, and a network's trellis."""
+
+import math
+from collections.abc import Container, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from workbench.figures.diagram import Box, Diagram, Line, Role
+from workbench.figures.style import shortened
+from workbench.grammar.category_network import ENTRY
+from workbench.training.network_trellis import NetworkTrellis, Node, Quantity
+from workbench.training.trellis import Trellis, probability_text
+
+STATES_AT_ONCE = 6
+_CELL_WIDTH, _CELL_HEIGHT = 34.0, 14.0
+_LEAST_NAMED = 0.02  # the posterior from which a cell shows its category
+_LEAST_SHARE = 0.01  # a node with less of the cell's α is a dot, until it is clicked
+_NODE_WIDTH, _NODE_HEIGHT, _ROW = 50.0, 15.0, 21.0
+
+
+@dataclass(frozen=True)
+class Span:
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class MoreStates:
+    limit: int
+
+
+def triangle_diagram(trellis: Trellis, selected: Span | None = None) -> Diagram:
+    """A row for each first word and a column for each last. A cell is shaded by its likeliest category."""
+    diagram, length = Diagram(), len(trellis.tokens)
+    for start, token in enumerate(trellis.tokens):
+        word = Box(shortened(token, 14), "word", tooltip=token, height=_CELL_HEIGHT - 1)
+        word.x, word.y = (start + 0.5) * _CELL_WIDTH - word.width / 2 - 2, start * _CELL_HEIGHT
+        diagram.boxes += [word, Box(str(start + 1), "note", x=(start + 1) * _CELL_WIDTH, y=-_CELL_HEIGHT)]
+        diagram.boxes += [_cell_box(trellis, Span(start, end), selected) for end in range(start + 1, length + 1)]
+    diagram.focus = next((box for box in diagram.boxes if box.role == "new"), None)
+    return diagram
+
+
+def _cell_box(trellis: Trellis, span: Span, selected: Span | None) -> Box:
+    found = trellis.cell(span.start, span.end)
+    posterior = min(found[0].posterior, 1.0) if found else 0.0
+    notes = [f"“{shortened(' '.join(trellis.tokens[span.start : span.end]), 60)}”"]
+    notes += [f"{each.category}: {each.posterior:.3g}" for each in found[:5]] or ["No category spans these words."]
+    box = Box(
+        shortened(found[0].category, 5) if posterior >= _LEAST_NAMED else "·" * bool(found),
+        "new" if span == selected else "note",
+        target=span if found else None,
+        tooltip="\n".join(notes),
+        shade=posterior,
+        size=7.0,
+    )
+    box.x, box.y = span.end * _CELL_WIDTH, span.start * _CELL_HEIGHT
+    box.width, box.height = _CELL_WIDTH - 1, _CELL_HEIGHT - 1
+    return box
+
+
+def path_nodes(network: NetworkTrellis, steps: list[tuple[int, int, int]]) -> list[list[Node]]:
+    """For each daughter on a path, its one or two nodes."""
+    return [
+        [Node(state, kind, start if kind == "start" else end) for kind in network.kinds(state)]
+        for state, start, end in steps
+    ]
+
+
+def trellis_diagram(
+    network: NetworkTrellis, quantity: Quantity, marked: Container[object] = (), limit: int = STATES_AT_ONCE
+) -> Diagram:
+    """The busiest states as rows, the positions as columns, and the best path drawn heavy. Targets are Nodes."""
+    steps, states = network.best_path()[1], network.states()
+    path = [node for nodes in path_nodes(network, steps) for node in nodes]
+    shown = sorted({*states[:limit], *(state for state, *_ in steps)}, key=lambda state: _prefix(network, state))
+    rows = [(state, kind) for state in shown for kind in network.kinds(state)]
+    positions = range(network.start, network.end + 1)
+    nodes = [Node(state, kind, position) for state, kind in rows for position in positions]
+    boxes = {node: _node_box(network, node, quantity, path, marked) for node in nodes if network.share(node) > 0}
+    diagram = Diagram(list(boxes.values()))
+    xs = _columns(network, {node.position for node, box in boxes.items() if box.text}, diagram)
+    for node, box in boxes.items():
+        box.x, box.y = xs[node.position], rows.index(node[:2]) * _ROW
+    for number, (state, kind) in enumerate(rows):
+        names = _prefix(network, state)[::2]
+        text = shortened(names[-1], 16) + ("" if kind == "terminal" else f" {kind}")
+        text = f"{shortened(' '.join(names[:-1]), 16)} • {text}" if names[:-1] else text
+        name = Box(text, "text", tooltip=" ".join(names), y=number * _ROW, size=8.0)
+        name.x = -_NODE_WIDTH / 2 - 6 - name.width / 2
+        diagram.boxes.append(name)
+        diagram.lines.append(Line([(-_NODE_WIDTH / 2, name.y), (xs[network.end], name.y)], "grid", 0.5))
+    if hidden := len(states) - len(shown):
+        more = Box(
+            f"+ {hidden:,} more states", "more", target=MoreStates(limit + STATES_AT_ONCE), y=len(rows) * _ROW + 2
+        )
+        more.x = -_NODE_WIDTH / 2 - 6 - more.width / 2
+        diagram.boxes.append(more)
+    diagram.lines += _links(network, {node: box for node, box in boxes.items() if box.text}, path)
+    diagram.focus = next((box for box in boxes.values() if box.role == "new"), diagram.boxes[-1])
+    return diagram
+
+
+def _prefix(network: NetworkTrellis, state: int) -> list[str]:
+    """The symbols on a shortest way to a state, each followed by its state's number so as to sort apart."""
+    names: list[str] = []
+    while state != ENTRY:
+        names = [str(network.symbol(state)), f"{state:06}", *names]
+        state = min(source for source, target in network.network.arcs if target == state)
+    return names
+
+
+def _node_box(
+    network: NetworkTrellis, node: Node, quantity: Quantity, path: list[Node], marked: Container[object]
+) -> Box:
+    alpha, beta, posterior = network.alpha(node), network.beta(node), network.posterior(node)
+    values = {"alpha": alpha, "beta": beta, "posterior": math.log(posterior) if posterior else -math.inf}
+    texts = {name: probability_text(value) for name, value in values.items()}
+    role: Role = "new" if node in marked else "accent" if node in path else "plain"
+    tooltip = "α {alpha}\nβ {beta}\nposterior {posterior}".format(**texts)
+    if role == "plain" and network.share(node) < _LEAST_SHARE:
+        return Box("", role, (), node, tooltip, width=7, height=7)
+    size = {"width": _NODE_WIDTH, "height": _NODE_HEIGHT, "size": 7.5, "shade": min(network.share(node), 1.0) * 0.7}
+    return Box(texts[quantity], role, (), node, tooltip, **size)
+
+
+def _columns(network: NetworkTrellis, busy: set[int], diagram: Diagram) -> dict[int, float]:
+    """Each position's x, with its word above it. One with only dots is only as wide as its word."""
+    xs, right = {}, -_NODE_WIDTH / 2 - 4
+    for position in range(network.start, network.end + 1):
+        token = network.trellis.tokens[position - 1] if position > network.start else ""
+        heading = Box(shortened(token, 12), "word", (str(position),), tooltip=token, y=-_ROW - 4, size=8.0)
+        width = max(heading.width, _NODE_WIDTH + 8 if position in busy else 14)
+        heading.x = xs[position] = right + width / 2
+        right += width
+        diagram.boxes.append(heading)
+    return xs
+
+
+def _links(network: NetworkTrellis, boxes: dict[Node, Box], path: list[Node]) -> Iterator[Line]:
+    """The best path, and each other node's largest source."""
+    best = set(pairwise(path))
+    others = {(term.source, node) for node in boxes for term in network.terms(node, "alpha")[:1] if term.source}
+    for source, target in sorted(best | others):
+        if source in boxes and target in boxes:
+            points = [(boxes[node].x, boxes[node].y) for node in (source, target)]
+            yield Line(points, "accent", 2.0) if (source, target) in best else Line(points, "plain", 0.5)

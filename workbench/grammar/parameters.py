@@ -1,0 +1,99 @@
+"""A grammar's probabilities as one vector: first its rules', then those of the choices inside its patterns."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.grammar.grammar import Grammar
+from workbench.grammar.rules import Element, Group, Repeat, Rule, Word
+
+Vector = NDArray[np.float64]
+
+_DIGITS = 12  # written to a file
+
+
+def choices(elements: Sequence[Element]) -> Iterator[Repeat | Group]:
+    """Every choice in a right side, outer before inner, left to right."""
+    for element in elements:
+        if isinstance(element, Repeat):
+            yield element
+            yield from choices([element.body])
+        elif isinstance(element, Group):
+            yield element
+            for alternative in element.alternatives:
+                yield from choices(alternative)
+
+
+def option_probabilities(choice: Repeat | Group) -> list[float]:
+    """A repeat's options are to take its body (once more), and not to."""
+    if isinstance(choice, Repeat):
+        more = 0.5 if choice.probability is None else choice.probability
+        return [more, 1 - more]
+    weights = choice.weights or (1.0,) * len(choice.alternatives)
+    return [weight / sum(weights) for weight in weights]
+
+
+class Parameters:
+    """`group` numbers the category or choice that each parameter belongs to. A group's values sum to 1."""
+
+    def __init__(self, grammar: Grammar) -> None:
+        self.grammar = grammar
+        numbers = {category: number for number, category in enumerate(grammar.categories)}
+        values, groups = list(grammar.probabilities), [numbers[rule.lhs] for rule in grammar.rules]
+        self.choices = [(rule, choice) for rule in grammar.rules if rule.is_pattern for choice in choices(rule.rhs)]
+        for number, (_, choice) in enumerate(self.choices, len(numbers)):
+            values += option_probabilities(choice)
+            groups += [number] * (len(values) - len(groups))
+        self.values: Vector = np.array(values)
+        self.group = np.array(groups, np.int32)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def normalised(self, weights: Vector, otherwise: Vector) -> Vector:
+        """Each group's weights as probabilities. A group without any weight keeps those of `otherwise`."""
+        totals = np.bincount(self.group, weights)[self.group]
+        return np.divide(weights, totals, out=otherwise.copy(), where=totals > 0)
+
+    def uniform(self) -> Vector:
+        return self.normalised(np.ones(len(self)), self.values)
+
+    def rules_with(self, values: Vector) -> list[Rule]:
+        """The rules as written, with these probabilities."""
+        rounded = [float(f"{value:.{_DIGITS}g}") for value in values.tolist()]
+        inner = iter(rounded[len(self.grammar.rules) :])
+        return [
+            replace(rule, rhs=_with_choices(rule.rhs, inner) if rule.is_pattern else rule.rhs, weight=weight)
+            for rule, weight in zip(self.grammar.rules, rounded, strict=False)
+        ]
+
+    def grammar_with(self, values: Vector) -> Grammar:
+        return Grammar(self.rules_with(values), self.grammar.start, source=self.grammar.source)
+
+    def names(self) -> list[tuple[Rule, str]]:
+        """For each parameter, its rule and, for a choice inside it, which option it is."""
+        names = [(rule, "") for rule in self.grammar.rules]
+        for rule, choice in self.choices:
+            if isinstance(choice, Repeat):
+                verb = "once more" if choice.operator in "*+" else "present"
+                names += [(rule, f"{choice.body} {verb}"), (rule, f"{choice.body} not {verb}")]
+            else:
+                names += [(rule, "with " + (" ".join(map(str, option)) or "nothing")) for option in choice.alternatives]
+        return names
+
+
+def _with_choices(elements: Sequence[Element], values: Iterator[float]) -> tuple[Element, ...]:
+    rebuilt: list[Element] = []
+    for element in elements:
+        if isinstance(element, str | Word):
+            rebuilt.append(element)
+        elif isinstance(element, Repeat):
+            more, less = next(values), next(values)
+            more = min(more, 1 - 1e-12) if less else more  # rounding must not close a way that is open
+            rebuilt.append(Repeat(_with_choices([element.body], values)[0], element.operator, more))
+        else:
+            weights = tuple(next(values) for _ in element.alternatives)
+            rebuilt.append(Group(tuple(_with_choices(option, values) for option in element.alternatives), weights))
+    return tuple(rebuilt)

@@ -1,0 +1,1 @@
+"""Fitting probabilities: trellis EM and the online learners, behind one interface."""

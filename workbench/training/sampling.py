@@ -1,0 +1,168 @@
+"""Drawing sentences from a grammar."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.grammar.grammar import Grammar
+from workbench.grammar.parameters import Parameters, Vector
+from workbench.grammar.rules import Element, Group, Repeat, Word
+from workbench.parsing.jit import Floats, Ints, inlined, ints, kernel, row_starts
+from workbench.problems import InputError, refusal
+
+MAX_WORDS = 200
+_ATTEMPTS = 2000  # for one sentence
+_STEPS_PER_WORD = 50  # a derivation can also go on for ever without a word
+
+
+class _Program(NamedTuple):
+    """Each group of parameters is a choice among expansions. In these a word is the complement of its number."""
+
+    option_first: Ints  # by group
+    option: Ints
+    expansion_first: Ints  # by parameter
+    expansion: Ints
+    start: int
+
+
+class Sample(NamedTuple):
+    strings: list[bytes]  # of word numbers; fewer than were asked for if the attempts ran out
+    last_used: Ints  # the parameters of the last string's derivation
+    attempts: int
+
+
+class Sampler:
+    def __init__(self, parameters: Parameters) -> None:
+        self.grammar = grammar = parameters.grammar
+        self._categories = {category: number for number, category in enumerate(grammar.categories)}
+        self._words: dict[str, int] = {}
+        self._choices: list[list[list[int]]] = []
+        expansions = [self._compile(rule.rhs) for rule in grammar.rules]
+        expansions += [expansion for options in self._choices for expansion in options]
+        self._spellings = list(self._words)
+        options = ints(np.argsort(parameters.group, kind="stable"))
+        self._program = _Program(
+            row_starts(parameters.group[options], len(self._categories) + len(self._choices)),
+            options,
+            ints(np.cumsum([0, *map(len, expansions)])),
+            ints([symbol for expansion in expansions for symbol in expansion]),
+            self._categories[grammar.start],
+        )
+
+    def _compile(self, elements: Sequence[Element]) -> list[int]:
+        symbols = []
+        for element in elements:
+            if isinstance(element, str):
+                symbols.append(self._categories[element])
+            elif isinstance(element, Word):
+                symbols += [~self._words.setdefault(token, len(self._words)) for token in element.text.split(" ")]
+            else:
+                symbols += self._compile_choice(element)
+        return symbols
+
+    def _compile_choice(self, choice: Repeat | Group) -> list[int]:
+        group, options = len(self._categories) + len(self._choices), list[list[int]]()
+        self._choices.append(options)
+        if isinstance(choice, Group):
+            options += [self._compile(alternative) for alternative in choice.alternatives]
+            return [group]
+        body = self._compile([choice.body])
+        options += [body if choice.operator == "?" else [*body, group], []]
+        return [*body, group] if choice.operator == "+" else [group]
+
+    def sample(self, values: Vector, random: np.random.Generator, size: int, max_words: int) -> Sample:
+        """Derivations that pass `max_words`, or meet a category without rules, are dropped."""
+        words, ends, used, attempts = _draw(self._program, values, random, size, max_words)
+        data, bounds = words.tobytes(), (ends * words.itemsize).tolist()
+        if not bounds:
+            raise self._endless(max_words)
+        return Sample([data[a:b] for a, b in zip([0, *bounds], bounds, strict=False)], used, attempts)
+
+    def tokens(self, string: bytes) -> tuple[str, ...]:
+        return tuple(self._spellings[number] for number in np.frombuffer(string, np.int32).tolist())
+
+    def _endless(self, max_words: int) -> InputError:
+        rules = self.grammar.rules_for(self.grammar.start)
+        message = (
+            f"no sentence came of {_ATTEMPTS:,} derivations from {self.grammar.start}: they tend not to end within "
+            f"{max_words} words. Make recursive rules less likely, or train the grammar with EM; "
+            "`workbench lint` finds categories that can never end"
+        )
+        return refusal(self.grammar.source, message, rules[0].line or 1 if rules else 1)
+
+
+@inlined
+def _choose(program: _Program, cumulative: Floats, group: int, chance: float) -> int:
+    low, high = int(program.option_first[group]), int(program.option_first[group + 1]) - 1
+    if high < low or cumulative[high] == 0:
+        return -1
+    chance *= cumulative[high]
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if cumulative[middle] <= chance else (low, middle)
+    return int(program.option[low])
+
+
+@kernel
+def _draw(
+    program: _Program, values: Floats, random: np.random.Generator, size: int, max_words: int
+) -> tuple[Ints, Ints, Ints, int]:
+    cumulative = np.empty(len(values))
+    for group in range(len(program.option_first) - 1):
+        total = 0.0
+        for place in range(program.option_first[group], program.option_first[group + 1]):
+            total += values[program.option[place]]
+            cumulative[place] = total
+    words, ends = np.empty(size * max_words + 1, np.int32), np.empty(size, np.int32)
+    used, stack = np.empty(_STEPS_PER_WORD * (max_words + 20), np.int32), np.empty(4 * max_words + 1000, np.int32)
+    found = filled = attempts = failures = steps = 0
+    while found < size and failures < _ATTEMPTS:
+        stack[0], top, length, steps = program.start, 1, 0, 0
+        while top and steps < len(used) and length <= max_words:
+            symbol = stack[top - 1]
+            if symbol < 0:
+                words[filled + length], top, length = ~symbol, top - 1, length + 1
+                continue
+            option = _choose(program, cumulative, symbol, random.random())
+            first, last = program.expansion_first[option], program.expansion_first[option + 1]
+            if option < 0 or top + last - first > len(stack):
+                break
+            for offset in range(last - first):
+                stack[top - 1 + offset] = program.expansion[last - 1 - offset]
+            used[steps], top, steps = option, top - 1 + last - first, steps + 1
+        attempts, failures = attempts + 1, failures + 1
+        if not top and length <= max_words:
+            ends[found], found, filled, failures = filled + length, found + 1, filled + length, 0
+    return words[:filled], ends[:found], used[: 0 if failures else steps], attempts
+
+
+class SentenceSource(Iterator[tuple[str, ...]]):
+    """An endless, repeatable stream of sentences. `dropped` counts the derivations that did not end in time.
+
+    Raises InputError where derivations so rarely end that none is found.
+    """
+
+    def __init__(self, grammar: Grammar, *, seed: int | None = None, max_length: int = MAX_WORDS) -> None:
+        parameters = Parameters(grammar)
+        self._sampler, self._values = Sampler(parameters), parameters.values
+        self._random, self._max_length = random_source(seed), max_length
+        self.dropped = 0
+
+    def __next__(self) -> tuple[str, ...]:
+        sample = self._sampler.sample(self._values, self._random, 1, self._max_length)
+        self.dropped += sample.attempts - 1
+        return self._sampler.tokens(sample.strings[0])
+
+
+def random_source(seed: int | None, purpose: int = 0) -> np.random.Generator:
+    """Each purpose has its own stream, so that one option never changes what another draws."""
+    return np.random.default_rng(None if seed is None else [seed % 2**64, purpose])
+
+
+def generate(
+    grammar: Grammar, count: int = 10, *, seed: int | None = None, max_length: int = MAX_WORDS
+) -> list[tuple[str, ...]]:
+    """Sample sentences by the grammar's probabilities."""
+    sentences = SentenceSource(grammar, seed=seed, max_length=max_length)
+    return [next(sentences) for _ in range(count)]
