@@ -1,0 +1,112 @@
+"""Perplexities of a text, and each sentence's score and best parse."""
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.formats.corpus import load_corpus
+from workbench.formats.text import StrPath
+from workbench.formats.treebank import is_treebank, load_treebank
+from workbench.grammar.corpus import Corpus, Sentence
+from workbench.grammar.trees import Tree
+from workbench.language_model.derivations import derived_tree
+from workbench.language_model.model import LanguageModel, search_task
+from workbench.language_model.search import DEFAULT_PRUNING, Pruning
+from workbench.language_model.words import UNKNOWN, spoken
+from workbench.problems import Problem, counted, refusal
+from workbench.steps import Steps, map_batches
+
+
+class ByModel(NamedTuple):
+    """One figure for each model. `summed` is the structured model's sum over its N best parses.
+
+    That sum leaves probability out, so it cannot be compared with the others.
+    """
+
+    structured: float
+    trigram: float
+    interpolated: float
+    kneser_ney: float
+    summed: float
+
+
+@dataclass(frozen=True)
+class SentenceScore:
+    """`words` counts the end of the sentence as one. `log_prob` holds natural logarithms."""
+
+    sentence: Sentence
+    words: int
+    unknown_words: int
+    log_prob: ByModel
+    best: Tree
+
+
+@dataclass(frozen=True)
+class Scores:
+    """`warnings` holds those of the corpus, and one for any sentences that have nothing but punctuation."""
+
+    sentences: tuple[SentenceScore, ...]
+    warnings: tuple[Problem, ...] = ()
+
+    @property
+    def words(self) -> int:
+        return sum(sentence.words for sentence in self.sentences)
+
+    @property
+    def unknown_words(self) -> int:
+        return sum(sentence.unknown_words for sentence in self.sentences)
+
+    @property
+    def perplexity(self) -> ByModel:
+        columns = zip(*(sentence.log_prob for sentence in self.sentences), strict=True)
+        return ByModel(*(math.exp(-math.fsum(column) / self.words) for column in columns))
+
+
+def load_sentences(
+    path: StrPath, model: LanguageModel, *, tokenized: bool = False, encoding: str | None = None
+) -> Corpus:
+    """The sentences of a treebank or a text. Text is split into the model's words, unless `tokenized`."""
+    if is_treebank(path, encoding=encoding):
+        return load_treebank(path, encoding=encoding).corpus()
+    return load_corpus(path, model._vocabulary.lexicon, tokenized=tokenized, encoding=encoding)
+
+
+def score_steps(
+    model: LanguageModel,
+    corpus: Corpus,
+    *,
+    pruning: Pruning = DEFAULT_PRUNING,
+    executor: Executor | None = None,
+) -> Steps[Scores]:
+    """Score every sentence, on all cores unless an executor says otherwise."""
+    sentences = [sentence for sentence in corpus if spoken(sentence.tokens)]
+    if not sentences:
+        raise refusal(corpus.source, "there are no words to score. Punctuation does not count")
+    warnings = list(corpus.warnings)
+    if empty := [sentence.line for sentence in corpus if not spoken(sentence.tokens)]:
+        message = f"skipped {counted(len(empty), 'sentence')} with nothing but punctuation"
+        warnings.append(Problem(corpus.source, empty[0], message, "warning", "empty"))
+    batches = yield from map_batches(
+        search_task("Scoring"), _score_batch, (model, pruning), sentences, executor
+    )
+    return Scores(tuple(score for batch in batches for score in batch), tuple(warnings))
+
+
+def _score_batch(shared: tuple[LanguageModel, Pruning], sentences: Sequence[Sentence]) -> list[SentenceScore]:
+    return [_score(*shared, sentence) for sentence in sentences]
+
+
+def _score(model: LanguageModel, pruning: Pruning, sentence: Sentence) -> SentenceScore:
+    tokens = spoken(sentence.tokens)
+    words = model._vocabulary.sentence(tokens)
+    found = model._search(words, pruning)
+    given = model._probabilities(words, found)
+    logs = np.log([given.structured, given.trigram, given.interpolated, given.kneser_ney]).sum(axis=1)
+    rows, shares, summed = found.complete()
+    best = derived_tree(found.actions(rows[shares.argmax()], model._inventory, tokens))
+    log_prob = ByModel._make([*logs.tolist(), summed])
+    return SentenceScore(sentence, len(words), int(np.sum(words == UNKNOWN)), log_prob, best)
