@@ -19,7 +19,7 @@ _EMPTY_ELEMENT = "-NONE-"
 _TOKEN = re.compile(r"[()]|[^\s()]+")
 # Between trees: comments, the Penn Treebank's copyright banner, and markup such as <S ID=1>.
 _REMARK = re.compile(r"\s*(?:[#%;<]|//|\*x\*)")
-_NESTED_START = re.compile(r"\(\s*[^\s()]*\s*\(")
+_NESTED_START = re.compile(r"\([^()]*\(")
 _FUNCTION_TAGS = re.compile(r"(?<=[^-=])(?:[-=][A-Z0-9]+|\|[A-Z$]+)+$")
 
 
@@ -88,7 +88,7 @@ def is_treebank(path: StrPath, *, encoding: str | None = None) -> bool:
         file = read_text(path, encoding)
         lines = (line for line in clean(file.text).split("\n") if not _REMARK.match(line))
         text = "\n".join(lines).lstrip()
-        # Prose may begin with a bracket too, but it soon has a word outside all brackets.
+        # Prose may begin with a bracket too, but that has no other inside, and words follow outside it.
         return text.startswith("(") and bool(_NESTED_START.match(text) or list(_trees(file, raw=False)))
     except InputError:
         return False

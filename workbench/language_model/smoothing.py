@@ -99,7 +99,7 @@ def _continuation_counts(trie: Trie) -> Floats:
 
 def _nearness(counts: Floats, whole: int) -> Floats:
     """Re-estimation gives fractions: a count of 1.25 is taken as 1 three times in four, and else as 2."""
-    return np.maximum(1 - np.abs(counts - whole), 0)
+    return np.interp(counts, [whole - 1, whole, whole + 1], [0, 1, 0])
 
 
 def _discounted(counts: Floats, levels: Ints, discounts: Floats) -> Floats:

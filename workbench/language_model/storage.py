@@ -79,7 +79,7 @@ def _smoothing(section: Section) -> Smoothing:
 def _vocabulary(section: Section) -> Vocabulary:
     words = section.values()
     section.require([isinstance(word, str) and bool(word) for word in words], "expected a word in quotes")
-    if words[: len(MARKERS)] != list(MARKERS):
+    if words[: len(MARKERS)] != [*MARKERS]:
         raise section.damage(f"the words must begin with {' and '.join(MARKERS)}")
     return Vocabulary(list(map(str, words)))
 

@@ -78,7 +78,7 @@ def train_steps(
     for _ in range(iterations if setting.check_sentences else 0):
         yield Progress("Re-estimating", partial=model)
         candidate = yield from reestimated(model, setting)
-        if candidate.check_perplexities[-1] > model.check_perplexities[-1] * (1 - _LEAST_GAIN):
+        if not helps(candidate):
             break
         model = candidate
     return model
@@ -125,6 +125,12 @@ def reestimated(model: LanguageModel, setting: Setting) -> Steps[LanguageModel]:
     predictor, tagger, parser = yield from _smoothed(model.smoothing, events, check_events, sizes)
     components = model._components._replace(predictor=predictor, tagger=tagger, parser=parser)
     return (yield from _checked(replace(model, _components=components), setting))
+
+
+def helps(candidate: LanguageModel) -> bool:
+    """Whether the last re-estimation did better on the check set."""
+    *_, before, after = candidate.check_perplexities
+    return after < before * (1 - _LEAST_GAIN)
 
 
 def _derivations(trees: Trees, rules: HeadRules) -> Steps[_Derivations]:

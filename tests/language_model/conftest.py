@@ -1,0 +1,27 @@
+from pathlib import Path
+
+import pytest
+
+from workbench.formats.treebank import load_treebank
+from workbench.language_model import train_steps
+from workbench.steps import finish
+
+
+@pytest.fixture(scope="session")
+def tiny_path():
+    return Path(__file__).parents[1] / "data" / "tiny.mrg"
+
+
+@pytest.fixture(scope="session")
+def tiny(tiny_path):
+    return load_treebank(tiny_path)
+
+
+@pytest.fixture(scope="session", params=["deleted-interpolation", "kneser-ney"])
+def smoothing(request):
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def model(tiny, smoothing):
+    return finish(train_steps(tiny, smoothing=smoothing))
