@@ -130,12 +130,12 @@ def test_re_estimation_counts_are_expectations_over_all_parses(small):
 
 @pytest.mark.parametrize("pruning", [Pruning(), Pruning(2, 9.0), Pruning(50, 2.0), Pruning(1, 0.0)])
 def test_pruning_keeps_what_the_plain_search_keeps(model, pruning):
-    # Jittered shares leave no ties, which either search may break its own way.
+    # Jittered counts leave no ties, which either search may break its own way.
     generator = np.random.default_rng(0)
-    parts = []
-    for part in model._components:
-        shares = part.table.shares * generator.uniform(0.9, 1, len(part.table.shares))
-        parts.append(part._replace(table=part.table._replace(shares=shares)))
+    parts = list(model._components)
+    for index, (events, weights, table) in enumerate(parts[:3]):
+        counts = events.counts * generator.uniform(0.5, 1, len(events.counts))
+        parts[index] = rebuilt(model.smoothing, events._replace(counts=counts), table.size, weights)
     model = replace(model, _components=model._components._make(parts))
     words = model._vocabulary.sentence(["she", "poured", "the", "old", "tea"])
     probabilities, complete = plain_search(model, words, pruning)

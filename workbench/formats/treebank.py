@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -160,7 +161,7 @@ class _Reader:
         if bracket.label is None:
             bracket.label = token if self.raw else _bare_label(token)
         elif self.raw or bracket.label != _EMPTY_ELEMENT:
-            bracket.children.append(token)
+            bracket.children.append(sys.intern(token))
             self.position += 1
 
     def close(self, line: int) -> tuple[int, Tree | None]:

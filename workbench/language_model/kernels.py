@@ -118,8 +118,9 @@ def _distribution(table: Table, path: Ints, levels: int, out: Floats) -> None:
     scale = 1.0
     for level in range(levels - 1, -1, -1):
         node = path[level]
-        for entry in range(table.entry_starts[node], table.entry_starts[node + 1]):
-            out[table.outcomes[entry]] += scale * table.shares[entry]
+        # Unsigned indices spare this, the hottest loop, numba's test for negative ones.
+        for entry in range(np.uint32(table.entry_starts[node]), np.uint32(table.entry_starts[node + 1])):
+            out[np.uint32(table.outcomes[entry])] += scale * table.shares[entry]
         scale *= table.backoffs[node]
 
 
@@ -167,12 +168,11 @@ def _offer(
 ) -> int:
     """Put a row's extensions in a stack, as far as its depth and the threshold allow. Returns its size."""
     depth = len(stack.scores)
-    for outcome in range(first, end):
+    if size == depth:
+        floor = max(floor, stack.scores[depth - 1])
+    for outcome in range(np.uint32(first), np.uint32(end)):
         score = scale * scores[outcome]
         if score <= floor:
-            continue
-        if size == depth and score <= stack.scores[depth - 1]:
-            floor = stack.scores[depth - 1]
             continue
         size = min(size + 1, depth)
         place = size - 1
@@ -182,8 +182,8 @@ def _offer(
             stack.moves[place] = stack.moves[place - 1]
             place -= 1
         stack.scores[place], stack.rows[place] = score, row
-        stack.moves[place] = -1 - outcome if is_tag else outcome
-        floor = max(floor, stack.scores[0] * ratio)
+        stack.moves[place] = -1 - np.int32(outcome) if is_tag else np.int32(outcome)
+        floor = max(floor, stack.scores[0] * ratio, stack.scores[depth - 1] if size == depth else 0.0)
     return size
 
 
@@ -211,8 +211,10 @@ def _parser_moves(machine: Machine, rows: Ints, row: int, scratch: Scratch) -> t
     end = first_adjoin if rows[row, BELOW] == START else machine.parser.size
     levels = _look_up(machine.parser, PARSER_CONTEXT, rows, row, 0, scratch)
     _distribution(machine.parser, scratch.path, levels, distribution)
+    if first == 1 and end == machine.parser.size:
+        return first, end, 1.0
     total = distribution[NULL]
-    for move in range(first, end):
+    for move in range(np.uint32(first), np.uint32(end)):
         total += distribution[move]
     return first, end, total
 

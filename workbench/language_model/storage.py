@@ -87,7 +87,7 @@ def _vocabulary(section: Section) -> Vocabulary:
 def _label(value: object) -> Label | None:
     match value:
         case [str(kind), *names] if kind in _LABEL_KINDS and all(isinstance(name, str) for name in names):
-            return Label(_LABEL_KINDS.index(kind), tuple(names)) if names or kind == "tag" else None
+            return Label(_LABEL_KINDS.index(kind), tuple(map(str, names))) if names or kind == "tag" else None
     return None
 
 

@@ -106,10 +106,11 @@ def initial_model(
     check_events, check_sentences = yield from _counted(held_out, vocabulary, inventory)
     structured = yield from _smoothed(smoothing, events, check_events, outcome_counts(vocabulary, inventory))
     trigrams, check_trigrams = (trigram_events(s, vocabulary.start) for s in (sentences, check_sentences))
-    for baseline in get_args(Smoothing):
-        yield Progress("Smoothing the trigrams")
-        structured.append(estimated(baseline, trigrams, len(vocabulary), check_trigrams))
-    model = LanguageModel(smoothing, 0.5, (), vocabulary, inventory, Components(*structured))
+    yield Progress("Smoothing the trigrams")
+    trigram = estimated("deleted-interpolation", trigrams, len(vocabulary), check_trigrams)
+    kneser_ney = estimated("kneser-ney", trigrams, len(vocabulary), check_trigrams)
+    components = Components._make([*structured, trigram, kneser_ney])
+    model = LanguageModel(smoothing, 0.5, (), vocabulary, inventory, components)
     setting = Setting(sentences, check_sentences, pruning, executor)
     return (yield from _checked(model, setting)), setting
 
@@ -144,11 +145,12 @@ def _derivations(trees: Trees, rules: HeadRules) -> Steps[_Derivations]:
         trees = list(trees)
         total = len(trees)
     derivations = []
+    distinct: dict[Action, Action] = {}  # a large treebank repeats few actions very often
     for index, tree in enumerate(trees):
         if index % _CHUNK == 0:
             yield Progress("Finding heads", index, total)
         if actions := derivation(tree, rules):
-            derivations.append(actions)
+            derivations.append([distinct.setdefault(action, action) for action in actions])
     if not derivations:
         raise refusal(source, "no tree has a word in it. Punctuation does not count")
     return derivations
