@@ -1,8 +1,13 @@
 """The public API. A name listed here keeps working in every later release."""
 
+from workbench.acquisition.automatic import Acquisition, acquire, acquire_steps
+from workbench.acquisition.comparison import Comparison, Difference, compare, compare_steps
 from workbench.acquisition.explanation import Repair
+from workbench.acquisition.hypotheses import Hypothesis, Instance
+from workbench.acquisition.impact import Impact, impact, impact_steps
 from workbench.acquisition.options import GeneratorOptions
-from workbench.acquisition.ranking import Hypothesis, Instance, Ranking, suggest, suggest_steps
+from workbench.acquisition.ranking import Ranking
+from workbench.acquisition.suggestion import suggest, suggest_steps
 from workbench.formats.cfg import dump_grammar, dumps_grammar, load_grammar, loads_grammar
 from workbench.formats.corpus import load_corpus, loads_corpus, tokenize
 from workbench.grammar.corpus import Corpus, Sentence
@@ -23,13 +28,17 @@ from workbench.training.sampling import SentenceSource, generate
 from workbench.training.trellis import Constituent, Trellis
 
 __all__ = [
+    "Acquisition",
+    "Comparison",
     "Constituent",
     "Corpus",
     "Coverage",
+    "Difference",
     "GeneratorOptions",
     "Grammar",
     "Group",
     "Hypothesis",
+    "Impact",
     "InputError",
     "Instance",
     "Learner",
@@ -50,12 +59,18 @@ __all__ = [
     "Tree",
     "Trellis",
     "Word",
+    "acquire",
+    "acquire_steps",
     "check",
     "check_steps",
+    "compare",
+    "compare_steps",
     "dump_grammar",
     "dumps_grammar",
     "finish",
     "generate",
+    "impact",
+    "impact_steps",
     "lint",
     "load_corpus",
     "load_grammar",

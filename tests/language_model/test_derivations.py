@@ -24,9 +24,7 @@ def nodes(children):
 
 
 @settings(derandomize=True, deadline=None, database=None)
-@given(
-    st.lists(st.recursive(st.sampled_from("xyz"), nodes, max_leaves=15), min_size=1, max_size=3), st.data()
-)
+@given(st.lists(st.recursive(st.sampled_from("xyz"), nodes, max_leaves=15), min_size=1, max_size=3), st.data())
 def test_a_tree_survives_the_trip_to_its_derivation(pieces, data):
     rules = loads_head_rules(f"A {data.draw(st.sampled_from(SCHEMES))} leftmost B > rightmost y")
     tree = Tree("ROOT", tuple(pieces))
@@ -57,9 +55,7 @@ def test_punctuation_goes_with_the_nodes_that_held_it():
 def test_binarisation(scheme, expected):
     steps = actions("(X a b (H h) c d)", loads_head_rules(f"X {scheme} leftmost H"))
     tops = [constituents(steps[: index + 1])[-1] for index in range(len(steps))]
-    shown = [
-        s.token if s.kind == SHIFT else f"{t.headword}:{t.label}" for s, t in zip(steps, tops, strict=True)
-    ]
+    shown = [s.token if s.kind == SHIFT else f"{t.headword}:{t.label}" for s, t in zip(steps, tops, strict=True)]
     assert " ".join(shown) == expected
 
 

@@ -62,9 +62,7 @@ def moved(model, hypothesis):
     total = sum(chance(model, *event) for event in results)
     for event, result in results.items():
         history = (*events, event) if len(results) > 1 else events
-        yield Hypothesis(
-            probability * chance(model, *event) / total, result, moves + (event[-1] > 0), history
-        )
+        yield Hypothesis(probability * chance(model, *event) / total, result, moves + (event[-1] > 0), history)
 
 
 def pruned(hypotheses, depth, threshold):
@@ -171,9 +169,7 @@ def test_right_branching_trees_with_one_label_give_the_trigram():
     model = replace(model, _components=model._components._replace(predictor=predictor))
     for step in trace(model, "a b a a e d z c", next_words=len(model.words)):
         assert step.parse_count == 1
-        assert [word.structured for word in step.likeliest] == pytest.approx(
-            [w.trigram for w in step.likeliest]
-        )
+        assert [word.structured for word in step.likeliest] == pytest.approx([w.trigram for w in step.likeliest])
 
 
 def test_a_long_sentence_does_not_underflow(model):

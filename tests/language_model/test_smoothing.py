@@ -84,9 +84,7 @@ def test_no_single_weight_can_be_bettered_much_on_the_check_set():
         for change in -0.15, 0.15:
             weights = fitted.weights.copy()
             weights[place] = np.clip(weights[place] + change, 0.01, 0.99)
-            gains.append(
-                np.log(on_check(rebuilt("deleted-interpolation", EVENTS, SIZE, weights))).sum() - best
-            )
+            gains.append(np.log(on_check(rebuilt("deleted-interpolation", EVENTS, SIZE, weights))).sum() - best)
     assert max(gains) < 0.5
     assert min(gains) < -3
 

@@ -48,9 +48,7 @@ def test_it_trains_on_the_demo_without_a_treebank():
     model = finish(train_steps(coverage))
     assert all(later < earlier for earlier, later in pairwise(model.check_perplexities))
     assert model.check_perplexities[-1] < len(model.words) / 3
-    good, bad = finish(
-        score_steps(model, loads_corpus("You can open a file.\nFile a can you open."))
-    ).sentences
+    good, bad = finish(score_steps(model, loads_corpus("You can open a file.\nFile a can you open."))).sentences
     assert good.log_prob.structured > bad.log_prob.structured + 5
 
 

@@ -176,3 +176,8 @@ def test_rule_use_lists_the_sentences_of_best_trees(demo):
     for result in demo.parses[:30]:
         used = {node.rule for node in result.best.subtrees()} if result.parsed else set()
         assert {rule for rule, parses in demo.rule_use.items() if result in parses} == used
+
+
+def test_repeating_something_that_can_be_empty():
+    # A* is empty with probability 0.5 / (1 - 0.5 × 0.5), and its loop is passed more than once on average.
+    assert parse("S -> A* 'b'\nA -> 'a' |", "b").log_prob == pytest.approx(math.log(2 / 3))

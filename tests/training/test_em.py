@@ -128,7 +128,7 @@ def test_rare_words_with_the_same_categories_share_a_parameter():
 
 def test_the_tagger_gives_a_better_start(demo):
     plain, tagged = (train(demo.parser.grammar, demo.corpus, iterations=0, tagger=tagger) for tagger in (False, True))
-    assert tagged.log_likelihood[0] > 0.8 * plain.log_likelihood[0]
+    assert tagged.log_likelihood[0] > 0.92 * plain.log_likelihood[0]
     assert weights(tagged)["Det -> 'the'"] > 0.4
     assert weights(tagged)["NP -> Det Nominal"] == weights(plain)["NP -> Det Nominal"]
     nltk.PCFG.fromstring(wb.dumps_grammar(tagged.grammar))

@@ -66,7 +66,7 @@ def test_a_learner_takes_more_sentences_later(method):
     each = learner(wb.loads_grammar("S -> 'a' | 'b'"), method=method)
     for sentences, favourite in (["a"] * 90 + ["b"] * 10, 0), (["b"] * 900, 1):
         each.observe(iter(sentences))
-        each.learn(3000 if method == "prespan" else 200)
+        each.learn({"em": 1, "prespan": 12_000}.get(method, 200))
         assert each.grammar.probabilities[favourite] > 0.6
 
 

@@ -13,13 +13,14 @@ ACTION, NEED, REST, END, BEFORE, PART, SPENT, COUNT = range(8)
 class Agenda(NamedTuple):
     tasks: Ints
     regret: Floats  # by task: how far its best explanation falls short of the sentence's best
+    weight: Floats  # by task: the log probability of the existing rules and edges that it has passed
     heap: Ints
     sizes: Ints  # of `tasks` and of `heap`
 
 
 def new_agenda(capacity: int) -> Agenda:
     tasks = np.empty((capacity, 8), np.int32)
-    return Agenda(tasks, np.empty(capacity), np.empty(capacity, np.int32), np.zeros(2, np.int32))
+    return Agenda(tasks, np.empty(capacity), np.empty(capacity), np.empty(capacity, np.int32), np.zeros(2, np.int32))
 
 
 @inlined
@@ -28,7 +29,7 @@ def _precedes(agenda: Agenda, a: int, b: int) -> bool:
 
 
 @inlined
-def push(agenda: Agenda, regret: float, loss: float, row: tuple[int, ...]) -> None:
+def push(agenda: Agenda, regret: float, loss: float, weight: float, row: tuple[int, ...]) -> None:
     """Add a task that is worse by `loss` than one of this regret. A full agenda takes no more."""
     task, place = agenda.sizes[0], agenda.sizes[1]
     if task == len(agenda.regret) or not loss < np.inf:
@@ -37,6 +38,7 @@ def push(agenda: Agenda, regret: float, loss: float, row: tuple[int, ...]) -> No
     new[ACTION], new[NEED], new[REST], new[END], new[BEFORE], new[PART], new[SPENT], new[COUNT] = row
     # Rounding must not break a tie: equals are followed in depth, so that explanations get finished.
     agenda.regret[task] = regret + loss if loss > 1e-7 else regret
+    agenda.weight[task] = weight
     agenda.sizes[0], agenda.sizes[1] = task + 1, place + 1
     while place and _precedes(agenda, task, agenda.heap[(place - 1) >> 1]):
         agenda.heap[place] = agenda.heap[(place - 1) >> 1]

@@ -8,7 +8,7 @@ import numpy as np
 from workbench.acquisition import gaps
 from workbench.acquisition.agenda import ACTION, BEFORE, END, PART, new_agenda
 from workbench.acquisition.graphs import Graph, Links, Pruned, prune
-from workbench.acquisition.guide import Guide, make_guide
+from workbench.acquisition.guide import Guide
 from workbench.acquisition.options import GeneratorOptions
 from workbench.acquisition.search import (
     COLLECT,
@@ -39,12 +39,16 @@ _LEAST_INITIAL_LP = 1e-3
 
 
 def generate(
-    compiled: CompiledGrammar, failures: Sequence[Parse], options: GeneratorOptions, executor: Executor | None
+    compiled: CompiledGrammar,
+    guide: Guide,
+    failures: Sequence[Parse],
+    options: GeneratorOptions,
+    executor: Executor | None,
 ) -> Steps[list[Graph | None]]:
     """A graph for each failure: None if it is too long to search, and empty if nothing explains it."""
     task = "Generating hypotheses"
     yield Progress("Preparing the generator (slow only the first time)" if is_cold(search) else task)
-    generator = _Generator(compiled, options)
+    generator = _Generator(compiled, guide, options)
     batches = yield from map_batches(task, _generate_batch, generator, failures, executor, batch_size=2)
     return [graph for batch in batches for graph in batch]
 
@@ -54,9 +58,8 @@ def _generate_batch(generator: "_Generator", failures: Sequence[Parse]) -> list[
 
 
 class _Generator:
-    def __init__(self, compiled: CompiledGrammar, options: GeneratorOptions) -> None:
-        self.compiled, self.options = compiled, options
-        self.guide = make_guide(compiled, options)
+    def __init__(self, compiled: CompiledGrammar, guide: Guide, options: GeneratorOptions) -> None:
+        self.compiled, self.guide, self.options = compiled, guide, options
 
     def graph(self, parse: Parse) -> Graph | None:
         length = len(parse.tokens)
@@ -93,12 +96,14 @@ class _Generator:
         height = _heights(compiled.tables.structure, compiled.best, guessed, seeds, rule, bounds)
         label, start, end = (ints(nodes[:, column]) for column in (LABEL, START, STOP))
         initial_lp = _initial_lp(pruned, instance, (end - start)[instance] / length, height)
-        return Graph(pruned.links, label, start, end, instance, rule, bounds, pruned.defects[instance], initial_lp)
+        return Graph(
+            pruned.links, pruned.weight, label, start, end, instance, rule, bounds, pruned.defects[instance], initial_lp
+        )
 
 
 def _no_graph(guide: Guide) -> Graph:
     none, rows = ints([]), ints([]).reshape(0, guide.most_daughters + 1)
-    return Graph(Links(none, ints([0]), none), none, none, none, none, rows, rows, none, np.zeros(0))
+    return Graph(Links(none, ints([0]), none), np.zeros(0), none, none, none, none, rows, rows, none, np.zeros(0))
 
 
 def _initial_lp(pruned: Pruned, instance: Ints, width_share: Floats, height: Ints) -> Floats:

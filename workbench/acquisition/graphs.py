@@ -24,6 +24,7 @@ class Graph(NamedTuple):
     """One sentence's graph. Node 0 is the need for the whole sentence, unless there are no nodes at all."""
 
     links: Links
+    weight: Floats  # by link: the log probability of the existing rules and edges between its two ends
     label: Ints  # by node: its category's item
     start: Ints
     end: Ints
@@ -37,6 +38,7 @@ class Graph(NamedTuple):
 
 class Pruned(NamedTuple):
     links: Links
+    weight: Floats
     drafted: Ints  # by node: its number in the draft
     defects: Ints
     depth: Ints  # the fewest needs above it, and itself if it is one
@@ -56,7 +58,8 @@ def joined(graphs: Sequence[Links]) -> tuple[Links, Ints]:
 def prune(draft: Draft, max_defects: int) -> Pruned:
     """What takes part in an explanation with few enough defects, without cycles, mothers first."""
     size, pairs = int(draft.sizes[NODES]), draft.links[: draft.sizes[LINKS]]
-    parent, child = pairs[np.argsort(pairs[:, 0], kind="stable")].T
+    drafted_links = np.argsort(pairs[:, 0], kind="stable")
+    parent, child = pairs[drafted_links].T
     links = Links(ints(draft.nodes[:size, KIND]), row_starts(parent, size), ints(child))
     order, inside = _daughters_first(links)
     kept, outside, depth = _keep_useful(links, order, inside, max_defects)
@@ -66,7 +69,7 @@ def prune(draft: Draft, max_defects: int) -> Pruned:
     parent, child = number[parent[kept]], number[child[kept]]
     by_parent = np.argsort(parent, kind="stable")
     pruned = Links(links.kind[order], row_starts(parent[by_parent], len(order)), child[by_parent])
-    return Pruned(pruned, order, (outside + inside)[order], depth[order])
+    return Pruned(pruned, draft.weight[drafted_links[kept][by_parent]], order, (outside + inside)[order], depth[order])
 
 
 @kernel

@@ -17,7 +17,7 @@ from workbench.grammar.grammar import Grammar
 from workbench.grammar.networks import merged_network
 from workbench.grammar.rules import Rule, Symbol
 from workbench.parsing.compiled import CompiledGrammar
-from workbench.parsing.jit import Floats, ints
+from workbench.parsing.jit import Floats, Ints, ints
 from workbench.parsing.productions import NONE
 
 # With the limit on daughters off, a rule can still be no longer than this.
@@ -63,7 +63,7 @@ def make_guide(compiled: CompiledGrammar, options: GeneratorOptions) -> Guide:
     sides = [
         (items[rule.lhs], [items[symbol] for symbol in side])
         for rule in phrasal
-        for side in _right_sides(rule, most_daughters)
+        for side in right_sides(rule, most_daughters)
     ]
     reducible = [side for _, side in sides if len(side) > 1 and options.reducible_filter]
     return Guide(
@@ -85,15 +85,19 @@ def lexical_categories(grammar: Grammar) -> set[str]:
     return {rule.lhs for rule in grammar.rules if rule.rhs} - phrasal - {grammar.start}
 
 
-def _right_sides(rule: Rule, longest: int) -> Iterator[Sequence[Symbol]]:
+def right_sides(rule: Rule, longest: int) -> Iterator[Sequence[Symbol]]:
     if rule.is_pattern:
         yield from itertools.islice(merged_network([rule]).sequences(longest), _MOST_EXPANSIONS)
     elif len(rule.rhs) <= longest:
         yield list(rule.symbols())
 
 
+def padded(rows: Sequence[Sequence[int]], least_width: int = 1) -> Ints:
+    width = max([least_width, *map(len, rows)])
+    return ints([[*row, *[NONE] * (width - len(row))] for row in rows]).reshape(-1, width)
+
+
 def _row_set(rows: list[list[int]]) -> HashMap:
     table = hash_map(len(rows))
-    width = max(map(len, rows), default=1)
-    number_rows(table, ints([row + [NONE] * (width - len(row)) for row in rows]).reshape(-1, width))
+    number_rows(table, padded(rows))
     return table

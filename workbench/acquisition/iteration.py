@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from workbench.acquisition.graphs import Links
 from workbench.acquisition.pool import Pool
-from workbench.parsing.jit import Floats, Ints
+from workbench.acquisition.search import AND, INSTANCE
+from workbench.parsing.jit import Flags, Floats, Ints, kernel
 
+_HARMFUL = 0.05  # the highest score of a hypothesis that lets a bad sentence in
 # An LP of 1 would make log(1 - GP) infinite, and hide how many sentences are sure of a hypothesis.
 _LEAST_DOUBT = 1e-12
 
@@ -29,6 +32,7 @@ class Iteration(ABC):
     score: Floats  # by hypothesis; higher is better
     instance_lp: Floats
     history: list[tuple[Ints, Floats]]  # by cycle: the hypotheses that were left, ascending, and their GP
+    leader: Ints  # by hypothesis: the entry that it is grouped under, which may be itself
 
     @property
     def cycles(self) -> int:
@@ -41,14 +45,18 @@ class Iteration(ABC):
         places = np.minimum(np.searchsorted(left, hypotheses), len(left) - 1)
         return np.where(left[places] == hypotheses, values[places], 0.0)
 
-    def order(self) -> Ints:
+    def final_score(self, harmful: Flags) -> Floats:
+        """One that lets a bad sentence in falls below every likely one."""
+        return np.where(harmful, _HARMFUL * self.score / (1 + self.score), self.score)
+
+    def order(self, harmful: Flags) -> Ints:
         """The hypotheses, best first. Ties go by the sum of LP, and then by the number of instances."""
         hypothesis, size = self.pool.instance_hypothesis, len(self.score)
         support, instances = (
             np.bincount(hypothesis, self.instance_lp, size),
             np.bincount(hypothesis, None, size),
         )
-        return np.lexsort((-instances, -support, -self.score)).astype(np.int32)
+        return np.lexsort((-instances, -support, -self.final_score(harmful))).astype(np.int32)
 
     @abstractmethod
     def values(self, index: int, cycle: int) -> NodeValues:
@@ -59,3 +67,15 @@ def certainty(hypothesis: Ints, lp: Floats, size: int) -> Floats:
     """-log(1 - GP) from the instances' LP. It still tells apart hypotheses whose GP rounds to 1."""
     doubt = np.log1p(-np.minimum(lp, 1 - _LEAST_DOUBT))
     return np.abs(np.bincount(hypothesis, doubt, size)).astype(float)
+
+
+@kernel
+def collect_gp(links: Links, gp: Floats, cut: Ints) -> None:
+    """From the instances upward: an AND node needs all its daughters, and an OR node any one that is not cut."""
+    for node in range(len(links.kind) - 1, -1, -1):
+        if links.kind[node] != INSTANCE:
+            value = 1.0 if links.kind[node] == AND else 0.0
+            for link in range(links.first[node], links.first[node + 1]):
+                daughter = 0.0 if cut[link] else gp[links.child[link]]
+                value = value * daughter if links.kind[node] == AND else value + daughter * (1 - value)
+            gp[node] = value

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, kw_only=True)
 class GeneratorOptions:
-    """The paper's four filters, all on by default, and the bounds of the search.
+    """The paper's four filters, and the bounds of the search.
 
     max_daughters: the most daughters of a new rule; None switches this filter off.
     unary_filter: propose no rule with a single daughter.
-    reducible_filter: propose no rule that holds the right side of an existing rule.
+    reducible_filter: propose no rule that holds the right side of an existing rule. None leaves it to
+        the ranker: plausibility filters them, and likelihood only holds it against them.
     lexical_mother_filter: propose no rule for a category that so far has only words.
     max_defects: the most hypotheses that one explanation of a sentence may need.
     graph_size: the most alternatives in one sentence's graph. The likeliest are kept.
@@ -17,7 +18,7 @@ class GeneratorOptions:
 
     max_daughters: int | None = 3
     unary_filter: bool = True
-    reducible_filter: bool = True
+    reducible_filter: bool | None = None
     lexical_mother_filter: bool = True
     max_defects: int = 3
     graph_size: int = 2000

@@ -1,13 +1,17 @@
 """The iteration between global and local plausibility, as Kiyono and Tsujii publish it."""
 
+from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import numpy as np
 
 from workbench.acquisition.graphs import Links
-from workbench.acquisition.iteration import Iteration, NodeValues, certainty
-from workbench.acquisition.pool import Pool
-from workbench.acquisition.search import AND, OR
+from workbench.acquisition.guide import make_guide
+from workbench.acquisition.iteration import Iteration, NodeValues, certainty, collect_gp
+from workbench.acquisition.options import GeneratorOptions
+from workbench.acquisition.pool import Pool, pool_steps
+from workbench.acquisition.search import OR
+from workbench.parsing.coverage import Coverage
 from workbench.parsing.jit import Flags, Floats, Ints, ints, kernel
 from workbench.steps import Progress, Steps
 
@@ -21,13 +25,7 @@ def run_cycle(links: Links, gp: Floats, lp: Floats, cut: Ints, cycle: int) -> No
 
     On entry `gp` holds the instances' values, and `lp` is 1 at each top node and 0 elsewhere.
     """
-    for node in range(len(links.kind) - 1, -1, -1):
-        if links.kind[node] in (OR, AND):
-            value = 1.0 if links.kind[node] == AND else 0.0
-            for link in range(links.first[node], links.first[node + 1]):
-                daughter = 0.0 if cut[link] else gp[links.child[link]]
-                value = value * daughter if links.kind[node] == AND else value + daughter * (1 - value)
-            gp[node] = value
+    collect_gp(links, gp, cut)
     for node in range(len(links.kind)):
         if lp[node] > 0 and links.kind[node] == OR:
             _share_out(links, gp, lp, cut, cycle, node)
@@ -69,7 +67,20 @@ class Plausibility(Iteration):
         return NodeValues(gp, lp, cut)
 
 
-def rank_by_plausibility(pool: Pool, rejected: Flags) -> Steps[Iteration]:
+@dataclass(frozen=True)
+class Graphs:
+    pool: Pool
+
+    def rank_steps(self, rejected: Flags, harmful: Flags) -> Steps[Iteration]:
+        return _iterate(self.pool, rejected)
+
+
+def prepare(coverage: Coverage, options: GeneratorOptions, executor: Executor | None) -> Steps[Graphs]:
+    compiled = coverage.parser._compiled
+    return Graphs((yield from pool_steps(coverage, compiled, make_guide(compiled, options), options, executor)))
+
+
+def _iterate(pool: Pool, rejected: Flags) -> Steps[Iteration]:
     """The score is -log(1 - GP). `rejected` is by hypothesis."""
     hypothesis = pool.instance_hypothesis
     instance_lp = np.where(rejected[hypothesis], 0.0, pool.gathered("initial_lp"))
@@ -81,7 +92,7 @@ def rank_by_plausibility(pool: Pool, rejected: Flags) -> Steps[Iteration]:
         generic = -np.expm1(-score)
         history.append((ints(np.flatnonzero(generic)), generic[generic > 0]))
         if quiet == QUIET_CYCLES:
-            return Plausibility(pool, score, instance_lp, history, cut)
+            return Plausibility(pool, score, instance_lp, history, ints(np.arange(len(score))), cut)
         yield Progress(f"Ranking, cycle {len(history)}")
         gp, lp = np.zeros((2, len(pool.links.kind)))
         gp[pool.instance_node[left]] = generic[hypothesis[left]]

@@ -2,14 +2,18 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from functools import cached_property
 
 import numpy as np
 
 from workbench.acquisition.generator import generate
 from workbench.acquisition.graphs import Graph, joined
+from workbench.acquisition.guide import Guide
 from workbench.acquisition.hashing import hash_map, number_rows
 from workbench.acquisition.options import GeneratorOptions
+from workbench.acquisition.spelling import Spelling
 from workbench.grammar.rules import Rule, Symbol, Word
+from workbench.parsing.compiled import CompiledGrammar
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.jit import Ints, ints, row_starts
 from workbench.parsing.parser import Parse
@@ -24,9 +28,11 @@ class Pool:
     A row is a mother and its daughters as items, padded with NONE. A new word is a number below NONE.
     """
 
-    def __init__(self, coverage: Coverage, failures: Sequence[Parse], graphs: Sequence[Graph | None]) -> None:
+    def __init__(
+        self, coverage: Coverage, compiled: CompiledGrammar, failures: Sequence[Parse], graphs: Sequence[Graph | None]
+    ) -> None:
         self.coverage = coverage
-        self.compiled = coverage.parser._compiled
+        self.compiled = compiled
         pairs = list(zip(failures, graphs, strict=True))
         self.parses = [parse for parse, graph in pairs if graph and len(graph.node)]
         self.graphs = [graph for graph in graphs if graph and len(graph.node)]
@@ -41,13 +47,27 @@ class Pool:
 
         self.words = list(dict.fromkeys(token for parse in self.parses for token in parse.tokens))
         self._word_numbers = {word: NONE - 1 - index for index, word in enumerate(self.words)}
-        rows = np.concatenate([*map(self._rows_with_words, self.parses, self.graphs)] or [ints([[], []]).T])
+        width = max((graph.rule.shape[1] for graph in graphs if graph), default=2)
+        rows = np.concatenate([np.zeros((0, width), np.int32), *map(self._rows_with_words, self.parses, self.graphs)])
         firsts = number_rows(hash_map(len(rows)), ints(rows))
         is_first = firsts == np.arange(len(rows))
         self.rows = ints(rows[is_first])
+        self.is_lexical = self.rows[:, 1] < NONE
         self.instance_hypothesis = ints(np.cumsum(is_first) - 1)[firsts]
         self._by_hypothesis = ints(np.argsort(self.instance_hypothesis, kind="stable"))
         self._hypothesis_first = row_starts(self.instance_hypothesis[self._by_hypothesis], len(self.rows))
+
+    @cached_property
+    def spelling(self) -> Spelling:
+        return Spelling(self.compiled.grammar)
+
+    def numbers_of(self, other: "Pool") -> Ints:
+        """For each hypothesis of another pool over the same grammar, its number here, or NONE."""
+        rows, lexical = other.rows.copy(), other.is_lexical
+        words = ints([self._word_numbers.get(word, NONE) for word in other.words])
+        rows[lexical, 1] = words[NONE - 1 - rows[lexical, 1]]
+        firsts = number_rows(hash_map(len(self.rows) + len(rows)), np.concatenate([self.rows, rows]))[len(self.rows) :]
+        return np.where(firsts < len(self.rows), firsts, NONE)
 
     def gathered(self, field: str) -> np.ndarray:
         """One field of all graphs."""
@@ -62,6 +82,17 @@ class Pool:
     def index_of(self, parse: Parse) -> int | None:
         """The number of a sentence's graph."""
         return self._indices.get(parse.sentence)
+
+    def graphs_with(self, word: str) -> list[int]:
+        return self._graphs_by_token.get(word, [])
+
+    @cached_property
+    def _graphs_by_token(self) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {}
+        for index, parse in enumerate(self.parses):
+            for token in parse.unknown:
+                found.setdefault(token, []).append(index)
+        return found
 
     def instances_of(self, hypothesis: int) -> Ints:
         return self._by_hypothesis[self._hypothesis_first[hypothesis] : self._hypothesis_first[hypothesis + 1]]
@@ -91,12 +122,14 @@ class Pool:
         return int(found[0]) if len(found) else None
 
 
-def pool_steps(coverage: Coverage, options: GeneratorOptions, executor: Executor | None) -> Steps[Pool]:
-    """Generate hypotheses for each sentence that fails, unless its test suite calls it bad."""
-    failures = [p for p in coverage if not p.parsed and not p.skipped and p.sentence.expected is not False]
-    graphs = yield from generate(coverage.parser._compiled, failures, options, executor)
+def pool_steps(
+    coverage: Coverage, compiled: CompiledGrammar, guide: Guide, options: GeneratorOptions, executor: Executor | None
+) -> Steps[Pool]:
+    """Generate hypotheses for each sentence that fails, unless it is bad or ignored."""
+    failures = [p for p in coverage if not p.parsed and not p.skipped and p.sentence.is_evidence]
+    graphs = yield from generate(compiled, guide, failures, options, executor)
     yield Progress("Grouping hypotheses")
-    return Pool(coverage, failures, graphs)
+    return Pool(coverage, compiled, failures, graphs)
 
 
 def _too_long(coverage: Coverage, parse: Parse) -> Problem:

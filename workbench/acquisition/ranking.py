@@ -2,97 +2,56 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
-from typing import Literal, overload
+from dataclasses import replace
+from typing import overload
 
 import networkx as nx
 import numpy as np
 
+from workbench.acquisition.bad_sentences import BadSentences
 from workbench.acquisition.explanation import Repair, repair
 from workbench.acquisition.graphs import relatives
+from workbench.acquisition.hypotheses import Hypothesis, Instance, Kind
 from workbench.acquisition.iteration import Iteration
-from workbench.acquisition.options import GeneratorOptions
-from workbench.acquisition.plausibility import rank_by_plausibility
-from workbench.acquisition.pool import Pool, pool_steps
+from workbench.acquisition.reasons import Reasons
 from workbench.acquisition.search import AND, OR
 from workbench.formats.cfg_edit import weights_for_new_rules
-from workbench.grammar.rules import Rule, Word
-from workbench.parsing.coverage import Coverage
+from workbench.grammar.rules import Rule
 from workbench.parsing.jit import Flags, Ints, ints
 from workbench.parsing.parser import Parse
 from workbench.parsing.productions import NONE
-from workbench.steps import Steps, finish
-
-RANKERS: dict[str, Callable[[Pool, Flags], Steps[Iteration]]] = {"plausibility": rank_by_plausibility}
-DEFAULT_RANKER = "plausibility"
-
-Kind = Literal["rule", "lexical"]
+from workbench.steps import Steps
 
 _SENTENCES_FOR_RIVALS = 50
 
 
-@dataclass(frozen=True)
-class Hypothesis:
-    """A rule or word that the grammar may be missing.
-
-    `gp` is its global plausibility, 0 if the iteration deleted it. The ranking goes by `score`.
-    `lines` are those of the failed sentences that it helps to repair.
-    """
-
-    rule: Rule
-    gp: float
-    score: float
-    lines: tuple[int, ...]
-    _number: int = field(repr=False, compare=False)
-
-    @property
-    def kind(self) -> Kind:
-        return "rule" if self.rule.word is None else "lexical"
-
-    @property
-    def lhs(self) -> str:
-        return self.rule.lhs
-
-    @property
-    def rhs(self) -> tuple[str, ...]:
-        """Bare names and words."""
-        return tuple(symbol.text if isinstance(symbol, Word) else symbol for symbol in self.rule.symbols())
-
-    @property
-    def text(self) -> str:
-        """The line that accepting it would add."""
-        return str(self.rule)
-
-
-@dataclass(frozen=True)
-class Instance:
-    """A hypothesis over one sentence's tokens from `start` up to `end`.
-
-    `lp` is its local plausibility. `defects` is 1 if it repairs the sentence alone, else how many it takes.
-    """
-
-    parse: Parse
-    start: int
-    end: int
-    lp: float
-    defects: int
-    _number: int = field(repr=False, compare=False)
-
-
 class Ranking(Sequence[Hypothesis]):
-    """Hypotheses, best first. `cycles` is how many the iteration ran."""
+    """Hypotheses, best first, variants included. `cycles` is how many the iteration ran."""
 
-    def __init__(self, iteration: Iteration, ranker: str, rejected: frozenset[Rule], is_rejected: Flags) -> None:
-        self._iteration, self._pool = iteration, iteration.pool
+    def __init__(
+        self,
+        iteration: Iteration,
+        ranker: str,
+        rejected: frozenset[Rule],
+        is_rejected: Flags,
+        bad: BadSentences,
+        rerank: "Callable[[Iterable[Rule]], Steps[Ranking]]",
+    ) -> None:
+        self._iteration, self._pool, self._rerank = iteration, iteration.pool, rerank
         self.coverage, self.warnings = self._pool.coverage, self._pool.warnings
         self.ranker, self.rejected, self.cycles = ranker, rejected, iteration.cycles
-        order = iteration.order()
+        self._bad_lines = {number: tuple(sorted(lines)) for number, lines in bad.lines.items()}
+        order, self._score = iteration.order(bad.harmful), iteration.final_score(bad.harmful)
         self._order = order[~is_rejected[order]]
         self._rank = np.full(len(order), NONE)
         self._rank[self._order] = np.arange(len(self._order))
+        # By position: that of the first of its group, whichever hypothesis the group was formed around.
+        _, firsts, group = np.unique(iteration.leader[self._order], return_index=True, return_inverse=True)
+        self._entry, self._group_size = firsts[group], np.bincount(group)[group]
+        self._is_entry = self._entry == np.arange(len(self._entry))
         self._gp = iteration.gp(ints(np.arange(len(order))), iteration.cycles)
         self._weights = weights_for_new_rules(self.coverage.parser.grammar)
+        self._reasons = Reasons(iteration, self._gp)
 
     def __repr__(self) -> str:
         return f"<Ranking of {len(self)} hypotheses by {self.ranker}>"
@@ -110,11 +69,31 @@ class Ranking(Sequence[Hypothesis]):
         return self._hypothesis(int(self._order[index]))
 
     def _hypothesis(self, number: int) -> Hypothesis:
-        pool, rule = self._pool, self._pool.rule(number)
-        graphs = dict.fromkeys(pool.instance_graph[pool.instances_of(number)].tolist())
-        lines = tuple(pool.parses[graph].sentence.line for graph in graphs)
-        gp, score = float(self._gp[number]), float(self._iteration.score[number])
-        return Hypothesis(replace(rule, weight=self._weights[rule.lhs]), round(gp, 11) or gp, score, lines, number)
+        pool, rule, instances = self._pool, self._pool.rule(number), self._pool.instances_of(number)
+        graphs = dict.fromkeys(pool.instance_graph[instances].tolist())
+        gp, position = float(self._gp[number]), self._rank[number]
+        return Hypothesis(
+            replace(rule, weight=self._weights[rule.lhs]),
+            round(gp, 11) or gp,
+            float(self._score[number]),
+            tuple(pool.parses[graph].sentence.line for graph in graphs),
+            *self._reasons.repairs(number, instances),
+            self._reasons.resembles(rule),
+            self._reasons.typo_of(rule),
+            self._bad_lines.get(number, ()),
+            None if self._entry[position] == position else int(self._entry[position]),
+            number,
+        )
+
+    def entries(self) -> list[int]:
+        """The positions of the different repairs: of those hypotheses that are no variant of a better one."""
+        return np.flatnonzero(self._is_entry).tolist()
+
+    def variants(self, position: int) -> list[int]:
+        """The positions of the variants under an entry."""
+        if self._group_size[position] == 1 or not self._is_entry[position]:
+            return []
+        return list(np.flatnonzero(self._entry == position)[1:].tolist())
 
     def position(self, rule: Rule) -> int | None:
         """Where the hypothesis that proposes a rule stands, counting from 0."""
@@ -205,40 +184,6 @@ class Ranking(Sequence[Hypothesis]):
         result.add_weighted_edges_from(edges, weight="deleted")
         return result
 
-    def rerank_steps(self, rejected: Iterable[Rule], ranker: str | None = None) -> "Steps[Ranking]":
+    def rerank_steps(self, rejected: Iterable[Rule]) -> "Steps[Ranking]":
         """Rank the same graphs again, without these hypotheses."""
-        return _rank(self._pool, ranker or self.ranker, frozenset(rejected))
-
-
-def suggest(
-    coverage: Coverage,
-    *,
-    ranker: str = DEFAULT_RANKER,
-    options: GeneratorOptions | None = None,
-    rejected: Iterable[Rule] = (),
-    executor: Executor | None = None,
-) -> Ranking:
-    """Rank the rules and words that would repair a corpus's failures. `rejected` ones stay out."""
-    return finish(suggest_steps(coverage, ranker=ranker, options=options, rejected=rejected, executor=executor))
-
-
-def suggest_steps(
-    coverage: Coverage,
-    *,
-    ranker: str = DEFAULT_RANKER,
-    options: GeneratorOptions | None = None,
-    rejected: Iterable[Rule] = (),
-    executor: Executor | None = None,
-) -> Steps[Ranking]:
-    """`suggest`, as steps."""
-    if ranker not in RANKERS:
-        raise ValueError(f"there is no ranker {ranker!r}; choose from {', '.join(RANKERS)}")
-    pool = yield from pool_steps(coverage, options or GeneratorOptions(), executor)
-    return (yield from _rank(pool, ranker, frozenset(rejected)))
-
-
-def _rank(pool: Pool, ranker: str, rejected: frozenset[Rule]) -> Steps[Ranking]:
-    is_rejected = np.zeros(len(pool.rows), bool)
-    is_rejected[[number for number in map(pool.find, rejected) if number is not None]] = True
-    iteration = yield from RANKERS[ranker](pool, is_rejected)
-    return Ranking(iteration, ranker, rejected, is_rejected)
+        return self._rerank(rejected)

@@ -57,6 +57,7 @@ class Draft(NamedTuple):
 
     nodes: Ints
     links: Ints  # rows of parent and child
+    weight: Floats  # by link
     sizes: Ints
     parts: Ints  # the nodes of the alternative in hand
     seen: HashMap  # nodes, links and visited tasks
@@ -67,7 +68,9 @@ def new_draft(graph_size: int, max_defects: int) -> Draft:
     room = (graph_size + 1) * (max_defects + 2)
     nodes, links = np.empty((room, 6), np.int32), np.empty((room, 2), np.int32)
     seen = hash_map(room + graph_size * (_VISITS_PER_ALTERNATIVE + 1))
-    return Draft(nodes, links, np.zeros(4, np.int32), np.empty(max_defects + 2, np.int32), seen, graph_size)
+    return Draft(
+        nodes, links, np.empty(room), np.zeros(4, np.int32), np.empty(max_defects + 2, np.int32), seen, graph_size
+    )
 
 
 @inlined
@@ -112,18 +115,19 @@ def _need(draft: Draft, agenda: Agenda, item: int, start: int, end: int, regret:
     node = _node(draft, _key(0, item, start, end), OR, item, start, end, NONE)
     if outside < draft.nodes[node, OUTSIDE]:
         draft.nodes[node, OUTSIDE] = outside
-        push(agenda, regret, 0.0, (OPEN, node, item, end, NONE, NONE, outside, 0))
+        push(agenda, regret, 0.0, 0.0, (OPEN, node, item, end, NONE, NONE, outside, 0))
     return node
 
 
 @inlined
-def _link(draft: Draft, parent: int, child: int) -> None:
+def _link(draft: Draft, parent: int, child: int, weight: float) -> None:
+    draft.weight[draft.sizes[LINKS]] = weight
     draft.links[draft.sizes[LINKS], 0], draft.links[draft.sizes[LINKS], 1] = parent, child
     draft.sizes[LINKS] += 1
 
 
 @inlined
-def _add_alternative(draft: Draft, need: int, count: int) -> None:
+def _add_alternative(draft: Draft, need: int, count: int, weight: float) -> None:
     """Put the first `count` of `draft.parts` under a need."""
     child = draft.parts[0]
     if count > 1:
@@ -132,9 +136,9 @@ def _add_alternative(draft: Draft, need: int, count: int) -> None:
             key = mix(key, draft.parts[index])
         child = _node(draft, key, AND, NONE, draft.nodes[need, START], draft.nodes[need, STOP], NONE)
         for index in range(count if child == known else 0):
-            _link(draft, child, draft.parts[index])
+            _link(draft, child, draft.parts[index], 0.0)
     if set_default(draft.seen, _key(1, need, child, 0), draft.sizes[LINKS]) == draft.sizes[LINKS]:
-        _link(draft, need, child)
+        _link(draft, need, child, weight)
         draft.sizes[ALTERNATIVES] += 1
 
 
@@ -162,7 +166,8 @@ def _read_on(
             if spent + left_defects <= guide.max_defects:
                 loss = best - (weights.production[production] + score + left_score)
                 row = (READ, need, left, split, task, right if defects else NONE, spent, 0)
-                push(agenda, agenda.regret[task], loss, row)
+                weight = agenda.weight[task] + weights.production[production] + (0.0 if defects else score)
+                push(agenda, agenda.regret[task], loss, weight, row)
 
 
 @inlined
@@ -181,7 +186,8 @@ def _collect_on(guide: Guide, evidence: Evidence, agenda: Agenda, task: int, sta
         spent = wide(agenda.tasks[task, SPENT] + guessed)
         if spent + evidence.unknown_before[split] - evidence.unknown_before[start] <= guide.max_defects:
             row = (COLLECT, agenda.tasks[task, NEED], NONE, split, task, item, spent, count)
-            push(agenda, agenda.regret[task], best - daughters.score[edge] - cover[split], row)
+            weight = agenda.weight[task] + (0.0 if guessed else daughters.score[edge] - guide.daughter[item])
+            push(agenda, agenda.regret[task], best - daughters.score[edge] - cover[split], weight, row)
 
 
 @inlined
@@ -192,8 +198,8 @@ def _propose(weights: Weights, guide: Guide, evidence: Evidence, agenda: Agenda,
     best = value_of(evidence.repaired, weights, item, start, end)
     rule = guide.mother[item] + evidence.daughters.rule[start, end]
     word = guide.new_word[item] + evidence.word_score[start] if end == start + 1 else -np.inf
-    push(agenda, agenda.regret[task], best - rule, (BEGIN, need, NONE, end, NONE, NONE, spent, 0))
-    push(agenda, agenda.regret[task], best - word, (WORD, need, NONE, end, NONE, NONE, spent, 0))
+    push(agenda, agenda.regret[task], best - rule, 0.0, (BEGIN, need, NONE, end, NONE, NONE, spent, 0))
+    push(agenda, agenda.regret[task], best - word, 0.0, (WORD, need, NONE, end, NONE, NONE, spent, 0))
 
 
 @inlined
@@ -242,7 +248,7 @@ def _gaps_key(evidence: Evidence, agenda: Agenda, task: int) -> np.uint64:
 @inlined
 def _finish(draft: Draft, evidence: Evidence, agenda: Agenda, task: int, first_part: int, spent: int) -> None:
     """Add the alternative that a task completes: `first_part`, if any, and a need for each gap."""
-    need, regret = agenda.tasks[task, NEED], agenda.regret[task]
+    need, regret, weight = agenda.tasks[task, NEED], agenda.regret[task], agenda.weight[task]
     draft.parts[0], count = first_part, int(first_part != NONE)
     while agenda.tasks[task, BEFORE] != NONE:
         before = agenda.tasks[task, BEFORE]
@@ -252,7 +258,7 @@ def _finish(draft: Draft, evidence: Evidence, agenda: Agenda, task: int, first_p
             draft.parts[count] = _need(draft, agenda, wide(item), start, wide(end), regret, outside)
             count += 1
         task = before
-    _add_alternative(draft, need, count)
+    _add_alternative(draft, need, count, weight)
 
 
 @kernel
@@ -301,4 +307,6 @@ def search(
                 continue
             first_part = _need(draft, agenda, rest, start, end, agenda.regret[task], spent)
             spent += _least_defects(evidence, start, end)
+        else:
+            agenda.weight[task] += value_of(evidence.real, weights, rest, start, end)
         _finish(draft, evidence, agenda, task, first_part, spent)

@@ -5,12 +5,22 @@ import sys
 
 import typer
 
-from workbench.cli import check, generate, gui, lint, parse, suggest, train
+from workbench.cli import acquire, check, compare, generate, gui, lint, parse, suggest, train
 from workbench.problems import InputError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.callback(invoke_without_command=True)(gui.bare)
-for command in gui.gui, check.check, parse.parse, lint.lint, suggest.suggest, train.train, generate.generate:
+for command in (
+    gui.gui,
+    check.check,
+    parse.parse,
+    lint.lint,
+    suggest.suggest,
+    acquire.acquire,
+    compare.compare,
+    train.train,
+    generate.generate,
+):
     app.command()(command)
 
 

@@ -37,12 +37,16 @@ def check(
         raise typer.Exit(1)
 
 
+def count_as_json(parse: wb.Parse) -> object:
+    return "infinite" if parse.count == math.inf else parse.count
+
+
 def describe(parse: wb.Parse) -> dict[str, object]:
     best = parse.best
     entry: dict[str, object] = {
         "line": parse.sentence.line,
         "tokens": parse.tokens,
-        "parses": "infinite" if parse.count == math.inf else parse.count,
+        "parses": count_as_json(parse),
         "log_prob": finite(parse.log_prob),
         "unknown": parse.unknown,
         "best": best and str(best),

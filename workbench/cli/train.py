@@ -27,7 +27,7 @@ class Start(StrEnum):
 def train(
     grammar: options.GrammarPath,
     corpus: options.CorpusPath,
-    output: Annotated[str, typer.Option("--output", "-o", metavar="OUT", help="The grammar to write.")],
+    output: options.Output,
     method: Method = Method.em,
     iterations: Annotated[int | None, typer.Option(min=0, help="The most to run.")] = None,
     prior: Annotated[float, typer.Option(min=0, help="Added to every count; 0 switches it off.")] = 0.01,

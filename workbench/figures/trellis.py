@@ -130,7 +130,7 @@ def _columns(network: NetworkTrellis, busy: set[int], diagram: Diagram) -> dict[
     for position in range(network.start, network.end + 1):
         token = network.trellis.tokens[position - 1] if position > network.start else ""
         heading = Box(shortened(token, 12), "word", (str(position),), tooltip=token, y=-_ROW - 4, size=8.0)
-        width = max(heading.width, _NODE_WIDTH + 8 if position in busy else 14)
+        width = max(heading.width + 1, _NODE_WIDTH + 8 if position in busy else 14)
         heading.x = xs[position] = right + width / 2
         right += width
         diagram.boxes.append(heading)

@@ -90,9 +90,7 @@ def load_sections(path: StrPath, names: Iterable[str]) -> dict[str, Section]:
         sections[name] = _section(file.source, name, lines, position)
         position += 1 + len(sections[name].lines)
     if position < len(lines):
-        raise refusal(
-            file.source, "the model is damaged: it should have ended before this line", position + 1
-        )
+        raise refusal(file.source, "the model is damaged: it should have ended before this line", position + 1)
     return sections
 
 

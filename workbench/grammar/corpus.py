@@ -1,7 +1,7 @@
 """Sentences, and what a test suite expects of them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from workbench.problems import Problem
 
@@ -13,6 +13,12 @@ class Sentence:
     tokens: tuple[str, ...]
     line: int = 0
     expected: int | bool | None = None
+    ignored: bool = field(default=False, compare=False, kw_only=True)
+
+    @property
+    def is_evidence(self) -> bool:
+        """Whether the grammar should learn from it: it is neither bad nor ignored."""
+        return self.expected is not False and not self.ignored
 
     def __str__(self) -> str:
         return " ".join(self.tokens)

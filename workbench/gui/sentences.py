@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLineEdit
@@ -35,13 +36,18 @@ _FILTERS: dict[str, Callable[[Parse], object]] = {
     "Unknown words": lambda parse: parse.unknown,
     "Parsed": lambda parse: parse.parsed,
     "Ambiguous": lambda parse: parse.count > 1,
-    "Not as expected": lambda parse: not parse.as_expected,
+    "Not as expected": lambda parse: not parse.as_expected and not parse.sentence.ignored,
+    "Bad or ignored": lambda parse: not parse.sentence.is_evidence,
 }
 
 
 def _status(parse: Parse) -> Cell:
+    if parse.sentence.ignored:
+        return Cell("– ignored", "muted")
+    if parse.sentence.expected is False:
+        return Cell("✗ bad, parses", "new") if parse.parsed else Cell("✓ bad, fails", "good")
     text = "skipped" if parse.skipped else "parses" if parse.parsed else "unknown" if parse.unknown else "fails"
-    as_it_should = parse.as_expected and (parse.parsed or parse.sentence.expected is False)
+    as_it_should = parse.as_expected and parse.parsed
     return Cell(f"{'✓' if as_it_should else '✗'} {text}", "good" if as_it_should else "new")
 
 
@@ -54,7 +60,7 @@ def _sentence(parse: Parse) -> Cell:
 
 _COLUMNS = [
     Column("Line", lambda p: Cell(str(p.sentence.line), "muted"), 5, True, key=lambda p: p.sentence.line),
-    Column("Status", _status, 9, help="A cross marks a sentence that does not behave as it should"),
+    Column("Status", _status, 11, help="A cross marks a sentence that does not behave as it should"),
     Column("Sentence", _sentence, key=lambda p: p.tokens),
     Column("Parses", lambda p: p.count_text if p.parsed else "", 7, True, key=lambda p: p.count),
 ]
@@ -106,7 +112,15 @@ class SentencesPage(Page):
         self.figure, self.repairs = FigureView("Tree"), Table("Hypotheses for the sentence", _REPAIR_COLUMNS)
         self.previous = button("‹ Previous", lambda: self.turn(-1), "The likelier tree")
         self.next = button("Next ›", lambda: self.turn(1), "The next likeliest tree")
-        left = column(row((self.search, 1), self.filter), (self.table, 1), row(self.tally, STRETCH, self.subset_button))
+        marks = (
+            button("Bad  (B)", lambda: self.session.toggle_mark(self.table.current, "bad"), "It should fail"),
+            button(
+                "Ignore  (I)", lambda: self.session.toggle_mark(self.table.current, "ignored"), "Learn nothing from it"
+            ),
+        )
+        left = column(
+            row((self.search, 1), self.filter), (self.table, 1), row(self.tally, STRETCH, self.subset_button, *marks)
+        )
         turner = row(
             (self.caption, 1), self.previous, self.next, button("Trellis", self._open_trellis, "See every number")
         )
@@ -137,6 +151,8 @@ class SentencesPage(Page):
             Command("&Try a Sentence", self.trial.setFocus, ("T",)),
             Command("&Next Tree", lambda: self.turn(1), ("]", ".")),
             Command("&Previous Tree", lambda: self.turn(-1), ("[", ",")),
+            Command("Mark as &Bad, or Unmark", lambda: self.session.toggle_mark(self.table.current, "bad"), ("B",)),
+            Command("&Ignore, or Unmark", lambda: self.session.toggle_mark(self.table.current, "ignored"), ("I",)),
             Command("Open the T&rellis", self._open_trellis, ("R",)),
             Command("Show &All Sentences", self._show_all, ("Esc",)),
         ]
@@ -163,7 +179,7 @@ class SentencesPage(Page):
         self.wanted.emit()
         self._show_all()
         self._subset = {parse.sentence for parse in parses}
-        self.subset_button.setText(f"✕  {title[:50]}".replace("&", "&&"))
+        self.subset_button.setText(f"✕  {title[:30]}".replace("&", "&&"))
         self.subset_button.show()
         self._fill()
 
@@ -176,10 +192,14 @@ class SentencesPage(Page):
         keep, current = _FILTERS[self.filter.currentText()], self.table.current
         sentence = wanted if isinstance(wanted, Sentence) else current and current.sentence
 
+        row = self.table.current_row if self.sender() is self.session else 0
+
         def matching() -> tuple[list[Parse], int]:
             rows = [p for p in coverage or () if keep(p) and (subset is None or p.sentence in subset)]
             rows = self.table.in_order([p for p in rows if text in str(p.sentence).casefold()] if text else rows)
-            return rows, next((n for n, parse in enumerate(rows) if parse.sentence == sentence), 0)
+            return rows, next(
+                (n for n, parse in enumerate(rows) if sentence and _place(parse.sentence) == _place(sentence)), row
+            )
 
         def take(found: tuple[list[Parse], int]) -> None:
             self.table.set_rows(*found, self.session.why_empty() or "No sentence matches.")
@@ -235,6 +255,11 @@ class SentencesPage(Page):
         repairs = ranking.repairs_for(parse) if ranking is not None and parse and not parse.parsed else []
         self.repairs.set_rows(repairs, None)
         self.repairs.setVisible(bool(repairs))
+
+
+def _place(sentence: Sentence) -> Sentence:
+    """A sentence is the same one after it has been marked."""
+    return replace(sentence, expected=None)
 
 
 def _verdict(parse: Parse) -> str:

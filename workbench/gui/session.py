@@ -5,15 +5,18 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
+from workbench.acquisition.automatic import Acquisition, acquire_steps
 from workbench.acquisition.options import GeneratorOptions
-from workbench.acquisition.ranking import DEFAULT_RANKER, Ranking
+from workbench.acquisition.ranking import Ranking
+from workbench.acquisition.suggestion import DEFAULT_RANKER
 from workbench.formats.tokens import Tokenizer
 from workbench.grammar.rules import Rule, Word
 from workbench.grammar.trees import Tree
 from workbench.gui.jobs import Lane
 from workbench.parsing.coverage import Coverage
+from workbench.parsing.parser import Parse
 from workbench.project.analysis import Analysis, Inputs, analyse
-from workbench.project.history import Decision
+from workbench.project.history import Decision, Mark, sentence_key
 from workbench.project.project import Project
 
 
@@ -43,10 +46,13 @@ class Session(QObject):
         self.ranking: Ranking | None = None
         self.lane = Lane(self)
         self._tokenizer: Tokenizer | None = None
+        self.acquire_lane = Lane(self)
+        self._parsed_after: dict[tuple[Decision, ...], int] = {}
         self._ranked_decisions: set[Decision] = set()
 
     def open(self, project: Project) -> None:
         self.project, self.analysis, self.coverage, self.ranking = project, None, None, None
+        self._parsed_after.clear()
         self.opened.emit()
         self.refresh()
         self.analysed.emit()
@@ -54,8 +60,10 @@ class Session(QObject):
 
     def refresh(self) -> None:
         """Compute whatever the project's present state needs."""
-        done = partial(self._take_ranking, set(self.project.decisions))
-        self.lane.start(analyse(self._inputs(), self.analysis), done, self._take_analysis)
+        decisions = tuple(self.project.decisions)
+        self.acquire_lane.cancel()
+        steps = analyse(self._inputs(), self.analysis)
+        self.lane.start(steps, partial(self._take_ranking, decisions), partial(self._take_analysis, decisions))
         self.changed.emit()
 
     def _inputs(self) -> Inputs:
@@ -84,17 +92,19 @@ class Session(QObject):
         """Hypotheses that were decided after the ranking in sight was begun."""
         return [d.hypothesis for d in self.project.decisions if d not in self._ranked_decisions]
 
-    def _take_analysis(self, analysis: Analysis) -> None:
+    def _take_analysis(self, decisions: tuple[Decision, ...], analysis: Analysis) -> None:
+        if analysis.coverage:
+            self._parsed_after[decisions] = analysis.coverage.parsed
         before, known = self.coverage, self.analysis and self.analysis.problems is analysis.problems
         self.analysis, self.coverage = analysis, analysis.coverage or self.coverage
         self._tokenizer = analysis.tokenizer or self._tokenizer
         if not known or self.coverage is not before:
             self.analysed.emit()
 
-    def _take_ranking(self, decisions: set[Decision], analysis: Analysis) -> None:
-        self._take_analysis(analysis)
+    def _take_ranking(self, decisions: tuple[Decision, ...], analysis: Analysis) -> None:
+        self._take_analysis(decisions, analysis)
         if analysis.ranking is not None:
-            self.ranking, self._ranked_decisions = analysis.ranking, decisions
+            self.ranking, self._ranked_decisions = analysis.ranking, set(decisions)
         self.ranked.emit()
 
     def change(self, action: Callable[[Project], object], message: str = "") -> None:
@@ -112,6 +122,45 @@ class Session(QObject):
             self.refresh()
         self.said.emit(f"Added on line {added[0].line}: {added[0]}" if added else "The grammar has that rule already")
         return bool(added)
+
+    def accept_all(self, hypotheses: Sequence[Rule]) -> None:
+        if len(hypotheses) == 1:
+            self.accept(hypotheses[0])
+        elif hypotheses:
+            self.change(lambda project: project.accept_all(hypotheses), f"Accepted {len(hypotheses)} hypotheses")
+
+    def reject(self, hypotheses: Sequence[Rule]) -> None:
+        what = f"{len(hypotheses)} hypotheses" if hypotheses[1:] else hypotheses[0].notation("→")
+        self.change(lambda project: project.reject(*hypotheses), f"Rejected {what}")
+
+    def acquire(self) -> None:
+        """Run the automatic loop, and accept all that it finds as one step. Any other change cancels it."""
+        self.settling.emit()
+        if coverage := self.current_coverage:
+            steps = acquire_steps(coverage, options=self.options, rejected=self.project.rejected)
+            self.acquire_lane.start(steps, self._take_acquisition)
+        else:
+            self.said.emit("The grammar as it stands is not parsed yet")
+
+    def _take_acquisition(self, result: Acquisition) -> None:
+        before = len(self.project.decisions)
+        self.accept_all([hypothesis.rule for hypothesis in result.accepted])
+        decisions = tuple(self.project.decisions)
+        self._parsed_after |= {decisions[: before + accepted]: parsed for accepted, parsed in result.curve}
+        if not result.accepted:
+            self.said.emit("No hypothesis is safe enough to accept unseen")
+
+    @property
+    def coverage_curve(self) -> list[tuple[int, int]]:
+        """The sentences that parsed after so many of the present decisions, wherever that was computed."""
+        decisions = tuple(self.project.decisions)
+        return sorted((len(key), parsed) for key, parsed in self._parsed_after.items() if decisions[: len(key)] == key)
+
+    def toggle_mark(self, parse: Parse | None, mark: Mark) -> None:
+        if parse:
+            new = None if self.project.marks.get(sentence_key(parse.tokens)) == mark else mark
+            done = f"marked as {new}" if new else "unmarked"
+            self.change(lambda project: project.mark(parse.tokens, new), f"Line {parse.sentence.line} is {done}")
 
     def undo(self) -> None:
         self.settling.emit()

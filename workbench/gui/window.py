@@ -52,7 +52,9 @@ class Window(QMainWindow):
         self._restore_layout()
 
         self.status.watch(session.lane)
+        self.status.watch(session.acquire_lane)
         self.status.watch(self.training.lane)
+        self.status.watch(self.grammar.compare.lane)
         self.tabs.currentChanged.connect(self._turn_to)
         session.changed.connect(self._show_state)
         session.said.connect(self.status.message.setText)

@@ -89,9 +89,7 @@ def _descend(table: Table, context: Ints, length: int, path: Ints) -> int:
     """Put the nodes of the ever longer contexts in `path`, and return how many there are."""
     node = path[0] = 0
     for level in range(length):
-        node = _position(
-            table.symbols, table.child_starts[node], table.child_starts[node + 1], context[level]
-        )
+        node = _position(table.symbols, table.child_starts[node], table.child_starts[node + 1], context[level])
         if node < 0:
             return level + 1
         path[level + 1] = node
@@ -129,15 +127,11 @@ def probabilities(table: Table, rows: Ints, path: Ints, out: Floats) -> None:
     """The probability of each event."""
     length = rows.shape[1] - 1
     for index in range(len(rows)):
-        out[index] = _probability(
-            table, path, _descend(table, rows[index], length, path), rows[index, length]
-        )
+        out[index] = _probability(table, path, _descend(table, rows[index], length, path), rows[index, length])
 
 
 @kernel
-def add_distributions(
-    table: Table, contexts: Ints, weights: Floats, path: Ints, one: Floats, out: Floats
-) -> None:
+def add_distributions(table: Table, contexts: Ints, weights: Floats, path: Ints, one: Floats, out: Floats) -> None:
     for index in range(len(contexts)):
         _distribution(table, path, _descend(table, contexts[index], contexts.shape[1], path), one)
         for outcome in range(table.size):
@@ -220,9 +214,7 @@ def _parser_moves(machine: Machine, rows: Ints, row: int, scratch: Scratch) -> t
 
 
 @inlined
-def _scan(
-    machine: Machine, beam: Beam, position: int, word: int, used: int, ratio: float, scratch: Scratch
-) -> int:
+def _scan(machine: Machine, beam: Beam, position: int, word: int, used: int, ratio: float, scratch: Scratch) -> int:
     """Extend the hypotheses over a word, one stack after another. Returns how many rows are then in use."""
     rows, distribution = beam.hypotheses, scratch.distribution
     waiting, last = beam.starts[position], beam.starts[position + 1]
@@ -238,9 +230,7 @@ def _scan(
             if score > floor:
                 levels = _look_up(machine.tagger, TAGGER_CONTEXT, rows, row, word, scratch)
                 _distribution(machine.tagger, scratch.path, levels, distribution)
-                size = _offer(
-                    stack, size, distribution, 0, machine.tagger.size, score, row, True, floor, ratio
-                )
+                size = _offer(stack, size, distribution, 0, machine.tagger.size, score, row, True, floor, ratio)
         if used + size > len(rows):
             return FULL
         grown = 0
@@ -252,9 +242,7 @@ def _scan(
             first, end, total = _parser_moves(machine, rows, used, scratch)
             beam.rows[kept], beam.weights[kept] = used, score * distribution[NULL] / total
             floor = max(floor, beam.weights[kept] * ratio)
-            grown = _offer(
-                following, grown, distribution, first, end, score / total, used, False, floor, ratio
-            )
+            grown = _offer(following, grown, distribution, first, end, score / total, used, False, floor, ratio)
             kept += 1
             used += 1
         stack, following, size = following, stack, grown
@@ -284,9 +272,7 @@ def search(machine: Machine, words: Ints, ratio: float, beam: Beam, scratch: Scr
     for position in range(len(words)):
         word = words[position]
         for index in range(beam.starts[position], beam.starts[position + 1]):
-            levels = _look_up(
-                machine.predictor, PREDICTOR_CONTEXT, beam.hypotheses, beam.rows[index], word, scratch
-            )
+            levels = _look_up(machine.predictor, PREDICTOR_CONTEXT, beam.hypotheses, beam.rows[index], word, scratch)
             beam.predictions[index] = _probability(machine.predictor, scratch.path, levels, word)
         # After the last word, which is the end marker, every move is forced.
         if position + 1 < len(words):

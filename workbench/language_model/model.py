@@ -60,9 +60,7 @@ class LanguageModel:
     def _machine(self) -> Machine:
         predictor, tagger, parser = (component.table for component in self._components[:3])
         inventory = self._inventory
-        return Machine(
-            predictor, tagger, parser, inventory.compiled(), self._vocabulary.start, inventory.start
-        )
+        return Machine(predictor, tagger, parser, inventory.compiled(), self._vocabulary.start, inventory.start)
 
     def _search(self, words: Ints, pruning: Pruning) -> Search:
         return Search(self._machine, words, pruning)

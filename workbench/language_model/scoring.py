@@ -90,9 +90,7 @@ def score_steps(
     if empty := [sentence.line for sentence in corpus if not spoken(sentence.tokens)]:
         message = f"skipped {counted(len(empty), 'sentence')} with nothing but punctuation"
         warnings.append(Problem(corpus.source, empty[0], message, "warning", "empty"))
-    batches = yield from map_batches(
-        search_task("Scoring"), _score_batch, (model, pruning), sentences, executor
-    )
+    batches = yield from map_batches(search_task("Scoring"), _score_batch, (model, pruning), sentences, executor)
     return Scores(tuple(score for batch in batches for score in batch), tuple(warnings))
 
 

@@ -45,9 +45,7 @@ DEFAULT_PRUNING = Pruning()
 
 
 def first_rows(start_word: int, start_label: int) -> Ints:
-    return ints(
-        [[ABSENT, ABSENT, NOTHING, NOTHING, NULL, 0], [start_word, start_label, NOTHING, NOTHING, NULL, 0]]
-    )
+    return ints([[ABSENT, ABSENT, NOTHING, NOTHING, NULL, 0], [start_word, start_label, NOTHING, NOTHING, NULL, 0]])
 
 
 def event_probabilities(table: Table, rows: Ints) -> Floats:

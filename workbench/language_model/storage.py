@@ -136,9 +136,7 @@ def _weights(section: Section, length: int, limits: Floats) -> Floats:
 def _events(section: Section, greatest: list[int], size: int) -> Events:
     numbers = section.numbers(len(greatest) + 2)
     rows, counts = numbers[:, :-1], numbers[:, -1]
-    is_known = (
-        (rows == rows.round()) & (rows >= [*[ABSENT] * len(greatest), 0]) & (rows <= [*greatest, size - 1])
-    )
+    is_known = (rows == rows.round()) & (rows >= [*[ABSENT] * len(greatest), 0]) & (rows <= [*greatest, size - 1])
     section.require(is_known, "there is no word, label or move with such a number")
     section.require((counts >= _MIN_NUMBER) & (counts <= _MAX_COUNT), "the count is out of range")
     return Events(ints(rows), counts.copy())

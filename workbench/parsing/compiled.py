@@ -1,5 +1,6 @@
 """A grammar made ready for the kernels, and a sentence's charts under it."""
 
+import copy
 import math
 import sys
 from collections.abc import Hashable, Sequence
@@ -80,7 +81,7 @@ class CompiledGrammar:
         self.grammar = grammar
         self.tables = Tables(Productions(grammar))
         self.root = self.tables.items[grammar.start]
-        self.best = best_weights(self.tables)
+        self.best = best_weights(self.tables, self.tables.probability, self.tables.lexicon.probability)
         has_patterns = any(rule.is_pattern for rule in grammar.rules)
         counting = Tables(Productions(grammar, for_counting=True)) if has_patterns else self.tables
         self._counts = Summation(counting, count_weights(counting), grammar.start)
@@ -88,6 +89,12 @@ class CompiledGrammar:
         self._inside = Summation(self.tables, inside, grammar.start)
         self.log_production = log(self.tables.probability)
         self.log_entry = log(self.tables.lexicon.probability)
+
+    def with_best_scores_from(self, values: Floats) -> "CompiledGrammar":
+        """The same tables, with other parameters behind the charts of best scores."""
+        other, padded = copy.copy(self), np.append(values, 1.0)
+        other.best = best_weights(self.tables, padded[self.tables.parameter], padded[self.tables.lexicon.rule])
+        return other
 
     def matches(self, tokens: Sequence[str]) -> Ints:
         return matches_in(self.tables, tokens)

@@ -69,12 +69,12 @@ def count_weights(tables: Tables) -> Weights:
     return _weigh(tables, _COUNT, np.ones(len(tables.parent)), np.ones(len(tables.lexicon.item)))
 
 
-def best_weights(tables: Tables) -> Weights:
+def best_weights(tables: Tables, production: Floats, entry: Floats) -> Weights:
     """For the log probability of the best derivation."""
-    production = np.maximum(log(tables.probability), _LOG_OF_ZERO)
+    production = np.maximum(log(production), _LOG_OF_ZERO)
     on_cycle = (tables.structure.cycle_start[tables.parent] != NONE) & (tables.structure.right == NONE)
     production[on_cycle] = np.minimum(production[on_cycle], -_LEAST_CYCLE_COST)
-    return _weigh(tables, _BEST, production, np.maximum(log(tables.lexicon.probability), _LOG_OF_ZERO))
+    return _weigh(tables, _BEST, production, np.maximum(log(entry), _LOG_OF_ZERO))
 
 
 def in_logs(weights: Weights) -> Weights:
@@ -167,7 +167,7 @@ class _System:
                     change = np.linalg.solve(slope, residual)
                 except np.linalg.LinAlgError:
                     change = residual
-                unknowns[:] = np.clip(unknowns + change, 0, 1)
+                unknowns[:] = np.maximum(unknowns + change, 0)
 
     def _jacobian(self, weight: Floats, empty: Floats) -> Floats:
         matrix = np.zeros((self.end - self.start,) * 2)

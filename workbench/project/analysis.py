@@ -3,16 +3,18 @@
 from dataclasses import dataclass, replace
 
 from workbench.acquisition.options import GeneratorOptions
-from workbench.acquisition.ranking import DEFAULT_RANKER, Ranking, suggest_steps
+from workbench.acquisition.ranking import Ranking
+from workbench.acquisition.suggestion import DEFAULT_RANKER, suggest_steps
 from workbench.formats.cfg import read_grammar_file
 from workbench.formats.corpus import read_corpus_file
 from workbench.formats.text import TextFile
 from workbench.formats.tokens import Tokenizer
-from workbench.grammar.corpus import Corpus
+from workbench.grammar.corpus import Corpus, Sentence
 from workbench.grammar.lint import lint
 from workbench.grammar.rules import Rule
 from workbench.parsing.coverage import Coverage, check_steps
 from workbench.problems import InputError, Problem
+from workbench.project.history import Mark, sentence_key
 from workbench.project.project import Project
 from workbench.steps import Progress, Steps
 
@@ -24,6 +26,7 @@ class Inputs:
     grammar: TextFile
     corpus: TextFile | None
     tokenized: bool
+    marks: dict[str, Mark]
     rejected: frozenset[Rule]
     options: GeneratorOptions
     ranker: str = DEFAULT_RANKER
@@ -31,14 +34,13 @@ class Inputs:
     @staticmethod
     def of(project: Project, options: GeneratorOptions, ranker: str) -> "Inputs":
         grammar = TextFile(project.text, project.grammar_path.name, warnings=project._saved.warnings)
-        return Inputs(grammar, project._corpus_file, project.tokenized, project.rejected, options, ranker)
+        return Inputs(
+            grammar, project._corpus_file, project.tokenized, project.marks, project.rejected, options, ranker
+        )
 
     def parse_alike(self, other: "Inputs") -> bool:
-        return (self.grammar.text, self.corpus, self.tokenized) == (
-            other.grammar.text,
-            other.corpus,
-            other.tokenized,
-        )
+        ours, theirs = ((each.grammar.text, each.corpus, each.tokenized, each.marks) for each in (self, other))
+        return ours == theirs
 
 
 @dataclass(frozen=True)
@@ -62,8 +64,8 @@ def analyse(inputs: Inputs, previous: Analysis | None = None) -> Steps[Analysis]
     if analysis.coverage is None:
         return analysis
     yield Progress("Generating hypotheses", partial=analysis)
-    if previous and previous.ranking is not None and previous.inputs.options == inputs.options:
-        steps = previous.ranking.rerank_steps(inputs.rejected, inputs.ranker)
+    if previous and previous.ranking is not None and replace(previous.inputs, rejected=inputs.rejected) == inputs:
+        steps = previous.ranking.rerank_steps(inputs.rejected)
     else:
         steps = suggest_steps(analysis.coverage, ranker=inputs.ranker, options=inputs.options, rejected=inputs.rejected)
     return replace(analysis, ranking=(yield from steps))
@@ -90,4 +92,14 @@ def _read_corpus(inputs: Inputs, tokenizer: Tokenizer) -> tuple[Corpus, tuple[Pr
         corpus = read_corpus_file(inputs.corpus, tokenizer, inputs.tokenized) if inputs.corpus else Corpus(())
     except InputError as error:
         return Corpus(()), error.problems
-    return corpus, corpus.warnings
+    return with_marks(corpus, inputs.marks), corpus.warnings
+
+
+def with_marks(corpus: Corpus, marks: dict[str, Mark]) -> Corpus:
+    def marked(sentence: Sentence) -> Sentence:
+        mark = marks.get(sentence_key(sentence.tokens))
+        if mark == "bad":
+            return replace(sentence, expected=False)
+        return replace(sentence, ignored=True) if mark else sentence
+
+    return replace(corpus, sentences=tuple(map(marked, corpus))) if marks else corpus

@@ -1,9 +1,12 @@
 """Changes that can be undone."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from workbench.grammar.rules import Rule
+
+Mark = Literal["bad", "ignored"]
 
 
 class Splice(NamedTuple):
@@ -47,3 +50,9 @@ class Change:
     label: str
     splice: Splice = NO_SPLICE
     decisions: tuple[Decision, ...] = ()
+    marks: tuple[tuple[str, Mark | None], ...] = ()  # by `sentence_key`; None takes a mark off
+
+
+def sentence_key(tokens: Iterable[str]) -> str:
+    """A mark belongs to a sentence's words, so it stays with them when the corpus is edited or split anew."""
+    return " ".join(tokens).casefold()

@@ -2,7 +2,7 @@
 
 import difflib
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from workbench.formats.text import StrPath, TextFile, decode, read_text, write_a
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Rule
 from workbench.problems import InputError, Problem
-from workbench.project.history import Change, Decision, splice_between
+from workbench.project.history import Change, Decision, Mark, sentence_key, splice_between
 
 
 class Project:
@@ -52,6 +52,12 @@ class Project:
     def rejected(self) -> frozenset[Rule]:
         return frozenset(decision.hypothesis for decision in self.decisions if not decision.accepted)
 
+    @property
+    def marks(self) -> dict[str, Mark]:
+        """By the sentence's words, in lower case and with one space between them."""
+        latest = dict(pair for change in self._done for pair in change.marks)
+        return {key: mark for key, mark in latest.items() if mark}
+
     def open_corpus(self, corpus: StrPath) -> None:
         """Take another corpus, and keep the work on the grammar."""
         self._corpus_file = read_text(corpus, self.encoding)
@@ -62,18 +68,36 @@ class Project:
 
         Returns the rules as written. Any that the grammar has already are left out.
         """
-        text, added = self._text, []
-        for rule in [replace(hypothesis, weight=None)] if edited is None else edited:
-            if result := add_rule(text, rule):
-                text = result[0]
-                added.append(result[1])
-        if added:
-            decision = Decision(True, hypothesis, tuple(added))
-            self._do(Change(f"Accept {added[0].notation('→')}", splice_between(self._text, text), (decision,)))
-        return tuple(added)
+        rules = [replace(hypothesis, weight=None)] if edited is None else edited
+        return tuple(rule for decision in self._add([(hypothesis, rules)]) for rule in decision.rules)
 
-    def reject(self, hypothesis: Rule) -> None:
-        self._do(Change(f"Reject {hypothesis.notation('→')}", decisions=(Decision(False, hypothesis),)))
+    def accept_all(self, hypotheses: Iterable[Rule]) -> tuple[Rule, ...]:
+        """Add several hypotheses as one step. Returns the rules as written."""
+        decisions = self._add([(hypothesis, [replace(hypothesis, weight=None)]) for hypothesis in hypotheses])
+        return tuple(rule for decision in decisions for rule in decision.rules)
+
+    def _add(self, proposals: list[tuple[Rule, Sequence[Rule]]]) -> list[Decision]:
+        text, decisions = self._text, []
+        for hypothesis, rules in proposals:
+            added = []
+            for rule in rules:
+                if result := add_rule(text, rule):
+                    text = result[0]
+                    added.append(result[1])
+            decisions += [Decision(True, hypothesis, tuple(added))] if added else []
+        if decisions:
+            what = f"{len(decisions)} hypotheses" if decisions[1:] else decisions[0].rules[0].notation("→")
+            self._do(Change(f"Accept {what}", splice_between(self._text, text), tuple(decisions)))
+        return decisions
+
+    def mark(self, tokens: Sequence[str], mark: Mark | None) -> None:
+        """Mark a sentence as 'bad' or 'ignored', so that it yields no hypotheses. None takes the mark off."""
+        self._do(Change(f"Mark as {mark}" if mark else "Unmark", marks=((sentence_key(tokens), mark),)))
+
+    def reject(self, *hypotheses: Rule) -> None:
+        """Keep hypotheses out of the list, as one step."""
+        what = hypotheses[0].notation("→") if len(hypotheses) == 1 else f"{len(hypotheses)} hypotheses"
+        self._do(Change(f"Reject {what}", decisions=tuple(Decision(False, each) for each in hypotheses)))
 
     def edit(self, text: str, label: str = "Typing") -> None:
         """Replace the grammar's text, as one step. It may hold mistakes."""

@@ -12,6 +12,8 @@ from workbench.training.summaries import Counts, SummaryLearner
 
 _FLOOR = 1e-6
 _DECAY, _DECAY_EVERY = 0.9, 10
+# Samples cut off at the corpus's own length would hide mass that leaks into endless derivations.
+_EXTRA_WORDS = 50
 _LEAST_STEP = 0.02  # so that sentences that come late still move it
 
 
@@ -61,7 +63,7 @@ class Hola(SummaryLearner):
         observed = self._parameters.normalised(target, self._values)
         if self.iteration == 0 and not self.options.published:
             self._renormalise(observed, _FLOOR)
-        counts, _ = yield from self._sample()
+        counts, _ = yield from self._sample(0 if self.options.published else _EXTRA_WORDS)
         tally = Tally(len(self._values), self._over_all_parses)
         tally.add(counts)
         self._sampled = tally.counts

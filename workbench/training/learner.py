@@ -33,9 +33,9 @@ _WORK_PER_BATCH = 2e7  # items times cells; less is not worth handing to another
 class Model:
     """A grammar's structure, ready to be weighed by any vector of parameters."""
 
-    def __init__(self, grammar: Grammar, executor: Executor | None = None) -> None:
+    def __init__(self, grammar: Grammar, executor: Executor | None = None, tables: Tables | None = None) -> None:
         self.parameters = Parameters(grammar)
-        self.tables = Tables(Productions(grammar))
+        self.tables = tables or Tables(Productions(grammar))
         self.executor = executor
 
     def weighed(self, values: Vector) -> Expectation:

@@ -7,6 +7,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from workbench.grammar.corpus import Sentence
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.parameters import Parameters, Vector
 from workbench.parsing.jit import Floats
@@ -94,7 +95,7 @@ class _Run:
 
     def sentences(self, held_out: bool = False) -> Iterator[Tokens]:
         """A hash of its place says which share a sentence is in, so a stream needs no memory for that."""
-        good = (sentence for sentence in self.corpus if getattr(sentence, "expected", None) is not False)
+        good = (sentence for sentence in self.corpus if not isinstance(sentence, Sentence) or sentence.is_evidence)
         for place, sentence in enumerate(good):
             chance = zlib.crc32(f"{self.options.seed} {place}".encode()) * 0.6180339887498949 % 1
             if (chance < self.options.held_out) == held_out:

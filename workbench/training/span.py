@@ -99,10 +99,11 @@ class Span(HistogramLearner):
 
     def _iterate(self) -> Steps[None]:
         fall, _ = yield from self._compare()
-        if fall is None:
-            step = self.FIRST_STEP * self._unit * self._random.choice([-1.0, 1.0], len(self._values))
-        else:  # sgn(ΔRE) · |ΔRE| is ΔRE itself
-            step = self.ALPHA * self._unit * np.sign(self._last_step) * fall + self.BETA * self._last_step
+        step = self.FIRST_STEP * self._unit * self._random.choice([-1.0, 1.0], len(self._values))
+        if fall is not None:
+            # sgn(ΔRE) · |ΔRE| is ΔRE itself. A rule that stands still has no direction, so it gets a first step again.
+            descent = self.ALPHA * self._unit * np.sign(self._last_step) * fall + self.BETA * self._last_step
+            step = np.where(self._last_step == 0, step, descent)
         before = self._values
         self._renormalise(before + step, self.FLOOR * self._unit)
         self._last_step = self._values - before

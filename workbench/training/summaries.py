@@ -57,9 +57,9 @@ class SummaryLearner(Learner):
                 usable += int(parsed.sum())
         return usable
 
-    def _sample(self) -> Steps[tuple[Counts, Sample]]:
+    def _sample(self, extra_words: int = 0) -> Steps[tuple[Counts, Sample]]:
         """Where no derivation ends there is nothing to learn from, so it moves toward equal shares first."""
-        longest = max(self._longest, _LEAST_SAMPLE_LENGTH)
+        longest = max(self._longest, _LEAST_SAMPLE_LENGTH) + extra_words
         for retries in range(_RETREATS, -1, -1):
             try:
                 sample = self._sampler.sample(self._values, self._random, self.options.sample_size, longest)

@@ -1,11 +1,14 @@
 """The editor, and beside it the categories, the problems and the changes."""
 
+from collections.abc import Callable
+
 from PySide6.QtGui import QTextCursor, QTextDocument
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QTabWidget
 
 from workbench.formats.cfg_syntax import HEAD
 from workbench.grammar.rules import Rule
 from workbench.gui.grammar.categories import CategoriesPane
+from workbench.gui.grammar.compare_pane import ComparePane
 from workbench.gui.grammar.editor import GrammarEditor
 from workbench.gui.grammar.highlighter import DiffHighlighter
 from workbench.gui.jobs import Lane
@@ -37,7 +40,7 @@ class GrammarPage(Page):
         super().__init__(session)
         self._diff_lane = Lane(self)
         self.editor, self.search = GrammarEditor(), line_edit("Find in the grammar")
-        self.categories = CategoriesPane(session)
+        self.categories, self.compare = CategoriesPane(session), ComparePane(session)
         self.problems, self.explanation = Table("Problems", _PROBLEM_COLUMNS), label(wrap=True)
         self.diff = named(QPlainTextEdit(readOnly=True), "Changes since the last save")
         self.diff.setPlaceholderText("No changes since the last save.")
@@ -48,6 +51,7 @@ class GrammarPage(Page):
         self.tabs.addTab(self.categories, "Categories")
         self.tabs.addTab(panel(column((self.problems, 1), self.explanation)), "Problems")
         self.tabs.addTab(self.diff, "Changes")
+        self.tabs.addTab(self.compare, "Compare")
         self.setLayout(column(split("grammar", (column(self.search, self.editor), 1), (self.tabs, 1)), margin=10))
         self.setFocusProxy(self.editor)
 
@@ -71,6 +75,8 @@ class GrammarPage(Page):
             Command("&Complete the Category", self.editor.offer_completions, ("Ctrl+Space",)),
             Command("Next &Problem", self._next_problem, ("F8",)),
             Command("Show the C&hanges", lambda: self.tabs.setCurrentWidget(self.diff), ("Ctrl+D",)),
+            Command("Compare with the &Last Save", lambda: self._compare(self.compare.with_saved), ("Ctrl+L",)),
+            Command("Compare with Another &File…", lambda: self._compare(self.compare.with_file)),
         ]
 
     def find_next(self, from_start_of_selection: bool = False) -> None:
@@ -83,6 +89,10 @@ class GrammarPage(Page):
             self.editor.centerCursor()
         elif text:
             self.session.said.emit(f"“{text}” is not in the grammar")
+
+    def _compare(self, choose: Callable[[], None]) -> None:
+        self.tabs.setCurrentWidget(self.compare)
+        choose()
 
     def _go(self, target: Rule | str | int) -> None:
         self.wanted.emit()

@@ -5,16 +5,18 @@ from dataclasses import replace
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from workbench.acquisition.explanation import Repair
-from workbench.acquisition.ranking import Hypothesis, Instance, Ranking
+from workbench.acquisition.hypotheses import Hypothesis, Instance
+from workbench.acquisition.ranking import Ranking
 from workbench.figures.and_or import GraphNode
 from workbench.figures.tree import tree_diagram
 from workbench.gui.hypotheses.graph_pane import GraphPane
+from workbench.gui.hypotheses.impact_pane import ImpactPane
+from workbench.gui.hypotheses.progress_pane import ProgressPane
 from workbench.gui.jobs import Lane
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import ElidedLabel, column, named, panel, split
 from workbench.gui.widgets.figure_view import FigureView
 from workbench.gui.widgets.table import Cell, Column, Table, marked_tokens
-from workbench.problems import counted
 
 _SENTENCE_COLUMNS = [
     Column("Line", lambda i: Cell(str(i.parse.sentence.line), "muted"), 4, numeric=True),
@@ -47,7 +49,8 @@ class Evidence(QWidget):
         self._shown: tuple[Ranking, Hypothesis] | None = None
         self._clicked: tuple[Instance, GraphNode] | None = None
         self._lane, self._repair_lane = Lane(self), Lane(self)
-        self.heading, self.summary = ElidedLabel("title"), ElidedLabel("muted")
+        self.heading, self.summary, self.effect = ElidedLabel("title"), ElidedLabel(), ElidedLabel("muted")
+        self.impact, self.progress = ImpactPane(session), ProgressPane(session)
         self.sentences = Table("Sentences that the hypothesis repairs", _SENTENCE_COLUMNS)
         self.rivals = Table("Rival hypotheses", _RIVAL_COLUMNS)
         self.tree, self.companions, self.graph = (
@@ -58,19 +61,23 @@ class Evidence(QWidget):
         self.tabs = named(QTabWidget(), "Views of the hypothesis")
         self.tabs.addTab(panel(column((self.tree, 1), self.companions)), "Tree")
         self.tabs.addTab(self.graph, "AND-OR graph")
+        self.tabs.addTab(self.impact, "Impact")
+        self.tabs.addTab(self.progress, "Decisions")
         lists = split("evidence lists", (self.sentences, 5), (self.rivals, 3))
         body = split("evidence", (lists, 2), (self.tabs, 5), vertical=True)
-        self.setLayout(column(self.heading, self.summary, (body, 1)))
+        self.setLayout(column(self.heading, self.summary, self.effect, (body, 1)))
 
         self.sentences.chosen.connect(self._show_figure)
         self.sentences.opened.connect(lambda instance: session.go_sentence.emit(instance.parse))
         self.rivals.opened.connect(lambda pair: session.go_hypothesis.emit(pair[0].rule))
+        self.impact.summed_up.connect(self.effect.setText)
         self.tabs.currentChanged.connect(self._show_figure)
         self.tree.clicked.connect(session.follow)
         self.graph.figure.clicked.connect(self._follow_node)
 
     def show_hypothesis(self, ranking: Ranking, hypothesis: Hypothesis) -> None:
         self.heading.setText(hypothesis.rule.notation("→"))
+        self.summary.setText(hypothesis.reason + ".")
         clicked, self._clicked = self._clicked, None
         self._lane.call(
             lambda: (ranking.instances(hypothesis), ranking.rivals(hypothesis)),
@@ -97,9 +104,6 @@ class Evidence(QWidget):
         clicked: tuple[Instance, GraphNode] | None,
     ) -> None:
         self._shown = ranking, hypothesis
-        alone = sum(instance.defects == 1 for instance in instances)
-        helped = f", and {len(instances) - alone:,} more with other repairs" if alone < len(instances) else ""
-        self.summary.setText(f"Repairs {counted(alone, 'sentence')} by itself{helped}.")
         row = 0
         if clicked:  # stay with the sentence whose graph was clicked, and mark the node's span
             row = next((n for n, other in enumerate(instances) if other.parse is clicked[0].parse), 0)

@@ -4,7 +4,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, Qt, Signal
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QRect,
+    Qt,
+    Signal,
+)
 from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
@@ -14,7 +23,7 @@ from workbench.gui.widgets.basics import plain_tooltip
 _Index = QModelIndex | QPersistentModelIndex
 _PADDING = 6
 _CACHED_ROWS = 500
-_Role, _Align = Qt.ItemDataRole, Qt.AlignmentFlag
+_Role, _Align, _Select = Qt.ItemDataRole, Qt.AlignmentFlag, QItemSelectionModel.SelectionFlag
 
 
 class Cell(NamedTuple):
@@ -162,10 +171,10 @@ class Table(QTableView):
     def current_row(self) -> int:
         return max(self.currentIndex().row(), 0)
 
-    @property
-    def selected(self) -> list[Any]:
-        spans = self.selectionModel().selection().toList()
-        return [self.rows[row] for row in sorted({r for span in spans for r in range(span.top(), span.bottom() + 1)})]
+    def selected(self, most: int) -> list[Any]:
+        spans = sorted((span.top(), span.bottom()) for span in self.selectionModel().selection().toList())
+        rows = (row for top, bottom in spans for row in range(top, min(bottom + 1, top + most)))
+        return [self.rows[row] for row in list(dict.fromkeys(rows))[:most]]
 
     def set_rows(self, rows: Sequence[Any], select: int | None = 0, empty: str | None = None) -> None:
         """Replace the rows, keeping the scroll position if the selected row is in sight there."""
@@ -204,8 +213,16 @@ class Table(QTableView):
 
     def select(self, row: int) -> None:
         if len(self.rows):
-            self.setCurrentIndex(self._model.index(min(max(row, 0), len(self.rows) - 1), 0))
+            index = self._model.index(min(max(row, 0), len(self.rows) - 1), 0)
+            self.selectionModel().setCurrentIndex(index, _Select.ClearAndSelect | _Select.Rows)
             self.scrollTo(self.currentIndex())
+
+    def select_all_of(self, rows: Sequence[int]) -> None:
+        selection = QItemSelection()
+        for row in rows:
+            selection.select(self._model.index(row, 0), self._model.index(row, len(self.columns) - 1))
+        self.select(min(rows, default=0))
+        self.selectionModel().select(selection, _Select.ClearAndSelect)
 
     def move_selection(self, step: int) -> None:
         self.select(self.current_row + step)

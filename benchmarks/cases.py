@@ -1,0 +1,127 @@
+"""Makes grammars with known holes, to measure the ranking on.
+
+A case is a folder: grammar.cfg and corpus.txt for the workbench; removed.json, the answers; unseen.txt, further
+sentences that need what was removed; and scrambled.txt, shuffled ones that the whole grammar rejects.
+Even seeds are for tuning, and odd ones are kept aside. Every second case of each also loses words and gains noise.
+"""
+
+import json
+import random
+import re
+from collections import Counter
+from pathlib import Path
+
+from common import arguments
+
+import workbench as wb
+from workbench import shipped
+from workbench.formats.treebank import load_treebank
+
+LONGEST, CORPUS_SIZE, LEAST_FAILURES = 25, 600, 4
+WITHHELD = Path(__file__).resolve().parent.parent / "tests" / "data" / "english_missing.cfg"
+COARSE = {"NN": "N", "VB": "V", "JJ": "A", "RB": "R"}
+
+
+def local_rules(tree, name, mirrored):
+    for node in tree.subtrees():
+        rhs = [name(child) if isinstance(child, wb.Tree) else wb.Word(child) for child in node.children]
+        yield wb.Rule(name(node), tuple(rhs[::-1] if mirrored else rhs))
+
+
+def from_treebank(trees, size, name, mirrored=False):
+    """The commonest rules, the sentences that need no others, and the remaining sentences."""
+    trees = [tree for tree in trees if 3 <= len(tree.leaves()) <= LONGEST]
+    used = [set(local_rules(tree, name, mirrored)) for tree in trees]
+    counts = Counter(rule for rules in used for rule in rules if not rule.word and rule.rhs != (rule.lhs,))
+    common = set(sorted(counts, key=lambda rule: (-counts[rule], str(rule)))[:size])
+    covered, others, lexicon = [], [], set()
+    for tree, rules in zip(trees, used, strict=True):
+        words = {rule for rule in rules if rule.word}
+        (covered if rules - words <= common else others).append(tuple(tree.leaves()[:: -1 if mirrored else 1]))
+        lexicon |= words
+    return wb.Grammar(sorted(common | lexicon, key=str), name(trees[0])), covered, others
+
+
+def families(data):
+    files = [data / "treebank" / f"{part}.ptb" for part in ("train", "dev", "test")]
+    trees = [tree for file in files for tree in load_treebank(file)]
+
+    def plain(node):
+        return re.sub(r"\W", lambda match: f"_{ord(match[0])}", node.label)
+
+    def coarse(node):
+        return COARSE.get(node.label[:2], plain(node)) if isinstance(node.children[0], str) else plain(node)
+
+    def headed(node):
+        """Verb phrases are told apart by the form of their first verb, as many grammars do."""
+        tags = [each.label for each in node.subtrees() if each.label[:2] in ("VB", "MD", "TO")]
+        form = {"VBZ": "fin", "VBD": "fin", "VBP": "fin", "MD": "fin"}.get(tags[0], tags[0][:3]) if tags else ""
+        return plain(node) + (f"_{re.sub('[^A-Za-z]', '', form)}" if node.label == "VP" else "")
+
+    yield "small", *from_treebank(trees, 200, plain)
+    yield "large-mirrored", *from_treebank(trees, 500, plain, mirrored=True)
+    yield "coarse", *from_treebank(trees, 150, coarse)
+    yield "headed", *from_treebank(trees, 400, headed)
+    demo = wb.load_grammar(shipped.DEMO_GRAMMAR)
+    whole = wb.Grammar([*demo.rules, *wb.load_grammar(WITHHELD).rules], demo.start)
+    yield "demo", whole, [sentence.tokens for sentence in wb.load_corpus(shipped.DEMO_CORPUS, whole)], []
+    atis = wb.load_grammar(data / "large" / "atis.cfg")
+    trained = wb.train(atis, wb.load_corpus(data / "large" / "atis_sentences.txt"), wb.TrainingOptions(iterations=5))
+    yield "atis", atis, [s for s in wb.generate(trained.grammar, 500, seed=0, max_length=16) if len(s) > 2], []
+
+
+def failing(parser, sentences):
+    return [
+        parse.tokens for parse in wb.check(parser, wb.Corpus(tuple(map(wb.Sentence, sentences)))) if not parse.parsed
+    ]
+
+
+def without(grammar, removed):
+    return wb.Grammar([rule for rule in grammar.rules if rule not in removed], grammar.start)
+
+
+def missable_rules(grammar, coverage):
+    """Rules of two or three categories without which several sentences fail."""
+    for rule, parses in sorted(coverage.rule_use.items(), key=lambda pair: str(pair[0])):
+        if len(rule.rhs) in (2, 3) and LEAST_FAILURES <= len(parses) <= coverage.total / 4:
+            lost = failing(without(grammar, {rule}), [parse.tokens for parse in parses[:40]])
+            if len(lost) >= LEAST_FAILURES:
+                yield rule
+
+
+def write_case(folder, grammar, corpus, spare, noise, missable, seed):
+    chance, mixed = random.Random(seed), seed % 4 >= 2
+    rules, words = chance.sample(missable, min(8, len(missable) // 2)), []
+    if mixed:
+        seen, tags = Counter(token for tokens in corpus for token in tokens), Counter(r.word for r in grammar.rules)
+        sizes = Counter(rule.lhs for rule in grammar.rules if rule.word)
+        open_class = [r for r in grammar.rules if r.word and tags[r.word] == 1 and sizes[r.lhs] >= 20]
+        words = [rule for rule in open_class if 2 <= seen[rule.word] <= 8]
+        words = chance.sample(words, min(25, len(words)))
+    holed = without(grammar, {*rules, *words})
+    corpus = corpus + (chance.sample(noise, min(15, len(noise))) if mixed else [])
+    shuffled = [tuple(chance.sample(tokens, len(tokens))) for tokens in corpus]
+    folder.mkdir(parents=True, exist_ok=True)
+    wb.dump_grammar(holed, folder / "grammar.cfg")
+    answers = {"rules": [[rule.lhs, rule.rhs] for rule in rules], "words": {rule.word: rule.lhs for rule in words}}
+    (folder / "removed.json").write_text(json.dumps(answers), "utf-8")
+    files = {"corpus": corpus, "unseen": failing(holed, spare), "scrambled": failing(grammar, shuffled)[:200]}
+    for name, sentences in files.items():
+        (folder / f"{name}.txt").write_text("".join(" ".join(tokens) + "\n" for tokens in sentences), "utf-8")
+
+
+def main():
+    given = arguments(__doc__, output={"type": Path, "required": True}, seeds={"type": int, "default": 8})
+    for name, grammar, covered, others in families(given.data):
+        random.Random(0).shuffle(covered)
+        size = min(CORPUS_SIZE, len(covered) * 5 // 6)
+        corpus, spare, noise = covered[:size], covered[size:][:300], failing(grammar, others[:300])
+        missable = list(missable_rules(grammar, wb.check(grammar, wb.Corpus(tuple(map(wb.Sentence, corpus))))))
+        print(f"{name}: {len(corpus)} sentences, {len(missable)} rules that can be missed", flush=True)
+        for seed in range(given.seeds):
+            folder = given.output / ("aside" if seed % 2 else "tuning") / f"{name}-{seed}"
+            write_case(folder, grammar, corpus, spare, noise, missable, seed)
+
+
+if __name__ == "__main__":
+    main()

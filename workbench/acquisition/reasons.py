@@ -1,0 +1,121 @@
+"""Why a hypothesis is in the list, in a line."""
+
+import bisect
+from collections import Counter, defaultdict
+from functools import cached_property
+
+from workbench.acquisition.iteration import Iteration
+from workbench.grammar.rules import Element, Rule, Word
+from workbench.parsing.jit import Floats, Ints
+from workbench.problems import counted
+
+_MOST_RESEMBLANCES = 2
+_LIKELY = 0.25  # the GP from which another entry counts as a repair
+_Pattern = tuple[str, tuple[Element | None, ...]]
+
+
+class Reasons:
+    def __init__(self, iteration: Iteration, gp: Floats) -> None:
+        self._pool, self._iteration, self._gp = iteration.pool, iteration, gp
+        self._grammar = self._pool.compiled.grammar
+        self._typos: dict[str, str | None] = {}
+
+    @cached_property
+    def _likely_entries(self) -> list[set[int]]:
+        """By graph: the entries with a likely hypothesis that repairs the sentence alone."""
+        pool, entries = self._pool, [set[int]() for _ in self._pool.graphs]
+        likely = (self._gp[pool.instance_hypothesis] >= _LIKELY) & (pool.instance_defects == 1)
+        leaders = self._iteration.leader[pool.instance_hypothesis[likely]]
+        for graph, leader in zip(pool.instance_graph[likely].tolist(), leaders.tolist(), strict=True):
+            entries[graph].add(leader)
+        return entries
+
+    def repairs(self, hypothesis: int, instances: Ints) -> tuple[int, int]:
+        """The sentences that it repairs alone, and how many of them no other likely entry repairs."""
+        pool, own = self._pool, {int(self._iteration.leader[hypothesis])}
+        graphs = set(pool.instance_graph[instances[pool.instance_defects[instances] == 1]].tolist())
+        return len(graphs), sum(self._likely_entries[graph] <= own for graph in graphs)
+
+    @cached_property
+    def _by_pattern(self) -> dict[_Pattern, list[Rule]]:
+        """Each rule under itself, and under itself with one daughter blanked or dropped."""
+        found = defaultdict(list)
+        for rule in (rule for rule in self._grammar.rules if rule.word is None):
+            for pattern in [(rule.lhs, rule.rhs), *_blanked(rule), *_shortened(rule)]:
+                found[pattern].append(rule)
+        return dict(found)
+
+    @cached_property
+    def _by_ending(self) -> dict[str, list[str]]:
+        found = defaultdict(list)
+        for rule in (rule for rule in self._grammar.rules if rule.word):
+            found[rule.lhs].append((rule.word or "")[::-1])
+        return {category: sorted(words) for category, words in found.items()}
+
+    def resembles(self, rule: Rule) -> tuple[Rule, ...]:
+        """The mother's rules that differ in one daughter, the most used first; for a word, one with its ending."""
+        if rule.word is not None:
+            words, ending = self._by_ending.get(rule.lhs, []), rule.word[::-1]
+            place = bisect.bisect(words, ending)
+            alike = [word for word in words[max(place - 1, 0) : place + 1] if word[:3] == ending[:3]]
+            return tuple(Rule(rule.lhs, (Word(word[::-1]),)) for word in alike)
+        swapped = [old for pattern in _blanked(rule) for old in self._by_pattern.get(pattern, ())]
+        others = [
+            old for pattern in _shortened(rule) for old in self._by_pattern.get(pattern, ()) if old.rhs == pattern[1]
+        ]
+        others += self._by_pattern.get((rule.lhs, rule.rhs), ())
+        use = self._pool.coverage.rule_use
+        ranked = (old for olds in (swapped, others) for old in sorted(olds, key=lambda old: -len(use.get(old, ()))))
+        return tuple(dict.fromkeys(ranked))[:_MOST_RESEMBLANCES]
+
+    @cached_property
+    def _token_counts(self) -> Counter[str]:
+        return Counter(token for sentence in self._pool.coverage.corpus for token in sentence.tokens)
+
+    def typo_of(self, rule: Rule) -> str | None:
+        """The known word that an unknown one is a slip for: nearly the same, far commoner, and fitting its place."""
+        word = rule.word
+        if word is None or word in self._grammar.words:
+            return None
+        if word not in self._typos:
+            counts = self._token_counts
+            near = [
+                other
+                for other in self._pool.spelling.near_words(word)
+                if counts[word] == 1 or counts[other] >= 5 * counts[word]
+            ]
+            self._typos[word] = max(
+                (other for other in near if self._fits(other, word)), key=counts.__getitem__, default=None
+            )
+        return self._typos[word]
+
+    def _fits(self, known: str, word: str) -> bool:
+        """Whether the known word would leave the first such sentence no other defect than it must have."""
+        pool = self._pool
+        for index in pool.graphs_with(word)[:1]:
+            parse = pool.parses[index]
+            if parse.unknown == (word,):
+                return pool.coverage.parser.parse([known if token == word else token for token in parse.tokens]).parsed
+            entries = (Rule(category, (Word(word),)) for category in pool.spelling.categories.get(known, ()))
+            return any(pool.find(entry) is not None for entry in entries)
+        return False
+
+
+def _blanked(rule: Rule) -> list[_Pattern]:
+    return [(rule.lhs, (*rule.rhs[:place], None, *rule.rhs[place + 1 :])) for place in range(len(rule.rhs))]
+
+
+def _shortened(rule: Rule) -> list[_Pattern]:
+    return [(rule.lhs, rule.rhs[:place] + rule.rhs[place + 1 :]) for place in range(len(rule.rhs))]
+
+
+def reason_text(repairs: int, only: int, helps: int, resembles: tuple[Rule, ...], typo_of: str | None, bad: int) -> str:
+    parts = [f"lets in {counted(bad, 'bad sentence')}"] if bad else []
+    parts += [f"likely a typing mistake for {Word(typo_of)}"] if typo_of else []
+    if repairs:
+        parts.append(f"repairs {counted(repairs, 'sentence')}, {only:,} that no other likely repair does")
+    else:
+        parts.append(f"helps to repair {counted(helps, 'sentence')}")
+    parts += ["like " + " and ".join(rule.notation("→") for rule in resembles)] if resembles else []
+    text = "; ".join(parts)
+    return text[0].upper() + text[1:]

@@ -1,0 +1,70 @@
+"""The lines of the ranked list: an entry for each repair, with its variants folded beneath it."""
+
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any, NamedTuple
+
+from workbench.acquisition.hypotheses import Hypothesis, Kind
+from workbench.acquisition.ranking import Ranking
+from workbench.grammar.rules import Rule
+from workbench.gui.widgets.table import Cell, Column
+
+
+_MOST_VARIANTS = 8  # a search finds the rest
+
+
+class Line(NamedTuple):
+    position: int
+    hypothesis: Hypothesis
+    fold: str
+
+
+def _hypothesis(line: Line) -> Cell:
+    hypothesis = line.hypothesis
+    text = ("" if hypothesis.variant_of is None else "    or  ") + hypothesis.rule.notation("→")
+    if hypothesis.bad_lines:
+        return Cell(f"{text}   ⚠ lets in bad", "new")
+    if hypothesis.typo_of:
+        return Cell(f"{text}   ⚠ {hypothesis.typo_of}?", "new")
+    return Cell(text, "ink" if hypothesis.gp else "muted")
+
+
+COLUMNS = [
+    Column("", lambda line: Cell(line.fold, "accent"), 1, help="Shows or hides other forms of the same repair"),
+    Column("Hypothesis", _hypothesis),
+    Column("Repairs", lambda line: f"{line.hypothesis.repairs:,}", 3, True, "The sentences that it repairs by itself"),
+    Column(
+        "GP",
+        lambda line: Cell(f"{line.hypothesis.gp:.2f}", bar=line.hypothesis.gp),
+        4,
+        numeric=True,
+        help="Global plausibility: how likely it is to be right, by the whole corpus",
+    ),
+]
+
+
+class Rows(Sequence[Any]):
+    """A search looks among the variants too."""
+
+    def __init__(
+        self, ranking: Ranking, text: str, kind: Kind | None, unfolded: Collection[int], decided: Iterable[Rule]
+    ) -> None:
+        self.ranking, self._unfolded = ranking, unfolded
+        matching = ranking.positions(text, kind)
+        self.positions: list[int] = (matching if text.strip() else matching[ranking._is_entry[matching]]).tolist()
+        for entry in (entry for entry in unfolded if not text.strip() and entry in self.positions):
+            below = self.positions.index(entry) + 1
+            self.positions[below:below] = ranking.variants(entry)[:_MOST_VARIANTS]
+        for position in set(map(ranking.position, decided)).intersection(self.positions):
+            self.positions.remove(position or 0)
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def __getitem__(self, index: Any) -> Line:
+        position = self.positions[index]
+        fold = ("▾" if position in self._unfolded else "▸") if self.ranking.variants(position) else ""
+        return Line(position, self.ranking[position], fold)
+
+    def row_of(self, rule: Rule) -> int | None:
+        position = self.ranking.position(rule)
+        return self.positions.index(position) if position is not None and position in self.positions else None
