@@ -1,95 +1,128 @@
-"""Corpora of one sentence a line, and NLTK's test suites."""
+"""Corpora of every format, from a file or a folder."""
 
-import re
-from collections.abc import Callable
-from pathlib import PurePath
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Unpack
 
-from workbench.formats.cfg_syntax import HEAD
-from workbench.formats.text import StrPath, TextFile, clean, read_text
+from workbench.formats.columns import no_sentences
+from workbench.formats.corpus_files import CorpusFiles, Member, read_corpus_files
+from workbench.formats.corpus_formats import looks_like_grammar, read_member
+from workbench.formats.corpus_options import Choices, CorpusOptions
+from workbench.formats.passages import Findings, Reading
+from workbench.formats.plain import find_sentences
+from workbench.formats.text import StrPath, TextFile
 from workbench.formats.tokens import Tokenizer
 from workbench.grammar.corpus import Corpus, Sentence
 from workbench.grammar.grammar import Grammar
-from workbench.problems import Problem, counted, refusal
+from workbench.problems import InputError, Problem, counted, refusal
 
-# A digit right after the colon makes a time of day, not a count.
-_EXPECTATION = re.compile(r"\s*(?:([0-9]{1,400})|([Tt]rue)|[Ff]alse)\s*:(?![0-9])")
-_STARRED_WORD = re.compile(r"\s*\*(\w[^\s*]*)[^*]*$")
-_SUITE_COMMENT = re.compile(r"\s*[#%;]")
-_COMMENT = re.compile(r"\s*#+(\s|$)")
+__all__ = ["load_corpus", "loads_corpus", "looks_like_grammar", "read_corpus_file", "tokenize"]
 
-_Splitter = Callable[[str], tuple[str, ...]]
+_AUTOMATIC = CorpusOptions()
+_WARNINGS_OF_A_KIND = 3
+_MAX_ERRORS = 20
 
 
 def load_corpus(
-    path: StrPath, grammar: Grammar | None = None, *, tokenized: bool = False, encoding: str | None = None
+    path: StrPath, grammar: Grammar | None = None, *, options: CorpusOptions = _AUTOMATIC, **choices: Unpack[Choices]
 ) -> Corpus:
-    """Read a corpus. Unless it is `tokenized`, words are split off as the grammar's lexicon spells them."""
-    return read_corpus_file(read_text(path, encoding), Tokenizer(grammar), tokenized)
+    """Read a file or a folder. Unless it is `tokenized`, words are split off as the grammar's lexicon spells them.
+
+    Each field of `CorpusOptions` is also a keyword, which overrides that field of `options`.
+    """
+    return read_corpus_file(read_corpus_files(path), Tokenizer(grammar), replace(options, **choices))
 
 
 def loads_corpus(
-    text: str, grammar: Grammar | None = None, *, tokenized: bool = False, source: str = "corpus"
+    text: str,
+    grammar: Grammar | None = None,
+    *,
+    source: str = "corpus",
+    options: CorpusOptions = _AUTOMATIC,
+    **choices: Unpack[Choices],
 ) -> Corpus:
     """Read a corpus from its text. `source` names it in messages."""
-    return read_corpus_file(TextFile.of(text, source), Tokenizer(grammar), tokenized)
+    return read_corpus_file(TextFile(text, source), Tokenizer(grammar), replace(options, **choices))
 
 
-def tokenize(sentence: str, grammar: Grammar | None = None, *, tokenized: bool = False) -> tuple[str, ...]:
+def tokenize(
+    sentence: str, grammar: Grammar | None = None, *, options: CorpusOptions = _AUTOMATIC, **choices: Unpack[Choices]
+) -> tuple[str, ...]:
     """Split one sentence as `load_corpus` would."""
-    return _split_at_spaces(sentence) if tokenized else Tokenizer(grammar).split(sentence)
+    return Tokenizer(grammar).split(sentence, replace(options, **choices))
 
 
-def _split_at_spaces(sentence: str) -> tuple[str, ...]:
-    return tuple(clean(sentence).split())
+def read_corpus_file(
+    files: CorpusFiles | TextFile, tokenizer: Tokenizer, options: CorpusOptions | bool, findings: Findings | None = None
+) -> Corpus:
+    """The sentences of what was read from disk. A bare truth value for `options` says whether it is tokenized."""
+    options = CorpusOptions(tokenized=options) if isinstance(options, bool) else options
+    findings = findings or Findings()
+    if isinstance(files, TextFile):
+        member = Member(files.source, files.text.encode("utf-8-sig", "replace"))
+        corpus = _read_file(member, tokenizer, options, findings)
+        return replace(corpus, warnings=tuple(dict.fromkeys(files.warnings + corpus.warnings)))
+    if files.is_folder:
+        return _read_folder(files, tokenizer, options, findings)
+    return _read_file(files.members[0], tokenizer, options, findings)
 
 
-def read_corpus_file(file: TextFile, tokenizer: Tokenizer, tokenized: bool) -> Corpus:
-    split = _split_at_spaces if tokenized else tokenizer.split
-    lines = [(number, line) for number, line in enumerate(file.text.split("\n"), 1) if clean(line).strip()]
-    content = [(number, line) for number, line in lines if not _SUITE_COMMENT.match(line)]
-    warnings = list(file.warnings)
-    if looks_like_grammar(file):
-        message = "this looks like a grammar, not a corpus. The grammar comes first, then the corpus"
-        raise refusal(file.source, message, content[0][0])
-    if _is_suite(file.source, content, tokenizer):
-        sentences = [_suite_sentence(number, line, split) for number, line in content]
-    else:
-        comments = {n for n, line in lines if _COMMENT.match(line) and not tokenizer.knows("#")}
-        sentences = [Sentence(split(line), number) for number, line in lines if number not in comments]
-        if comments:
-            message = f"skipped {counted(len(comments), 'comment line')} starting with '#'"
-            warnings.append(Problem(file.source, min(comments), message, "warning", "comment"))
-    sentences = [sentence for sentence in sentences if sentence.tokens]
+def _read_file(member: Member, tokenizer: Tokenizer, options: CorpusOptions, findings: Findings) -> Corpus:
+    sentences: list[Sentence] = []
+    warnings: list[Problem] = []
+    for reading in read_member(member, tokenizer.lexicon, options, findings):
+        if not reading.is_split:
+            reading = find_sentences(reading, tokenizer.lexicon, options, findings)
+        sentences += _sentences(reading, tokenizer, options)
+        warnings += reading.warnings
     if not sentences:
-        raise refusal(file.source, "the file holds no sentences")
-    return Corpus(tuple(sentences), file.source, tuple(warnings))
+        raise no_sentences(member.source)
+    return Corpus(tuple(sentences), member.source, tuple(warnings))
 
 
-def looks_like_grammar(file: TextFile) -> bool:
-    """Most lines are rules, and some word is quoted."""
-    lines = enumerate(file.text[:200_000].split("\n"))
-    content = [(n, line) for n, line in lines if line.strip() and not _SUITE_COMMENT.match(line)]
-    return _share(content, HEAD) > 0.5 and ("'" in file.text or '"' in file.text)
+def _sentences(reading: Reading, tokenizer: Tokenizer, options: CorpusOptions) -> Iterator[Sentence]:
+    last_line = place = 0
+    for line, text, expected in reading.passages:
+        if tokens := tokenizer.adapt(text.split(), options) if reading.is_split else tokenizer.split(text, options):
+            place, last_line = place + 1 if line == last_line else 0, line
+            yield Sentence(tokens, line, expected, reading.source, place)
 
 
-def _is_suite(source: str, content: list[tuple[int, str]], tokenizer: Tokenizer) -> bool:
-    """A third of its lines state an expectation, or its name says so, or it stars sentences as linguists do.
+def _read_folder(files: CorpusFiles, tokenizer: Tokenizer, options: CorpusOptions, findings: Findings) -> Corpus:
+    """What is no corpus at all is skipped aloud. A corpus with a mistake stops the reading, as it would alone."""
+    parts: list[Corpus] = []
+    errors: list[Problem] = []
+    skipped = list(files.skipped)
+    for member in files.members:
+        try:
+            parts.append(_read_file(member, tokenizer, options, findings))
+        except InputError as error:
+            if error.problems[0].kind in ("foreign", "empty"):
+                skipped.append(member.source)
+            else:
+                errors += error.problems
+    if errors:
+        raise InputError(errors[:_MAX_ERRORS])
+    if not parts:
+        raise refusal(files.source, "the folder holds no file with sentences")
+    warnings = _shortened([warning for part in parts for warning in part.warnings], files.source)
+    if skipped:
+        names = ", ".join(name.removeprefix(files.source).lstrip("/\\") for name in skipped[:5])
+        message = f"skipped {counted(len(skipped), 'file')} without a corpus: {names}{', …' * (len(skipped) > 5)}"
+        warnings.append(Problem(files.source, 1, message, "warning", "file"))
+    return Corpus(tuple(sentence for part in parts for sentence in part), files.source, tuple(warnings))
 
-    A star with a space after it is more often a bullet, or a token, so it does not make a file a suite.
-    """
-    if _share(content, _EXPECTATION) >= 1 / 3 or "suite" in PurePath(source).name.lower():
-        return True
-    starred = [match[1] for _, line in content if (match := _STARRED_WORD.match(line))]
-    return not tokenizer.knows("*") and any(not tokenizer.knows(f"*{word}") for word in starred)
 
-
-def _share(lines: list[tuple[int, str]], pattern: re.Pattern[str]) -> float:
-    return sum(bool(pattern.match(line)) for _, line in lines) / max(len(lines), 1)
-
-
-def _suite_sentence(number: int, line: str, split: _Splitter) -> Sentence:
-    if match := _EXPECTATION.match(line):
-        return Sentence(split(line[match.end() :]), number, int(match[1]) if match[1] else bool(match[2]))
-    if line.lstrip().startswith("*"):
-        return Sentence(split(line.lstrip()[1:]), number, False)
-    return Sentence(split(line), number)
+def _shortened(warnings: list[Problem], source: str) -> list[Problem]:
+    """A thousand files of one kind would bury the one warning of another."""
+    counts: Counter[str] = Counter()
+    kept = []
+    for warning in warnings:
+        counts[warning.kind] += 1
+        if counts[warning.kind] <= _WARNINGS_OF_A_KIND:
+            kept.append(warning)
+    more = {kind: count - _WARNINGS_OF_A_KIND for kind, count in counts.items() if count > _WARNINGS_OF_A_KIND}
+    return kept + [
+        Problem(source, 1, f"{counted(n, 'more warning')} on {kind}", "warning", kind) for kind, n in more.items()
+    ]

@@ -1,62 +1,161 @@
 """Splitting a sentence into the words of a grammar."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 
+from workbench.formats.corpus_options import CorpusOptions
+from workbench.formats.lexicon import Lexicon, straight
 from workbench.formats.text import clean
 from workbench.grammar.grammar import Grammar
 
-_OPENING = "\"'([{<¿¡«‘“„"
-_CLOSING = "\"')]}>.,;:!?…»’”"
-_FINAL = frozenset(".!?…")
-_STRAIGHT = str.maketrans("‘’“”„", '\'\'"""')
+OPENING = "\"'([{<¿¡«»‹‘“„‚（「『《"
+CLOSING = "\"')]}>»«›’”“）」』》"
+FINAL = ".!?…。！？؟।։"
+UNSPACED = "\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff"  # scripts that put no spaces between words
+
+_TRAILING = CLOSING + FINAL + ",;:،؛"
+_INNER_BREAK = re.compile(
+    r"([—…，、。！？；：（）「」『』《》]|(?<=\w)(?:--|\.\.\.)(?=\w)|(?<=[^\W\d]{2})[,;–](?=[^\W\d]{2}))"
+)
+_UNSPACED = re.compile(f"[{UNSPACED}]")
+_PIECES = re.compile(r"(\d+(?:[.,]\d+)+|\w+|\W)")
+_LONGEST_WORD = 100  # longer runs are left whole, which keeps splitting linear
+_LONGEST_UNSPACED_WORD = 12
+_AUTOMATIC = CorpusOptions()
 
 
 class Tokenizer:
     """Follows the lexicon: what the grammar knows stays whole, in the grammar's own spelling."""
 
     def __init__(self, grammar: Grammar | None) -> None:
-        words: Iterable[str] = grammar.words if grammar else ()
-        self._known = {token for word in words for token in word.split()}
-        self._folded = {_fold(token): token for token in sorted(self._known)}
-        self._is_lower_case = bool(self._known) and all(token == token.lower() for token in self._known)
+        self.lexicon = Lexicon(grammar.words if grammar else ())
+        # A grammar without any final punctuation describes sentences without it.
+        self._drops_final = bool(self.lexicon.tokens) and not any(sign in self.lexicon.tokens for sign in FINAL)
+        self._has_unspaced = any(_UNSPACED.match(token) for token in self.lexicon.tokens if not token.isascii())
+        self._chunks: dict[str, list[str]] = {}
+        self._spellings: dict[str, str] = {}
 
     def knows(self, token: str) -> bool:
-        return token in self._known
+        return token in self.lexicon.tokens
 
-    def split(self, sentence: str) -> tuple[str, ...]:
-        tokens = [token for chunk in clean(sentence).split() for token in self._split_chunk(chunk)]
-        # A grammar without any final punctuation describes sentences without it.
-        while self._known and len(tokens) > 1 and tokens[-1] in _FINAL and not _FINAL & self._known:
-            tokens.pop()
-        return tuple(tokens)
+    def split(self, sentence: str, options: CorpusOptions = _AUTOMATIC) -> tuple[str, ...]:
+        chunks = clean(sentence).split()
+        if options.tokenized:
+            return self.adapt(chunks, options)
+        tokens: list[str] = []
+        for chunk in chunks:
+            if (parts := self._chunks.get(chunk)) is None:
+                parts = self._chunks[chunk] = self._split_chunk(chunk)
+            tokens += parts
+        if tokens and tokens[-1].endswith(".") and tokens[-1].strip("."):
+            tokens[-1:] = self._split_last(tokens[-1], chunks[0][0].isupper())
+        if '"' in tokens and not self.lexicon.has('"') and self.knows("``"):
+            tokens = _paired_quotes(tokens)
+        return self.adapt(tokens, options)
 
-    def _spelling(self, token: str) -> str | None:
-        return token if token in self._known else self._folded.get(_fold(token))
+    def adapt(self, words: Iterable[str], options: CorpusOptions = _AUTOMATIC) -> tuple[str, ...]:
+        """Words that are split already, with the lexicon's case and final punctuation."""
+        tokens, default = list(words), "keep" if options.tokenized else "lexicon"
+        final, case = options.final_punctuation or default, options.case or default
+        if final == "drop" or (final == "lexicon" and self._drops_final):
+            tokens = self._without_final(tokens)
+        if case != "lexicon":
+            return tuple(self.lexicon.with_quotes(token.lower() if case == "lower" else token) for token in tokens)
+        spelled = [self._spellings.get(token) or self._spell(token) for token in tokens]
+        self.lexicon.respell_phrases(tokens, spelled)
+        return tuple(spelled)
+
+    def _spell(self, token: str) -> str:
+        return self._spellings.setdefault(token, self.lexicon.spelling(token))
+
+    def _without_final(self, tokens: list[str]) -> list[str]:
+        end = len(tokens)
+        while end > 1 and tokens[end - 1] in CLOSING:
+            end -= 1
+        start = end
+        while start > 1 and not tokens[start - 1].strip(FINAL):
+            start -= 1
+        kept = tokens[:start] + tokens[end:]
+        return [token for token in kept if token not in ("¿", "¡") or self.knows(token)] if start < end else kept
+
+    def _split_last(self, token: str, is_written_out: bool) -> list[str]:
+        """One full stop can end both an abbreviation and its sentence."""
+        if self.lexicon.has(token[:-1]) and (self.knows(".") or not self.lexicon.has(token)):
+            return [token[:-1], "."]
+        return [token, "."] if is_written_out and self.knows(".") else [token]
 
     def _split_chunk(self, chunk: str) -> list[str]:
+        if self.lexicon.has(chunk):
+            return [chunk]
+        return [token for part in _INNER_BREAK.split(chunk) if part for token in self._peel(part)]
+
+    def _peel(self, chunk: str) -> list[str]:
+        """Take punctuation off both ends, until what is left is a word."""
+        has = self.lexicon.has
         before: list[str] = []
         after: list[str] = []
-        while len(chunk) > 1 and not self._spelling(chunk):
-            if chunk[-1] in _CLOSING and (chunk[0] not in _OPENING or not self._spelling(chunk[1:])):
-                chunk, after = chunk[:-1], [chunk[-1], *after]
-            elif chunk[0] in _OPENING:
+        while 1 < len(chunk) <= _LONGEST_WORD and not has(chunk) and chunk != "...":
+            if chunk[0] in OPENING and (chunk[-1] not in _TRAILING or not self._starts_with_word(chunk)):
                 chunk, before = chunk[1:], [*before, chunk[0]]
+            elif chunk[-1] == "." and self.lexicon.is_abbreviation(chunk[:-1]) and not has(chunk[:-1]):
+                break
+            elif chunk[-1] == "." and self.lexicon.is_title(chunk[:-1]) and self._drops_final:
+                chunk = chunk[:-1]  # the lexicon writes Dr for Dr.
+            elif chunk[-1] in _TRAILING:
+                size = 3 if chunk.endswith("...") else 1
+                chunk, after = chunk[:-size], [chunk[-size:], *after]
             else:
                 break
-        return [self._respell(token) for token in [*before, *self._split_contraction(chunk), *after]]
+        return [*before, *self._split_word(chunk), *after]
 
-    def _split_contraction(self, chunk: str) -> list[str]:
-        """Split where that gives a clitic of the lexicon: do|n't, it|'s, l'|eau."""
-        apostrophe = chunk.translate(_STRAIGHT).find("'")
-        if 0 < apostrophe < len(chunk) - 1 and not self._spelling(chunk):
-            for cut in apostrophe - 1, apostrophe, apostrophe + 1:
-                if cut and self._spelling(chunk[cut:] if cut <= apostrophe else chunk[:cut]):
-                    return [chunk[:cut], chunk[cut:]]
-        return [chunk]
+    def _starts_with_word(self, chunk: str) -> bool:
+        """As `'em,` does, if the lexicon has `'em`."""
+        stem = len(chunk.rstrip(_TRAILING))
+        return any(self.lexicon.has(chunk[:end]) for end in range(max(stem, 2), len(chunk)))
 
-    def _respell(self, token: str) -> str:
-        return self._spelling(token) or (token.lower() if self._is_lower_case else token)
+    def _split_word(self, word: str) -> list[str]:
+        has = self.lexicon.has
+        if has(word):
+            return [word]
+        if self._has_unspaced and _UNSPACED.search(word):
+            return self._longest_matches(word)
+        if len(word) > _LONGEST_WORD:
+            return [word]
+        if word.lower() == "cannot" and has("can") and has("not"):
+            return [word[:3], word[3:]]
+        if parts := self._split_contraction(word):
+            return parts
+        pieces: list[str] = _PIECES.findall(word)  # 2+3, $5 and well-known, where the signs are words
+        signs_are_words = all(has(piece) or piece[0].isdigit() for piece in pieces)
+        return pieces if signs_are_words and "'" not in straight(word) and "." not in pieces else [word]
+
+    def _split_contraction(self, word: str) -> list[str]:
+        """Split where that gives a clitic of the lexicon: do|n't, it|'s, l'|eau, dit|-il."""
+        has, plain = self.lexicon.has, straight(word)
+        last, first, hyphen = plain.rfind("'"), plain.find("'"), plain.rfind("-")
+        for cut in last - 1, last, hyphen:
+            if 0 < cut < len(word) - 1 and not word.endswith(("'", "’")) and has(word[cut:]):
+                return [*self._split_word(word[:cut]), word[cut:]]
+        if 0 < first < len(word) - 1 and has(word[: first + 1]):
+            return [word[: first + 1], *self._split_word(word[first + 1 :])]
+        return []
+
+    def _longest_matches(self, text: str) -> list[str]:
+        """Split Chinese, Japanese or Thai. What lies between known words is one new word."""
+        tokens: list[str] = []
+        start = unknown = 0
+        while start < len(text):
+            ends = range(min(start + _LONGEST_UNSPACED_WORD, len(text)), start, -1)
+            if end := next((end for end in ends if self.knows(text[start:end])), 0):
+                tokens += filter(None, (text[unknown:start], text[start:end]))
+                unknown = end
+            start = end or start + 1
+        return [*tokens, text[unknown:]] if unknown < len(text) else tokens
 
 
-def _fold(token: str) -> str:
-    return token.translate(_STRAIGHT).lower()
+def _paired_quotes(tokens: Sequence[str]) -> list[str]:
+    paired, is_open = [], False
+    for token in tokens:
+        is_open ^= token == '"'
+        paired.append(token if token != '"' else "``" if is_open else "''")
+    return paired

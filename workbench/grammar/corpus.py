@@ -8,11 +8,16 @@ from workbench.problems import Problem
 
 @dataclass(frozen=True, slots=True)
 class Sentence:
-    """`expected` is a test suite's parse count, or True or False for a good or a bad sentence."""
+    """`expected` is a test suite's parse count, or True or False for a good or a bad sentence.
+
+    `source` names its file, and `place` counts the sentences that begin before it on its line.
+    """
 
     tokens: tuple[str, ...]
     line: int = 0
     expected: int | bool | None = None
+    source: str = ""
+    place: int = 0
 
     def __str__(self) -> str:
         return " ".join(self.tokens)
