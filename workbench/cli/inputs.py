@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import workbench as wb
 from workbench.cli.output import run, warn
+from workbench.formats.corpus_options import CorpusOptions
 
 # These explain a surprising result. The rest are matters of tidiness, which `workbench lint` lists.
 _URGENT = ("undefined", "start", "weights", "encoding", "syntax")
@@ -15,8 +16,10 @@ def open_grammar(path: str, encoding: str | None) -> wb.Grammar:
     return grammar
 
 
-def open_corpus(path: str, grammar: wb.Grammar, tokenized: bool, encoding: str | None) -> wb.Corpus:
-    corpus = wb.load_corpus(path, grammar, tokenized=tokenized, encoding=encoding)
+def open_corpus(path: str, grammar: wb.Grammar, reading: CorpusOptions | bool, encoding: str | None) -> wb.Corpus:
+    """A bare truth value for `reading` says whether the corpus is tokenized."""
+    options = CorpusOptions(tokenized=reading) if isinstance(reading, bool) else reading
+    corpus = wb.load_corpus(path, grammar, options=options, encoding=encoding or options.encoding)
     warn(corpus.warnings)
     return corpus
 
@@ -26,10 +29,10 @@ def make_parser(grammar: wb.Grammar, max_length: int | None) -> wb.Parser:
 
 
 def parse_corpus(
-    grammar_path: str, corpus_path: str, tokenized: bool, encoding: str | None, max_length: int | None
+    grammar_path: str, corpus_path: str, reading: CorpusOptions | bool, encoding: str | None, max_length: int | None
 ) -> wb.Coverage:
     grammar = open_grammar(grammar_path, encoding)
-    corpus = open_corpus(corpus_path, grammar, tokenized, encoding)
+    corpus = open_corpus(corpus_path, grammar, reading, encoding)
     coverage = run(wb.check_steps(make_parser(grammar, max_length), corpus))
     warn(coverage.warnings)
     return coverage
