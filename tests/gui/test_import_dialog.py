@@ -1,0 +1,63 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog
+
+from tests.formats.reading import KITCHEN
+from workbench.formats.corpus_options import CorpusOptions
+from workbench.gui.import_dialog import ImportDialog
+from workbench.gui.jobs import wait_for_jobs
+
+
+@pytest.fixture
+def preview(qtbot, tmp_path):
+    def preview(name, data, grammar=KITCHEN, **choices):
+        if data is not None:
+            (tmp_path / name).write_bytes(data)
+        dialog = ImportDialog(tmp_path / name, grammar, CorpusOptions(**choices))
+        qtbot.addWidget(dialog)
+        dialog.show()
+        qtbot.waitUntil(lambda: not dialog.lane.busy)
+        return dialog
+
+    yield preview
+    assert wait_for_jobs(10)
+
+
+def pick(qtbot, dialog, name, text):
+    """Open a box's list, move down to an entry, and take it."""
+    box = dialog.boxes[name]
+    qtbot.keyClick(box, Qt.Key.Key_Space)
+    for key in [Qt.Key.Key_Home, *[Qt.Key.Key_Down] * box.findText(text), Qt.Key.Key_Return]:
+        qtbot.keyClick(box.view(), key)
+    qtbot.waitUntil(lambda: not dialog.lane.busy)
+
+
+def test_a_doubtful_column_is_chosen(preview, qtbot):
+    dialog = preview("c.csv", b"old,new\nthe pot boils,the pot sings\ntea cools,tea boils\n")
+    assert ("'old'" in dialog.problems.text(), dialog.import_button.isEnabled()) == (True, False)
+    pick(qtbot, dialog, "column", "new")
+    assert dialog.table.text_at(0) == ["c.csv", "2", "the · pot · sings", "sings"]
+    assert dialog.summary.text() == "2 sentences, 5 words, 1 not in the lexicon"
+    qtbot.mouseClick(dialog.import_button, Qt.MouseButton.LeftButton)
+    assert (dialog.result(), dialog.options) == (QDialog.DialogCode.Accepted, CorpusOptions(column="new"))
+
+
+def test_encoding_and_splitting_are_corrected(preview, qtbot):
+    dialog = preview("c.txt", "Tea cools. Tea lač.".encode("cp1250"))
+    assert (dialog.boxes["layout"].currentText(), len(dialog.table.rows)) == ("Automatic: Running prose", 2)
+    assert not dialog.boxes["sheet"].isEnabled()
+    pick(qtbot, dialog, "encoding", "cp1250")
+    pick(qtbot, dialog, "tokenized", "Split at spaces only")
+    assert (dialog.table.text_at(0)[2], dialog.problems.isVisible()) == ("Tea · cools. · Tea · lač.", False)
+    pick(qtbot, dialog, "format", "Test suite")
+    qtbot.keyClick(dialog, Qt.Key.Key_Return)
+    assert dialog.result() == QDialog.DialogCode.Accepted
+    assert dialog.options == CorpusOptions(tokenized=True, encoding="cp1250", format="suite")
+
+
+def test_a_missing_file_cannot_be_imported(preview, qtbot):
+    dialog = preview("gone.txt", None, encoding="cp869")
+    assert ("cannot read the file" in dialog.problems.text(), dialog.import_button.isEnabled()) == (True, False)
+    assert dialog.boxes["encoding"].currentText() == "cp869"
+    qtbot.keyClick(dialog, Qt.Key.Key_Escape)
+    assert (dialog.isVisible(), dialog.result()) == (False, QDialog.DialogCode.Rejected)
