@@ -16,10 +16,13 @@ from tests.support import public_data
         ("Tea boils. Tea cools:\n- the pot\n- the kettle", "1 tea boils|1 tea cools :|2 the pot|3 the kettle"),
         ("Dr. J. Lee boils 2.5 l. Tea cools?! Tea boils…", "1 Dr. J. Lee boils 2.5 l|1 tea cools|1 tea boils"),
         ("Tea, e.g. Oslo tea, cools etc. The pot boils.", "1 tea , e.g. Oslo tea , cools etc.|1 the pot boils"),
-        ("“Tea boils.” The pot cools.", "1 “ tea boils ”|1 the pot cools"),
+        ("“Tea boils.” The pot cools.", '1 " tea boils "|1 the pot cools'),
         ("the kettle boils\nthe pot cools.", "1 the kettle boils|2 the pot cools"),
         ("The kettle boils\nThe pot cools.\nTea cools", "1 the kettle boils|2 the pot cools|3 tea cools"),
         ("Oslo tea boils\nthe pot cools\ntea cools", "1 Oslo tea boils|2 the pot cools|3 tea cools"),
+        ("the pot\ntea boils. tea cools\nthe kettle", "1 the pot|2 tea boils|2 tea cools|3 the kettle"),
+        ("\tThe pot\n\tboils. Tea cools.", "1 the pot boils|2 tea cools"),
+        ("tea\tboils in Oslo\nthe pot\tcools", "1 tea boils in Oslo|2 the pot cools"),
         ("1. The pot boils.\n2. Tea cools.", "1 the pot boils|2 tea cools"),
         ("tea boils, tea cools\nthe pot, and tea", "1 tea boils , tea cools|2 the pot , and tea"),
         ("(the pot (and tea) boils) in Oslo", "1 ( the pot ( and tea ) boils ) in Oslo"),
@@ -62,6 +65,8 @@ def test_text_without_spaces_is_split_by_the_lexicon():
         ("+ * ( ) x", "x+2*(3.5+x)", "x + 2 * ( 3.5 + x )"),
         ("`` '' -LRB- -RRB- a", '"a" (a) “a”', "`` a '' -LRB- a -RRB- `` a ''"),
         ("file straße ılık", "ﬁle STRASSE Ilık", "file straße ılık"),
+        ("see", "(See su(1), Ann’s)", "( see su(1) , ann's )"),
+        ("f ( )", "f(y)", "f ( y )"),
         ("TEA", "Tea cools—fast", "TEA COOLS — FAST"),
     ],
 )
@@ -76,6 +81,11 @@ def test_case_and_punctuation_can_be_given():
 
 def test_tokenized_text_changes_only_its_kind_of_quotes():
     assert wb.tokenize("We won’t go.", lexicon("we won't go"), tokenized=True) == ("We", "won't", "go.")
+    assert wb.tokenize("’s", lexicon("'s “"), tokenized=True) == ("’s",)
+
+
+def test_leftover_html_is_pointed_out():
+    assert "corpus:2: warning: HTML tags" in said(wb.loads_corpus("tea\n<b>tea</b> boils", KITCHEN))
 
 
 def test_public_corpora_are_told_apart():

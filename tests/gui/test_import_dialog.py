@@ -35,6 +35,7 @@ def pick(qtbot, dialog, name, text):
 def test_a_doubtful_column_is_chosen(preview, qtbot):
     dialog = preview("c.csv", b"old,new\nthe pot boils,the pot sings\ntea cools,tea boils\n")
     assert ("'old'" in dialog.problems.text(), dialog.import_button.isEnabled()) == (True, False)
+    assert "--column" not in dialog.problems.text()
     pick(qtbot, dialog, "column", "new")
     assert dialog.table.text_at(0) == ["c.csv", "2", "the · pot · sings", "sings"]
     assert dialog.summary.text() == "2 sentences, 5 words, 1 not in the lexicon"

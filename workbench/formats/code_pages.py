@@ -109,7 +109,8 @@ def _shortened(word: bytes) -> bytes:
 def _price(text: str, page: str) -> float:
     plain = len(text.encode("ascii", "ignore")) * _ASCII
     if page in _MULTI_BYTE:
-        return plain + 4 + sum(_wide_price(character, page) + 5 * _latin(a, b) for a, character, b in _places(text))
+        mixing = sum(5 * _latin(before, after) for before, middle, after in _places(text) if middle > "\u0370")
+        return plain + 4 + mixing + sum(_wide_price(character, page) for character in text if not character.isascii())
     rarity, languages = _SINGLE_BYTE[page]
     places = Counter(_places(text))
     letters = Counter(character for character in text if not character.isascii())
@@ -165,6 +166,8 @@ def _wide_price(character: str, page: str) -> float:
         return 7
     if "ぁ" <= character <= "ヶ":
         return 6.5 if standard == "euc_jp" else 14
+    if character in "àáèéêìíòóùúü" and len(character.encode(page, "ignore")) == 2:  # there for pinyin
+        return 13
     if character in _COMMON_HANGUL:
         return 6.5
     return price if first <= character.encode(standard, "ignore") <= last else 19

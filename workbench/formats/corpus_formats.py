@@ -71,7 +71,7 @@ def _recognise(file: TextFile, lexicon: Lexicon, options: CorpusOptions, notes: 
         return "conllu"
     if suffix in delimited.SUFFIXES or options.delimiter:
         return "csv"
-    if delimited.looks_delimited(text, options.tokenized):
+    if delimited.looks_delimited(text, lexicon, options.tokenized):
         notes.warn(1, "read as a table. If each line is a sentence, give --format text", "format")
         return "csv"
     return "text"

@@ -26,7 +26,7 @@ _DECORATION = re.compile(r"```\w*|[-|: ]*--[-|: ]*")  # Markdown's fences, and t
 _Record = tuple[int, list[str]]
 
 
-def looks_delimited(text: str, tokenized: bool) -> bool:
+def looks_delimited(text: str, lexicon: Lexicon, tokenized: bool) -> bool:
     """Whether a file that is not named as a table is one. Sentences have commas too, so this asks for more."""
     if _DECLARATION.match(text):
         return True
@@ -38,8 +38,15 @@ def looks_delimited(text: str, tokenized: bool) -> bool:
             return True
         is_punctuation = delimiter != "\t" and re.search(rf"\d,\d{{3}} |[^\W\d]{re.escape(delimiter)} ", text[:20_000])
         if not tokenized and not is_punctuation and _regularity(records) > 0.9:
-            return delimiter == "\t" or _has_numbers(records) or (len(records) > 2 and _usual_width(records) > 2)
+            is_wide = delimiter == "\t" or (len(records) > 2 and _usual_width(records) > 2)
+            return _has_numbers(records) or (is_wide and not _are_sentences(records, lexicon))
     return False
+
+
+def _are_sentences(records: list[_Record], lexicon: Lexicon) -> bool:
+    """Whether the delimiter only indents the lines, or stands between words of the grammar."""
+    filled = [[cell.strip() for cell in cells if cell.strip()] for _, cells in records]
+    return all(len(cells) == 1 or all(lexicon.has(cell.split()[0]) for cell in cells) for cells in filled)
 
 
 def read_delimited(text: str, source: str, lexicon: Lexicon, options: CorpusOptions, findings: Findings) -> Reading:

@@ -46,13 +46,22 @@ class Lexicon:
         for folded in self._phrases:
             self._lengths.setdefault(folded[0], set()).add(len(folded))
         letters = "".join(ordered)
+        self._has_curly = any(quote in letters for quote in "‘’“”")
+        self._has_straight = any(quote in letters for quote in "'\"")
         self._is_lower, self._is_upper = letters.islower(), letters.isupper()
 
     def has(self, token: str) -> bool:
         """Whether the token is here in any spelling."""
         return token in self.tokens or fold(token) in self._folded
 
-    def with_quotes(self, token: str) -> str:
+    def with_usual_quotes(self, token: str) -> str:
+        """A lexicon that has both kinds of quote tells them apart, so then nothing changes."""
+        if token in self.tokens or (self._has_curly and self._has_straight):
+            return token
+        spellings = (straight(token), self._curly.get(straight(token), ""))
+        return next((spelling for spelling in spellings if spelling in self.tokens), token)
+
+    def with_signs(self, token: str) -> str:
         """With the lexicon's kind of quotes and brackets, and otherwise unchanged."""
         if token in self.tokens:
             return token
@@ -61,10 +70,12 @@ class Lexicon:
 
     def spelling(self, token: str) -> str:
         """A new word takes the lexicon's case, if that has only one."""
-        if (token := self.with_quotes(token)) in self.words:
+        if (token := self.with_signs(token)) in self.words:
             return token
         if known := self._folded.get(fold(token)):
             return known
+        if self.tokens and not self._has_curly:
+            token = straight(token)
         return token.lower() if self._is_lower else token.upper() if self._is_upper else token
 
     def respell_phrases(self, written: list[str], spelled: list[str]) -> None:

@@ -17,6 +17,7 @@ SUITE_COMMENT = re.compile(r"\s*[#%;]")
 _EXPECTATION = re.compile(r"\s*(?:([0-9]{1,400})|([Tt]rue)|[Ff]alse)\s*:(?![0-9])")
 _STARRED_WORD = re.compile(r"\s*\*(\w[^\s*]*+)[^*]*$")
 _COMMENT = re.compile(r"\s*#+(\s|$)")
+_HTML = re.compile(r"</(?:[abipu]|em|strong|span|div)>|<br ?/?>|&(?:nbsp|amp|quot|lt|gt|#[0-9]+);")
 
 
 def lines_of(text: str) -> list[Passage]:
@@ -32,6 +33,8 @@ def find_sentences(reading: Reading, lexicon: Lexicon, options: CorpusOptions, f
     if options.format == "suite" or (may_be_suite and _is_suite(reading.source, content)):
         return _as_suite(reading, content, findings)
     lines = _without_comments(reading, lexicon) if is_text else reading.passages
+    if not options.tokenized and (markup := next((line for line in lines if _HTML.search(line.text)), None)):
+        reading.warn(markup.line, "HTML tags or entities are left in the text, and were read as words", "markup")
     is_free = not (options.layout or options.tokenized)
     marked, lines = lines, lines if options.tokenized else _without_markers(lines, reading, lexicon)
     if options.layout == "prose" or (is_free and looks_like_prose(lines, lexicon, is_text and lines is marked)):

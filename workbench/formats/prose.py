@@ -116,13 +116,18 @@ def _blocks(lines: Sequence[Passage], lexicon: Lexicon) -> Iterator[list[Passage
     lines = [line for line in lines if not _RULE.match(line.text)]
     widths = sorted(len(line.text) for line in lines)
     width = widths[len(widths) * 3 // 4] if widths and _wrapped_lines(lines[:2000]) else None
+    # Without any sign of wrapping or of punctuation at a paragraph's end, each line ends its sentence.
+    last_lines = [
+        line for line, after in pairwise([*lines, None]) if line and (not after or after.line > line.line + 1)
+    ]
+    step = int(width is not None or any(_is_closed(line.text) for line in last_lines))
     block: list[Passage] = []
     in_list = False
     for line in lines:
         marker = LIST_MARKER.match(line.text)
         if marker and block and not in_list and block[-1].line + 1 == line.line and _is_full(block[-1].text, width):
             marker = None  # a number or a dash that happens to begin a line
-        if block and (marker or line.line > block[-1].line + 1 or _is_heading(block, line.text, width, lexicon)):
+        if block and (marker or line.line > block[-1].line + step or _is_heading(block, line.text, width, lexicon)):
             yield block
             block = []
         in_list = in_list if block else bool(marker)

@@ -60,7 +60,8 @@ class Tokenizer:
         if final == "drop" or (final == "lexicon" and self._drops_final):
             tokens = self._without_final(tokens)
         if case != "lexicon":
-            return tuple(self.lexicon.with_quotes(token.lower() if case == "lower" else token) for token in tokens)
+            respell = self.lexicon.with_usual_quotes if options.tokenized else self.lexicon.with_signs
+            return tuple(map(respell, map(str.lower, tokens) if case == "lower" else tokens))
         spelled = [self._spellings.get(token) or self._spell(token) for token in tokens]
         self.lexicon.respell_phrases(tokens, spelled)
         return tuple(spelled)
@@ -87,7 +88,10 @@ class Tokenizer:
     def _split_chunk(self, chunk: str) -> list[str]:
         if self.lexicon.has(chunk):
             return [chunk]
-        return [token for part in _INNER_BREAK.split(chunk) if part for token in self._peel(part)]
+        parts = _INNER_BREAK.split(chunk)
+        if "(" in chunk and self.lexicon.with_signs("(") in self.lexicon.tokens:
+            parts = [piece for part in parts for piece in re.split(r"(?<=\w)(\()", part)]
+        return [token for part in parts if part for token in self._peel(part)]
 
     def _peel(self, chunk: str) -> list[str]:
         """Take punctuation off both ends, until what is left is a word."""
@@ -97,7 +101,7 @@ class Tokenizer:
         while 1 < len(chunk) <= _LONGEST_WORD and not has(chunk) and chunk != "...":
             if chunk[0] in OPENING and (chunk[-1] not in _TRAILING or not self._starts_with_word(chunk)):
                 chunk, before = chunk[1:], [*before, chunk[0]]
-            elif chunk[-1] == "." and self.lexicon.is_abbreviation(chunk[:-1]) and not has(chunk[:-1]):
+            elif self._keeps_its_end(chunk):
                 break
             elif chunk[-1] == "." and self.lexicon.is_title(chunk[:-1]) and self._drops_final:
                 chunk = chunk[:-1]  # the lexicon writes Dr for Dr.
@@ -107,6 +111,12 @@ class Tokenizer:
             else:
                 break
         return [*before, *self._split_word(chunk), *after]
+
+    def _keeps_its_end(self, chunk: str) -> bool:
+        """As `approx.` and `file(s)` do, where the lexicon does not say otherwise."""
+        if chunk[-1] == ")":
+            return chunk.count("(") == chunk.count(")")
+        return chunk[-1] == "." and self.lexicon.is_abbreviation(chunk[:-1]) and not self.lexicon.has(chunk[:-1])
 
     def _starts_with_word(self, chunk: str) -> bool:
         """As `'em,` does, if the lexicon has `'em`."""

@@ -1,5 +1,6 @@
 """A preview of how a corpus is read, with a control for each guess."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property, partial
@@ -24,6 +25,8 @@ from workbench.problems import InputError, Problem, counted
 
 _AUTOMATIC = "Automatic"
 _SHOWN_PROBLEMS = 4
+# Here the boxes do what the flags do.
+_FLAG_ADVICE = re.compile(r"\. (?:If|To|Choose) [^.]* --[a-z][^.]*$")
 _FORMATS = {
     "text": "Plain text",
     "suite": "Test suite",
@@ -119,6 +122,7 @@ class ImportDialog(QDialog):
 
     def _grid(self) -> QGridLayout:
         grid = QGridLayout()
+        grid.setHorizontalSpacing(14)
         for index, (name, box) in enumerate(self.boxes.items()):
             caption = label(_CONTROLS[name][0])
             caption.setBuddy(box)
@@ -181,6 +185,6 @@ def _fill(box: QComboBox, texts: dict[Any, str], value: object) -> None:
 
 def _messages(problems: tuple[Problem, ...]) -> Iterable[str]:
     for problem in problems[:_SHOWN_PROBLEMS]:
-        yield f"{Path(problem.source).name}:{problem.line}: {problem.message}"
+        yield f"{Path(problem.source).name}:{problem.line}: {_FLAG_ADVICE.sub('', problem.message)}"
     if len(problems) > _SHOWN_PROBLEMS:
         yield f"and {len(problems) - _SHOWN_PROBLEMS} more"
