@@ -21,14 +21,14 @@ _INITIALS = re.compile(r"(?:[^\W\d_]{1,2}\.)+[^\W\d_]")
 
 
 def straight(token: str) -> str:
-    return token if token.isascii() else token.translate(_STRAIGHT)
+    return token if token.isascii() or (token.isalpha() and "ʼ" not in token) else token.translate(_STRAIGHT)
 
 
 def fold(token: str) -> str:
     """Without what typists and word processors vary: case, curly quotes, ligatures, full-width forms."""
     if token.isascii():
         return token.lower()
-    return unicodedata.normalize("NFKC", token.translate(_STRAIGHT)).replace("İ", "i").replace("ı", "i").casefold()
+    return unicodedata.normalize("NFKC", straight(token)).replace("İ", "i").replace("ı", "i").casefold()
 
 
 class Lexicon:
@@ -40,11 +40,12 @@ class Lexicon:
         # Later entries win: a word of its own over part of a phrase, and small letters over capitals.
         ordered = [*(token for phrase in phrases for token in phrase), *(w for w in entries if " " not in w)]
         self._folded = {fold(token): token for token in ordered}
-        self._curly = {straight(token): token for token in ordered if not token.isascii()}
+        self._curly = {straight(token): token for token in ordered if straight(token) != token}
         self._phrases = {tuple(map(fold, phrase)): phrase for phrase in phrases}
-        self._lengths: dict[str, set[int]] = {}
+        self._lengths: dict[str, set[int]] = {}  # of the phrases, by each spelling of their first token
         for folded in self._phrases:
             self._lengths.setdefault(folded[0], set()).add(len(folded))
+        self._lengths = {t: lengths for t in ordered if phrases and (lengths := self._lengths.get(fold(t)))}
         letters = "".join(ordered)
         self._has_curly = any(quote in letters for quote in "‘’“”")
         self._has_straight = any(quote in letters for quote in "'\"")
@@ -70,7 +71,7 @@ class Lexicon:
 
     def spelling(self, token: str) -> str:
         """A new word takes the lexicon's case, if that has only one."""
-        if (token := self.with_signs(token)) in self.words:
+        if token in self.words or (token := self.with_signs(token)) in self.words:
             return token
         if known := self._folded.get(fold(token)):
             return known
@@ -80,10 +81,10 @@ class Lexicon:
 
     def respell_phrases(self, written: list[str], spelled: list[str]) -> None:
         """Give words of several tokens their own spelling, unless what was written is right word by word."""
-        start = 0
-        while self._phrases and start < len(written):
+        start = len(written) if self._lengths.keys().isdisjoint(spelled) else 0
+        while start < len(written):
             step = 1
-            for length in sorted(self._lengths.get(fold(written[start]), ()), reverse=True):
+            for length in sorted(self._lengths.get(spelled[start], ()), reverse=True):
                 part = written[start : start + length]
                 if (phrase := self._phrases.get(tuple(map(fold, part)))) and not self.words.issuperset(part):
                     spelled[start : start + length], step = phrase, len(phrase)

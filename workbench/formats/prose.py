@@ -13,8 +13,9 @@ LIST_MARKER = re.compile(r"\s*(?:[-*•–◦▪·]|\(?[0-9]{1,6}[a-z]?[.)]|\([a
 _CLOSERS = re.escape(CLOSING)
 # Final punctuation and what closes after it; French puts a space before ».
 _STOP = re.compile(
-    rf"(?<![{FINAL}])(?:[{FINAL}]++[{_CLOSERS}]*+(?:\s»)?+(?:\[\d+\])*+(?=\s|$)|[。！？]++[」』）》”’]*+)"
+    rf"(?=[{FINAL}])(?<![{FINAL}])(?:[{FINAL}]++[{_CLOSERS}]*+(?:\s»)?+(?:\[\d+\])*+(?=\s|$)|[。！？]++[」』）》”’]*+)"
 )
+_ANY_STOP = re.compile(f"[{FINAL}]")
 _NEXT_WORD = re.compile(rf"[\s{re.escape(OPENING)}—–]{{0,20}}(\S{{0,40}})")
 _RULE = re.compile(r"\s*([-=_*~])(?:\s?\1){2,}\s*$")
 _UNSPACED = re.compile(f"[{UNSPACED}，、]")
@@ -33,7 +34,7 @@ def looks_like_prose(lines: Sequence[Passage], lexicon: Lexicon, wraps: bool) ->
 
 def holds_several(text: str, lexicon: Lexicon) -> bool:
     text = text.rstrip()
-    return any(end < len(text) for end in _ends(text, lexicon))
+    return bool(_ANY_STOP.search(text, 0, len(text) - 1)) and any(end < len(text) for end in _ends(text, lexicon))
 
 
 def _wrapped_lines(lines: Sequence[Passage]) -> int:

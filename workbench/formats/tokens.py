@@ -19,6 +19,7 @@ _INNER_BREAK = re.compile(
 )
 _UNSPACED = re.compile(f"[{UNSPACED}]")
 _PIECES = re.compile(r"(\d+(?:[.,]\d+)+|\w+|\W)")
+_CLITIC = re.compile("['’](?:s|d|m|re|ve|ll)")
 _LONGEST_WORD = 100  # longer runs are left whole, which keeps splitting linear
 _LONGEST_UNSPACED_WORD = 12
 _AUTOMATIC = CorpusOptions()
@@ -32,7 +33,7 @@ class Tokenizer:
         # A grammar without any final punctuation describes sentences without it.
         self._drops_final = bool(self.lexicon.tokens) and not any(sign in self.lexicon.tokens for sign in FINAL)
         self._has_unspaced = any(_UNSPACED.match(token) for token in self.lexicon.tokens if not token.isascii())
-        self._chunks: dict[str, list[str]] = {}
+        self._chunks: dict[str, tuple[str, ...]] = {}
         self._spellings: dict[str, str] = {}
 
     def knows(self, token: str) -> bool:
@@ -43,10 +44,12 @@ class Tokenizer:
         if options.tokenized:
             return self.adapt(chunks, options)
         tokens: list[str] = []
+        known = self.lexicon.tokens
         for chunk in chunks:
-            if (parts := self._chunks.get(chunk)) is None:
-                parts = self._chunks[chunk] = self._split_chunk(chunk)
-            tokens += parts
+            if chunk in known:
+                tokens.append(chunk)
+            else:
+                tokens += self._chunks.get(chunk) or self._chunks.setdefault(chunk, self._split_chunk(chunk))
         if tokens and tokens[-1].endswith(".") and tokens[-1].strip("."):
             tokens[-1:] = self._split_last(tokens[-1], chunks[0][0].isupper())
         if '"' in tokens and not self.lexicon.has('"') and self.knows("``"):
@@ -60,9 +63,12 @@ class Tokenizer:
         if final == "drop" or (final == "lexicon" and self._drops_final):
             tokens = self._without_final(tokens)
         if case != "lexicon":
+            if case == "keep" and self.lexicon.tokens.issuperset(tokens):
+                return tuple(tokens)
             respell = self.lexicon.with_usual_quotes if options.tokenized else self.lexicon.with_signs
             return tuple(map(respell, map(str.lower, tokens) if case == "lower" else tokens))
-        spelled = [self._spellings.get(token) or self._spell(token) for token in tokens]
+        known = self.lexicon.words
+        spelled = [token if token in known else self._spellings.get(token) or self._spell(token) for token in tokens]
         self.lexicon.respell_phrases(tokens, spelled)
         return tuple(spelled)
 
@@ -85,13 +91,15 @@ class Tokenizer:
             return [token[:-1], "."]
         return [token, "."] if is_written_out and self.knows(".") else [token]
 
-    def _split_chunk(self, chunk: str) -> list[str]:
-        if self.lexicon.has(chunk):
-            return [chunk]
+    def _split_chunk(self, chunk: str) -> tuple[str, ...]:
+        if self.lexicon.has(chunk) or _CLITIC.fullmatch(chunk):
+            return (chunk,)
+        if chunk[-1] in ",." and chunk[:-1] in self.lexicon.tokens and not self.lexicon.is_title(chunk[:-1]):
+            return chunk[:-1], chunk[-1]
         parts = _INNER_BREAK.split(chunk)
         if "(" in chunk and self.lexicon.with_signs("(") in self.lexicon.tokens:
             parts = [piece for part in parts for piece in re.split(r"(?<=\w)(\()", part)]
-        return [token for part in parts if part for token in self._peel(part)]
+        return tuple(token for part in parts if part for token in self._peel(part))
 
     def _peel(self, chunk: str) -> list[str]:
         """Take punctuation off both ends, until what is left is a word."""
