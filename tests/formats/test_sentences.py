@@ -23,6 +23,7 @@ from tests.support import public_data
         ("the pot\ntea boils. tea cools\nthe kettle", "1 the pot|2 tea boils|2 tea cools|3 the kettle"),
         ("\tThe pot\n\tboils. Tea cools.", "1 the pot boils|2 tea cools"),
         ("tea\tboils in Oslo\nthe pot\tcools", "1 tea boils in Oslo|2 the pot cools"),
+        ("the pot\u2028tea\u2028", "1 the pot|2 tea"),
         ("1. The pot boils.\n2. Tea cools.", "1 the pot boils|2 tea cools"),
         ("tea boils, tea cools\nthe pot, and tea", "1 tea boils , tea cools|2 the pot , and tea"),
         ("(the pot (and tea) boils) in Oslo", "1 ( the pot ( and tea ) boils ) in Oslo"),
@@ -67,6 +68,7 @@ def test_text_without_spaces_is_split_by_the_lexicon():
         ("file straße ılık", "ﬁle STRASSE Ilık", "file straße ılık"),
         ("see", "(See su(1), Ann’s)", "( see su(1) , ann's )"),
         ("f ( )", "f(y)", "f ( y )"),
+        ("1 2 ,", "1,2 3,000", "1 , 2 3,000"),
         ("TEA", "Tea cools—fast", "TEA COOLS — FAST"),
     ],
 )
@@ -82,6 +84,12 @@ def test_case_and_punctuation_can_be_given():
 def test_tokenized_text_changes_only_its_kind_of_quotes():
     assert wb.tokenize("We won’t go.", lexicon("we won't go"), tokenized=True) == ("We", "won't", "go.")
     assert wb.tokenize("’s", lexicon("'s “"), tokenized=True) == ("’s",)
+
+
+def test_rules_without_words_are_no_corpus_unless_the_arrow_is_a_word():
+    with pytest.raises(wb.InputError, match="looks like a grammar"):
+        wb.loads_corpus("S -> NP VP", KITCHEN)
+    assert placed(wb.loads_corpus("p -> q", lexicon("p -> q"))) == [(1, "p -> q")]
 
 
 def test_leftover_html_is_pointed_out():

@@ -106,6 +106,19 @@ def test_workbooks(tmp_path):
     assert placed(wb.load_corpus(path, sheet="notes")) == [(1, "Collected last spring by us")]
 
 
+def test_formulas_are_not_computed(tmp_path):
+    (tmp_path / "c.xlsx").write_bytes(workbook(A=[["text"], ["=A3"], ["tea cools"]]))
+    corpus = wb.load_corpus(tmp_path / "c.xlsx")
+    assert (placed(corpus), "formulas without a saved value" in said(corpus)) == ([(3, "tea cools")], True)
+
+
+@pytest.mark.parametrize(
+    "head", ["Survey\nBy: me\nOn: Monday\nVersion: 3\nSentence", "A survey\n\n\n\nWordings collected"]
+)
+def test_titles_above_a_single_column(head):
+    assert placed(read("\n".join([head, *BOTH]))) == [(6, BOTH[0]), (7, BOTH[1])]
+
+
 def test_several_sheets_of_sentences(tmp_path):
     path = tmp_path / "c.xlsx"
     path.write_bytes(workbook(A=[["text"], ["tea boils"]], B=[["text"], ["tea boils"]]))

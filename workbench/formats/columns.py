@@ -72,11 +72,13 @@ def find_table(rows: Sequence[Row], lexicon: Lexicon, options: CorpusOptions) ->
     """Tell titles, column names and data apart."""
     if options.header is False or not rows:
         return Table((), None, rows)
-    index = _named_row(rows, options.column)
+    index = _named_row(rows, options.column, lexicon)
     if index is None:
         start = _first_full_row(rows)
         index = _row_above_numbers(rows, start)
-        if index is None and (options.header or _are_labels(rows[start], rows[start + 1 :], lexicon)):
+        if index is None:
+            index = _row_of_labels(rows, start, lexicon)
+        if index is None and options.header:
             index = start
     if index is None:
         return Table((), None, rows)
@@ -84,12 +86,13 @@ def find_table(rows: Sequence[Row], lexicon: Lexicon, options: CorpusOptions) ->
     return Table(rows[:index], names, [row for row in rows[index + 1 :] if row.cells != names.cells])
 
 
-def _named_row(rows: Sequence[Row], column: str | None) -> int | None:
+def _named_row(rows: Sequence[Row], column: str | None, lexicon: Lexicon) -> int | None:
     """The fullest of the first rows that name the sentences. Of two together, the upper only groups columns."""
     wanted = {fold(column.strip())} if column and not column.isdecimal() else _NAMES
     best, start = None, _first_full_row(rows)
     for index, row in enumerate(rows[:_HEAD_ROWS]):
-        is_data = index > start + 2 if len(row.cells) == 1 else _has_numbers(row) and index > start
+        is_word = not lexicon.tokens or all(lexicon.has(cell.strip()) for cell in row.cells.values())
+        is_data = index > start + 2 and is_word if len(row.cells) == 1 else _has_numbers(row) and index > start
         is_named = any(fold(" ".join(cell.split())).strip(":*") in wanted for cell in row.cells.values())
         is_fuller = best is None or len(row.cells) + (index == best + 1) > len(rows[best].cells)
         if index >= start and is_named and is_fuller and not (is_data and _is_like(row, rows[index - 1])):
@@ -123,6 +126,13 @@ def _row_above_numbers(rows: Sequence[Row], start: int) -> int | None:
     )
     is_named = 0 < first <= _HEAD_ROWS and any(column in sample[first - 1].cells for column in columns)
     return start + first - 1 if is_named else None
+
+
+def _row_of_labels(rows: Sequence[Row], start: int, lexicon: Lexicon) -> int | None:
+    """The first row, or else the one below the gap that sets a title apart."""
+    after_gap = [n for n in range(start + 1, min(start + 6, len(rows))) if rows[n].line > rows[n - 1].line + 1][:1]
+    titled = [n for n in after_gap if not all(map(lexicon.has, _WORD.findall(" ".join(rows[start].cells.values()))))]
+    return next((n for n in [*titled, start] if _are_labels(rows[n], rows[n + 1 :], lexicon)), None)
 
 
 def _are_labels(row: Row, below: Sequence[Row], lexicon: Lexicon) -> bool:

@@ -1,5 +1,6 @@
 """Corpora of every format, from a file or a folder."""
 
+import sys
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -86,7 +87,7 @@ def _sentences(reading: Reading, tokenizer: Tokenizer, options: CorpusOptions) -
     for line, text, expected in reading.passages:
         if tokens := tokenizer.adapt(text.split(), options) if reading.is_split else tokenizer.split(text, options):
             place, last_line = place + 1 if line == last_line else 0, line
-            yield Sentence(tokens, line, expected, reading.source, place)
+            yield Sentence(tuple(map(sys.intern, tokens)), line, expected, reading.source, place)
 
 
 def _read_folder(files: CorpusFiles, tokenizer: Tokenizer, options: CorpusOptions, findings: Findings) -> Corpus:

@@ -4,7 +4,7 @@ import re
 from pathlib import PurePath
 
 from workbench.formats import conllu, delimited, json_lines, treebank_grammar, xlsx
-from workbench.formats.cfg_syntax import HEAD
+from workbench.formats.cfg_syntax import ARROW, HEAD
 from workbench.formats.corpus_files import Member
 from workbench.formats.corpus_options import CorpusOptions, Format
 from workbench.formats.lexicon import Lexicon
@@ -66,7 +66,7 @@ def _recognise(file: TextFile, lexicon: Lexicon, options: CorpusOptions, notes: 
         suffix in treebank_grammar.SUFFIXES or not _is_expression(text, lexicon)
     ):
         return "trees"
-    _refuse_foreign(file)
+    _refuse_foreign(file, lexicon)
     if suffix in conllu.SUFFIXES and "\t" in text:
         return "conllu"
     if suffix in delimited.SUFFIXES or options.delimiter:
@@ -83,8 +83,9 @@ def _is_expression(text: str, lexicon: Lexicon) -> bool:
     return "(" in lexicon.tokens and sum(label in lexicon.tokens for label in labels) > len(labels) / 2
 
 
-def _refuse_foreign(file: TextFile) -> None:
-    if looks_like_grammar(file):
+def _refuse_foreign(file: TextFile, lexicon: Lexicon) -> None:
+    has_bare_rules = lexicon.tokens and share(_content(file), HEAD) > 0.9
+    if looks_like_grammar(file) or (has_bare_rules and not any(re.search(ARROW, t) for t in lexicon.tokens)):
         message = "this looks like a grammar, not a corpus. The grammar comes first, then the corpus"
         raise InputError([Problem(file.source, _content(file)[0].line, message, kind="foreign")])
     if _MARKUP.match(file.text):

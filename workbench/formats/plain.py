@@ -21,7 +21,9 @@ _HTML = re.compile(r"</(?:[abipu]|em|strong|span|div)>|<br ?/?>|&(?:nbsp|amp|quo
 
 
 def lines_of(text: str) -> list[Passage]:
-    return [Passage(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    """Unicode's rarer line ends count as spaces, unless the text has no others."""
+    lines = text.split("\n") if "\n" in text.rstrip() else text.splitlines()
+    return [Passage(number, line) for number, line in enumerate(lines, 1) if line.strip()]
 
 
 def find_sentences(reading: Reading, lexicon: Lexicon, options: CorpusOptions, findings: Findings) -> Reading:

@@ -143,6 +143,8 @@ class Tokenizer:
             return [word[:3], word[3:]]
         if parts := self._split_contraction(word):
             return parts
+        if "," in word and all(map(has, parts := re.split("(,)", word))):
+            return parts
         pieces: list[str] = _PIECES.findall(word)  # 2+3, $5 and well-known, where the signs are words
         signs_are_words = all(has(piece) or piece[0].isdigit() for piece in pieces)
         return pieces if signs_are_words and "'" not in straight(word) and "." not in pieces else [word]

@@ -1,6 +1,7 @@
 """Excel workbooks. Formulas are never computed: a cell is the value that Excel last saved."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,6 +15,7 @@ from workbench.formats.passages import Findings, Reading, excerpt
 from workbench.formats.text import clean
 from workbench.problems import InputError, refusal
 
+_FORMULA_WITHOUT_VALUE = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _EXCEL_ROWS = 1_048_576
 _CELL_BYTES = 4  # what a blank cell counts towards the size limit, since it takes time too
 
@@ -22,6 +24,7 @@ class Sheet(NamedTuple):
     name: str
     is_hidden: bool
     rows: list[Row]
+    may_lack_values: bool
 
 
 def is_workbook(data: bytes) -> bool:
@@ -35,13 +38,15 @@ def read_sheets(data: bytes, source: str) -> list[Sheet]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:  # which never gives more than an entry declares
             if sum(entry.file_size for entry in archive.infolist()) > SIZE.value * MEGABYTE:
                 raise SIZE.exceeded(source, "unpacked, the workbook is larger than")
+            parts = (archive.read(name) for name in set(archive.namelist()) if name.startswith("xl/worksheets/"))
+            lacks_values = any(map(_FORMULA_WITHOUT_VALUE.search, parts))
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which do not matter here
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             sheets, reader = [], _RowReader(source)
             for sheet in book.worksheets:
                 sheet.reset_dimensions()  # some writers state them wrongly
                 rows = list(reader.rows(sheet.iter_rows(values_only=True)))
-                sheets.append(Sheet(sheet.title, sheet.sheet_state != "visible", rows))
+                sheets.append(Sheet(sheet.title, sheet.sheet_state != "visible", rows, lacks_values))
             return sheets
     except InputError:
         raise
@@ -84,6 +89,8 @@ def read_workbook(
             reading.warn(
                 1, f"read the sheet {excerpt(name)}, and not {others}. If that is wrong, give --sheet", "sheet"
             )
+        if any(sheet.may_lack_values for sheet in sheets):
+            reading.warn(1, "formulas without a saved value were read as empty cells", "formula")
         column = choose_column(tables[name], reading, lexicon, options, findings)
         yield read_column(tables[name], column, reading, options, findings)
 
