@@ -1,4 +1,4 @@
-"""Grammar Workbench. The names exported here are the public API; every other module is private."""
+"""Grammar Workbench. The names exported here and by `language_model` are the public API; the rest is private."""
 
 from importlib import import_module
 from importlib.util import find_spec
@@ -10,6 +10,8 @@ if TYPE_CHECKING:
 
 def __getattr__(name: str) -> Any:
     """Load the API on first use, so that `workbench --help` need not wait for numba."""
+    if name == "language_model":
+        return import_module("workbench.language_model")
     if name == "__all__" or not (name.startswith("_") or find_spec(f"workbench.{name}")):
         api = import_module("workbench._api")
         if name == "__all__" or name in api.__all__:

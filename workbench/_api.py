@@ -26,8 +26,15 @@ from workbench.training.options import TrainingOptions
 from workbench.training.run import Training, make_learner, train, train_steps
 from workbench.training.sampling import SentenceSource, generate
 from workbench.training.trellis import Constituent, Trellis
+from workbench import language_model
+from workbench.formats.treebank import Treebank, load_treebank
+from workbench.formats.head_rules import load_head_rules
 
 __all__ = [
+    "language_model",
+    "Treebank",
+    "load_treebank",
+    "load_head_rules",
     "Acquisition",
     "Comparison",
     "Constituent",

@@ -63,7 +63,7 @@ def test_lint(run):
     assert "unreachable" in [problem["kind"] for problem in run("lint", "g.cfg", "--json").json["problems"]]
 
 
-@pytest.mark.parametrize("ranker", ["plausibility"])
+@pytest.mark.parametrize("ranker", ["likelihood", "plausibility"])
 def test_suggest(run, ranker):
     (first,) = run("suggest", "g.cfg", "c.txt", "--json", "--top", 1, "--ranker", ranker).json["hypotheses"]
     assert (

@@ -5,7 +5,7 @@ from workbench.project.settings import load_settings
 
 
 def listed(window):
-    return [hypothesis.rule for _, hypothesis in window.hypotheses.table.rows]
+    return [line.hypothesis.rule for line in window.hypotheses.table.rows]
 
 
 def test_open_select_accept_undo_redo_save_and_reopen(user):

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from workbench.cli import acquire, check, compare, generate, gui, lint, parse, suggest, train
+from workbench.cli import acquire, check, compare, generate, gui, lint, lm, parse, suggest, train
 from workbench.problems import InputError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -22,6 +22,7 @@ for command in (
     generate.generate,
 ):
     app.command()(command)
+app.add_typer(lm.app, name="lm")
 
 
 def main(arguments: list[str] | None = None) -> None:

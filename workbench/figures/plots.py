@@ -1,6 +1,6 @@
 """Curves and bars, drawn to fill the room that they are given."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -88,7 +88,7 @@ def curves(series: Sequence[Series], across: str, up: str, steps: bool = False) 
 
 
 def bars(
-    names: Sequence[str], groups: dict[str, Sequence[float]], title: str, measure: str, upright: bool = False
+    names: Sequence[str], groups: Mapping[str, Sequence[float]], title: str, measure: str, upright: bool = False
 ) -> Plot:
     """A bar of each group for each name. The second group is hatched, so that colour is not the only cue."""
 

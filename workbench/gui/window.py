@@ -22,6 +22,7 @@ from workbench.gui.files import Files
 from workbench.gui.grammar.page import GrammarPage
 from workbench.gui.hypotheses.page import HypothesesPage
 from workbench.gui.jobs import Lane
+from workbench.gui.language_model import LanguageModelPage
 from workbench.gui.page import Page
 from workbench.gui.sentences import SentencesPage
 from workbench.gui.session import Session
@@ -44,7 +45,15 @@ class Window(QMainWindow):
         self.files = Files(self, session, settings)
         self.hypotheses, self.sentences = HypothesesPage(session), SentencesPage(session)
         self.grammar, self.training, self.trellis = GrammarPage(session), TrainingPage(session), TrellisPage(session)
-        self.pages: list[Page] = [self.hypotheses, self.sentences, self.grammar, self.training, self.trellis]
+        self.language_model = LanguageModelPage(session)
+        self.pages: list[Page] = [
+            self.hypotheses,
+            self.sentences,
+            self.grammar,
+            self.training,
+            self.trellis,
+            self.language_model,
+        ]
         self.tabs, self._stack = named(QTabBar(), "Pages"), QStackedWidget()
         self.meter, self.banner, self.status = CoverageMeter(session), Banner(session), StatusBar()
         self._lay_out()
@@ -54,6 +63,7 @@ class Window(QMainWindow):
         self.status.watch(session.lane)
         self.status.watch(session.acquire_lane)
         self.status.watch(self.training.lane)
+        self.status.watch(self.language_model.lane)
         self.status.watch(self.grammar.compare.lane)
         self.tabs.currentChanged.connect(self._turn_to)
         session.changed.connect(self._show_state)

@@ -1,0 +1,165 @@
+import json
+import math
+import random
+
+import numpy as np
+import pytest
+
+import workbench as wb
+from tests import oracle
+from tests.support import DATA, coverage, public_data, rule
+from workbench.acquisition.likelihood import prepare
+from workbench.acquisition.posterior import Posterior
+from workbench.acquisition.spelling import Spelling
+from workbench.parsing.jit import ints
+
+MISSING = set(wb.load_grammar(DATA / "english_missing.cfg").rules)
+GRAMMAR = """
+S -> NP VP
+NP -> D N | D A N | Name
+VP -> V | V NP
+D -> 'the' | 'a'
+P -> 'my' | 'your'
+A -> 'old'
+N -> 'kettle' | 'pot' | 'cup'
+Name -> 'Ada'
+V -> 'boils' | 'fills'
+"""
+CORPUS = "the kettle boils\na pot fills the cup\nAda fills the old pot\nmy kettle boils\nAda fills your cup\nmy pot fills a cup\n"
+
+
+def test_on_the_demo_the_missing_rules_and_words_fill_the_first_screen(demo_ranking):
+    assert {demo_ranking[position].rule for position in demo_ranking.entries()[: len(MISSING)]} == MISSING
+    scores = [hypothesis.score for hypothesis in demo_ranking[:3000]]
+    assert scores == sorted(scores, reverse=True)
+    assert demo_ranking[-1].gp == 0
+
+
+def test_it_knows_no_names_and_no_english(demo, demo_ranking):
+    def disguise(text):
+        return "".join(chr(ord(c) + 0x3D0) if c.islower() else chr(ord(c) + 0x3CF) if c.isupper() else c for c in text)
+
+    def disguised(old):
+        return wb.Rule(
+            f"X{old.lhs[::-1]}", tuple(wb.Word(disguise(s.text)) if old.word else f"X{s[::-1]}" for s in old.rhs)
+        )
+
+    grammar = wb.Grammar(map(disguised, demo.parser.grammar.rules), "XTOOR")
+    corpus = wb.Corpus(tuple(wb.Sentence(tuple(map(disguise, s.tokens)), s.line) for s in demo.corpus))
+    ranking = wb.suggest(wb.check(grammar, corpus))
+    assert {ranking[position].rule for position in ranking.entries()[: len(MISSING)]} == set(map(disguised, MISSING))
+
+
+def test_lp_is_the_share_of_each_repairs_probability():
+    """Where a repaired sentence has one parse, a graph's weights must give that parse's probability."""
+    checked = 0
+    for seed in range(20):
+        base = oracle.random_grammar(random.Random(seed))
+        failing = coverage(wb.dumps_grammar(base), "x y y\ny x x")
+        options = wb.GeneratorOptions(max_defects=1, reducible_filter=False)
+        pool = wb.finish(prepare(failing, options, None)).pool if not failing.parsed else None
+        if pool and pool.graphs:
+            posterior = Posterior(pool, np.zeros(len(pool.rows)))
+            posterior.update(ints([0]))
+            ratios = []
+            for stake in range(posterior.forest.stake_first[1]):
+                new = pool.rule(posterior.forest.hypothesis[stake])
+                result = wb.Parser(wb.Grammar([*base.rules, new])).parse(pool.parses[0].tokens)
+                used = [node.rule for node in result.best.subtrees()]
+                if result.count == 1 and used.count(new) == 1:
+                    fitted = {
+                        r: (p * len(base.rules_for(r.lhs)) + 0.1) / (1.1 * len(base.rules_for(r.lhs)))
+                        for r, p in zip(base.rules, base.probabilities, strict=True)
+                    }
+                    ratios.append(posterior.lp[stake] / math.prod(fitted.get(each, 1) for each in used))
+            assert ratios == pytest.approx(ratios[:1] * len(ratios), rel=1e-6), seed
+            checked += len(ratios)
+    assert checked > 30
+
+
+def test_an_entry_gives_its_reason_and_holds_its_variants():
+    ranking = wb.suggest(coverage(GRAMMAR, CORPUS))
+    first = ranking[0]
+    assert (first.text, first.lines, first.variant_of) == ("NP -> P N", (4, 5, 6), None)
+    assert first.reason == "Repairs 3 sentences, 3 that no other likely repair does; like NP → D N"
+    variants = [ranking[position] for position in ranking.variants(0)]
+    assert all(variant.variant_of == 0 for variant in variants)
+    assert not set(ranking.variants(0)) & set(ranking.entries())
+
+
+def test_variants_through_a_unary_chain_are_one_entry(demo_ranking):
+    entry = demo_ranking.position(rule("NounGroup -> VerbIng NounGroup"))
+    for text in "Compound -> VerbIng Compound", "NounGroup -> IngVP NounGroup", "Nominal -> VerbIng Nominal":
+        assert demo_ranking[demo_ranking.position(rule(text))].variant_of == entry
+
+
+def test_after_a_rejection_a_variant_takes_its_place(demo_ranking):
+    position = demo_ranking.position(rule("NounGroup -> VerbIng NounGroup"))
+    rejected, variant = demo_ranking[position], demo_ranking[demo_ranking.variants(position)[0]]
+    after = wb.finish(demo_ranking.rerank_steps([rejected.rule]))
+    promoted = after[after.position(variant.rule)]
+    assert (after.position(rejected.rule), promoted.variant_of) == (None, None)
+    assert promoted.gp > variant.gp
+
+
+def test_each_cycles_graph_shares_out_one(demo_ranking):
+    parse = demo_ranking.instances(demo_ranking[0])[0].parse
+    shares = []
+    for cycle in range(demo_ranking.cycles + 1):
+        graph = demo_ranking.graph(parse, cycle)
+        assert graph.nodes[0]["lp"] == 1
+        shares.append(sum(data["lp"] for _, data in graph.nodes(data=True) if data.get("rule") == demo_ranking[0].rule))
+    assert shares[0] < shares[-1] == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("sentence", "word", "meant"),
+    [
+        ("the kettel boils", "kettel", "kettle"),
+        ("teh pot boils", "teh", "the"),
+        ("the ketle fills the cupp", "cupp", "cup"),
+        ("the urn boils", "urn", None),
+        ("the pot kettel", "kettel", None),
+    ],
+)
+def test_a_slip_for_a_known_word_is_pointed_out(sentence, word, meant):
+    ranking = wb.suggest(coverage(GRAMMAR, f"the kettle boils\n{sentence}"))
+    found = next(hypothesis for hypothesis in ranking if hypothesis.rule.word == word)
+    assert (found.typo_of, "typing mistake" in found.reason) == (meant, bool(meant))
+
+
+def test_spelling_is_learnt_from_the_lexicon():
+    stems = ["kilt", "pams", "dorn", "wugg", "blip"]
+    words = {"One": [*stems, "zork"], "Many": [stem + "ak" for stem in stems], "Name": ["Ula", "Omo", "Ebi"]}
+    spelling = Spelling(wb.Grammar(wb.Rule(tag, (wb.Word(word),)) for tag in words for word in words[tag]))
+    assert [spelling.tags[spelling.guess(word).argmax()] for word in ("zorkak", "tivak", "Ifo")] == [
+        "Many",
+        "Many",
+        "Name",
+    ]
+
+
+@pytest.mark.parametrize("ranker", ["likelihood", "plausibility"])
+@pytest.mark.parametrize("bad", ["my cup fills Ada", "my cup fills your pot"], ids=["once", "twice"])
+def test_a_hypothesis_that_lets_a_bad_sentence_in_is_flagged_and_demoted(ranker, bad):
+    plain, flagged = (wb.suggest(coverage(GRAMMAR, text), ranker=ranker) for text in (CORPUS, f"{CORPUS}*{bad}"))
+    position = flagged.position(rule("NP -> P N"))
+    assert position > plain.position(rule("NP -> P N"))
+    assert flagged[position].bad_lines == (7,)
+    assert flagged[position].reason.startswith("Lets in 1 bad sentence")
+    assert all(7 not in hypothesis.lines for hypothesis in flagged)
+    assert not flagged[0].bad_lines
+
+
+def test_copies_of_one_sentence_are_no_evidence_for_a_rule():
+    assert wb.acquire(coverage(GRAMMAR, "the kettle boils\n" + "my kettle boils\n" * 9)).accepted == ()
+
+
+@pytest.mark.parametrize("name", ["rules-2", "mixed-3"])
+def test_removed_rules_are_rediscovered(name):
+    case = public_data(f"rediscovery/{name}")
+    ranking = wb.suggest(
+        wb.check(wb.load_grammar(case / "grammar.cfg"), wb.load_corpus(case / "corpus.txt", tokenized=True))
+    )
+    top = [[hypothesis.lhs, list(hypothesis.rhs)] for hypothesis in ranking[:200] if hypothesis.kind == "rule"][:10]
+    assert sum(removed in top for removed in json.loads((case / "removed.json").read_text())["rules"]) >= 6
