@@ -50,7 +50,8 @@ def test_a_marked_sentence_yields_nothing_and_flags_what_lets_it_in(user):
     ranking = window.session.ranking
     assert not any({6, 9} & set(hypothesis.lines) for hypothesis in ranking)
     assert ranking[ranking.position(rule("NP -> P N"))].bad_lines == (6,)
-    user.press("Ctrl+Z", "Ctrl+Z", "Ctrl+1", "Home")
+    user.press("Ctrl+Z", "Ctrl+Z", "Ctrl+1")
+    user.press("Home")
     assert (page.selected.rule, page.selected.bad_lines) == (rule("NP -> P N"), ())
 
 

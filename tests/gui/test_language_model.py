@@ -7,7 +7,8 @@ def test_train_on_the_corpus_step_through_a_sentence_save_and_open(user):
     page = window.language_model
     user.press("Ctrl+6", "Ctrl+Return", "T", "Ctrl+A")
     user.type("the <b>contract ended")
-    user.press("Return", "Home")
+    user.press("Return")
+    user.press("Home")
     steps = lm.trace(page.model, "the <b>contract ended")
     assert [step.token for step in page.words.rows] == [step.token for step in steps]
     assert page.plot.diagram.figure().axes[0].patches[1].get_height() == steps[1].surprisal

@@ -129,13 +129,13 @@ def test_the_graph_has_a_slider_folds_and_links(user):
 def test_a_filter_is_switched_from_the_menu(user):
     user.copy_example()
     window = user.start()
-    assert rule("NP -> V") not in listed(window)
+    assert window.session.ranking.position(rule("NP -> V")) is None
     user.press("Alt+R")
     menu = user.focus
     action = next(action for action in menu.actions() if "One Daughter" in action.text())
     assert action.isChecked()
     user.click(menu, menu.actionGeometry(action).center())
-    assert rule("NP -> V") in listed(window)
+    assert window.session.ranking.position(rule("NP -> V")) is not None
 
 
 def test_work_can_be_cancelled_and_started_again(user):

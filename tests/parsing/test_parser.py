@@ -181,3 +181,5 @@ def test_rule_use_lists_the_sentences_of_best_trees(demo):
 def test_repeating_something_that_can_be_empty():
     # A* is empty with probability 0.5 / (1 - 0.5 × 0.5), and its loop is passed more than once on average.
     assert parse("S -> A* 'b'\nA -> 'a' |", "b").log_prob == pytest.approx(math.log(2 / 3))
+    series = sum(0.7 * 0.3 ** (n - 1) * n * 0.25 * 0.75 ** (n - 1) for n in range(1, 60))
+    assert parse("S -> B+{0.3}\nB -> 'y' [0.25] | [0.75]", "y").log_prob == pytest.approx(math.log(series))

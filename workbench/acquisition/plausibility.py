@@ -17,6 +17,7 @@ from workbench.steps import Progress, Steps
 
 DELETION_RATIO = 0.1
 QUIET_CYCLES = 5
+_HARMFUL_SHARE = 1e-3  # low enough that any rival which lets no bad sentence in deletes it
 
 
 @kernel
@@ -72,7 +73,7 @@ class Graphs:
     pool: Pool
 
     def rank_steps(self, rejected: Flags, harmful: Flags) -> Steps[Iteration]:
-        return _iterate(self.pool, rejected)
+        return _iterate(self.pool, np.where(rejected, 0.0, np.where(harmful, _HARMFUL_SHARE, 1.0)))
 
 
 def prepare(coverage: Coverage, options: GeneratorOptions, executor: Executor | None) -> Steps[Graphs]:
@@ -80,10 +81,10 @@ def prepare(coverage: Coverage, options: GeneratorOptions, executor: Executor | 
     return Graphs((yield from pool_steps(coverage, compiled, make_guide(compiled, options), options, executor)))
 
 
-def _iterate(pool: Pool, rejected: Flags) -> Steps[Iteration]:
-    """The score is -log(1 - GP). `rejected` is by hypothesis."""
+def _iterate(pool: Pool, allowance: Floats) -> Steps[Iteration]:
+    """The score is -log(1 - GP). `allowance` is by hypothesis: the share of its initial LP that it gets."""
     hypothesis = pool.instance_hypothesis
-    instance_lp = np.where(rejected[hypothesis], 0.0, pool.gathered("initial_lp"))
+    instance_lp = allowance[hypothesis] * pool.gathered("initial_lp")
     cut = np.zeros(len(pool.links.child), np.int32)
     history: list[tuple[Ints, Floats]] = []
     left, quiet = np.flatnonzero(instance_lp), 0

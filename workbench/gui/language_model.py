@@ -38,7 +38,7 @@ def _heads(parse: lm.PartialParse) -> Cell:
 
 _WORD_COLUMNS = [
     Column("Word", lambda step: step.token + ("  (unknown)" if step.actual.word == "<unk>" else "")),
-    Column("Surprisal", lambda step: f"{step.surprisal:.1f}", 5, True, "In bits, under the interpolated model"),
+    Column("Surprisal", lambda step: f"{step.surprisal:.1f}", 5, True, "In bits, under the structured model"),
     Column("Trigram", lambda step: f"{step.trigram_surprisal:.1f}", 5, True, "In bits, under the trigram alone"),
 ]
 _PARSE_COLUMNS = [
@@ -50,7 +50,7 @@ _PARSE_COLUMNS = [
 ]
 _NEXT_COLUMNS = [
     Column("Likeliest next", lambda row: Cell(row[0].word, "new" if row[1] else "ink")),
-    Column("Model", lambda row: Cell(f"{row[0].interpolated:.3f}", bar=row[0].interpolated), 5, True),
+    Column("Model", lambda row: Cell(f"{row[0].structured:.3f}", bar=row[0].structured), 5, True),
     Column("Trigram", lambda row: Cell(f"{row[0].trigram:.3f}", bar=row[0].trigram), 5, True),
 ]
 
@@ -84,6 +84,7 @@ class LanguageModelPage(Page):
         self.setFocusProxy(self.words)
 
         self.sentence.returnPressed.connect(self._trace)
+        self.sentence.returnPressed.connect(self.words.setFocus)
         self.words.chosen.connect(self._show_step)
         self.parses.chosen.connect(self._show_parse)
         self.lane.cancelled.connect(lambda: self.note.setText("Training was cancelled."))
@@ -166,7 +167,6 @@ class LanguageModelPage(Page):
     def _trace(self) -> None:
         model, text = self.model, " ".join(self.sentence.text().split()[:_LONGEST])
         if model and text:
-            self.words.setFocus()
             self._trace_lane.call(lambda: lm.trace(model, text), self._show_trace)
         else:
             self._trace_lane.cancel()

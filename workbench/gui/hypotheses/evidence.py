@@ -78,7 +78,7 @@ class Evidence(QWidget):
     def show_hypothesis(self, ranking: Ranking, hypothesis: Hypothesis) -> None:
         self.heading.setText(hypothesis.rule.notation("→"))
         self.summary.setText(hypothesis.reason + ".")
-        clicked, self._clicked = self._clicked, None
+        clicked = self._clicked if self._clicked and self._clicked[1].rule == hypothesis.rule else None
         self._lane.call(
             lambda: (ranking.instances(hypothesis), ranking.rivals(hypothesis)),
             lambda found: self._take(ranking, hypothesis, *found, clicked),
