@@ -18,4 +18,31 @@ def test_every_example_is_sound_and_fits_its_corpus(grammar, corpus):
     loaded = wb.load_grammar(grammar)
     result = wb.check(loaded, wb.load_corpus(corpus, loaded))
     assert wb.lint(loaded) == []
-    assert result.parsed >= result.total * 0.4
+    good = [parse for parse in result if parse.sentence.expected is not False]
+    assert result.parsed >= len(good) * 0.4
+
+
+@pytest.fixture(scope="module")
+def agreement():
+    grammar = wb.load_grammar(shipped.GRAMMARS / "agreement.fcfg")
+    missing = wb.load_grammar(DATA / "agreement_missing.fcfg").rules
+    return grammar, missing, wb.load_corpus(shipped.CORPORA / "agreement.txt", grammar)
+
+
+def test_the_feature_demo_behaves_once_its_rule_and_ten_entries_are_back(agreement):
+    grammar, missing, corpus = agreement
+    assert sorted(rule.word is not None for rule in missing) == [False] + [True] * 10
+    whole = wb.Grammar([*grammar.rules, *missing], grammar.start)
+    assert wb.lint(whole) == []
+    result = wb.check(whole, corpus)
+    assert [str(parse.sentence) for parse in result if not parse.as_expected] == []
+    bad = [parse for parse in result if parse.sentence.expected is False]
+    assert len(bad) >= 40
+    assert all(parse.clash for parse in bad)
+
+
+def test_several_sentences_of_the_feature_demo_need_each_missing_line(agreement):
+    grammar, missing, corpus = agreement
+    for withheld in missing:
+        parser = wb.Parser(wb.Grammar([*grammar.rules, *(rule for rule in missing if rule != withheld)], grammar.start))
+        assert sum(not parser.parse(sentence).as_expected for sentence in corpus) >= 3, withheld

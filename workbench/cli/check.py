@@ -51,6 +51,16 @@ def describe(parse: wb.Parse) -> dict[str, object]:
         entry["skipped"] = parse.skipped
     elif not parse.parsed:
         entry["fragments"] = [str(fragment) for fragment in parse.fragments]
+    if clash := parse.clash:
+        entry["clash"] = {
+            "rule": clash.rule and clash.rule.notation(),
+            "rule_line": clash.rule and clash.rule.line,
+            "span": [clash.start, clash.end],
+            "feature": clash.feature,
+            "values": clash.values,
+            "sources": clash.sources,
+            "text": str(clash),
+        }
     if parse.sentence.expected is not None:
         entry |= {"expected": parse.sentence.expected, "as_expected": parse.as_expected}
     return entry

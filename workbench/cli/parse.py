@@ -14,6 +14,7 @@ def parse(
     grammar: options.GrammarPath,
     sentence: Annotated[str, typer.Argument(metavar="SENTENCE", help="The sentence, in quotes.")],
     trees: Annotated[int, typer.Option("--trees", "-n", min=1, help="How many trees to show.")] = 3,
+    features: Annotated[bool, typer.Option(help="Show each node's features, if the grammar has any.")] = True,
     tokenized: options.Tokenized = False,
     json: options.Json = False,
     encoding: options.Encoding = None,
@@ -24,13 +25,20 @@ def parse(
     result = parser.parse(wb.Sentence(wb.tokenize(sentence, parser.grammar, tokenized=tokenized), line=1))
     best = list(itertools.islice(result.trees(), trees))
     if json:
-        listed = [{"tree": str(tree), "log_prob": finite(log_prob)} for tree, log_prob in best]
+        listed = [_describe_tree(scored, features and parser.grammar.has_features) for scored in best]
         print_json(describe(result) | {"trees": listed})
     elif result.parsed:
         print(f"parses: {result.count_text}, log probability {result.log_prob:.4f}")
         for number, (tree, log_prob) in enumerate(best, 1):
-            print(f"\n{number}. log probability {log_prob:.4f}\n{tree.pretty()}")
+            print(f"\n{number}. log probability {log_prob:.4f}\n{tree.pretty(features=features)}")
     else:
         print(f"no parse; {result.remark}")
         for fragment in () if result.skipped else result.fragments:
-            print(fragment if isinstance(fragment, str) else fragment.pretty())
+            print(fragment if isinstance(fragment, str) else fragment.pretty(features=features))
+
+
+def _describe_tree(scored: "wb.ScoredTree", features: bool) -> dict[str, object]:
+    entry: dict[str, object] = {"tree": str(scored.tree), "log_prob": finite(scored.log_prob)}
+    if features:
+        entry["categories"] = [node.category for node in scored.tree.subtrees()]
+    return entry

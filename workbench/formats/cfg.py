@@ -1,18 +1,21 @@
-"""Grammars in NLTK's .cfg and .pcfg notation."""
+"""Grammars in NLTK's .cfg, .pcfg and .fcfg notation."""
 
 import re
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, field
 
-from workbench.formats.cfg_syntax import ARROW, HEAD, Mistake, Token, is_odd_name, read_rules, scan
+from workbench.formats.cfg_syntax import ARROW, HEAD, Mistake, Token, is_odd_name, read_feature_rules, read_rules, scan
+from workbench.formats.fcfg_syntax import FeatureMistake, features_end, has_features, read_categories
 from workbench.formats.text import StrPath, TextFile, clean, read_text, write_atomically
+from workbench.grammar.features import Features
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Rule
 from workbench.problems import InputError, Problem, refusal
 
 MAX_MISTAKES = 50
 
-_START = re.compile(r"\s*%\s*start\s+(\S+)\s*(?:#.*)?$")
+_START = re.compile(r"\s*%\s*start\s+([^\s\[]*\[.*?\]\S*?|\S+)\s*(?:#.*)?$")
+_LAST_ARROW = re.compile(rf"\s*{ARROW}$")
 # The Penn Treebank has a tag `#`. Any other line that starts with one is a comment.
 _POUND_RULE = re.compile(rf"#\s+{ARROW}\s+['\"][#£]['\"]")
 
@@ -25,8 +28,16 @@ class Statement:
     first_line: int
     last_line: int
     tokens: list[Token] = field(default_factory=list)
+    mother: str = ""  # as written, with any features
 
-    def rules(self) -> list[Rule]:
+    @property
+    def has_features(self) -> bool:
+        return has_features(self.mother) or any(token.kind in ("features", "bundle") for token in self.tokens)
+
+    def rules(self, features: bool = False) -> list[Rule]:
+        """`A/B` is a plain name, unless this statement has `features`, or the grammar around it."""
+        if features or self.has_features:
+            return read_feature_rules(self.mother, self.tokens, self.first_line)
         return read_rules(self.lhs or "", self.tokens, self.first_line)
 
 
@@ -42,7 +53,8 @@ def loads_grammar(text: str, *, source: str = "grammar") -> Grammar:
 
 def dumps_grammar(grammar: Grammar) -> str:
     """The grammar's text, a rule a line. NLTK reads it, unless it uses what NLTK's notation lacks."""
-    return "".join(f"{line}\n" for line in [f"%start {grammar.start}", *grammar.rules])
+    start = grammar.start_features.spelt([grammar.start])[0] if grammar.start_features else grammar.start
+    return "".join(f"{line}\n" for line in [f"%start {start}", *grammar.rules])
 
 
 def dump_grammar(grammar: Grammar, path: StrPath) -> None:
@@ -54,15 +66,18 @@ def read_grammar_file(file: TextFile) -> Grammar:
     lines = [clean(line) for line in file.text.split("\n")]
     rules: list[Rule] = []
     mistakes = []
-    start, start_line, has_arrows = None, 0, False
-    for statement in statements(enumerate(lines, 1), defined_odd_names(lines)):
+    start, start_features, start_line, has_arrows = None, None, 0, False
+    found = list(statements(enumerate(lines, 1), defined_odd_names(lines)))
+    features = ("[" in file.text or "/?" in file.text) and any(statement.has_features for statement in found)
+    for statement in found:
         has_arrows = has_arrows or statement.lhs is not None
         line = lines[statement.first_line - 1]
         try:
             if statement.lhs is not None:
-                rules += statement.rules()
+                rules += statement.rules(features)
             elif directive := _START.match(line):
-                start, start_line = directive[1], statement.first_line
+                start_line = statement.first_line
+                start, start_features = _read_start(directive[1], start_line) if features else (directive[1], None)
             else:
                 raise Mistake(statement.first_line, _why_no_rule(line))
         except Mistake as mistake:
@@ -73,27 +88,37 @@ def read_grammar_file(file: TextFile) -> Grammar:
     if mistakes:
         raise InputError(_shortened(mistakes))
     warnings = [*file.warnings, *_empty_words(rules, file.source)]
-    return Grammar(rules, start, source=file.source, start_line=start_line, warnings=warnings)
+    return Grammar(
+        rules, start, source=file.source, start_line=start_line, start_features=start_features, warnings=warnings
+    )
 
 
-def read_rule_line(text: str, odd_names: Container[str] = ()) -> list[Rule]:
-    """The rules on one typed line. Raises Mistake."""
+def _read_start(text: str, line: int) -> tuple[str, Features | None]:
+    try:
+        (name,), features = read_categories((text,))
+    except FeatureMistake as mistake:
+        raise Mistake(line, str(mistake)) from None
+    return name, features
+
+
+def read_rule_line(text: str, odd_names: Container[str] = (), features: bool = False) -> list[Rule]:
+    """The rules on one typed line, for a grammar with or without `features`. Raises Mistake."""
     found = list(statements([(1, clean(text))], odd_names))
     if not found or found[0].lhs is None:
         raise Mistake(1, _why_no_rule(text) if found else "there is no rule here")
-    return found[0].rules()
+    return found[0].rules(features)
 
 
 def defined_odd_names(lines: Iterable[str]) -> set[str]:
     heads = (HEAD.match(line) for line in lines if not _is_comment(line))
-    return {name for head in heads if head and is_odd_name(name := head[1] or head[2])}
+    return {name for head in heads if head and is_odd_name(name := head[1] or head[2]) and "[" not in name}
 
 
 def statements(lines: Iterable[tuple[int, str]], odd_names: Container[str]) -> Iterator[Statement]:
     """Group numbered lines. A rule goes on after a backslash, and on a line that starts with `|`."""
     current: Statement | None = None
     continued = False
-    for number, line in lines:
+    for number, last, line in _whole_brackets(lines):
         stripped = line.lstrip()
         if not stripped or _is_comment(stripped):
             continued = continued and bool(stripped)
@@ -104,12 +129,33 @@ def statements(lines: Iterable[tuple[int, str]], odd_names: Container[str]) -> I
             if current:
                 yield current
             current = Statement(head and (head[1] or head[2]), number, number)
+            current.mother = _mother(head) if head else ""
         tokens = [t for t in scan(line, number, head.end() if head else 0, odd_names) if t.kind != "comment"]
         continued = bool(tokens) and tokens[-1].kind == "continuation"
         current.tokens += tokens[:-1] if continued else tokens
-        current.last_line = number
+        current.last_line = last
     if current:
         yield current
+
+
+def _mother(head: re.Match[str]) -> str:
+    return _LAST_ARROW.sub("", head[0]).strip() if has_features(head[0]) else head[1] or head[2]
+
+
+def _whole_brackets(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, int, str]]:
+    """Each line's first and last number, and its text. A backslash inside features joins the next line on."""
+    remaining = iter(lines)
+    for first, text in remaining:
+        last = first
+        while "[" in text and text.rstrip().endswith("\\") and _breaks_off(text) and (more := next(remaining, None)):
+            last, text = more[0], f"{text.rstrip()[:-1]} {more[1].strip()}"
+        yield first, last, text
+
+
+def _breaks_off(text: str) -> bool:
+    """Whether a line ends inside features, or between a mother's features and its arrow."""
+    kinds = [token.kind for token in scan(text, 0)]
+    return "unclosed_features" in kinds or kinds in (["name", "features", "continuation"], ["bundle", "continuation"])
 
 
 def _is_comment(line: str) -> bool:
@@ -123,10 +169,12 @@ def _why_no_rule(line: str) -> str:
         return "the only directive is '%start', followed by one category"
     if first.startswith("|"):
         return "'|' continues a rule, but none stands before it"
+    if "[" in first and features_end(line, line.index("[")) is None:
+        return f"a '[' is never closed in {line.strip()[:30]}"
     if arrow := re.search(ARROW, line):
         left = line[: arrow.start()].strip()
-        if "[" in left:
-            return f"{left} has features, and only context-free grammars can be read"
+        if re.fullmatch(r"\S+\s+\[.*\]", left):
+            return f"features must follow {first} without a space"
         return f"the left side must be one category, not '{left}'" if left else "the left side is missing"
     return f"expected '->' after {first[:40]}"
 

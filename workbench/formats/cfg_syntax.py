@@ -1,4 +1,4 @@
-"""The syntax of one statement in a .cfg or .pcfg file."""
+"""The syntax of one statement in a .cfg, .pcfg or .fcfg file."""
 
 import math
 import re
@@ -6,13 +6,23 @@ from collections.abc import Container, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from workbench.formats.fcfg_syntax import BUNDLE_START, FeatureMistake, features_end, read_categories
 from workbench.formats.text import clean
-from workbench.grammar.rules import Element, Group, Repeat, Rule, Word
+from workbench.grammar.rules import Element, Group, Repeat, Rule, Word, renamed
 
 MAX_NESTING = 50
 
 ARROW = r"(?:-{1,2}>|={1,2}>|::=|→|⟶|⇒|[–—]>)"
-HEAD = re.compile(rf"\s*(\S+)\s+{ARROW}|\s*(\S+?){ARROW}")
+# What stands between a name and the arrow when the mother has features.
+_FEATURES = rf"(?:/[\w-]++)*+(?:/?\[.*?\]|/\?[\w-]+?)(?:/\??[\w-]+?)*\s*{ARROW}"
+# Group 1 or 2 is the mother's bare name, or all of a mother that has no name.
+HEAD = re.compile(
+    rf"""\s*(?:\(\d+\)(?=[\w-]*\[))?
+        ( [^\s\[\]/|>=→⟶⇒]++(?={_FEATURES}) | \[.*?\](?=(?:/\S+?)?\s*{ARROW}) | \S+(?=\s+{ARROW}) )
+        (?:{_FEATURES}|(?:/\S+?)?\s*{ARROW})
+    | \s*(\S+?){ARROW}""",
+    re.VERBOSE,
+)
 _TOKEN = re.compile(
     rf"""\s*(?:
       (?P<word>'[^']*'|"[^"]*"|[‘’][^‘’]*(?:’\w[^‘’]*)*[’']|[“”„][^“”]*[”“"])
@@ -31,6 +41,8 @@ _TOKEN = re.compile(
 _ESCAPED_WORD = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\"""")
 _CHUNK = re.compile(r"[^\s|()\[\]{}]+")
 _PLAIN_NAME = re.compile(r"""[^\s'"|()\[\]{}?*+#\\]+""")
+_WEIGHT_START = re.compile(r"\[\s*[-+]?[.,]?\d[^=\[\]]*\]")
+_TAG = re.compile(r"\(\d+\)(?=[\w-]*\[)(?!\[[\d.])")
 _NUMBER = re.compile(r"\s*\+?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?\s*")
 
 
@@ -41,7 +53,7 @@ class Mistake(Exception):
 
 
 class Token(NamedTuple):
-    kind: str  # a group of _TOKEN
+    kind: str  # a group of _TOKEN, or "escaped", "features", "bundle", "tag" or "unclosed_features"
     text: str
     line: int
     start: int
@@ -54,15 +66,51 @@ def is_odd_name(name: str) -> bool:
 
 def scan(text: str, line: int, position: int = 0, odd_names: Container[str] = ()) -> Iterator[Token]:
     """The tokens of one line. `odd_names` are read as categories, since the file defines them."""
+    may_have_features = "[" in text or "/?" in text
     while match := _TOKEN.match(text, position):
         kind = match.lastgroup or ""
         start, position = match.span(kind)
-        if odd_names and (end := _odd_name_end(text, start, odd_names)):
+        if may_have_features and (found := _feature_token(text, kind, start, position)):
+            kind, position = found
+        elif odd_names and (end := _odd_name_end(text, start, odd_names)):
             kind, position = "name", end
         elif kind == "word" and text[position - 2] == "\\" and _has_escapes(text, start, position):
             escaped = _ESCAPED_WORD.match(text, start)
             kind, position = ("escaped", escaped.end()) if escaped else (kind, position)
         yield Token(kind, text[start:position], line, start)
+
+
+def _feature_token(text: str, kind: str, start: int, end: int) -> tuple[str, int] | None:
+    """The kind and the end of a token that belongs to a category with features."""
+    if kind == "name" and "/" in text[start:end] and _opens_features(text, end):
+        slash = text.index("/", start)
+        return ("name", slash) if slash > start else _features_from(text, start, "features")
+    if text[start] == "[":
+        if _follows_name(text, start) and _opens_features(text, start):
+            return _features_from(text, start, "features")
+        if BUNDLE_START.match(text, start):
+            return _features_from(text, start, "bundle")
+    elif text[start] == "(" and (tag := _TAG.match(text, start)):
+        return "tag", tag.end()
+    return None
+
+
+def _follows_name(text: str, position: int) -> bool:
+    before = text[position - 1 : position]
+    if before == "'":  # the prime of N', unless it closes a word
+        return text.count("'", text.rfind(" ", 0, position) + 1, position) == 1 and "=" in text[position:]
+    return bool(_PLAIN_NAME.match(before)) and before not in ">→⟶⇒=’”"
+
+
+def _opens_features(text: str, position: int) -> bool:
+    if text.startswith("[", position):
+        return not _WEIGHT_START.match(text, position)
+    return text.startswith("/?", position - 1) and text[position + 1 : position + 2].isidentifier()
+
+
+def _features_from(text: str, start: int, kind: str) -> tuple[str, int]:
+    end = features_end(text, start)
+    return ("unclosed_features", len(text)) if end is None else (kind, end)
 
 
 def _odd_name_end(text: str, start: int, odd_names: Container[str]) -> int:
@@ -80,14 +128,45 @@ def _has_escapes(text: str, start: int, end: int) -> bool:
     return text[end] not in "|[)" or {"'", '"'} <= set(text[start:end])
 
 
+def read_feature_rules(mother: str, tokens: list[Token], line: int) -> list[Rule]:
+    """The rules of a statement in a feature grammar, where `A/B` is an A with a slash. `mother` is as written."""
+    rules = []
+    for rule in _read_alternatives(mother, _whole_categories(tokens), line):
+        try:
+            names, features = read_categories(tuple(rule.categories))
+        except FeatureMistake as mistake:
+            raise Mistake(rule.line, str(mistake)) from None
+        _check_mother(names[0].strip("[]"), line)
+        rules.append(Rule(names[0], renamed(rule.rhs, iter(names[1:])), rule.weight, rule.line, features))
+    return rules
+
+
+def _whole_categories(tokens: list[Token]) -> list[Token]:
+    """The tokens, with each category's tag, name and features as one name."""
+    joined: list[Token] = []
+    for token in tokens:
+        before = joined[-1].kind if joined else ""
+        if before == "tag" or (before == "name" and token.kind == "features"):
+            joined[-1] = joined[-1]._replace(kind="name", text=joined[-1].text + token.text)
+        else:
+            joined.append(token._replace(kind="name") if token.kind == "bundle" else token)
+    return joined
+
+
 def read_rules(lhs: str, tokens: list[Token], line: int) -> list[Rule]:
     """The rules that a head and the tokens after its arrow stand for."""
-    if "[" in lhs:
-        raise Mistake(line, f"{lhs} has features, and only context-free grammars can be read")
+    _check_mother(lhs, line)
+    return _read_alternatives(lhs, tokens, line)
+
+
+def _check_mother(lhs: str, line: int) -> None:
     if len(lhs) > 2 and lhs[0] in "'\"" and lhs[-1] == lhs[0]:
         raise Mistake(line, f"the left side must be a category, not the word {lhs}")
     if re.search(r"[|(){}\]]", lhs):
         raise Mistake(line, f"the left side must be one category, not {lhs}")
+
+
+def _read_alternatives(lhs: str, tokens: list[Token], line: int) -> list[Rule]:
     levels = [[_Alternative(line)]]  # the alternatives of the rule, then of each open group
     for token in tokens:
         if token.kind == "name":
@@ -163,14 +242,13 @@ def _number(token: Token) -> float:
     text = token.text[1:-1]
     if _NUMBER.fullmatch(text) and math.isfinite(number := float(text.replace(",", "."))) and number < 1e300:
         return number
-    if re.search(r"=|[-+][^\W\d]", text):
-        raise Mistake(token.line, f"{token.text} holds features, and only context-free grammars can be read")
     raise Mistake(token.line, f"{token.text} is not a probability: write a number of 0 or more")
 
 
 def _misplaced(token: Token) -> str:
     return {
         "unclosed": f"the quote that opens {token.text.strip()[:30]} is never closed",
+        "unclosed_features": f"a '[' is never closed in {token.text.strip()[:30]}",
         "arrow": f"a second '{token.text}': write one rule on each line",
         "share": f"{token.text} must follow '?', '*' or '+'",
     }.get(token.kind, "a '[' is never closed" if token.text == "[" else f"unexpected '{token.text}'")

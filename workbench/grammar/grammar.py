@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from workbench.grammar.features import Features
 from workbench.grammar.rules import Rule, Word
 from workbench.problems import Problem
 
@@ -13,10 +14,11 @@ SUM_TOLERANCE = 0.01
 
 
 class Grammar:
-    """An immutable context-free grammar.
+    """An immutable grammar, context-free or with features.
 
     A rule given twice counts once, with its weights added. `source` names the grammar in messages, and
-    `warnings` holds what its reader had to assume.
+    `warnings` holds what its reader had to assume. A sentence must unify with `start_features`; without a
+    `start` they are those of the first rule's mother, as in NLTK.
     """
 
     def __init__(
@@ -26,6 +28,7 @@ class Grammar:
         *,
         source: str = "grammar",
         start_line: int = 0,
+        start_features: Features | None = None,
         warnings: Iterable[Problem] = (),
     ) -> None:
         distinct: dict[Rule, Rule] = {}
@@ -41,6 +44,9 @@ class Grammar:
             raise ValueError("a grammar needs at least one rule")
         self.rules = tuple(distinct.values())
         self.start = start or self.rules[0].lhs
+        if not start and (features := self.rules[0].features):
+            start_features = start_features or features.select(0).without_terms()
+        self.start_features = None if start_features is None or start_features.is_blank else start_features
         self.source = source
         self.warnings = tuple(warnings)
         self._start_line = start_line  # 0 where no %start line names it
@@ -68,6 +74,23 @@ class Grammar:
     @cached_property
     def words(self) -> frozenset[str]:
         return frozenset(s.text for rule in self.rules for s in rule.symbols() if isinstance(s, Word))
+
+    @cached_property
+    def has_features(self) -> bool:
+        return self.start_features is not None or any(rule.features is not None for rule in self.rules)
+
+    @property
+    def skeleton(self) -> "Grammar":
+        """The context-free grammar that is left without the features. Rules that become one add their weights."""
+        return self._skeleton if self.has_features else self
+
+    @cached_property
+    def _skeleton(self) -> "Grammar":
+        mass: dict[Rule, float] = {}
+        for rule, probability in zip(self.rules, self.probabilities, strict=True):
+            mass[rule.skeleton] = mass.get(rule.skeleton, 0) + probability
+        rules = [replace(rule, weight=weight) for rule, weight in mass.items()] if self.is_weighted else mass
+        return Grammar(rules, self.start, source=self.source, start_line=self._start_line)
 
     @cached_property
     def is_weighted(self) -> bool:

@@ -6,6 +6,9 @@ from collections.abc import Callable, Iterable, Iterator
 
 import networkx as nx
 
+from workbench.grammar import features_lint
+from workbench.grammar.features_lint import Finding
+from workbench.grammar.features_text import BUNDLE
 from workbench.grammar.grammar import SUM_TOLERANCE, Grammar
 from workbench.grammar.networks import rule_network
 from workbench.grammar.rules import Element, Group, Repeat, Rule, Word
@@ -13,8 +16,6 @@ from workbench.problems import Problem
 
 # Looking for a near name compares with every category, so only the first faults get one.
 _MAX_SUGGESTIONS = 30
-
-_Finding = tuple[int, str, str]  # line, kind, message
 
 
 def lint(grammar: Grammar) -> list[Problem]:
@@ -28,7 +29,7 @@ def lint(grammar: Grammar) -> list[Problem]:
         *_doubtful_start(grammar, daughters, reachable),
         *_unreachable(grammar, reachable),
         *_unproductive(grammar),
-        *_cycles(grammar),
+        *(_feature_faults(grammar) if grammar.has_features else _cycles(grammar)),
         *_weights(grammar),
         *_repeated(grammar),
     ]
@@ -59,7 +60,7 @@ def _reachable(start: str, daughters: dict[str, set[str]]) -> set[str]:
     return reached
 
 
-def _undefined(grammar: Grammar, reachable: set[str]) -> Iterator[_Finding]:
+def _undefined(grammar: Grammar, reachable: set[str]) -> Iterator[Finding]:
     missing = {category for category in grammar.categories if not grammar.rules_for(category)}
     if not missing:
         return
@@ -77,6 +78,8 @@ def _undefined(grammar: Grammar, reachable: set[str]) -> Iterator[_Finding]:
 
 
 def _hint(category: str, unused: list[str], defined: list[str]) -> str:
+    if category == BUNDLE:
+        return ". Features must follow their category's name without a space"
     if category.lower() in ("ε", "λ", "eps", "epsilon"):
         return ". For an empty rule, leave the alternative blank"
     if near := nearest_name(category, unused) or nearest_name(category, defined):
@@ -86,7 +89,7 @@ def _hint(category: str, unused: list[str], defined: list[str]) -> str:
     return ""
 
 
-def _doubtful_start(grammar: Grammar, daughters: dict[str, set[str]], reachable: set[str]) -> Iterator[_Finding]:
+def _doubtful_start(grammar: Grammar, daughters: dict[str, set[str]], reachable: set[str]) -> Iterator[Finding]:
     """Another category reaches the start symbol, or most of the grammar, and the start symbol does not."""
     mothers = [c for c in grammar.categories if c not in reachable and daughters[c]]
     used = {daughter for mother in mothers for daughter in daughters[mother] - {mother}}
@@ -106,7 +109,7 @@ def _doubtful_start(grammar: Grammar, daughters: dict[str, set[str]], reachable:
         )
 
 
-def _unreachable(grammar: Grammar, reachable: set[str]) -> Iterator[_Finding]:
+def _unreachable(grammar: Grammar, reachable: set[str]) -> Iterator[Finding]:
     for category in grammar.categories:
         if category not in reachable and grammar.rules_for(category):
             message = f"{category} is unreachable: no derivation from {grammar.start} uses it"
@@ -145,7 +148,7 @@ def _deriving(grammar: Grammar, words: bool) -> set[str]:
     return found
 
 
-def _unproductive(grammar: Grammar) -> Iterator[_Finding]:
+def _unproductive(grammar: Grammar) -> Iterator[Finding]:
     productive = _deriving(grammar, words=True)
     for category in grammar.categories:
         if category not in productive and (rules := grammar.rules_for(category)):
@@ -155,7 +158,7 @@ def _unproductive(grammar: Grammar) -> Iterator[_Finding]:
             yield rules[0].line, "unproductive", message
 
 
-def _cycles(grammar: Grammar) -> Iterator[_Finding]:
+def _cycles(grammar: Grammar) -> Iterator[Finding]:
     nullable = _deriving(grammar, words=False)
     graph: nx.DiGraph[str] = nx.DiGraph()
     for rule in grammar.rules:
@@ -196,7 +199,19 @@ def _pattern_cycles(rule: Rule, is_nullable: Callable[[object], bool]) -> tuple[
     return alone, endless
 
 
-def _weights(grammar: Grammar) -> Iterator[_Finding]:
+def _feature_faults(grammar: Grammar) -> Iterator[Finding]:
+    builders = features_lint.Builders(grammar)
+    yield from features_lint.unmatched(grammar, builders)
+    yield from features_lint.cycles(grammar, builders)
+    # A misspelt feature unifies with anything, so it switches a constraint off without a sign.
+    uses, first_line = features_lint.feature_uses(grammar)
+    common = [feature for feature, lines in uses.items() if lines > 1]
+    for feature in [feature for feature, lines in uses.items() if lines == 1][:_MAX_SUGGESTIONS]:
+        if near := nearest_name(feature, common):
+            yield first_line[feature], "features", f"no other line has the feature {feature}. Did you mean {near}?"
+
+
+def _weights(grammar: Grammar) -> Iterator[Finding]:
     for category in grammar.categories if grammar.is_weighted else ():
         rules = grammar.rules_for(category)
         bare = [rule for rule in rules if rule.weight is None]
@@ -209,7 +224,7 @@ def _weights(grammar: Grammar) -> Iterator[_Finding]:
             yield rules[0].line, "weights", f"the weights of {category} sum to {total:g}; {outcome}"
 
 
-def _repeated(grammar: Grammar) -> Iterator[_Finding]:
+def _repeated(grammar: Grammar) -> Iterator[Finding]:
     for rule, first_line in grammar._repeated:
         yield rule.line, "repeated", f"{rule.notation()} also stands on line {first_line}; it counts once"
 

@@ -1,8 +1,10 @@
 """Rules and their parts. A category is its name, a plain string."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
+
+from workbench.grammar.features import Features
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,12 +58,35 @@ Element = str | Word | Repeat | Group
 
 @dataclass(frozen=True, slots=True)
 class Rule:
-    """`lhs -> rhs`, with its weight as written. Rules are equal when their two sides are."""
+    """`lhs -> rhs`, with its weight as written. Rules are equal when their two sides are.
+
+    The sides hold bare names. `features`, if the rule has any, holds those of each of its `categories`.
+    """
 
     lhs: str
     rhs: tuple[Element, ...]
     weight: float | None = field(default=None, compare=False)
     line: int = field(default=0, compare=False)
+    features: Features | None = None
+
+    def __post_init__(self) -> None:
+        if self.features is not None and self.features.is_blank:
+            object.__setattr__(self, "features", None)
+
+    @property
+    def categories(self) -> list[str]:
+        """The mother, then every category on the right."""
+        return [self.lhs, *(symbol for symbol in self.symbols() if isinstance(symbol, str))]
+
+    @property
+    def all_features(self) -> Features:
+        """`features`, or a blank structure for each category."""
+        return self.features or Features.blank(len(self.categories))
+
+    @property
+    def skeleton(self) -> "Rule":
+        """The rule without its features."""
+        return self if self.features is None else Rule(self.lhs, self.rhs, self.weight, self.line)
 
     @property
     def word(self) -> str | None:
@@ -89,10 +114,25 @@ class Rule:
 
     def notation(self, arrow: str = "->") -> str:
         """The rule without its weight."""
-        return " ".join([self.lhs, arrow, *map(str, self.rhs)])
+        if self.features is None:
+            return " ".join([self.lhs, arrow, *map(str, self.rhs)])
+        texts = iter(self.features.spelt(self.categories))
+        return " ".join([next(texts), arrow, *map(str, renamed(self.rhs, texts))])
 
     def __str__(self) -> str:
         return self.notation() + _brackets(self.weight)
+
+
+def renamed(elements: Iterable[Element], names: Iterator[str]) -> tuple[Element, ...]:
+    """The elements with the next of `names` in place of each category."""
+    result: list[Element] = []
+    for element in elements:
+        if isinstance(element, Repeat):
+            element = replace(element, body=renamed([element.body], names)[0])
+        elif isinstance(element, Group):
+            element = replace(element, alternatives=tuple(renamed(option, names) for option in element.alternatives))
+        result.append(next(names) if isinstance(element, str) else element)
+    return tuple(result)
 
 
 def plain_decimal(number: float) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from workbench.grammar.features import Features
 from workbench.grammar.rules import Rule
 
 # The Penn Treebank's spelling, without which a bracketed tree could not be read back.
@@ -11,13 +12,23 @@ _BRACKET_NAMES = str.maketrans({"(": "-LRB-", ")": "-RRB-"})
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tree:
-    """A category over the tokens from `start` up to `end`, built by `rule`. Leaves are strings."""
+    """A category over the tokens from `start` up to `end`, built by `rule`. Leaves are strings.
+
+    `features` are those that the node's rule and daughters give it. `str` leaves them out, so that any
+    treebank reader takes the brackets.
+    """
 
     label: str
     children: tuple["Tree | str", ...]
     start: int = 0
     end: int = 0
     rule: Rule | None = None
+    features: Features | None = None
+
+    @property
+    def category(self) -> str:
+        """The label with its features, as a grammar writes it."""
+        return self.label if self.features is None else self.features.spelt([self.label])[0]
 
     def walk(self) -> Iterator["Tree | str"]:
         """Every node and leaf, mothers before daughters, left to right."""
@@ -35,7 +46,7 @@ class Tree:
         return [node for node in self.walk() if isinstance(node, str)]
 
     def _shape(self) -> tuple[object, ...]:
-        return tuple((n.label, len(n.children)) if isinstance(n, Tree) else n for n in self.walk())
+        return tuple((n.label, n.features, len(n.children)) if isinstance(n, Tree) else n for n in self.walk())
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Tree) and self._shape() == other._shape()
@@ -44,6 +55,9 @@ class Tree:
         return hash(self._shape())
 
     def __str__(self) -> str:
+        return self._brackets(features=False)
+
+    def _brackets(self, features: bool) -> str:
         parts = []
         pending: list[Tree | str | None] = [self]
         while pending:
@@ -53,21 +67,21 @@ class Tree:
             elif isinstance(node, str):
                 parts.append(" " + node.translate(_BRACKET_NAMES))
             else:
-                parts.append(f" ({node.label}")
+                parts.append(f" ({node.category if features else node.label}")
                 pending += [None, *reversed(node.children)]
         return "".join(parts)[1:]
 
-    def pretty(self, width: int = 100) -> str:
+    def pretty(self, width: int = 100, *, features: bool = True) -> str:
         """The brackets over several lines, each subtree on one line if it fits."""
         lines = []
         pending: list[tuple[Tree | str, int, int]] = [(self, 0, 0)]
         while pending:
             node, depth, closing = pending.pop()
-            flat = str(node) if isinstance(node, Tree) else node.translate(_BRACKET_NAMES)
+            flat = node._brackets(features) if isinstance(node, Tree) else node.translate(_BRACKET_NAMES)
             if isinstance(node, str) or not node.children or 2 * depth + len(flat) <= width:
                 lines.append("  " * depth + flat + ")" * closing)
             else:
-                lines.append("  " * depth + f"({node.label}")
+                lines.append("  " * depth + f"({node.category if features else node.label}")
                 pending.append((node.children[-1], depth + 1, closing + 1))
                 pending.extend((child, depth + 1, 0) for child in reversed(node.children[:-1]))
         return "\n".join(lines)

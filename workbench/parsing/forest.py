@@ -8,6 +8,7 @@ import itertools
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
+from workbench.grammar.features import Features
 from workbench.grammar.rules import Rule
 from workbench.grammar.trees import Tree
 
@@ -22,6 +23,7 @@ class Step(NamedTuple):
     leaves: tuple[Tree | str, ...]  # daughters that need no building
     rule: Rule | None
     log_prob: float  # of this step alone
+    features: Features | None = None
 
 
 class Forest(Protocol):
@@ -50,7 +52,7 @@ def build_tree(steps_last_first: Iterable[Step]) -> ScoredTree:
         for _ in step.parts:
             children += built.pop()
         if step.label is not None:
-            children = [Tree(step.label, tuple(children), step.start, step.end, step.rule)]
+            children = [Tree(step.label, tuple(children), step.start, step.end, step.rule, step.features)]
         built.append(children)
         log_prob += step.log_prob
     (root,) = built.pop()
@@ -58,8 +60,8 @@ def build_tree(steps_last_first: Iterable[Step]) -> ScoredTree:
     return ScoredTree(root, log_prob)
 
 
-def trees_best_first(forest: Forest, root: Hashable) -> Iterator[ScoredTree]:
-    """Each tree once, lazily; without end if the forest has a cycle.
+def trees_best_first(forest: Forest, root: Hashable, *, distinct: bool = True) -> Iterator[ScoredTree]:
+    """Each tree once, lazily; without end if the forest has a cycle. Unless `distinct`, each derivation once.
 
     A candidate is an earlier derivation up to one choice, with the next best step there. It is finished
     with best steps, so its loss against the best tree is known before it is built.
@@ -79,7 +81,9 @@ def trees_best_first(forest: Forest, root: Hashable) -> Iterator[ScoredTree]:
             for part in reversed(step.parts):
                 pending = (part, pending)
         scored = build_tree(_unlinked(taken))
-        if scored.tree not in seen:  # overlapping patterns derive one tree in several ways
+        if not distinct:
+            yield scored
+        elif scored.tree not in seen:  # overlapping patterns derive one tree in several ways
             seen.add(scored.tree)
             yield scored
 

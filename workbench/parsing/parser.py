@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import sys
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property
@@ -12,9 +13,13 @@ from workbench.grammar.rules import Rule, Word
 from workbench.grammar.trees import Tree
 from workbench.parsing.compiled import ChartForest, ChartTooLarge, CompiledGrammar
 from workbench.parsing.derivations import SEED
-from workbench.parsing.forest import ScoredTree, build_tree, trees_best_first
+from workbench.parsing.forest import ScoredTree, Step, build_tree, trees_best_first
 from workbench.parsing.jit import Ints
 from workbench.parsing.productions import NONE
+from workbench.parsing.unification.chart import Abandoned
+from workbench.parsing.unification.clash import Clash
+from workbench.parsing.unification.forest import FeatureForest
+from workbench.parsing.unification.parser import FeatureParser
 from workbench.problems import counted
 
 MAX_LENGTH = 500
@@ -26,13 +31,14 @@ class Parser:
     def __init__(self, grammar: Grammar, *, max_length: int = MAX_LENGTH) -> None:
         self.grammar = grammar
         self.max_length = max_length
-        self._compiled = CompiledGrammar(grammar)
+        self._compiled = CompiledGrammar(grammar.skeleton)
+        self._unifier = FeatureParser(grammar) if grammar.has_features else None
 
     def parse(self, sentence: Sentence | Sequence[str]) -> "Parse":
         """Parse a sentence, a list of tokens, or a string of tokens separated by white space."""
         if not isinstance(sentence, Sentence):
             sentence = Sentence(tuple(sentence.split() if isinstance(sentence, str) else sentence))
-        return Parse(self, sentence)
+        return Parse(self, sentence) if self._unifier is None else _FeatureParse(self, self._unifier, sentence)
 
 
 class Parse:
@@ -62,6 +68,8 @@ class Parse:
             except ChartTooLarge:
                 self.count, self.log_prob = 0, None
                 self.skipped = f"its {length} words need too large a chart under this grammar"
+            except Abandoned as reason:
+                self.skipped = str(reason)
 
     def _analyse(self, matches: Ints) -> None:
         self.count = self._compiled.count(self.tokens, matches)
@@ -91,6 +99,15 @@ class Parse:
         return tuple(dict.fromkeys(self.tokens[position] for position in self._unknown_positions))
 
     @property
+    def clash(self) -> Clash | None:
+        """Where only the features stand in the way of a parse, the lowest place at which they do."""
+        return next(iter(self._clashes), None)
+
+    @cached_property
+    def _clashes(self) -> Sequence[Clash]:
+        return ()
+
+    @property
     def as_expected(self) -> bool:
         """Whether it did what its test suite says. A sentence that says nothing should parse."""
         expected = self.sentence.expected
@@ -117,6 +134,8 @@ class Parse:
             remarks.append(f"skipped: {self.skipped}")
         elif self.unknown:
             remarks.append("unknown: " + ", ".join(self.unknown))
+        elif self.clash:
+            remarks.append(self.clash.account(self.tokens))
         elif not self.parsed:
             labels = (f.label if isinstance(f, Tree) else str(Word(f)) for f in self.fragments)
             remarks.append("fragments: " + " ".join(labels))
@@ -139,17 +158,22 @@ class Parse:
         if not self.parsed:
             return iter(())
         forest = self._forest()
-        return itertools.islice(trees_best_first(forest, forest.root), int(min(self.count, 2**53)))
+        # Two feature rules can build trees that look alike, and both count.
+        trees = trees_best_first(forest, forest.root, distinct=isinstance(forest, ChartForest))
+        return itertools.islice(trees, int(min(self.count, 2**53)))
 
     @cached_property
     def fragments(self) -> tuple[Tree | str, ...]:
         """The fewest trees that cover the sentence, and among those the likeliest. A token in none is bare."""
         try:
             return self.tokens if self.skipped else tuple(_fragments(self._forest()))
-        except ChartTooLarge:
+        except (ChartTooLarge, Abandoned):
             return self.tokens
 
-    def _forest(self) -> ChartForest:
+    def _forest(self) -> ChartForest | FeatureForest:
+        return self._skeleton_forest()
+
+    def _skeleton_forest(self) -> ChartForest:
         return ChartForest(self._compiled, self.tokens, *self._compiled.seeds(self._compiled.matches(self.tokens)))
 
     def _best_rules(self) -> list[Rule]:
@@ -161,7 +185,45 @@ class Parse:
         return [self._compiled.grammar.rules[index] for index in used if index != NONE]
 
 
-def _fragments(forest: ChartForest) -> list[Tree | str]:
+class _FeatureParse(Parse):
+    def __init__(self, parser: Parser, unifier: FeatureParser, sentence: Sentence) -> None:
+        self._unifier = unifier
+        self._steps: list[Step] = []
+        super().__init__(parser, sentence)
+
+    def _analyse(self, matches: Ints) -> None:
+        forest = self._forest()
+        if forest.parses:
+            count, _, inside = forest.sums.of(forest.root)
+            self.count = float(count) if 2**53 <= count <= sys.float_info.max else count
+            # Without their parts, which would keep the whole chart alive.
+            self._steps = [step._replace(parts=(None,) * len(step.parts)) for step in forest.best_steps(forest.root)]
+            self.log_prob = inside if all(step.log_prob > -math.inf for step in self._steps) else -math.inf
+
+    @property
+    def best(self) -> Tree | None:
+        return build_tree(self._steps).tree if self._steps else None
+
+    @cached_property
+    def _clashes(self) -> Sequence[Clash]:
+        if self.parsed or self.skipped or self.unknown:
+            return ()
+        try:
+            if not self._compiled.count(self.tokens, self._compiled.matches(self.tokens)):
+                return ()
+            skeleton = self._skeleton_forest()
+        except ChartTooLarge:
+            return ()
+        return self._unifier.clashes(self.tokens, skeleton.best_tree(*skeleton.root))
+
+    def _forest(self) -> FeatureForest:
+        return self._unifier.forest(self.tokens)
+
+    def _best_rules(self) -> list[Rule]:
+        return [step.rule for step in self._steps if step.rule]
+
+
+def _fragments(forest: ChartForest | FeatureForest) -> list[Tree | str]:
     # For each position, the cheapest cover up to it: (pieces, bare tokens, -score), and its last piece.
     covers: list[tuple[tuple[int, int, float], int, int]] = [((0, 0, 0.0), 0, NONE)]
     for end in range(1, len(forest.tokens) + 1):

@@ -1,0 +1,151 @@
+"""The features of one category, or of all the categories of a rule."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from workbench.grammar.features_graph import (
+    LENGTH,
+    TYPE,
+    Cells,
+    Node,
+    Pairs,
+    extract,
+    merge,
+    mirrored,
+    reached,
+    renumbered,
+    strict_feature,
+    values_of,
+)
+from workbench.grammar.features_terms import Term, Value
+from workbench.grammar.features_text import BUNDLE, Writer
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Features:
+    """A feature structure for each of `roots`, sharing variables and parts.
+
+    A rule has a root for its mother, then one for each category on its right. A tree's node has one root.
+    Values that differ only in the `names` of their variables are equal.
+    """
+
+    roots: tuple[int, ...]
+    nodes: tuple[Node, ...]
+    names: tuple[str, ...] = field(default=(), compare=False)
+
+    @staticmethod
+    def of(cells: Cells, roots: Iterable[int], names: Sequence[str] = ()) -> "Features":
+        """What some roots reach, in canonical form. `names` are those of the first cells."""
+        new_roots, nodes, origins = extract(cells, roots)
+        kept = tuple(names[place] if 0 <= place < len(names) else "" for place in origins) if names else ()
+        return Features(new_roots, nodes, kept)
+
+    @staticmethod
+    def blank(size: int = 1) -> "Features":
+        return Features(tuple(range(size)), ((),) * size)
+
+    @property
+    def is_blank(self) -> bool:
+        return not any(self.nodes)
+
+    def select(self, *positions: int) -> "Features":
+        """Some of the roots, in the order given. `select(0)` is a rule's mother."""
+        return Features.of(list(self.nodes), [self.roots[position] for position in positions], self.names)
+
+    def without_terms(self) -> "Features":
+        """With a variable for each term that still waits for its parts, since it might turn out as anything."""
+        if not any(isinstance(node, Term) for node in self.nodes):
+            return self
+        return Features.of([None if isinstance(node, Term) else node for node in self.nodes], self.roots, self.names)
+
+    def unify(self, other: "Features", position: int = 0) -> "Features | None":
+        """All of this, after unifying one root with the first of `other`. None if they clash."""
+        cells = [*self.nodes, *mirrored(other.nodes)]
+        if not merge(cells, self.roots[position], ~other.roots[0]):
+            return None
+        return Features.of(cells, self.roots, self.names)
+
+    def spelt(self, categories: Iterable[str]) -> list[str]:
+        """Each root as it is written after its category's name."""
+        writer = Writer(self.nodes, self.roots, self.names)
+        return [writer.category(name, root) for name, root in zip(categories, self.roots, strict=True)]
+
+    def __str__(self) -> str:
+        return " ".join(self.spelt([BUNDLE] * len(self.roots)))
+
+    def __repr__(self) -> str:
+        return f"<Features {self}>"
+
+
+def side_by_side(parts: Iterable[Features]) -> Features:
+    """The roots of all the parts, which share nothing."""
+    cells: Cells = []
+    roots: list[int] = []
+    for part in parts:
+        offset = len(cells)
+        roots += [root + offset for root in part.roots]
+        cells += [renumbered(node, offset) for node in part.nodes]
+    return Features.of(cells, roots)
+
+
+def generalise(instances: Sequence[Features], *, by_feature: bool = False) -> Features | None:
+    """The most specific features that subsume all the instances: their anti-unification.
+
+    Places that agree with each other in every instance share a variable. With `by_feature`, atoms do so
+    only under the same feature, so that two flags that happen to vary together stay apart. None if a
+    root has a slash in only some of the instances, since no category covers both.
+    """
+    columns: list[tuple[Value, ...]] = []
+    numbers: dict[tuple[str, tuple[Value, ...]], int] = {}
+
+    def common(feature: str, column: tuple[Value, ...]) -> Value:
+        atoms = [value for value in column if isinstance(value, str)]
+        if len(atoms) == len(column) and len(set(atoms)) == 1:
+            return atoms[0]
+        number = numbers.setdefault((feature if by_feature and atoms else "", column), len(columns))
+        if number == len(columns):
+            columns.append(column)
+        return number
+
+    roots = [int(common("", column)) for column in zip(*(instance.roots for instance in instances), strict=True)]
+    cells: Cells = []
+    for column in columns:
+        shared = _shared_features(instances, column)
+        cells.append(None if shared is None else tuple((name, common(name, values)) for name, values in shared))
+    if any(cells[root] is None for root in roots):
+        return None
+    return _without_idle_variables(cells, roots)
+
+
+def _shared_features(
+    instances: Sequence[Features], column: tuple[Value, ...]
+) -> list[tuple[str, tuple[Value, ...]]] | None:
+    """The features that the structures in a column all have, with their values. None if only a variable fits."""
+    nodes = [each.nodes[value] for each, value in zip(instances, column, strict=True) if isinstance(value, int)]
+    structures = [node for node in nodes if isinstance(node, tuple)]
+    if len(structures) < len(column) or len({(strict_feature(s), dict(s).get(LENGTH)) for s in structures}) > 1:
+        return None
+    tables = [dict(structure) for structure in structures]
+    return [(name, tuple(table[name] for table in tables)) for name in tables[0] if all(name in t for t in tables)]
+
+
+def _without_idle_variables(cells: Cells, roots: Sequence[int]) -> Features:
+    """A variable that stands in one place says nothing."""
+    uses = Counter(value for cell in cells for value in values_of(cell))
+
+    def kept(node: Pairs) -> Pairs:
+        return tuple(
+            (name, value)
+            for name, value in node
+            if isinstance(value, str) or cells[value] is not None or uses[value] > 1 or name <= TYPE
+        )
+
+    return Features.of([kept(cell) if isinstance(cell, tuple) else cell for cell in cells], roots)
+
+
+def with_variables_between(features: Features) -> Features:
+    """Each structure that several roots share becomes a variable, the only sharing that NLTK reads in a rule."""
+    owners = Counter(place for root in features.roots for place in reached(features.nodes, root))
+    cells = [None if owners[p] > 1 and p not in features.roots else node for p, node in enumerate(features.nodes)]
+    return Features.of(cells, features.roots, features.names)

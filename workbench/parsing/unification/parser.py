@@ -1,0 +1,75 @@
+"""Parsing one sentence with a feature grammar."""
+
+import contextlib
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+from workbench.grammar.grammar import Grammar
+from workbench.grammar.rules import Rule
+from workbench.grammar.trees import Tree
+from workbench.parsing.unification.automaton import MISFIT, Automaton, Category, RuleTable
+from workbench.parsing.unification.chart import Abandoned, Chart, Given
+from workbench.parsing.unification.clash import Clash, clashes_in
+from workbench.parsing.unification.forest import FeatureForest
+
+# An automaton that remembers more moves than this is begun again, which bounds memory on any corpus.
+MAX_MOVES = 400_000
+# The search for an analysis with one clash, and then with two, each stop after this many attempts.
+_CLASH_ATTEMPTS = 60_000
+_ANY_NUMBER = 10**6
+_BEAM = 4
+
+
+class FeatureParser:
+    """`extra` adds rules, each with a probability, and leaves those of the grammar's own as they are."""
+
+    def __init__(self, grammar: Grammar, extra: Mapping[Rule, float] | None = None) -> None:
+        self.table = RuleTable(grammar, extra or {})
+        self._automata: dict[int, Automaton] = {}
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"table": self.table, "_automata": {}}
+
+    def forest(self, tokens: Sequence[str], given: Iterable[Given] = ()) -> FeatureForest:
+        """Every constituent of a sentence, whether or not it parses. Raises Abandoned."""
+        return FeatureForest(Chart(self._automaton(0), tokens, given))
+
+    def clashes(self, tokens: Sequence[str], skeleton: Tree) -> list[Clash]:
+        """What stands between a failed sentence and a parse, given a tree of its skeleton.
+
+        They are those of the likeliest analysis with the fewest clashes, if it has at most two and is found
+        soon enough. Otherwise they are those of the skeleton's tree.
+        """
+        with contextlib.suppress(Abandoned):
+            for tolerance in (MISFIT, 2 * MISFIT):
+                forest = FeatureForest(Chart(self._automaton(tolerance), tokens, max_attempts=_CLASH_ATTEMPTS))
+                if forest.parses:
+                    return clashes_in(forest)
+        with contextlib.suppress(Abandoned):
+            forest = FeatureForest(Chart(Automaton(self.table, _ANY_NUMBER), tokens, admit=_within(skeleton)))
+            if forest.parses:
+                return clashes_in(forest)
+        return []
+
+    def _automaton(self, tolerance: int) -> Automaton:
+        automaton = self._automata.get(tolerance)
+        if automaton is None or automaton.size > MAX_MOVES // (4 if tolerance else 1):
+            automaton = self._automata[tolerance] = Automaton(self.table, tolerance)
+        return automaton
+
+
+def _within(tree: Tree) -> Callable[[Category, int, int], bool]:
+    """Admits the constituents of a tree, and of each only the first few with the fewest faults so far."""
+    wanted = {(node.label, node.start, node.end) for node in tree.subtrees()}
+    admitted: dict[object, list[int]] = {}
+
+    def admit(category: Category, start: int, end: int) -> bool:
+        key = category.name, start, end
+        if isinstance(category.name, str) and key not in wanted:
+            return False
+        faults = admitted.setdefault(key, [])
+        if any(f < category.faults for f in faults) or faults.count(category.faults) >= _BEAM:
+            return False
+        faults.append(category.faults)
+        return True
+
+    return admit
