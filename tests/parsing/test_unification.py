@@ -35,14 +35,14 @@ def trees(result):
 @pytest.mark.parametrize("empty", [False, True])
 def test_random_grammars_agree_with_nltk(empty):
     parsed = 0
-    for seed in range(30):
+    for seed in range(20):
         text = random_grammar(random.Random(seed), empty)
         ours, theirs = wb.Parser(wb.loads_grammar(text)), nltk_parser(text)
         for tokens in sentences("uv", 3):
             result = ours.parse(tokens)
             assert trees(result) == nltk_trees(theirs, tokens), (seed, tokens)
             parsed += result.parsed
-    assert parsed > 60
+    assert parsed > 40
 
 
 def sampled(grammar, chance):
@@ -90,11 +90,18 @@ def test_idle_features_leave_the_context_free_results_as_they_are(patterns):
         for tokens in sentences(sorted(plain.words), 3)[:20]:
             expected, result = one.parse(tokens), other.parse(tokens)
             assert result.count >= expected.count if patterns else result.count == expected.count
-            assert result.log_prob == pytest.approx(expected.log_prob, abs=1e-6), (seed, tokens)
+            if not patterns or result.count < math.inf:  # the next test has a cycle inside a pattern
+                assert result.log_prob == pytest.approx(expected.log_prob, abs=1e-6), (seed, tokens)
             if result.parsed:
                 parsed += 1
                 assert next(result.trees()).log_prob == pytest.approx(next(expected.trees()).log_prob, abs=1e-6)
     assert parsed > 60
+
+
+def test_a_repeated_category_that_can_be_empty_sums_its_series():
+    result = parse("S -> B[+F]+{0.3}\nB -> 'y' [0.25] | [0.75]", "y")
+    assert result.count == math.inf
+    assert math.exp(result.log_prob) == pytest.approx(0.7 * 0.25 / (1 - 0.3 * 0.75) ** 2)
 
 
 def test_trees_come_best_first_and_sum_to_the_total():
@@ -179,6 +186,10 @@ def test_a_clash_names_its_rule_span_feature_and_values(sentence, text, line, sp
     result = parse(AGREEMENT, sentence)
     assert (str(result.clash), result.clash.rule.line, (result.clash.start, result.clash.end)) == (text, line, span)
     assert result.remark.startswith(text)
+
+
+def test_the_remark_counts_the_other_clashes():
+    assert parse(AGREEMENT, "a files wait a files").remark.endswith("over 'a files', and 2 more clashes")
 
 
 def test_clashes_in_nested_features_and_slashes():

@@ -135,7 +135,8 @@ class Parse:
         elif self.unknown:
             remarks.append("unknown: " + ", ".join(self.unknown))
         elif self.clash:
-            remarks.append(self.clash.account(self.tokens))
+            others = counted(len(self._clashes) - 1, "more clash", "more clashes")
+            remarks.append(self.clash.account(self.tokens) + (f", and {others}" if self._clashes[1:] else ""))
         elif not self.parsed:
             labels = (f.label if isinstance(f, Tree) else str(Word(f)) for f in self.fragments)
             remarks.append("fragments: " + " ".join(labels))

@@ -120,7 +120,7 @@ class Automaton:
         if (known := self._categories.get((name, nodes, faults))) is not None:
             return known
         nodes = self._shared(nodes)
-        places = self.table.check.candidates(name, nodes, 0, (self.tolerance - faults) // DISAGREEMENT)
+        places = self.table.check.candidates(name, nodes, 0, (self.tolerance - faults) // MISFIT)
         return self._categories.setdefault((name, nodes, faults), Category(name, nodes, faults, places))
 
     def completion(self, production: Production) -> Completion:

@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Rule
 from workbench.grammar.trees import Tree
-from workbench.parsing.unification.automaton import MISFIT, Automaton, Category, RuleTable
+from workbench.parsing.unification.automaton import DISAGREEMENT, MISFIT, Automaton, Category, RuleTable
 from workbench.parsing.unification.chart import Abandoned, Chart, Given
 from workbench.parsing.unification.clash import Clash, clashes_in
 from workbench.parsing.unification.forest import FeatureForest
 
 # An automaton that remembers more moves than this is begun again, which bounds memory on any corpus.
 MAX_MOVES = 400_000
-# The search for an analysis with one clash, and then with two, each stop after this many attempts.
-_CLASH_ATTEMPTS = 60_000
+# Each search for an analysis with few clashes stops after this many attempts.
+_CLASH_ATTEMPTS = 150_000
 _ANY_NUMBER = 10**6
 _BEAM = 4
 
@@ -40,7 +40,7 @@ class FeatureParser:
         soon enough. Otherwise they are those of the skeleton's tree.
         """
         with contextlib.suppress(Abandoned):
-            for tolerance in (MISFIT, 2 * MISFIT):
+            for tolerance in (DISAGREEMENT, MISFIT, 2 * MISFIT):
                 forest = FeatureForest(Chart(self._automaton(tolerance), tokens, max_attempts=_CLASH_ATTEMPTS))
                 if forest.parses:
                     return clashes_in(forest)

@@ -1,0 +1,38 @@
+import pytest
+
+GRAMMAR = "S -> N[NUM=?n] V[NUM=?n]\nN[NUM=sg] -> 'file'\nV[NUM=sg] -> 'is'\nV[NUM=pl] -> 'are'\n"
+CLASH = "NUM: sg from 'file', pl from 'are'"
+
+
+def test_check_says_which_values_clash(run):
+    good, bad = run("check", "g.cfg", "c.txt", "--json", g_cfg=GRAMMAR, c_txt="file is\nfile are").json["sentences"]
+    assert (good["parses"], good["best"], "clash" in good) == (1, "(S (N file) (V is))", False)
+    assert bad["clash"] == {
+        "rule": "S -> N[NUM=?n] V[NUM=?n]",
+        "rule_line": 1,
+        "span": [0, 2],
+        "feature": "NUM",
+        "values": ["sg", "pl"],
+        "sources": ["'file'", "'are'"],
+        "text": CLASH,
+    }
+    assert f"{CLASH}, in S -> N V (line 1) over 'file are'" in run("check", "g.cfg", "c.txt").out
+
+
+@pytest.mark.parametrize(
+    ("words", "shown"),
+    [
+        (["file is"], "(S (N[NUM=sg] file) (V[NUM=sg] is))"),
+        (["file is", "--no-features"], "(S (N file) (V is))"),
+        (["file is", "--json"], '"categories": ["S", "N[NUM=sg]", "V[NUM=sg]"]'),
+        (["file are"], f"no parse; {CLASH}"),
+    ],
+)
+def test_parse_shows_features(run, words, shown):
+    assert shown in run("parse", "g.cfg", *words, g_cfg=GRAMMAR).out
+
+
+def test_endless_growth_is_a_warning_that_names_the_rule(run):
+    result = run("check", "g.cfg", "c.txt", g_cfg=GRAMMAR + "N[NUM=[OF=?n]] -> N[NUM=?n]", c_txt="file is")
+    assert result.status == 0
+    assert "N[NUM=[OF=?n]] -> N[NUM=?n] (g.cfg:5)" in result.err
