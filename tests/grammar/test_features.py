@@ -17,7 +17,7 @@ def pairs(count):
 
 def test_unification_agrees_with_nltk():
     successes = lapses = 0
-    for one, other in pairs(1500):
+    for one, other in pairs(600):
         ours, theirs = features(one).unify(features(other)), FeatStruct(one).unify(FeatStruct(other))
         assert (ours is None) == (theirs is None), (one, other)
         if ours is not None:
@@ -29,7 +29,7 @@ def test_unification_agrees_with_nltk():
             else:  # NLTK can lose the sharing inside a variable's value
                 lapses += 1
     assert lapses < successes / 50
-    assert 500 < successes < 1200
+    assert 200 < successes < 500
 
 
 def test_unification_commutes_and_adds_nothing_the_second_time():

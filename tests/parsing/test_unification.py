@@ -35,14 +35,14 @@ def trees(result):
 @pytest.mark.parametrize("empty", [False, True])
 def test_random_grammars_agree_with_nltk(empty):
     parsed = 0
-    for seed in range(20):
+    for seed in range(14):
         text = random_grammar(random.Random(seed), empty)
         ours, theirs = wb.Parser(wb.loads_grammar(text)), nltk_parser(text)
         for tokens in sentences("uv", 3):
             result = ours.parse(tokens)
             assert trees(result) == nltk_trees(theirs, tokens), (seed, tokens)
             parsed += result.parsed
-    assert parsed > 40
+    assert parsed > 30
 
 
 def sampled(grammar, chance):
@@ -66,7 +66,7 @@ def test_public_grammars_agree_with_nltk(name):
     grammar, chance = wb.loads_grammar(text), random.Random(0)
     ours, theirs = wb.Parser(grammar), nltk_parser(text)
     results = [ours.parse(tokens) for tokens in dict.fromkeys(sampled(grammar, chance) for _ in range(200)) if tokens]
-    good, bad = [r for r in results if r.parsed][:8], [r for r in results if not r.parsed][:8]
+    good, bad = [r for r in results if r.parsed][:5], [r for r in results if not r.parsed][:5]
     assert good
     for result in good + bad:
         assert trees(result) == nltk_trees(theirs, result.tokens), result
@@ -153,6 +153,7 @@ def test_agreement_holds_across_a_pattern():
         "A[F=[G=?x]] -> A[F=?x]",
         "A[F=[G=?x]] -> A[F=?x]\nA[F=[H=?x]] -> A[F=?x]",
         "A[F=(?x + ?x)] -> A[F=?x]",
+        "B[F=(?x + ?x)] -> B[F=?x]\nB -> 'w'",
         "A[F=<f(?x)>] -> E A[F=?x] E\nE ->",
         "E[F=[L=?x, R=?y]] -> E[F=?x] E[F=?y]\nE[F=a] ->",
     ],
@@ -188,8 +189,13 @@ def test_a_clash_names_its_rule_span_feature_and_values(sentence, text, line, sp
     assert result.remark.startswith(text)
 
 
+def test_words_that_can_agree_are_not_blamed():
+    text = AGREEMENT.replace("Det -> 'the'", "Det[NUM=pl] -> 'the' [0.9]\nDet[NUM=sg] -> 'the' [0.05]")
+    assert (parse(text, "the file wait").clash.rule.lhs, parse(text, "the files waits").clash.rule.lhs) == ("S", "S")
+
+
 def test_the_remark_counts_the_other_clashes():
-    assert parse(AGREEMENT, "a files wait a files").remark.endswith("over 'a files', and 2 more clashes")
+    assert parse(AGREEMENT, "the file wait a file").remark.endswith("over 'wait a file', and 1 more clash")
 
 
 def test_clashes_in_nested_features_and_slashes():

@@ -59,23 +59,24 @@ def strict_feature(node: Pairs) -> str | None:
     return node[0][0] if node and node[0][0] in STRICT else None
 
 
-def resolved(cells: Cells, value: Value, depth: int = 0) -> Value:
+def resolved(cells: Cells, value: Value, seen: set[int] | None = None, depth: int = 0) -> Value:
     """The value after following bindings. A term whose parts are all known becomes an atom."""
     while type(value) is int:
         cell = cells[value]
         if cell is None or type(cell) is tuple:
             break
         if type(cell) is Term:
-            return _settled(cells, value, depth)
+            return _settled(cells, value, seen or set(), depth)
         value = cell
     return value
 
 
-def _settled(cells: Cells, place: int, depth: int) -> Value:
-    if depth > _DEEPEST_TERM:
+def _settled(cells: Cells, place: int, seen: set[int], depth: int) -> Value:
+    if place in seen or depth > _DEEPEST_TERM:  # terms can share their parts, or hold themselves
         return place
-    term, cells[place] = cells[place], None  # a term that holds itself sees a variable there
-    parts = tuple(resolved(cells, part, depth + 1) for part in term.parts)
+    seen.add(place)
+    term = cells[place]
+    parts = tuple(resolved(cells, part, seen, depth + 1) for part in term.parts)
     cells[place] = result = combined(term.kind, parts)
     return result if isinstance(result, str) else place
 

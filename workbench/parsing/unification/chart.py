@@ -14,7 +14,7 @@ from workbench.parsing.unification.automaton import Automaton, Category, Complet
 from workbench.parsing.unification.productions import Name, Production
 
 MAX_ATTEMPTS = 3_000_000
-MAX_EDGES = 100_000
+MAX_EDGES = 200_000  # complete and active
 # Over the same words, a constituent may outgrow all of those under it only so often, or to such a size.
 _MAX_GROWTH, _MAX_SIZE = 40, 20_000
 _MAX_LENGTH = 1_000_000
@@ -94,7 +94,7 @@ class Chart:
         self._agenda: list[Edge | Active] = []
         self._known_edges: dict[tuple[Category, int], Edge] = {}
         self._known_actives: dict[tuple[State, int], Active] = {}
-        self._start = 0
+        self._start, self._edges_left = 0, MAX_EDGES
         extra = list(given)
         for self._start in range(len(tokens), -1, -1):
             first = len(self.edges)
@@ -173,7 +173,7 @@ class Chart:
         if active is None:
             active = Active(result, self._start, last.end, self._growth_under(before, last))
             self._known_actives[result, last.end] = active
-            self._agenda.append(active)
+            self._schedule(active)
         active.ways.append(Way((), before, last))
 
     def _complete(self, completion: Completion, end: int, before: Active | None, last: Edge | None) -> None:
@@ -182,14 +182,18 @@ class Chart:
         if edge is None:
             if self._admit and not self._admit(category, self._start, end):
                 return
-            if len(self.edges) >= MAX_EDGES:
-                raise self._too_large()
             edge = self._known_edges[category, end] = Edge(
                 category, self._start, end, self._growth(completion, before, last)
             )
             self.edges.append(edge)
-            self._agenda.append(edge)
+            self._schedule(edge)
         edge.ways.append(Way(productions, before, last))
+
+    def _schedule(self, edge: Edge | Active) -> None:
+        self._edges_left -= 1
+        if self._edges_left < 0:
+            raise self._too_large()
+        self._agenda.append(edge)
 
     def _growth_under(self, before: Active | None, last: Edge | None) -> tuple[int, int]:
         growth = last.growth if last and last.start == self._start else (0, 0)

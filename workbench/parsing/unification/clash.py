@@ -1,7 +1,8 @@
 """Why a sentence fails although its skeleton parses: the clashes in an analysis that has few of them."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from workbench.grammar.features import Features
 from workbench.grammar.features_graph import (
@@ -23,9 +24,11 @@ from workbench.grammar.features_text import SIGNS, Writer
 from workbench.grammar.rules import Rule, Word
 from workbench.parsing.unification.chart import Active, Edge
 from workbench.parsing.unification.forest import FeatureForest
+from workbench.parsing.unification.sums import Ways
 
 _Nodes = tuple[Node, ...]
 _LONGEST_VALUE = 60
+_NEEDLESS_CLASH = -100.0  # as a log probability
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,24 @@ class _Traced(str):
     origin: Rule | str
 
 
-def clashes_in(forest: FeatureForest) -> list[Clash]:
+class TolerantForest(FeatureForest):
+    """The forest of a chart that allows clashes. It avoids those inside words that also combine without one.
+
+    With a singular and a plural "the", it is "the file" that clashes with "are", and not "the" with "file".
+    """
+
+    @cached_property
+    def _sound(self) -> set[tuple[str | None, int, int]]:
+        return {(edge.label, edge.start, edge.end) for edge in self.edges if not edge.category.faults}
+
+    def _weighted_parts(self, node: Hashable) -> Ways:
+        ways = super()._weighted_parts(node)
+        if isinstance(node, Edge) and node.category.faults and (node.label, node.start, node.end) in self._sound:
+            return [(log_prob + _NEEDLESS_CLASH, parts) for log_prob, parts in ways]
+        return ways
+
+
+def clashes_in(forest: TolerantForest) -> list[Clash]:
     """The clashes in the best parse of a tolerant chart, lowest first. Its unifications are done again, traced."""
     clashes: list[Clash] = []
     built: list[list[tuple[Edge, _Nodes]]] = []

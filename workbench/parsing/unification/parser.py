@@ -8,7 +8,7 @@ from workbench.grammar.rules import Rule
 from workbench.grammar.trees import Tree
 from workbench.parsing.unification.automaton import DISAGREEMENT, MISFIT, Automaton, Category, RuleTable
 from workbench.parsing.unification.chart import Abandoned, Chart, Given
-from workbench.parsing.unification.clash import Clash, clashes_in
+from workbench.parsing.unification.clash import Clash, TolerantForest, clashes_in
 from workbench.parsing.unification.forest import FeatureForest
 
 # An automaton that remembers more moves than this is begun again, which bounds memory on any corpus.
@@ -41,11 +41,11 @@ class FeatureParser:
         """
         with contextlib.suppress(Abandoned):
             for tolerance in (DISAGREEMENT, MISFIT, 2 * MISFIT):
-                forest = FeatureForest(Chart(self._automaton(tolerance), tokens, max_attempts=_CLASH_ATTEMPTS))
+                forest = TolerantForest(Chart(self._automaton(tolerance), tokens, max_attempts=_CLASH_ATTEMPTS))
                 if forest.parses:
                     return clashes_in(forest)
         with contextlib.suppress(Abandoned):
-            forest = FeatureForest(Chart(Automaton(self.table, _ANY_NUMBER), tokens, admit=_within(skeleton)))
+            forest = TolerantForest(Chart(Automaton(self.table, _ANY_NUMBER), tokens, admit=_within(skeleton)))
             if forest.parses:
                 return clashes_in(forest)
         return []
