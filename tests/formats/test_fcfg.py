@@ -88,8 +88,9 @@ def test_features_take_part_in_equality_and_the_skeleton_adds_weights():
     assert list(map(str, grammar.skeleton.rules)) == ["S -> A [0.75]", "S -> 'w' [0.25]"]
 
 
-def test_all_mistakes_are_reported_with_line_and_cause():
-    mistakes = {
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    {
         "A[F=1 -> B": "never closed",
         "A -> B[F=1": "never closed",
         "A -> B[F=]": "expected a value after B[F=",
@@ -105,13 +106,14 @@ def test_all_mistakes_are_reported_with_line_and_cause():
         "A -> B" + "[F=" * 300 + "1" + "]" * 300: "nested",
         "A -> B[F=" + "(" * 2000 + "]": "nested",
         "%start S[F]": "expected '='",
-    }
+    }.items(),
+    ids=lambda text: text[:20],
+)
+def test_each_mistake_is_reported_with_line_and_cause(text, cause):
     with pytest.raises(wb.InputError) as caught:
-        wb.loads_grammar("\n".join(["S -> A", *mistakes]), source="g.fcfg")
-    assert len(caught.value.problems) == len(mistakes)
-    for line, (problem, cause) in enumerate(zip(caught.value.problems, mistakes.values(), strict=True), 2):
-        assert str(problem).startswith(f"g.fcfg:{line}: ")
-        assert cause in problem.message
+        wb.loads_grammar(f"S -> A\n{text}\n\n{text}", source="g.fcfg")
+    assert [(problem.source, problem.line) for problem in caught.value.problems] == [("g.fcfg", 2), ("g.fcfg", 4)]
+    assert cause in caught.value.problems[0].message
 
 
 def test_the_editors_tools_work_on_feature_lines():

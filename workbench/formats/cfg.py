@@ -4,7 +4,17 @@ import re
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, field
 
-from workbench.formats.cfg_syntax import ARROW, HEAD, Mistake, Token, is_odd_name, read_feature_rules, read_rules, scan
+from workbench.formats.cfg_syntax import (
+    ARROW,
+    FEATURE_SIGN,
+    HEAD,
+    Mistake,
+    Token,
+    is_odd_name,
+    read_feature_rules,
+    read_rules,
+    scan,
+)
 from workbench.formats.fcfg_syntax import FeatureMistake, features_end, has_features, read_categories
 from workbench.formats.text import StrPath, TextFile, clean, read_text, write_atomically
 from workbench.grammar.features import Features
@@ -34,9 +44,9 @@ class Statement:
     def has_features(self) -> bool:
         return has_features(self.mother) or any(token.kind in ("features", "bundle") for token in self.tokens)
 
-    def rules(self, features: bool = False) -> list[Rule]:
-        """`A/B` is a plain name, unless this statement has `features`, or the grammar around it."""
-        if features or self.has_features:
+    def rules(self, features: bool | None = None) -> list[Rule]:
+        """`A/B` is a plain name, unless the grammar has `features`. If that is not known, the statement decides."""
+        if features or (features is None and self.has_features):
             return read_feature_rules(self.mother, self.tokens, self.first_line)
         return read_rules(self.lhs or "", self.tokens, self.first_line)
 
@@ -67,9 +77,10 @@ def read_grammar_file(file: TextFile) -> Grammar:
     rules: list[Rule] = []
     mistakes = []
     start, start_features, start_line, has_arrows = None, None, 0, False
-    found = list(statements(enumerate(lines, 1), defined_odd_names(lines)))
-    features = ("[" in file.text or "/?" in file.text) and any(statement.has_features for statement in found)
-    for statement in found:
+    odd_names = defined_odd_names(lines)
+    suspect = any(FEATURE_SIGN.search(line) and not _is_comment(line) for line in lines)
+    features = suspect and any(statement.has_features for statement in statements(enumerate(lines, 1), odd_names))
+    for statement in statements(enumerate(lines, 1), odd_names):
         has_arrows = has_arrows or statement.lhs is not None
         line = lines[statement.first_line - 1]
         try:
@@ -106,7 +117,7 @@ def read_rule_line(text: str, odd_names: Container[str] = (), features: bool = F
     found = list(statements([(1, clean(text))], odd_names))
     if not found or found[0].lhs is None:
         raise Mistake(1, _why_no_rule(text) if found else "there is no rule here")
-    return found[0].rules(features)
+    return found[0].rules(features or None)
 
 
 def defined_odd_names(lines: Iterable[str]) -> set[str]:

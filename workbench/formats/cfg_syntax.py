@@ -41,6 +41,8 @@ _TOKEN = re.compile(
 _ESCAPED_WORD = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\"""")
 _CHUNK = re.compile(r"[^\s|()\[\]{}]+")
 _PLAIN_NAME = re.compile(r"""[^\s'"|()\[\]{}?*+#\\]+""")
+# Text without a match has no features, which spares plain grammars the search for them.
+FEATURE_SIGN = re.compile(r"\[(?![0-9.]+\])|/\?")
 _WEIGHT_START = re.compile(r"\[\s*[-+]?[.,]?\d[^=\[\]]*\]")
 _TAG = re.compile(r"\(\d+\)(?=[\w-]*\[)(?!\[[\d.])")
 _NUMBER = re.compile(r"\s*\+?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?\s*")
@@ -66,7 +68,7 @@ def is_odd_name(name: str) -> bool:
 
 def scan(text: str, line: int, position: int = 0, odd_names: Container[str] = ()) -> Iterator[Token]:
     """The tokens of one line. `odd_names` are read as categories, since the file defines them."""
-    may_have_features = "[" in text or "/?" in text
+    may_have_features = FEATURE_SIGN.search(text)
     while match := _TOKEN.match(text, position):
         kind = match.lastgroup or ""
         start, position = match.span(kind)
