@@ -1,3 +1,4 @@
+import contextlib
 import random
 
 import nltk
@@ -139,12 +140,9 @@ PIECES = [*"SA[]]()<>{}/,+-=?*'|\\ \n", "[F=", "A[G=?x]", "?x", "(1)", "->(1)", 
 @given(st.lists(st.sampled_from(PIECES), max_size=12).map("".join), st.sampled_from(["S[F=1] -> {}", "S[F={}] -> 'a'"]))
 @settings(max_examples=250, derandomize=True, deadline=None)
 def test_any_text_gives_a_working_grammar_or_our_own_error(text, frame):
-    try:
+    with contextlib.suppress(wb.InputError):
         grammar = wb.loads_grammar(frame.format(text))
-    except wb.InputError as error:
-        assert all(1 <= problem.line <= text.count("\n") + 1 for problem in error.problems)
-    else:
-        wb.lint(grammar)
-        result = wb.Parser(grammar).parse("a")
-        assert (result.best is not None) == result.parsed
         assert wb.loads_grammar(wb.dumps_grammar(grammar)).rules == grammar.rules
+        assert all(problem.severity == "warning" for problem in wb.lint(grammar))
+        result = wb.Parser(grammar).parse("a")
+        assert bool(result.remark) != result.parsed

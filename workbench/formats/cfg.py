@@ -25,6 +25,7 @@ from workbench.problems import InputError, Problem, refusal
 MAX_MISTAKES = 50
 
 _START = re.compile(r"\s*%\s*start\s+([^\s\[]*\[.*?\]\S*?|\S+)\s*(?:#.*)?$")
+_FEATURE_KINDS = ("features", "bundle", "unclosed_features")
 _LAST_ARROW = re.compile(rf"\s*{ARROW}$")
 # The Penn Treebank has a tag `#`. Any other line that starts with one is a comment.
 _POUND_RULE = re.compile(rf"#\s+{ARROW}\s+['\"][#£]['\"]")
@@ -42,7 +43,7 @@ class Statement:
 
     @property
     def has_features(self) -> bool:
-        return has_features(self.mother) or any(token.kind in ("features", "bundle") for token in self.tokens)
+        return has_features(self.mother) or any(token.kind in _FEATURE_KINDS for token in self.tokens)
 
     def rules(self, features: bool | None = None) -> list[Rule]:
         """`A/B` is a plain name, unless the grammar has `features`. If that is not known, the statement decides."""
@@ -78,8 +79,8 @@ def read_grammar_file(file: TextFile) -> Grammar:
     mistakes = []
     start, start_features, start_line, has_arrows = None, None, 0, False
     odd_names = defined_odd_names(lines)
-    suspect = any(FEATURE_SIGN.search(line) and not _is_comment(line) for line in lines)
-    features = suspect and any(statement.has_features for statement in statements(enumerate(lines, 1), odd_names))
+    suspects = (line for line in lines if FEATURE_SIGN.search(line))
+    features = any(found.has_features for line in suspects for found in statements([(0, line)], odd_names))
     for statement in statements(enumerate(lines, 1), odd_names):
         has_arrows = has_arrows or statement.lhs is not None
         line = lines[statement.first_line - 1]

@@ -42,7 +42,7 @@ _ESCAPED_WORD = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\"""")
 _CHUNK = re.compile(r"[^\s|()\[\]{}]+")
 _PLAIN_NAME = re.compile(r"""[^\s'"|()\[\]{}?*+#\\]+""")
 # Text without a match has no features, which spares plain grammars the search for them.
-FEATURE_SIGN = re.compile(r"\[(?![0-9.]+\])|/\?")
+FEATURE_SIGN = re.compile(r"\[(?![0-9.][-0-9.e]*\])|/\?")
 _WEIGHT_START = re.compile(r"\[\s*[-+]?[.,]?\d[^=\[\]]*\]")
 _TAG = re.compile(r"\(\d+\)(?=[\w-]*\[)(?!\[[\d.])")
 _NUMBER = re.compile(r"\s*\+?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?\s*")
