@@ -1,5 +1,6 @@
 """The public API. A name listed here keeps working in every later release."""
 
+from workbench import language_model
 from workbench.acquisition.automatic import Acquisition, acquire, acquire_steps
 from workbench.acquisition.comparison import Comparison, Difference, compare, compare_steps
 from workbench.acquisition.explanation import Repair
@@ -10,6 +11,8 @@ from workbench.acquisition.ranking import Ranking
 from workbench.acquisition.suggestion import suggest, suggest_steps
 from workbench.formats.cfg import dump_grammar, dumps_grammar, load_grammar, loads_grammar
 from workbench.formats.corpus import load_corpus, loads_corpus, tokenize
+from workbench.formats.head_rules import load_head_rules
+from workbench.formats.treebank import Treebank, load_treebank
 from workbench.grammar.corpus import Corpus, Sentence
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.lint import lint
@@ -26,15 +29,8 @@ from workbench.training.options import TrainingOptions
 from workbench.training.run import Training, make_learner, train, train_steps
 from workbench.training.sampling import SentenceSource, generate
 from workbench.training.trellis import Constituent, Trellis
-from workbench import language_model
-from workbench.formats.treebank import Treebank, load_treebank
-from workbench.formats.head_rules import load_head_rules
 
 __all__ = [
-    "language_model",
-    "Treebank",
-    "load_treebank",
-    "load_head_rules",
     "Acquisition",
     "Comparison",
     "Constituent",
@@ -64,6 +60,7 @@ __all__ = [
     "Training",
     "TrainingOptions",
     "Tree",
+    "Treebank",
     "Trellis",
     "Word",
     "acquire",
@@ -78,9 +75,12 @@ __all__ = [
     "generate",
     "impact",
     "impact_steps",
+    "language_model",
     "lint",
     "load_corpus",
     "load_grammar",
+    "load_head_rules",
+    "load_treebank",
     "loads_corpus",
     "loads_grammar",
     "make_learner",

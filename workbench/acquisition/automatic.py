@@ -17,7 +17,8 @@ from workbench.parsing.parser import Parser
 from workbench.steps import Progress, Steps, finish
 
 MIN_SENTENCES = 3
-A = dict(wgp=0.4, slack=0.4, lo=0.0)
+_SLACK = 0.4  # uses are expected counts, so three sentences give a little under 3
+_LEAST_WORD_GP = 0.4  # for a word seen once
 _MOST_ROUNDS = 20
 
 
@@ -42,13 +43,14 @@ def safe_hypotheses(ranking: Ranking, min_sentences: int = MIN_SENTENCES) -> lis
     for position in ranking.entries():
         hypothesis = ranking[position]
         word, found = hypothesis.rule.word, held.get(hypothesis._number)
-        if found is None and hypothesis.gp < A["wgp"] and hypothesis.score < 1:
+        if not found and hypothesis.gp < _LEAST_WORD_GP / 2:
             break
         if hypothesis.bad_lines or hypothesis.typo_of:
             continue
         if word is not None and word not in known:
-            safe.setdefault(word, hypothesis)
-        elif found and found.uses >= min_sentences - A["slack"] and found.log_odds > A["lo"]:
+            if hypothesis.gp >= _LEAST_WORD_GP or len(hypothesis.lines) > 1:
+                safe.setdefault(word, hypothesis)
+        elif found and found.uses >= min_sentences - _SLACK:
             safe[hypothesis.rule] = hypothesis
     return list(safe.values())
 

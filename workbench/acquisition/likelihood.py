@@ -21,7 +21,14 @@ from workbench.parsing.productions import NONE
 from workbench.steps import Progress, Steps
 from workbench.training.learner import Model
 
-Q = dict(its=3, prior=0.3, lexprior=0.3, N0=0.5, unk=0.01, known=1e-5, vt=1.0, gm=30.0, size=2000, cap=4.0, single=0.5)
+_EM_STEPS, _EM_PRIOR = 3, 0.3
+_UNASKED, _UNANSWERED = 0.5, 5.0  # added to each category's counts
+_UNKNOWN_WORD, _KNOWN_WORD = 1e-2, 1e-5  # the prior odds of a new entry, shared among the categories
+_SEARCH_BONUS = (
+    30  # the search sees only daughters' frequencies; a rule in the grammar's style has about this much more
+)
+_UNHELD = 0.5  # the score of a hypothesis that is certain for one sentence; held ones score above 1
+_MOST_VARIANT_USES = 4  # that count toward a variant's score
 _MOST_FITTED = 2000  # sentences; more would change the probabilities little
 _MOST_CYCLES = 6
 _LEAST_GP = 1e-4  # below it a hypothesis counts as deleted
@@ -44,7 +51,7 @@ class Weighed:
         )
         history, boosts, changed = [], [], True
         while True:
-            gp, score, leader = _outcome(selection)
+            gp, score, leader = _outcome(selection, self.pool.rows)
             history.append((ints(np.flatnonzero(gp)), gp[gp > 0]))
             boosts.append({hypothesis: posterior.boost[hypothesis] for hypothesis in selection.held})
             if not changed or len(history) > _MOST_CYCLES:
@@ -86,17 +93,17 @@ def prepare(coverage: Coverage, options: GeneratorOptions, executor: Executor | 
     compiled = coverage.parser._compiled.with_best_scores_from(values)
     grammar, items, shapes = compiled.grammar, compiled.tables.items, Shapes(compiled)
     # How often each category is asked for, and how often it has answered; a missing rule makes these differ.
-    asked, answered = np.full((2, len(compiled.tables.symbols)), [[Q["N0"]], [5.0]], float)
+    asked, answered = np.full((2, len(compiled.tables.symbols)), [[_UNASKED], [_UNANSWERED]], float)
     asked[compiled.root] += min(coverage.parsed, _MOST_FITTED)
     for rule, count in zip(grammar.rules, counts.tolist(), strict=False):
         answered[items[rule.lhs]] += count
         for symbol in rule.symbols() if rule.word is None else ():
             asked[items[symbol]] += count
     guide = make_guide(compiled, options)
-    mother = np.log(Q["gm"] * shapes.mother[:-1] * shapes.daughter[NONE] / asked)
+    mother = np.log(_SEARCH_BONUS * shapes.mother[:-1] * shapes.daughter[NONE] / asked)
     guide = guide._replace(
         mother=np.where(guide.mother > -np.inf, mother, -np.inf),
-        new_word=guide.new_word + np.log(Q["unk"] / answered),
+        new_word=guide.new_word + np.log(_UNKNOWN_WORD / answered),
         new_use=math.log(0.1),
     )
     pool = yield from pool_steps(coverage, compiled, guide, options, executor)
@@ -114,8 +121,8 @@ def _fit(coverage: Coverage, executor: Executor | None) -> Steps[tuple[Floats, F
     sentences = sentences[:: len(sentences) // _MOST_FITTED + 1]
     values, group = model.parameters.values, model.parameters.group
     # The prior follows the grammar's own weights, where it has any.
-    prior = Q["prior"] * (values * np.bincount(group)[group] + 0.1) / 1.1
-    for _ in range(Q["its"]):
+    prior = _EM_PRIOR * (values * np.bincount(group)[group] + 0.1) / 1.1
+    for _ in range(_EM_STEPS):
         counts = prior + (yield from model.expect("Fitting probabilities", model.weighed(values), sentences)).counts
         values = model.parameters.normalised(counts, values)
     return values, counts
@@ -127,11 +134,11 @@ def _word_priors(pool: Pool, rows: Ints) -> Floats:
     places = np.full(len(pool.compiled.tables.symbols), len(spelling.tags))
     places[[items[tag] for tag in spelling.tags]] = np.arange(len(spelling.tags))
     unused = 1 / (len(spelling.categories) + 1)  # for a category that has no words yet
-    prior = Q["known"] * np.append(spelling.shares, unused)[places[rows[:, 0]]]
+    prior = _KNOWN_WORD * np.append(spelling.shares, unused)[places[rows[:, 0]]]
     for number in np.unique(rows[:, 1]).tolist():
         if (word := pool.words[NONE - 1 - number]) not in known:
             here = rows[:, 1] == number
-            prior[here] = Q["unk"] * np.append(spelling.guess(word), unused)[places[rows[here, 0]]]
+            prior[here] = _UNKNOWN_WORD * np.append(spelling.guess(word), unused)[places[rows[here, 0]]]
     return np.asarray(prior)
 
 
@@ -141,27 +148,29 @@ def _votes(pool: Pool) -> Floats:
     return np.array([1 / copies[parse.tokens] for parse in pool.parses])
 
 
-def _outcome(selection: Selection) -> tuple[Floats, Floats, Ints]:
+def _outcome(selection: Selection, rows: Ints) -> tuple[Floats, Floats, Ints]:
     """By hypothesis: GP, score, and the held one whose variant it is, or NONE.
 
     A held hypothesis shares the GP of its repair with its variants. Any other has the paper's GP, from its LP.
     """
     posterior, size = selection.posterior, len(selection.prior)
     gp = -np.expm1(-certainty(posterior.forest.hypothesis, posterior.lp * selection.votes[posterior.graph], size))
-    score, leader = Q["single"] * gp, np.full(size, NONE, np.int32)
+    score, leader = _UNHELD * gp, np.full(size, NONE, np.int32)
     for hypothesis, held in selection.held.items():
         variants = ints([variant for variant in held.variants if variant not in selection.held])
         log_odds = np.array([held.log_odds, *(held.variants[variant] for variant in variants.tolist())])
         # Evidence for one variant over another grows more slowly than the sentences, which share their quirks.
-        shares = np.exp(Q["vt"] * (log_odds - log_odds.max()) / math.sqrt(max(held.uses, 1)))
+        shares = np.exp((log_odds - log_odds.max()) / math.sqrt(max(held.uses, 1)))
         shares /= shares.sum() + math.exp(-max(log_odds.max(), 0))
         gp[hypothesis], score[hypothesis], leader[hypothesis] = shares[0], 1 + shares[0] * held.uses, hypothesis
-        claim = np.minimum(shares[1:] * min(held.uses, Q["cap"]), 0.99)
+        # The corpus says least about the mother, so the same daughters under another one keep more of a claim.
+        same = (rows[variants, 1:] == rows[hypothesis, 1:]).all(axis=1)
+        claim = np.minimum(shares[1:] ** np.where(same, 0.5, 1) * min(held.uses, _MOST_VARIANT_USES), 0.99)
         better = variants[(claim > score[variants]) | (leader[variants] == NONE)]
         gp[variants], score[variants] = np.maximum(gp[variants], shares[1:]), np.maximum(score[variants], claim)
         leader[better] = hypothesis
     gp[gp < _LEAST_GP] = 0
-    return gp, np.where(gp > 0, score, np.minimum(score, _LEAST_GP * Q["single"])), leader
+    return gp, np.where(gp > 0, score, np.minimum(score, _LEAST_GP * _UNHELD)), leader
 
 
 def _with_other_groups(pool: Pool, score: Floats, instance_lp: Floats, leader: Ints) -> Ints:

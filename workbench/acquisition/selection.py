@@ -12,10 +12,14 @@ import numpy as np
 from workbench.acquisition.posterior import Posterior
 from workbench.parsing.jit import Flags, Floats, Ints, ints
 
-S = dict(temper=0.6, gamma=0.3, occam=1.0)
+# A PCFG ignores context, so sentences that share a construction also share its errors, and their evidence is not
+# independent. It is therefore discounted, and a rule's prior counts as often as this power of its uses.
+_EVIDENCE, _PRIOR_GROWTH = 0.6, 0.3
 _LEAST_USES = 1.5  # what one sentence alone wants stays at its prior
 _MOST_REPLACEMENTS = 3
 _CLAIMED = 0.3  # the LP from which a sentence counts as a hypothesis's own
+_MOST_MISSES = 200  # then all odds are computed afresh
+_MOST_CLAIMED, _MOST_RIVALS = 60, 300  # that a challenge looks at
 _VARIANTS = 30
 _VARIANT_SHARE = 0.6  # of a held hypothesis's uses that a rival must be able to take
 
@@ -55,11 +59,8 @@ class Selection:
         gains, uses = self.posterior.gains(hypotheses, self.prior, self.votes)
         enough = uses >= _LEAST_USES
         hypotheses, gains, uses = hypotheses[enough], gains[enough], uses[enough]
-        log_odds = (
-            S["temper"] * gains
-            + np.log(self.prior[hypotheses]) * np.where(self._is_lexical[hypotheses], 1, uses ** S["gamma"])
-            - S["occam"] * np.log(uses)
-        )
+        repeats = np.where(self._is_lexical[hypotheses], 1, uses**_PRIOR_GROWTH)
+        log_odds = _EVIDENCE * gains + repeats * np.log(self.prior[hypotheses]) - np.log(uses) / 2
         order = np.argsort(-log_odds, kind="stable")
         return hypotheses[order], log_odds[order], uses[order]
 
@@ -77,12 +78,10 @@ class Selection:
         count, misses = len(self.held), 0
         for hypothesis, hoped in zip(hypotheses[log_odds > 0].tolist(), log_odds, strict=False):
             _, now, uses = self._log_odds(ints([hypothesis]))
-            if len(now) and now[0] > 0 and now[0] > 0.9 * hoped and misses < 50:
+            if len(now) and now[0] > 0.9 * hoped:
                 self._hold(hypothesis, Held(uses[0], now[0]))
-            else:
-                misses += 1
-                if misses >= 50:
-                    break
+            elif (misses := misses + 1) > _MOST_MISSES:
+                break
         return len(self.held) > count
 
     def _refit(self) -> None:
@@ -96,7 +95,7 @@ class Selection:
 
     def _rivals(self, hypothesis: int) -> Ints:
         posterior, stakes = self.posterior, self.posterior.stakes_of(hypothesis)
-        claimed = posterior.graph[stakes[np.argsort(-posterior.lp[stakes])[:60]]][
+        claimed = posterior.graph[stakes[np.argsort(-posterior.lp[stakes])[:_MOST_CLAIMED]]][
             : max((posterior.lp[stakes] > _CLAIMED).sum(), 1)
         ]
         first, present = posterior.forest.stake_first, np.zeros(len(self.prior), np.int32)
@@ -114,7 +113,7 @@ class Selection:
         own = Held(float(uses[found == hypothesis][0]), float(log_odds[found == hypothesis][0]))
         alike = (found != hypothesis) & (uses >= _VARIANT_SHARE * own.uses)
         own.variants = dict(zip(found[alike][:_VARIANTS].tolist(), log_odds[alike].tolist(), strict=False))
-        others = found[(found != hypothesis) & (log_odds > 0)][:300]
+        others = found[(found != hypothesis) & (log_odds > 0)][:_MOST_RIVALS]
         # A general rule can hide specific ones that do better together, and those begin with a narrower rival.
         for first in others[:1], found[(found != hypothesis) & (log_odds > 0) & ~alike][:1]:
             taken, total = self._replace(first, others)

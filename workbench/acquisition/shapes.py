@@ -15,22 +15,16 @@ from workbench.parsing.jit import Flags, Floats, Hashes, Ints
 from workbench.parsing.productions import NONE
 from workbench.parsing.tables import CATEGORY, STATE
 
-P = dict(
-    ana=0.5,
-    ins=0.15,
-    dele=0.05,
-    lean=1.0,
-    start=0.02,
-    proj=0.1,
-    sim0=0.2,
-    orph=10.0,
-    undef=10.0,
-    hd=0.2,
-    alpha=0.1,
-    red=1.0,
-    head=1.0,
-    self=1.0,
-)
+# How the three views of a rule's shape are mixed, and within analogy, the three edits.
+_BIGRAM, _ANALOGY, _RECURSION = 0.2, 0.8, 0.1
+_SWAP, _ADD, _DROP = 0.8, 0.15, 0.05
+_UNLIKE_SWAPS = 0.3  # how far a swap may go beyond daughters seen in the same places
+# The new rules that a mother is expected to lack, for each branching rule that it has.
+_NEW_RULES = 0.1
+_UNDEFINED = 10  # a category without any rule counts as having this many
+# Factors for a rule with a daughter that no rule uses; one that so far only stands alone under its own mother;
+# the start symbol, where no rule uses it; and for a rule without a head.
+_ORPHAN, _PROJECTING, _START, _HEADLESS = 10.0, 0.02, 0.02, 0.1
 _BEGIN, _HOLE = -2, -3
 _MOST_FILLERS = 300  # a place that takes more than this says nothing of their likeness
 
@@ -62,17 +56,17 @@ class Shapes:
         weights = np.append(uses[:-1] + 0.5 * (kind != STATE) + self._is_orphan[:-1], len(rules) + 1)
         self.daughter = weights / weights.sum()  # the place for NONE holds the chance that a rule ends
         undefined = count(np.array([items[name] for name in grammar.categories if not grammar.rules_for(name)], int))
-        self.mother = P["alpha"] * (count(rules[is_branching, 0]) + P["self"] + P["undef"] * undefined) ** P["head"]
+        self.mother = _NEW_RULES * (count(rules[is_branching, 0]) + 1 + _UNDEFINED * undefined)
 
     def prior(self, rows: Ints) -> Floats:
-        shape = (1 - P["ana"]) * self._bigram(rows) + P["ana"] * self._analogy(rows)
+        shape = _BIGRAM * self._bigram(rows) + _ANALOGY * self._analogy(rows) + _RECURSION * self._recursion(rows)
         daughters = rows[:, 1:]
         for applies, factor in (
-            (self._is_orphan[daughters].any(axis=1), P["orph"]),
-            (self._only_projects[daughters].any(axis=1), P["proj"]),
-            ((daughters == self._root).any(axis=1) & (not self._start_is_inside), P["start"]),
-            (~self._has_head(rows), P["hd"]),
-            (self._is_reducible(rows), self._reducible_odds ** P["red"]),
+            (self._is_orphan[daughters].any(axis=1), _ORPHAN),
+            (self._only_projects[daughters].any(axis=1), _PROJECTING),
+            ((daughters == self._root).any(axis=1) & (not self._start_is_inside), _START),
+            (~self._has_head(rows), _HEADLESS),
+            (self._is_reducible(rows), self._reducible_odds),
         ):
             shape *= np.where(applies, factor, 1.0)
         return self.mother[rows[:, 0]] * shape
@@ -96,7 +90,7 @@ class Shapes:
         row, mother, before, daughter = self._steps(rows)
         alone = self.daughter[daughter]
         lower = (given_before(keys(before), daughter, alone) + self._given_mother(keys(mother), daughter, alone)) / 2
-        return np.exp(np.bincount(row, np.log(given_both(keys(mother, before), daughter, lower, P["lean"])), len(rows)))
+        return np.exp(np.bincount(row, np.log(given_both(keys(mother, before), daughter, lower)), len(rows)))
 
     @staticmethod
     def _edits(rows: Ints, put: int) -> tuple[Ints, Hashes, Ints]:
@@ -118,13 +112,26 @@ class Shapes:
         length = (rows[:, 1:] != NONE).sum(axis=1)
         row, holed, daughter = self._edits(rows, _HOLE)
         new, old = join(holed, places)
-        swap = alike(keys(fillers[old]), daughter[new], self.daughter[daughter[new]], P["sim0"])
+        swap = alike(keys(fillers[old]), daughter[new], self.daughter[daughter[new]], _UNLIKE_SWAPS)
         swapped = np.bincount(row[new], swap, len(rows)) / length
         extra = self._given_mother(keys(rows[row, 0]), daughter, self.daughter[daughter])
         added = np.bincount(row, Tally(row_keys(self.rules))[self._edits(rows, NONE)[1]] * extra, len(rows)) / length
         dropped = Tally(self._edits(self.rules, NONE)[1])[row_keys(rows)] / (length + 1)
-        edit = (1 - P["ins"] - P["dele"]) * swapped + P["ins"] * added + P["dele"] * dropped
+        edit = _SWAP * swapped + _ADD * added + _DROP * dropped
         return np.asarray(edit / np.maximum(self._rule_count[rows[:, 0]], 1))
+
+    def _recursion(self, rows: Ints) -> Floats:
+        """The share of other mothers that have the same rule around themselves, like X -> X and X."""
+
+        def around_mother(rows: Ints) -> Hashes:
+            return row_keys(np.where(rows == rows[:, :1], _HOLE, rows))
+
+        is_recursive = (rows[:, 1:] == rows[:, :1]).any(axis=1)
+        return np.asarray(
+            is_recursive
+            * Tally(around_mother(self.rules))[around_mother(rows)]
+            / max(np.count_nonzero(self._rule_count), 1)
+        )
 
     def _has_head(self, rows: Ints) -> Flags:
         """A mother's heads are itself, and the few daughters, rare elsewhere, of which each of its rules has one."""
@@ -166,4 +173,4 @@ class Shapes:
         """A treebank's rules often do that, and a hand-written grammar's seldom, so the grammar sets the penalty."""
         long = self.rules[(self.rules != NONE).sum(axis=1) > 3]
         reducible = int(self._is_reducible(long).sum())
-        return min((reducible + 0.5) / (len(long) - reducible + 2), 1.0) / 2
+        return min((reducible + 0.5) / (len(long) - reducible + 2), 1.0)

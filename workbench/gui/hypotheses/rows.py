@@ -8,7 +8,6 @@ from workbench.acquisition.ranking import Ranking
 from workbench.grammar.rules import Rule
 from workbench.gui.widgets.table import Cell, Column
 
-
 _MOST_VARIANTS = 8  # a search finds the rest
 
 
