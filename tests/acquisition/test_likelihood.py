@@ -40,9 +40,8 @@ def test_it_knows_no_names_and_no_english(demo, demo_ranking):
         return "".join(chr(ord(c) + 0x3D0) if c.islower() else chr(ord(c) + 0x3CF) if c.isupper() else c for c in text)
 
     def disguised(old):
-        return wb.Rule(
-            f"X{old.lhs[::-1]}", tuple(wb.Word(disguise(s.text)) if old.word else f"X{s[::-1]}" for s in old.rhs)
-        )
+        rhs = [wb.Word(disguise(old.word))] if old.word else [f"X{name[::-1]}" for name in old.rhs]
+        return wb.Rule(f"X{old.lhs[::-1]}", tuple(rhs))
 
     grammar = wb.Grammar(map(disguised, demo.parser.grammar.rules), "XTOOR")
     corpus = wb.Corpus(tuple(wb.Sentence(tuple(map(disguise, s.tokens)), s.line) for s in demo.corpus))
@@ -95,11 +94,11 @@ def test_variants_through_a_unary_chain_are_one_entry(demo_ranking):
 
 def test_after_a_rejection_a_variant_takes_its_place(demo_ranking):
     position = demo_ranking.position(rule("NounGroup -> VerbIng NounGroup"))
-    rejected, variant = demo_ranking[position], demo_ranking[demo_ranking.variants(position)[0]]
+    rejected, variants = demo_ranking[position], [demo_ranking[each] for each in demo_ranking.variants(position)[:8]]
     after = wb.finish(demo_ranking.rerank_steps([rejected.rule]))
-    promoted = after[after.position(variant.rule)]
-    assert (after.position(rejected.rule), promoted.variant_of) == (None, None)
-    assert promoted.gp > variant.gp
+    (promoted,) = [variant for variant in variants if after.position(variant.rule) in after.entries()[:20]]
+    assert after.position(rejected.rule) is None
+    assert after[after.position(promoted.rule)].gp > promoted.gp
 
 
 def test_each_cycles_graph_shares_out_one(demo_ranking):

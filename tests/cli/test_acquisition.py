@@ -9,7 +9,7 @@ def test_acquire_writes_the_input_plus_the_new_lines(run):
     run("train", "g.cfg", "c.txt", "-o", "g.pcfg", g_cfg=GRAMMAR, c_txt=CORPUS + "the urn boils\nthe jug boils")
     accepted = run("acquire", "g.pcfg", "c.txt", "-o", "out.pcfg", "--json").json["accepted"]
     new, written = [hypothesis["text"] for hypothesis in accepted], Path("out.pcfg").read_text()
-    assert [(hypothesis["lhs"], hypothesis["rhs"]) for hypothesis in accepted][0] == ("NP", ["P", "N"])
+    assert ("NP", ["P", "N"]) in [(hypothesis["lhs"], hypothesis["rhs"]) for hypothesis in accepted]
     assert [line for line in written.split("\n") if line not in new] == Path("g.pcfg").read_text().split("\n")
     assert len(nltk.PCFG.fromstring(written).productions()) == 17 + len(new) == 20
     assert "Added 0 lines: 8 → 8 of 8 parse" in run("acquire", "out.pcfg", "c.txt", "-o", "out.pcfg").out

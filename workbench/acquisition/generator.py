@@ -93,9 +93,11 @@ class _Generator:
         nodes = draft.nodes[pruned.drafted]
         instance = ints(np.flatnonzero(pruned.links.kind == INSTANCE))
         rule, bounds = _read_instances(nodes[instance], agenda.tasks, guide.most_daughters)
-        height = _heights(compiled.tables.structure, compiled.best, guessed, seeds, rule, bounds)
         label, start, end = (ints(nodes[:, column]) for column in (LABEL, START, STOP))
-        initial_lp = _initial_lp(pruned, instance, (end - start)[instance] / length, height)
+        initial_lp = np.zeros(0)
+        if guide.initial_lp:
+            height = _heights(compiled.tables.structure, compiled.best, guessed, seeds, rule, bounds)
+            initial_lp = _initial_lp(pruned, instance, (end - start)[instance] / length, height)
         return Graph(
             pruned.links, pruned.weight, label, start, end, instance, rule, bounds, pruned.defects[instance], initial_lp
         )

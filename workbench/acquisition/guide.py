@@ -39,6 +39,7 @@ class Guide(NamedTuple):
     fewest_daughters: int
     most_daughters: int
     max_defects: int
+    initial_lp: bool = False  # whether to estimate it as the paper does
 
     def fewest_defects_first(self) -> "Guide":
         return self._replace(mother=self.mother - 1e4, new_word=self.new_word - 1e4)

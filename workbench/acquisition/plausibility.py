@@ -78,7 +78,8 @@ class Graphs:
 
 def prepare(coverage: Coverage, options: GeneratorOptions, executor: Executor | None) -> Steps[Graphs]:
     compiled = coverage.parser._compiled
-    return Graphs((yield from pool_steps(coverage, compiled, make_guide(compiled, options), options, executor)))
+    guide = make_guide(compiled, options)._replace(initial_lp=True)
+    return Graphs((yield from pool_steps(coverage, compiled, guide, options, executor)))
 
 
 def _iterate(pool: Pool, allowance: Floats) -> Steps[Iteration]:

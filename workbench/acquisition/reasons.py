@@ -10,6 +10,7 @@ from workbench.parsing.jit import Floats, Ints
 from workbench.problems import counted
 
 _MOST_RESEMBLANCES = 2
+_LONG_WORD = 6  # a shorter one that comes twice is more likely a word than the same slip twice
 _LIKELY = 0.25  # the GP from which another entry counts as a repair
 _Pattern = tuple[str, tuple[Element | None, ...]]
 
@@ -82,7 +83,7 @@ class Reasons:
             near = [
                 other
                 for other in self._pool.spelling.near_words(word)
-                if counts[word] == 1 or counts[other] >= 5 * counts[word]
+                if counts[word] == 1 or (len(word) >= _LONG_WORD and counts[other] >= 5 * counts[word])
             ]
             self._typos[word] = max(
                 (other for other in near if self._fits(other, word)), key=counts.__getitem__, default=None

@@ -28,12 +28,12 @@ class Spelling:
         self._sample = list(self.categories)[:: len(self.categories) // _MOST_TRAINING_WORDS + 1]
 
     @cached_property
-    def _counts(self) -> dict[object, Counter[int]]:
-        counts: dict[object, Counter[int]] = defaultdict(Counter)
-        for word in self._sample:
-            for clue in [*_suffixes(word), *self._kin(word)]:
-                counts[clue].update(self._numbers[tag] for tag in self.categories[word])
-        return dict(counts)
+    def _counts(self) -> dict[object, dict[int, int]]:
+        clues = ((word, clue) for word in self._sample for clue in [*_suffixes(word), *self._kin(word)])
+        counts: dict[object, dict[int, int]] = {}
+        for (clue, tag), count in Counter((clue, tag) for word, clue in clues for tag in self.categories[word]).items():
+            counts.setdefault(clue, {})[self._numbers[tag]] = count
+        return counts
 
     @cached_property
     def shares(self) -> Floats:
@@ -72,20 +72,22 @@ class Spelling:
         for suffix in _suffixes(word):
             guess = self._refined(guess, self._counts.get(suffix))
         kin = [
-            counts for clue in self._kin(word) if (counts := self._counts.get(clue)) and counts.total() >= _LEAST_PAIRS
+            counts
+            for clue in self._kin(word)
+            if (counts := self._counts.get(clue)) and sum(counts.values()) >= _LEAST_PAIRS
         ]
         return self._refined(
-            guess, max(kin, key=lambda counts: max(counts.values()) / (counts.total() + 2), default=None)
+            guess, max(kin, key=lambda counts: max(counts.values()) / (sum(counts.values()) + 2), default=None)
         )
 
     @staticmethod
-    def _refined(lower: Floats, counts: Counter[int] | None) -> Floats:
+    def _refined(lower: Floats, counts: dict[int, int] | None) -> Floats:
         if not counts:
             return lower
         spare = len(counts) + 1
         refined = spare * lower
         refined[list(counts)] += list(counts.values())
-        return refined / (counts.total() + spare)
+        return refined / (sum(counts.values()) + spare)
 
     @cached_property
     def _alphabet(self) -> str:

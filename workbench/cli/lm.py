@@ -60,9 +60,7 @@ def train(
         )
     else:
         checks = " → ".join(f"{value:.1f}" for value in model.check_perplexities) or "not measured"
-        print(
-            f"{counted(len(model.words), 'word')}, {model.smoothing}; perplexity on the check set: {checks}. Wrote {output}"
-        )
+        print(f"{counted(len(model.words), 'word')}; perplexity on the check set: {checks}. Wrote {output}")
 
 
 @app.command()

@@ -1,0 +1,72 @@
+"""Kiyono and Tsujii's experiment, on the csh manual: does each ranker find the missing participle rules?
+
+The grammar is the shipped English one. Its open word classes are filled from lemminflect's tables.
+"""
+
+import lemminflect
+from cases import WITHHELD
+from common import arguments, print_header, print_row
+
+import workbench as wb
+from workbench import shipped
+
+CATEGORIES = {
+    "NN": "NounSg",
+    "NNS": "NounPl",
+    "VB": "VerbBase",
+    "VBP": "VerbBase",
+    "VBZ": "VerbS",
+    "VBD": "VerbPast",
+    "VBG": "VerbIng",
+    "VBN": "VerbEn",
+    "JJ": "Adj",
+    "JJR": "Adj",
+    "JJS": "Adj",
+    "RB": "Adv",
+}
+
+
+def entries(word):
+    for part_of_speech, lemmas in lemminflect.getAllLemmas(word).items():
+        for lemma in lemmas:
+            forms = lemminflect.getAllInflections(lemma, part_of_speech)
+            forms.setdefault("VBN", forms.get("VBD", ()))  # the tables leave it out where the two are the same
+            yield from (wb.Rule(CATEGORIES[tag], (wb.Word(word),)) for tag in CATEGORIES if word in forms.get(tag, ()))
+
+
+def with_general_lexicon(grammar, text):
+    """Words of the grammar's closed classes keep the categories that they have."""
+    closed = {rule.word for rule in grammar.rules if rule.lhs not in CATEGORIES.values()}
+    words = sorted({token.lower() for token in wb.tokenize(text)} - closed)
+    return wb.Grammar([*grammar.rules, *(rule for word in words for rule in entries(word))], grammar.start)
+
+
+def main():
+    path = arguments(__doc__).data / "manual" / "csh.txt"
+    grammar = with_general_lexicon(wb.load_grammar(shipped.DEMO_GRAMMAR), path.read_text("utf-8"))
+    coverage = wb.check(grammar, wb.load_corpus(path, grammar))
+    rankings = [wb.suggest(coverage, ranker=ranker) for ranker in ("plausibility", "likelihood")]
+    print_header("", *(ranking.ranker for ranking in rankings))
+    for name, measure in {
+        "sentences": lambda ranking: coverage.total,
+        "failures": lambda ranking: coverage.total - coverage.parsed,
+        "failures with hypotheses": lambda ranking: len(ranking._pool.graphs),
+        "instances": lambda ranking: len(ranking._pool.instance_node),
+        "generic hypotheses": len,
+        "deleted": lambda ranking: int((ranking._gp == 0).sum()),
+        "cycles": lambda ranking: ranking.cycles,
+    }.items():
+        print_row(name, *(f"{measure(ranking):,}" for ranking in rankings))
+    for rule in (rule for rule in wb.load_grammar(WITHHELD).rules if not rule.word):
+        places = [(ranking.position(rule), ranking.positions(kind="rule").tolist()) for ranking in rankings]
+        print_row(
+            rule.notation("→"),
+            *("absent" if at is None else f"{at + 1:,} ({rules.index(at) + 1:,})" for at, rules in places),
+        )
+    print("\nRanks are among all hypotheses, and in brackets among rules. The likelihood ranker's first rules:")
+    for position in rankings[1].positions(kind="rule")[:15]:
+        print(f"  {rankings[1][position].text}: {rankings[1][position].reason}")
+
+
+if __name__ == "__main__":
+    main()
