@@ -23,6 +23,7 @@ from workbench.parsing.forest import ScoredTree
 from workbench.parsing.parser import Parse, Parser
 from workbench.problems import InputError, Problem
 from workbench.project.project import Project
+from workbench.report import html_report
 from workbench.steps import Progress, finish
 from workbench.training.learner import Learner
 from workbench.training.options import TrainingOptions
@@ -73,6 +74,7 @@ __all__ = [
     "dumps_grammar",
     "finish",
     "generate",
+    "html_report",
     "impact",
     "impact_steps",
     "language_model",

@@ -41,6 +41,7 @@ def test_it_knows_no_names_and_no_english(demo, demo_ranking):
 
     def disguised(old):
         rhs = [wb.Word(disguise(old.word))] if old.word else [f"X{name[::-1]}" for name in old.rhs]
+        rhs = [wb.Word(disguise(old.word))] if old.word else [f"X{name[::-1]}" for name in old.rhs]
         return wb.Rule(f"X{old.lhs[::-1]}", tuple(rhs))
 
     grammar = wb.Grammar(map(disguised, demo.parser.grammar.rules), "XTOOR")

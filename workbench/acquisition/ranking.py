@@ -25,6 +25,13 @@ from workbench.steps import Steps
 _SENTENCES_FOR_RIVALS = 50
 
 
+class _Graph(nx.DiGraph):  # type: ignore[type-arg]
+    def _repr_svg_(self) -> str | None:
+        from workbench.figures.notebook import graph_svg  # only a notebook asks
+
+        return graph_svg(self)
+
+
 class Ranking(Sequence[Hypothesis]):
     """Hypotheses, best first, variants included. `cycles` is how many the iteration ran."""
 
@@ -167,7 +174,7 @@ class Ranking(Sequence[Hypothesis]):
         cycle = self.cycles if cycle is None else cycle
         if not 0 <= cycle <= self.cycles:
             raise ValueError(f"the cycles run from 0 to {self.cycles}")
-        result: nx.DiGraph[int] = nx.DiGraph(tokens=parse.tokens, cycle=cycle)
+        result = _Graph(tokens=parse.tokens, cycle=cycle)
         pool, index = self._pool, self._pool.index_of(parse)
         if index is None:
             return result

@@ -88,7 +88,9 @@ def _complete(graph: "nx.DiGraph[int]", shown: "nx.DiGraph[int]", top: int) -> N
         pending += children
 
 
-def and_or_diagram(graph: "nx.DiGraph[int]", shown: "nx.DiGraph[int]", selected: Rule | None = None) -> Diagram:
+def and_or_diagram(
+    graph: "nx.DiGraph[int]", shown: "nx.DiGraph[int]", selected: Rule | None = None, *, folds: bool = True
+) -> Diagram:
     """Draw the chosen part with the graph's values. Targets are GraphNode and More.
 
     Boxes keep their size and place from cycle to cycle, so that only the values move.
@@ -96,7 +98,7 @@ def and_or_diagram(graph: "nx.DiGraph[int]", shown: "nx.DiGraph[int]", selected:
     picture: nx.DiGraph[Any] = nx.DiGraph(shown)
     boxes: dict[Any, Box] = {node: _box(graph, node, selected) for node in shown}
     for node in shown:
-        if folded := len(graph.succ[node]) - len(shown.succ[node]):
+        if folds and (folded := len(graph.succ[node]) - len(shown.succ[node])):
             picture.add_edge(node, More(node))
             boxes[More(node)] = Box(f"+ {folded:,} more", "more", target=More(node), tooltip="Show more of them")
     lines = []
@@ -109,7 +111,7 @@ def and_or_diagram(graph: "nx.DiGraph[int]", shown: "nx.DiGraph[int]", selected:
             flow = min(graph.nodes[source]["lp"], graph.nodes[target]["lp"])
             lines.append(Line(route, "plain", 0.8 + 2.2 * flow))
     focus = next((box for box in boxes.values() if box.role == "new"), None)
-    return Diagram(list(boxes.values()), lines, focus)
+    return Diagram(list(boxes.values()), lines, focus, graph=graph)
 
 
 def _box(graph: "nx.DiGraph[int]", node: int, selected: Rule | None) -> Box:

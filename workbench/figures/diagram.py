@@ -3,10 +3,14 @@
 Layout is kept apart from drawing, so that it can be tested for overlaps, and clicked.
 """
 
+import contextlib
+import threading
 import warnings
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
+import networkx as nx
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -15,6 +19,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch
 
 from workbench.figures.style import LIGHT, Palette, font_families, text_width
+from workbench.grammar.trees import Tree
 
 Role = Literal["text", "word", "note", "plain", "accent", "new", "faded", "more", "grid"]
 Point = tuple[float, float]
@@ -23,6 +28,7 @@ FONT_SIZE, DETAIL_SIZE = 9.0, 7.5
 MARGIN = 10.0
 _FRAMELESS = ("text", "word", "note")
 _LINE_HEIGHT = 1.3
+_MATPLOTLIB = threading.RLock()
 
 
 class Bounds(NamedTuple):
@@ -82,6 +88,9 @@ class Diagram:
     boxes: list[Box] = field(default_factory=list)
     lines: list[Line] = field(default_factory=list)
     focus: Box | None = None  # what to keep in sight when the whole does not fit
+    # What it is a picture of, for the exports that are no pictures.
+    trees: Sequence[Tree | str] = ()
+    graph: "nx.DiGraph[Any] | None" = None
 
     @property
     def bounds(self) -> Bounds:
@@ -132,13 +141,18 @@ def sideways(start: Point, end: Point) -> list[Point]:
     return curve(start, (middle, start[1]), (middle, end[1]), end)
 
 
+@contextlib.contextmanager
+def drawing(settings: dict[Any, Any] | None = None) -> Iterator[None]:
+    """matplotlib is not safe in two threads at once. Hinting would make small text wider than it was measured."""
+    with _MATPLOTLIB, warnings.catch_warnings(), rc_context({"text.hinting": "none", **(settings or {})}):
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the figure shows it, as an empty box
+        yield
+
+
 def rasterise(figure: Figure) -> tuple[bytes, int, int]:
     """RGBA pixels, width and height."""
-    canvas = FigureCanvasAgg(figure)
-    # Hinting would make small text wider than it was measured.
-    with warnings.catch_warnings(), rc_context({"text.hinting": "none"}):
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the figure shows it, as an empty box
-        pixels, (width, height) = canvas.print_to_buffer()  # type: ignore[no-untyped-call]
+    with drawing():
+        pixels, (width, height) = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
     return pixels, width, height
 
 

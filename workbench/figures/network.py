@@ -39,7 +39,15 @@ def network_diagram(grammar: Grammar, category: str, limit: int = RULES_AT_ONCE)
         for edge, route in lay_out(graph, boxes, gap=30, spacing=spacing).items()
     ]
     lines += [_loop(boxes[a], boxes[b]) for a, b in network.arcs if a >= b and a in boxes and b in boxes]
-    return Diagram(list(boxes.values()), lines, boxes[ENTRY])
+    return Diagram(list(boxes.values()), lines, boxes[ENTRY], graph=_as_graph(category_network(rules), category))
+
+
+def _as_graph(network: CategoryNetwork, category: str) -> "nx.DiGraph[int]":
+    graph: nx.DiGraph[int] = nx.DiGraph()
+    for state, symbol in enumerate(network.symbols):
+        graph.add_node(state, label=str(symbol or category), stop=network.stop.get(state, 0.0))
+    graph.add_weighted_edges_from(((a, b, p) for (a, b), p in network.arcs.items()), weight="probability")
+    return graph
 
 
 def _state_box(network: CategoryNetwork, category: str, state: int) -> Box:

@@ -45,7 +45,10 @@ class Plot(Diagram):
         axes.spines[:].set_color(palette.rule)
         axes.tick_params(which="both", colors=palette.muted, labelsize=_SIZE - 0.5, length=0)
         axes.set_axisbelow(True)
-        legend = axes.legend(frameon=False, fontsize=_SIZE) if axes.get_legend_handles_labels()[0] else None
+        handles, labels = axes.get_legend_handles_labels()
+        # Beneath the axes, where it can cover no curve or bar.
+        below = {"loc": "outside lower center", "ncols": max(int(self.width // 110), 2), "frameon": False}
+        legend = figure.legend(handles, labels, **below) if handles else None
         names = [*axes.get_xticklabels(), *axes.get_yticklabels(), *(legend.get_texts() if legend else ())]
         for text in [axes.title, axes.xaxis.label, axes.yaxis.label, *names]:
             text.set(
@@ -59,8 +62,7 @@ class Plot(Diagram):
 
 class Series(NamedTuple):
     name: str
-    xs: Sequence[float]
-    ys: Sequence[float]
+    points: Sequence[tuple[float, float]]
     style: int = 0  # picks its colour and its dashes
 
 
@@ -68,11 +70,12 @@ def curves(series: Sequence[Series], across: str, up: str, steps: bool = False) 
     """A long x axis is logarithmic, so that ten iterations can stand beside ten thousand."""
 
     def paint(axes: Axes, palette: Palette) -> None:
-        for name, xs, ys, style in series:
+        for name, points, style in series:
+            xs, ys = zip(*points, strict=True)
             look = {"color": palette.series[style % len(palette.series)], "linestyle": _DASHES[style % len(_DASHES)]}
             marker = "o" if len(xs) < 30 else ""
             axes.plot(xs, ys, label=name, marker=marker, ms=3, drawstyle="steps-post" if steps else "default", **look)  # type: ignore[arg-type]
-        last = max((max(each.xs, default=0) for each in series), default=0)
+        last = max((x for each in series for x, _ in each.points), default=0)
         if last > 60 and not steps:
             axes.set_xscale("symlog", linthresh=1, linscale=0.4)
             axes.set_xlim(0, last * 1.1)
@@ -112,7 +115,16 @@ def bars(
         )
         named.set_inverted(not upright)
         measured.set_label_text(measure)
+        measured.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         measured.grid(color=palette.rule, linewidth=0.5)
         axes.set_title(shortened(title, 60))
 
     return Plot(paint=paint)
+
+
+def histogram_bars(observed: np.ndarray, learnt: np.ndarray, rule: str) -> Plot:
+    """How many sentences use a rule so many times: in the corpus, and in a learner's samples."""
+    size = max(len(np.trim_zeros(each > 1e-3 * each.sum(), "b")) for each in (observed, learnt))
+    shares = ((np.pad(each, (0, size))[:size] / (each.sum() or 1)).tolist() for each in (observed, learnt))
+    groups = dict(zip(("corpus", "its own samples"), shares, strict=True))
+    return bars([f"{n}×" for n in range(size)], groups, f"Uses of {rule} in a sentence", "share of sentences", True)

@@ -69,6 +69,7 @@ def tree_diagram(
             marked = node.box.role != "text"
             diagram.lines.append(Line(ends, node.box.role if marked else "plain", 1.6 if marked else 0.8))
     diagram.focus = next((node.box for node in nodes[1:] if node.box.role == "new"), None)
+    diagram.trees = trees
     return diagram
 
 

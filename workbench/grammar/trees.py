@@ -86,5 +86,10 @@ class Tree:
                 pending.extend((child, depth + 1, 0) for child in reversed(node.children[:-1]))
         return "\n".join(lines)
 
+    def _repr_svg_(self) -> str:
+        from workbench.figures.notebook import tree_svg  # only a notebook asks
+
+        return tree_svg(self)
+
     def __repr__(self) -> str:
         return f"<Tree {self}>"

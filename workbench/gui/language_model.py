@@ -6,10 +6,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog
 
 from workbench import language_model as lm
+from workbench.figures.heads import pieces_diagram
 from workbench.figures.plots import bars
-from workbench.figures.tree import tree_diagram
 from workbench.formats.treebank import load_treebank
-from workbench.grammar.trees import Tree
 from workbench.gui.jobs import Lane
 from workbench.gui.page import Page
 from workbench.gui.session import Session
@@ -192,6 +191,4 @@ class LanguageModelPage(Page):
         if not parse:
             self.pieces.show_notice("The selected partial parse shows here." if self.model else _INVITATION)
             return
-        pieces = [head.tree if isinstance(head.tree, Tree) else Tree(head.label, (head.tree,)) for head in parse.heads]
-        last = {id(piece) for piece in pieces[-2:]}
-        self.pieces.show_diagram(lambda: tree_diagram(pieces, lambda node: "new" if id(node) in last else None))
+        self.pieces.show_diagram(lambda: pieces_diagram(parse.heads))

@@ -49,7 +49,8 @@ def apply_theme(window: QWidget, theme: str) -> None:
     QGuiApplication.setPalette(colours)
     template = Template((shipped.RESOURCES / "window.qss").read_text(encoding="utf-8"))
     tick = f'"{(shipped.RESOURCES / "tick.svg").as_posix()}"'
+    size = window.font().pointSizeF()
     tints = {"selection": colour("accent", 0.22).name(), "warning": colour("new", 0.14).name()}
     window.setStyleSheet(
-        template.substitute(vars(_current) | tints, tick=tick, title=round(window.font().pointSizeF() * 1.45))
+        template.substitute(vars(_current) | tints, tick=tick, title=round(size * 1.45), narration=round(size * 1.25))
     )

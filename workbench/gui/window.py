@@ -18,11 +18,13 @@ from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QTabBar
 from workbench import shipped
 from workbench.gui import theme
 from workbench.gui.dialogs import tell
+from workbench.gui.exporting import Exporter
 from workbench.gui.files import Files
 from workbench.gui.grammar.page import GrammarPage
 from workbench.gui.hypotheses.page import HypothesesPage
 from workbench.gui.jobs import Lane
 from workbench.gui.language_model import LanguageModelPage
+from workbench.gui.lessons import LessonsPage
 from workbench.gui.page import Page
 from workbench.gui.sentences import SentencesPage
 from workbench.gui.session import Session
@@ -30,6 +32,7 @@ from workbench.gui.status import Banner, CoverageMeter, StatusBar
 from workbench.gui.training.page import TrainingPage
 from workbench.gui.training.trellis_page import TrellisPage
 from workbench.gui.widgets.basics import STRETCH, Command, add_commands, column, menu_text, named, panel, row
+from workbench.gui.widgets.figure_view import zoom_commands
 from workbench.project.project import Project
 from workbench.project.settings import Settings
 
@@ -45,7 +48,7 @@ class Window(QMainWindow):
         self.files = Files(self, session, settings)
         self.hypotheses, self.sentences = HypothesesPage(session), SentencesPage(session)
         self.grammar, self.training, self.trellis = GrammarPage(session), TrainingPage(session), TrellisPage(session)
-        self.language_model = LanguageModelPage(session)
+        self.language_model, self.lessons = LanguageModelPage(session), LessonsPage(session)
         self.pages: list[Page] = [
             self.hypotheses,
             self.sentences,
@@ -53,17 +56,20 @@ class Window(QMainWindow):
             self.training,
             self.trellis,
             self.language_model,
+            self.lessons,
         ]
         self.tabs, self._stack = named(QTabBar(), "Pages"), QStackedWidget()
         self.meter, self.banner, self.status = CoverageMeter(session), Banner(session), StatusBar()
         self._lay_out()
+        self.exporter = Exporter(self, session)
         self._build_menus()
         self._restore_layout()
 
         self.status.watch(session.lane)
         self.status.watch(session.acquire_lane)
         self.status.watch(self.training.lane)
-        self.status.watch(self.language_model.lane)
+        for lane in self.language_model.lane, self.lessons.lane, self.exporter.lane:
+            self.status.watch(lane)
         self.status.watch(self.grammar.compare.lane)
         self.tabs.currentChanged.connect(self._turn_to)
         session.changed.connect(self._show_state)
@@ -99,9 +105,13 @@ class Window(QMainWindow):
             Command("&Save", files.save, (_Key.Save,)),
             Command("Save &As…", files.save_as, ("Ctrl+Shift+S",)),
         ]
-        add_commands(menu, [None, *saving, None, Command("&Quit", self.close, ("Ctrl+Q",))])
+        add_commands(menu, [None, *saving, None])
+        self.export_menu = menu.addMenu("E&xport")
+        self.export_menu.aboutToShow.connect(lambda: self.exporter.fill_menu(self.export_menu))
+        reporting = Command("Export a Re&port…", lambda: self.exporter.export_report(self.training.results()))
+        add_commands(menu, [reporting, None, Command("&Quit", self.close, ("Ctrl+Q",))])
         self._undo, self._redo, *_ = add_commands(bar.addMenu("&Edit"), self._edit_commands())
-        add_commands(bar.addMenu("&View"), self._view_commands())
+        add_commands(bar.addMenu("&View"), [*self._view_commands(), None, *zoom_commands(self)])
         self._page_actions: dict[Page, list[QAction]] = {}
         for page in self.pages:
             if page.menu:

@@ -34,7 +34,8 @@ class ProgressPane(QWidget):
         decisions, points = self.session.project.decisions, self.session.coverage_curve
         self.decisions.set_rows(list(enumerate(decisions, 1)), len(decisions))
         if len(points) > 1:
-            series = Series("", *zip(*points, strict=True))  # type: ignore[arg-type]
-            self.plot.show_diagram(lambda: curves([series], "decisions", "sentences that parse", steps=True))
+            self.plot.show_diagram(
+                lambda: curves([Series("", points)], "decisions", "sentences that parse", steps=True)
+            )
         else:
             self.plot.show_notice("Coverage is plotted here as you decide.")

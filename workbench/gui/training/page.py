@@ -122,12 +122,12 @@ class TrainingPage(Page):
 
         self._apply_lane.call(weighted_text, take)
 
-    def _results(self) -> dict[str, Training]:
+    def results(self) -> dict[str, Training]:
         race = self.race
         return {name: race.results[name] for name in race.names if name in race.results} if race else {}
 
     def _show(self) -> None:
-        race, results = self.race, self._results()
+        race, results = self.race, self.results()
         waiting = "training" if self.lane.busy else "paused"
         rows = [
             (name, results.get(name), race.failures.get(name) or (name in results and results[name].stopped) or waiting)
@@ -143,7 +143,7 @@ class TrainingPage(Page):
         self._show_state()
 
     def _show_state(self) -> None:
-        unfinished, first = bool(self.race and not self.race.is_over), next(iter(self._results().values()), None)
+        unfinished, first = bool(self.race and not self.race.is_over), next(iter(self.results().values()), None)
         self.run_button.setText("Pause" if self.lane.busy else "Go On" if unfinished else "Train")
         self.form.setEnabled(not unfinished)
         self.cancel_button.setEnabled(unfinished)
@@ -155,7 +155,7 @@ class TrainingPage(Page):
         self.note.setText(used or "Training fits each rule's probability to the sentences that parse.")
 
     def _list_rules(self) -> None:
-        results, search, current = self._results(), self.search.text().casefold(), self.rules.current
+        results, search, current = self.results(), self.search.text().casefold(), self.rules.current
         if list(results) != self._names:
             self._names = list(results)
             self.rules.set_columns(rule_columns(self._names))

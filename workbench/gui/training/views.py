@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.figures.plots import Plot, Series, bars, curves
+from workbench.figures.plots import Plot, Series, bars, curves, histogram_bars
 from workbench.grammar.rules import Rule
 from workbench.gui.training.form import METHODS
 from workbench.gui.widgets.table import Cell, Column
@@ -64,21 +64,14 @@ def likelihood_plot(results: dict[str, Training]) -> Plot:
     """Held-out sentences are fewer, so each curve is per sentence."""
     series = []
     for name, result in results.items():
-        xs, ys = zip(*result.curve, strict=True)
-        series.append(Series(name, xs, [y / result.sentences for y in ys], list(METHODS).index(name)))
+        series.append(Series(name, [(x, y / result.sentences) for x, y in result.curve], list(METHODS).index(name)))
     return curves(series, "iteration", "log-likelihood per sentence")
 
 
 def detail_plot(result: Training, row: Row) -> Plot:
     """What the method itself looks at, around one rule."""
     if result._histograms:
-        observed, learnt = (histogram[row.number] for histogram in result._histograms)
-        size = max(len(np.trim_zeros(each > 1e-3 * each.sum(), "b")) for each in (observed, learnt))
-        shares = (np.pad(each, (0, size))[:size] / (each.sum() or 1) for each in (observed, learnt))
-        groups = dict(zip(("corpus", "its own samples"), (each.tolist() for each in shares), strict=True))
-        return bars(
-            [f"{n}×" for n in range(size)], groups, f"Uses of {row.text} in a sentence", "share of sentences", True
-        )
+        return histogram_bars(result._histograms[0][row.number], result._histograms[1][row.number], row.text)
     parameters = result._parameters
     first, second = result._shares or (parameters.values, result._values)
     peers = np.flatnonzero(parameters.group == parameters.group[row.number])

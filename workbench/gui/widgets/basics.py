@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtGui import QAction, QContextMenuEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -184,3 +184,10 @@ def _add_command(menu: QMenu, command: Command) -> QAction:
     menu.aboutToShow.connect(read_state)
     menu.aboutToHide.connect(lambda: action.setEnabled(True))
     return action
+
+
+def pop_up(widget: QWidget, commands: list[Command | None], event: QContextMenuEvent) -> None:
+    menu = QMenu(widget)
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    add_commands(menu, commands)
+    menu.popup(event.globalPos())

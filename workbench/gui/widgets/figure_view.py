@@ -4,7 +4,6 @@ matplotlib draws on another thread, and only the part in sight. Until it is done
 and scaled in its place.
 """
 
-import threading
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -19,14 +18,14 @@ from PySide6.QtGui import (
     QResizeEvent,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QFrame, QMenu
+from PySide6.QtWidgets import QFrame, QWidget
 
-from workbench.figures.diagram import Bounds, Box, Diagram, rasterise
+from workbench.figures.diagram import Bounds, Box, Diagram, drawing, rasterise
 from workbench.figures.plots import Plot
 from workbench.figures.style import Palette
 from workbench.gui import theme
 from workbench.gui.jobs import Lane
-from workbench.gui.widgets.basics import Command, add_commands, plain_tooltip
+from workbench.gui.widgets.basics import Command, plain_tooltip, pop_up
 from workbench.gui.widgets.table import paint_notice
 
 # In pixels per point. Below READABLE a new figure is cropped around its focus, not shrunk further.
@@ -40,9 +39,6 @@ _ARROWS = {
     Qt.Key.Key_Down: (0, -1),
 }
 
-# matplotlib is not safe to use from two threads at once.
-MATPLOTLIB = threading.Lock()
-
 
 class _Picture(NamedTuple):
     image: QImage
@@ -53,11 +49,14 @@ class FigureView(QFrame):
     """`clicked` gives the target of a box."""
 
     clicked = Signal(object)
+    export_wanted = Signal()
 
-    def __init__(self, name: str, notice: str = "") -> None:
+    def __init__(self, name: str, whole: bool = False) -> None:
+        """With `whole`, a figure is shrunk or enlarged to fill the room, not cropped."""
         super().__init__()
+        self._whole = whole
         self.diagram: Diagram | None = None
-        self.notice = notice
+        self.notice = ""
         self._bounds = Bounds(0, 0, 1, 1)
         self._picture: _Picture | None = None
         self._zoom, self._centre = NATURAL, QPointF()
@@ -103,13 +102,16 @@ class FigureView(QFrame):
                 self._picture = self._picture._replace(view=self.diagram.drawn_part(self._view()))
 
     def _place(self, least: float = READABLE) -> None:
+        natural = NATURAL * self.font().pointSizeF() / 9.5
         if isinstance(self.diagram, Plot):  # it takes the shape of the room
-            natural = NATURAL * self.font().pointSizeF() / 9.5
             self.diagram = self.diagram.sized((self.width() - 6) / natural, (self.height() - 6) / natural)
             self._bounds, least = self.diagram.bounds, SMALLEST
         bounds, focus = self._bounds, self.diagram and self.diagram.focus
         fitting = min(self.width() / (bounds.right - bounds.left), self.height() / (bounds.bottom - bounds.top))
-        zoom = min(max(fitting, least), NATURAL * self.font().pointSizeF() / 9.5 if least == READABLE else LARGEST)
+        if self._whole and least == READABLE:
+            zoom = min(max(fitting, READABLE / 2), 1.5 * natural)
+        else:
+            zoom = min(max(fitting, least), natural if least == READABLE else LARGEST)
         wish = (focus.x, focus.y) if focus else ((bounds.left + bounds.right) / 2, bounds.top)
         self._move(zoom, QPointF(*wish))
         self._placed_by_user = False
@@ -176,6 +178,8 @@ class FigureView(QFrame):
             Command("Zoom In\t+", lambda: self.zoom_by(_ZOOM_STEP)),
             Command("Zoom Out\t-", lambda: self.zoom_by(1 / _ZOOM_STEP)),
             Command("Fit the Whole\t0", self.fit),
+            None,
+            Command("Export…", self.export_wanted.emit),
         ]
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -250,13 +254,27 @@ class FigureView(QFrame):
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         if self.diagram:
-            menu = QMenu(self)
-            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-            add_commands(menu, self.commands())
-            menu.popup(event.globalPos())
+            pop_up(self, self.commands(), event)
 
 
 def _render(diagram: Diagram, palette: Palette, view: Bounds, dpi: float) -> _Picture:
-    with MATPLOTLIB:
+    with drawing():
         pixels, width, height = rasterise(diagram.figure(palette, view, dpi))
     return _Picture(QImage(pixels, width, height, QImage.Format.Format_RGBA8888).copy(), diagram.drawn_part(view))
+
+
+def zoom_commands(window: QWidget) -> list[Command | None]:
+    """They act on the figure that has the focus, or else on the first in sight."""
+
+    def figure() -> FigureView | None:
+        views = [view for view in window.findChildren(FigureView) if view.isVisible() and view.diagram]
+        return next((view for view in views if view.hasFocus()), views[0] if views else None)
+
+    def command(text: str, keys: str, act: Callable[[FigureView], None]) -> Command:
+        return Command(text, lambda: act(view) if (view := figure()) else None, (keys,), enabled=lambda: bool(figure()))
+
+    return [
+        command("Zoom &In", "Ctrl++", lambda view: view.zoom_by(_ZOOM_STEP)),
+        command("Zoom &Out", "Ctrl+-", lambda view: view.zoom_by(1 / _ZOOM_STEP)),
+        command("&Fit the Whole Figure", "Ctrl+0", FigureView.fit),
+    ]

@@ -14,11 +14,11 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from workbench.gui.theme import colour
-from workbench.gui.widgets.basics import plain_tooltip
+from workbench.gui.widgets.basics import Command, plain_tooltip, pop_up
 
 _Index = QModelIndex | QPersistentModelIndex
 _PADDING = 6
@@ -50,6 +50,10 @@ class Column:
     numeric: bool = False
     help: str = ""
     key: Callable[[Any], Any] | None = None
+
+    def text(self, row: Any) -> str:
+        cell = self.cell(row)
+        return cell if isinstance(cell, str) else cell.text
 
 
 class _Model(QAbstractTableModel):
@@ -132,6 +136,7 @@ class Table(QTableView):
 
     chosen = Signal(object)
     opened = Signal(object)
+    export_wanted = Signal()
 
     def __init__(self, name: str, columns: list[Column], empty: str = "") -> None:
         super().__init__()
@@ -244,6 +249,10 @@ class Table(QTableView):
             self.select(0 if event.key() == Qt.Key.Key_Home else len(self.rows))
         else:
             super().keyPressEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if len(self.rows):
+            pop_up(self, [Command("Export as CSV…", self.export_wanted.emit)], event)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit_columns()

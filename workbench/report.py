@@ -1,0 +1,124 @@
+"""One self-contained web page about a grammar and its corpus."""
+
+import html
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from string import Template
+
+from workbench import shipped
+from workbench.acquisition.hypotheses import Hypothesis
+from workbench.acquisition.ranking import Ranking
+from workbench.figures.export import inline_svg
+from workbench.figures.plots import Series, curves
+from workbench.figures.style import LIGHT
+from workbench.figures.tree import tree_diagram
+from workbench.parsing.coverage import Coverage
+from workbench.problems import counted
+from workbench.project.history import Decision
+from workbench.training.run import Training
+
+_TOP, _TREES, _MOST_FAILURES, _MOST_WORDS = 20, 3, 200, 40
+
+
+class _Markup(str):
+    """Text that is HTML already. Any other is escaped on its way into the page."""
+
+
+def html_report(
+    ranking: Ranking, decisions: Sequence[Decision] = (), trainings: Mapping[str, Training] | None = None
+) -> str:
+    """HTML with the coverage, top hypotheses, failures, decisions and training curves. It loads nothing else."""
+    coverage = ranking.coverage
+    names = (Path(source).name for source in (coverage.parser.grammar.source, coverage.corpus.source))
+    sections = {
+        "Coverage": _coverage(coverage),
+        "Top hypotheses": _hypotheses(ranking),
+        "Decisions": _decisions(decisions),
+        "Training": _training(trainings or {}),
+        "Failures": _failures(coverage),
+    }
+    body = "\n".join(_tag("section", _tag("h2", title), *parts) for title, parts in sections.items())
+    page = Template((shipped.RESOURCES / "report.html").read_text(encoding="utf-8"))
+    return page.substitute(vars(LIGHT), title=html.escape(" on ".join(names)), body=body)
+
+
+def _tag(name: str, *parts: object) -> _Markup:
+    inner = "".join(part if isinstance(part, _Markup) else html.escape(str(part)) for part in parts)
+    return _Markup(f"<{name}>{inner}</{name.split()[0]}>")
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> _Markup:
+    lines = [_tag("tr", *(_tag("th", title) for title in header))]
+    return _tag("table", *lines, *(_tag("tr", *(_tag('td dir="auto"', cell) for cell in row)) for row in rows))
+
+
+def _coverage(coverage: Coverage) -> list[_Markup]:
+    grammar, ambiguous = coverage.parser.grammar, sum(parse.count > 1 for parse in coverage)
+    unknown = Counter(word for parse in coverage for word in parse.unknown)
+    facts = (
+        f"{counted(ambiguous, 'sentence')} with several parses; {counted(len(unknown), 'unknown word')}. "
+        f"The grammar has {counted(len(grammar.rules), 'rule')}, its words included."
+    )
+    words = [_tag("code", f"{word} ×{count}") for word, count in unknown.most_common(_MOST_WORDS)]
+    bar = _tag(f'progress value="{coverage.parsed}" max="{max(coverage.total, 1)}"')
+    return [_tag('p class="headline"', coverage), bar, _tag("p", facts), _tag("p", *words)]
+
+
+def _hypotheses(ranking: Ranking) -> list[_Markup]:
+    top = [each for each in map(ranking.__getitem__, ranking.entries()[:_TOP]) if each.gp >= 0.005]
+    if not top:
+        return [_tag("p", "There are none.")]
+    rows = ((rank, each.rule.notation("→"), f"{each.gp:.2f}", each.reason) for rank, each in enumerate(top, 1))
+    legend = "GP, global plausibility, is how likely a hypothesis is to be right, by the whole corpus."
+    return [
+        _tag("p", legend),
+        _table(("#", "Hypothesis", "GP", "Why"), rows),
+        *(_example(ranking, h) for h in top[:_TREES]),
+    ]
+
+
+def _example(ranking: Ranking, hypothesis: Hypothesis) -> _Markup:
+    instance = min(ranking.instances(hypothesis)[:5], key=lambda each: (each.defects, len(each.parse.tokens)))
+    tree, rules = ranking.repair(instance)
+    diagram = tree_diagram([tree], lambda node: "new" if node.rule in rules else None)
+    caption = f"Line {instance.parse.sentence.line} with {hypothesis.rule.notation('→')}"
+    return _tag("figure", _Markup(inline_svg(diagram)), _tag("figcaption", caption))
+
+
+def _decisions(decisions: Sequence[Decision]) -> list[_Markup]:
+    rows = [
+        (
+            number,
+            "accepted" if each.accepted else "rejected",
+            "; ".join(r.notation("→") for r in each.rules or [each.hypothesis]),
+            getattr(each, "note", ""),
+        )
+        for number, each in enumerate(decisions, 1)
+    ]
+    return [_table(("#", "Decision", "Rule", "Note"), rows) if rows else _tag("p", "None have been made.")]
+
+
+def _training(trainings: Mapping[str, Training]) -> list[_Markup]:
+    if not trainings:
+        return [_tag("p", "No training has been run.")]
+    series = [Series(name, each.curve, style) for style, (name, each) in enumerate(trainings.items())]
+    rows = (
+        (name, each.sentences, each.iterations, *(f"{each.curve[at][1]:,.1f}" for at in (0, -1)), each.stopped)
+        for name, each in trainings.items()
+    )
+    plot = _Markup(inline_svg(curves(series, "iteration", "log-likelihood")))
+    return [_tag("figure", plot), _table(("Method", "Sentences", "Iterations", "Before", "After", "End"), rows)]
+
+
+def _failures(coverage: Coverage) -> list[_Markup]:
+    wrong = [
+        p
+        for p in coverage
+        if not p.sentence.ignored and (not p.as_expected or (not p.parsed and p.sentence.is_evidence))
+    ]
+    if not wrong:
+        return [_tag("p", "Every sentence behaves as it should.")]
+    rows = ((parse.sentence.line, parse.sentence, parse.remark) for parse in wrong[:_MOST_FAILURES])
+    rest = [_tag("p", f"And {len(wrong) - _MOST_FAILURES:,} more.")] if len(wrong) > _MOST_FAILURES else []
+    return [_table(("Line", "Sentence", "Why"), rows), *rest]
