@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint system-packages clean-kernels
+.PHONY: run test lint test-oldest check-package screenshots figures system-packages clean-kernels
 
 run: .venv/installed-run
 	$(BIN)/workbench
@@ -14,6 +14,22 @@ lint: .venv/installed-test .venv/installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The tests again, with each dependency at its lower bound.
+test-oldest: | system-packages
+	$(PYTHON) -m venv .venv-oldest
+	$(PYTHON) tools/lower_bounds.py > .venv-oldest/constraints.txt
+	.venv-oldest/bin/python -m pip install --quiet --disable-pip-version-check -c .venv-oldest/constraints.txt -e '.[test]'
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-oldest/kernels .venv-oldest/bin/python -m pytest
+
+check-package: | system-packages
+	PYTHON=$(PYTHON) sh tools/check-package.sh
+
+screenshots: .venv/installed-run
+	$(BIN)/python tools/screenshots.py
+
+figures: .venv/installed-benchmarks
+	PYTHON=$(BIN)/python sh benchmarks/all.sh $(DATA) $(CASES) $(BASELINE)
 
 system-packages:
 	@PYTHON=$(PYTHON) sh tools/system-packages.sh

@@ -9,6 +9,8 @@ from common import arguments, print_header, print_row
 
 import workbench as wb
 from workbench import shipped
+from workbench.acquisition.automatic import safe_hypotheses
+from workbench.acquisition.impact import with_rules
 
 CATEGORIES = {
     "NN": "NounSg",
@@ -41,15 +43,25 @@ def with_general_lexicon(grammar, text):
     return wb.Grammar([*grammar.rules, *(rule for word in words for rule in entries(word))], grammar.start)
 
 
+def ranks(ranking, rule):
+    position, rules = ranking.position(rule), ranking.positions(kind="rule")
+    if position is None:
+        return "absent"
+    entry = position if ranking[position].variant_of is None else ranking[position].variant_of
+    return f"{(rules <= position).sum():,} ({ranking._is_entry[rules[rules <= entry]].sum():,})"
+
+
 def main():
     path = arguments(__doc__).data / "manual" / "csh.txt"
     grammar = with_general_lexicon(wb.load_grammar(shipped.DEMO_GRAMMAR), path.read_text("utf-8"))
     coverage = wb.check(grammar, wb.load_corpus(path, grammar))
     rankings = [wb.suggest(coverage, ranker=ranker) for ranker in ("plausibility", "likelihood")]
-    print_header("", *(ranking.ranker for ranking in rankings))
+    words = [each.rule for each in safe_hypotheses(rankings[1]) if each.kind == "lexical"]
+    rankings.append(wb.suggest(wb.check(with_rules(grammar, words), coverage.corpus)))
+    print_header("", "plausibility", "likelihood", f"likelihood, after accepting {len(words)} safe words")
     for name, measure in {
         "sentences": lambda ranking: coverage.total,
-        "failures": lambda ranking: coverage.total - coverage.parsed,
+        "failures": lambda ranking: coverage.total - ranking.coverage.parsed,
         "failures with hypotheses": lambda ranking: len(ranking._pool.graphs),
         "instances": lambda ranking: len(ranking._pool.instance_node),
         "generic hypotheses": len,
@@ -58,12 +70,8 @@ def main():
     }.items():
         print_row(name, *(f"{measure(ranking):,}" for ranking in rankings))
     for rule in (rule for rule in wb.load_grammar(WITHHELD).rules if not rule.word):
-        places = [(ranking.position(rule), ranking.positions(kind="rule").tolist()) for ranking in rankings]
-        print_row(
-            rule.notation("→"),
-            *("absent" if at is None else f"{at + 1:,} ({rules.index(at) + 1:,})" for at, rules in places),
-        )
-    print("\nRanks are among all hypotheses, and in brackets among rules. The likelihood ranker's first rules:")
+        print_row(rule.notation("→"), *(ranks(ranking, rule) for ranking in rankings))
+    print("\nRanks are among rules, and in brackets that of the entry which holds it. The likelihood ranker's first:")
     for position in rankings[1].positions(kind="rule")[:15]:
         print(f"  {rankings[1][position].text}: {rankings[1][position].reason}")
 

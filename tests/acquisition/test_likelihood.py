@@ -37,7 +37,7 @@ def test_on_the_demo_the_missing_rules_and_words_fill_the_first_screen(demo_rank
 
 def test_it_knows_no_names_and_no_english(demo, demo_ranking):
     def disguise(text):
-        return "".join(chr(ord(c) + 0x3D0) if c.islower() else chr(ord(c) + 0x3CF) if c.isupper() else c for c in text)
+        return "".join(chr(ord(c) + 0x3CF) if c.isalpha() else c for c in text)  # into Cyrillic
 
     def disguised(old):
         rhs = [wb.Word(disguise(old.word))] if old.word else [f"X{name[::-1]}" for name in old.rhs]

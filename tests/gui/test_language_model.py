@@ -5,7 +5,8 @@ def test_train_on_the_corpus_step_through_a_sentence_save_and_open(user):
     user.copy_example("contract.cfg", "contract.txt")
     window = user.start()
     page = window.language_model
-    user.press("Ctrl+6", "Ctrl+Return", "T", "Ctrl+A")
+    user.press("Ctrl+6", "Ctrl+Return")
+    user.press("T", "Ctrl+A")
     user.type("the <b>contract ended")
     user.press("Return")
     user.press("Home")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -47,7 +47,11 @@ class Plot(Diagram):
         axes.set_axisbelow(True)
         handles, labels = axes.get_legend_handles_labels()
         # Beneath the axes, where it can cover no curve or bar.
-        below = {"loc": "outside lower center", "ncols": max(int(self.width // 110), 2), "frameon": False}
+        below: dict[str, Any] = {
+            "loc": "outside lower center",
+            "ncols": max(int(self.width // 110), 2),
+            "frameon": False,
+        }
         legend = figure.legend(handles, labels, **below) if handles else None
         names = [*axes.get_xticklabels(), *axes.get_yticklabels(), *(legend.get_texts() if legend else ())]
         for text in [axes.title, axes.xaxis.label, axes.yaxis.label, *names]:

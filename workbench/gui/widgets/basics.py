@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, Slot
 from PySide6.QtGui import QAction, QContextMenuEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -157,33 +157,44 @@ class Command:
     enabled: Callable[[], bool] | None = None
 
 
+class _Action(QAction):
+    def __init__(self, menu: QMenu, command: Command) -> None:
+        super().__init__(command.text, menu)
+        self._command = command
+        bindings = (
+            [QKeySequence(key)] if isinstance(key, str) else QKeySequence.keyBindings(key) for key in command.keys
+        )
+        self.setShortcuts(list({key.toString(): key for keys in bindings for key in keys}.values()))
+        self.setCheckable(command.checked is not None)
+        # Slots of the action itself, so that they are disconnected when a menu is cleared.
+        self.triggered.connect(self._run)
+        menu.aboutToShow.connect(self._read_state)
+        menu.aboutToHide.connect(self._free_keys)
+
+    @Slot()
+    def _run(self) -> None:
+        self._command.run()
+
+    @Slot()
+    def _read_state(self) -> None:
+        self.setChecked(bool(self._command.checked and self._command.checked()))
+        self.setEnabled(not self._command.enabled or self._command.enabled())
+
+    @Slot()
+    def _free_keys(self) -> None:
+        self.setEnabled(True)
+
+
 def add_commands(menu: QMenu, commands: list[Command | None]) -> list[QAction]:
     """None is a separator. States are read when the menu opens, so a command must also check for itself."""
-    actions = []
+    actions: list[QAction] = []
     for command in commands:
         if command is None:
             menu.addSeparator()
         else:
-            actions.append(_add_command(menu, command))
+            actions.append(_Action(menu, command))
+            menu.addAction(actions[-1])
     return actions
-
-
-def _add_command(menu: QMenu, command: Command) -> QAction:
-    action = menu.addAction(command.text)
-    standard = (
-        QKeySequence.keyBindings(key) if not isinstance(key, str) else [QKeySequence(key)] for key in command.keys
-    )
-    action.setShortcuts(list({key.toString(): key for keys in standard for key in keys}.values()))
-    action.setCheckable(command.checked is not None)
-    action.triggered.connect(lambda: command.run())
-
-    def read_state() -> None:
-        action.setChecked(bool(command.checked and command.checked()))
-        action.setEnabled(not command.enabled or command.enabled())
-
-    menu.aboutToShow.connect(read_state)
-    menu.aboutToHide.connect(lambda: action.setEnabled(True))
-    return action
 
 
 def pop_up(widget: QWidget, commands: list[Command | None], event: QContextMenuEvent) -> None:

@@ -1,0 +1,21 @@
+#!/bin/sh
+# Prints every figure of the manual. docs/benchmarks.md says what the data folder holds.
+# usage: all.sh DATA [CASES [BASELINE]]
+set -eu
+python=${PYTHON:-python3}
+here=$(dirname "$0")
+made=$(mktemp -d)
+trap 'rm -rf "$made"' EXIT
+
+for name in parsing window features language_model manual; do
+    "$python" "$here/$name.py" "$1"
+done
+"$python" "$here/training.py" "$1" ${3:+--baseline "$3"}
+"$python" "$here/learners.py"
+"$python" "$here/scale.py"
+"$python" "$here/cases.py" "$1" --output "$made"
+"$python" "$here/ranking.py" "$made/aside"
+for flags in "" "--ranker plausibility" "--speed --atis $1/large"; do
+    # shellcheck disable=SC2086
+    "$python" "$here/ranking.py" "${2:-$made/tuning}" $flags
+done
