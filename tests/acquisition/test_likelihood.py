@@ -25,7 +25,14 @@ N -> 'kettle' | 'pot' | 'cup'
 Name -> 'Ada'
 V -> 'boils' | 'fills'
 """
-CORPUS = "the kettle boils\na pot fills the cup\nAda fills the old pot\nmy kettle boils\nAda fills your cup\nmy pot fills a cup\n"
+CORPUS = """\
+the kettle boils
+a pot fills the cup
+Ada fills the old pot
+my kettle boils
+Ada fills your cup
+my pot fills a cup
+"""
 
 
 def test_on_the_demo_the_missing_rules_and_words_fill_the_first_screen(demo_ranking):

@@ -16,7 +16,7 @@ def test_train_on_the_corpus_step_through_a_sentence_save_and_open(user):
     user.press("]", "]")
     assert page.parses.rows == steps[2].parses
     assert page.next_words.text_at(0)[0] == steps[2].likeliest[0].word
-    assert sum(box.role == "new" for box in page.pieces.diagram.boxes) == 2
+    assert sum(box.role == "new" for box in page.pieces.diagram.boxes) == min(len(steps[2].parses[0].heads), 2)
 
     user.will_answer(user.folder / "m.slm")
     user.click(page.save_button)

@@ -2,7 +2,6 @@
 
 import bisect
 from collections import Counter, defaultdict
-from functools import cached_property
 
 from workbench.acquisition.iteration import Iteration
 from workbench.grammar.rules import Element, Rule, Word
@@ -12,7 +11,8 @@ from workbench.problems import counted
 _MOST_RESEMBLANCES = 2
 _LONG_WORD = 6  # a shorter one that comes twice is more likely a word than the same slip twice
 _LIKELY = 0.25  # the GP from which another entry counts as a repair
-_Pattern = tuple[str, tuple[Element | None, ...]]
+_MOST_WORDS = 10_000  # of one category that are searched for a like ending
+_Pattern = tuple[Element | None, ...]
 
 
 class Reasons:
@@ -20,9 +20,17 @@ class Reasons:
         self._pool, self._iteration, self._gp = iteration.pool, iteration, gp
         self._grammar = self._pool.compiled.grammar
         self._typos: dict[str, str | None] = {}
+        self._patterns: dict[str, dict[_Pattern, list[Rule]]] = {}
+        self._endings: dict[str, list[str]] = {}
+        # What takes a pass over the whole corpus or lexicon is done now, so that any one reason is quick.
+        self._likely_entries, self._use = self._find_likely_entries(), self._pool.coverage.rule_use
+        unknown = [word for parse in self._pool.parses for word in parse.unknown]
+        sentences = self._pool.coverage.corpus if unknown else ()
+        self._token_counts = Counter(token for sentence in sentences for token in sentence.tokens)
+        for word in sorted(unknown, key=len)[-1:]:
+            self._pool.spelling.near_words(word)
 
-    @cached_property
-    def _likely_entries(self) -> list[set[int]]:
+    def _find_likely_entries(self) -> list[set[int]]:
         """By graph: the entries with a likely hypothesis that repairs the sentence alone."""
         pool, entries = self._pool, [set[int]() for _ in self._pool.graphs]
         likely = (self._gp[pool.instance_hypothesis] >= _LIKELY) & (pool.instance_defects == 1)
@@ -37,41 +45,37 @@ class Reasons:
         graphs = set(pool.instance_graph[instances[pool.instance_defects[instances] == 1]].tolist())
         return len(graphs), sum(self._likely_entries[graph] <= own for graph in graphs)
 
-    @cached_property
-    def _by_pattern(self) -> dict[_Pattern, list[Rule]]:
-        """Each rule under itself, and under itself with one daughter blanked or dropped."""
-        found = defaultdict(list)
-        for rule in (rule for rule in self._grammar.rules if rule.word is None):
-            for pattern in [(rule.lhs, rule.rhs), *_blanked(rule), *_shortened(rule)]:
-                found[pattern].append(rule)
-        return dict(found)
+    def _by_pattern(self, category: str) -> dict[_Pattern, list[Rule]]:
+        """Each of a category's rules under itself, and under itself with one daughter blanked or dropped."""
+        if category not in self._patterns:
+            found = defaultdict(list)
+            for rule in (rule for rule in self._grammar.rules_for(category) if rule.word is None):
+                for pattern in [rule.rhs, *_blanked(rule), *_shortened(rule)]:
+                    found[pattern].append(rule)
+            self._patterns[category] = dict(found)
+        return self._patterns[category]
 
-    @cached_property
-    def _by_ending(self) -> dict[str, list[str]]:
-        found = defaultdict(list)
-        for rule in (rule for rule in self._grammar.rules if rule.word):
-            found[rule.lhs].append((rule.word or "")[::-1])
-        return {category: sorted(words) for category, words in found.items()}
+    def _by_ending(self, category: str) -> list[str]:
+        if category not in self._endings:
+            rules = self._grammar.rules_for(category)[:_MOST_WORDS]
+            self._endings[category] = sorted(rule.word[::-1] for rule in rules if rule.word)
+        return self._endings[category]
 
     def resembles(self, rule: Rule) -> tuple[Rule, ...]:
         """The mother's rules that differ in one daughter, the most used first; for a word, one with its ending."""
         if rule.word is not None:
-            words, ending = self._by_ending.get(rule.lhs, []), rule.word[::-1]
+            words, ending = self._by_ending(rule.lhs), rule.word[::-1]
             place = bisect.bisect(words, ending)
             alike = [word for word in words[max(place - 1, 0) : place + 1] if word[:3] == ending[:3]]
             return tuple(Rule(rule.lhs, (Word(word[::-1]),)) for word in alike)
-        swapped = [old for pattern in _blanked(rule) for old in self._by_pattern.get(pattern, ())]
-        others = [
-            old for pattern in _shortened(rule) for old in self._by_pattern.get(pattern, ()) if old.rhs == pattern[1]
-        ]
-        others += self._by_pattern.get((rule.lhs, rule.rhs), ())
-        use = self._pool.coverage.rule_use
-        ranked = (old for olds in (swapped, others) for old in sorted(olds, key=lambda old: -len(use.get(old, ()))))
+        by_pattern = self._by_pattern(rule.lhs)
+        swapped = [old for pattern in _blanked(rule) for old in by_pattern.get(pattern, ())]
+        others = [old for pattern in _shortened(rule) for old in by_pattern.get(pattern, ()) if old.rhs == pattern]
+        others += by_pattern.get(rule.rhs, ())
+        ranked = (
+            old for olds in (swapped, others) for old in sorted(olds, key=lambda old: -len(self._use.get(old, ())))
+        )
         return tuple(dict.fromkeys(ranked))[:_MOST_RESEMBLANCES]
-
-    @cached_property
-    def _token_counts(self) -> Counter[str]:
-        return Counter(token for sentence in self._pool.coverage.corpus for token in sentence.tokens)
 
     def typo_of(self, rule: Rule) -> str | None:
         """The known word that an unknown one is a slip for: nearly the same, far commoner, and fitting its place."""
@@ -103,11 +107,11 @@ class Reasons:
 
 
 def _blanked(rule: Rule) -> list[_Pattern]:
-    return [(rule.lhs, (*rule.rhs[:place], None, *rule.rhs[place + 1 :])) for place in range(len(rule.rhs))]
+    return [(*rule.rhs[:place], None, *rule.rhs[place + 1 :]) for place in range(len(rule.rhs))]
 
 
 def _shortened(rule: Rule) -> list[_Pattern]:
-    return [(rule.lhs, rule.rhs[:place] + rule.rhs[place + 1 :]) for place in range(len(rule.rhs))]
+    return [rule.rhs[:place] + rule.rhs[place + 1 :] for place in range(len(rule.rhs))]
 
 
 def reason_text(repairs: int, only: int, helps: int, resembles: tuple[Rule, ...], typo_of: str | None, bad: int) -> str:
