@@ -170,3 +170,19 @@ def test_removed_rules_are_rediscovered(name):
     )
     top = [[hypothesis.lhs, list(hypothesis.rhs)] for hypothesis in ranking[:200] if hypothesis.kind == "rule"][:10]
     assert sum(removed in top for removed in json.loads((case / "removed.json").read_text())["rules"]) >= 6
+
+
+ODD_GRAMMARS = ["S -> 'x'", "S ->", "S -> A", "S -> 'x' 'y' | S S", "%start T\nS -> 'x'", "S -> 'x y' [0] | 'y' S [0]"]
+
+
+@pytest.mark.parametrize("ranker", ["likelihood", "plausibility"])
+def test_any_grammar_gets_a_sound_ranking(ranker):
+    kinds = {"empty": True, "cycles": True, "patterns": True}
+    grammars = [wb.dumps_grammar(oracle.random_grammar(random.Random(seed), **kinds)) for seed in range(8)]
+    for text in ODD_GRAMMARS + grammars:
+        found = coverage(text, "x\ny x y y x\nz\nx z y\nx z y\n*y y y x\n*z z")
+        ranking = wb.suggest(found, ranker=ranker, options=wb.GeneratorOptions(graph_size=200))
+        assert all(0 <= each.gp <= 1 and math.isfinite(each.score) and each.reason for each in ranking[:40]), text
+        for hypothesis in ranking[:2]:
+            assert len(wb.impact(found, [hypothesis.rule]).gained) >= hypothesis.repairs, text
+        assert wb.acquire(found, options=wb.GeneratorOptions(graph_size=200)).coverage.parsed >= found.parsed

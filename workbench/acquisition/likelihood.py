@@ -154,8 +154,11 @@ def _outcome(selection: Selection, rows: Ints) -> tuple[Floats, Floats, Ints]:
     A held hypothesis shares the GP of its repair with its variants. Any other has the paper's GP, from its LP.
     """
     posterior, size = selection.posterior, len(selection.prior)
-    gp = -np.expm1(-certainty(posterior.forest.hypothesis, posterior.lp * selection.votes[posterior.graph], size))
-    score, leader = _UNHELD * gp, np.full(size, NONE, np.int32)
+    lp = posterior.lp * selection.votes[posterior.graph]
+    defects = np.maximum(np.bincount(posterior.graph, posterior.lp)[posterior.graph], 1)
+    gp, alone = (-np.expm1(-certainty(posterior.forest.hypothesis, each, size)) for each in (lp, lp / defects))
+    # Of two that are equally sure, one that repairs its sentence comes before one that only helps to.
+    score, leader = _UNHELD * (gp + alone) / 2, np.full(size, NONE, np.int32)
     for hypothesis, held in selection.held.items():
         variants = ints([variant for variant in held.variants if variant not in selection.held])
         log_odds = np.array([held.log_odds, *(held.variants[variant] for variant in variants.tolist())])

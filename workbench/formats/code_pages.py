@@ -87,8 +87,7 @@ def is_utf8_by_accident(data: bytes, encoding: str) -> bool:
 
 def _sample(data: bytes) -> bytes:
     """Distinct words beyond ASCII. Those that bring a new byte are always taken: two pages may differ in one."""
-    start = next(re.finditer(rb"[\x80-\xff]|\Z", data)).start()
-    found = _WORD_WITH_HIGH_BYTE.finditer(data, data.rfind(b"\n", 0, start) + 1)
+    found = _WORD_WITH_HIGH_BYTE.finditer(b"\n".join(line for line in data.splitlines() if not line.isascii()))
     taken, size, seen = [], 0, set(range(128))
     for word in dict.fromkeys(match[0] for match in islice(found, 20_000)):
         if size < _SAMPLE_BYTES or not seen.issuperset(word):

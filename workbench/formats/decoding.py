@@ -144,6 +144,10 @@ def _round_trips(data: bytes, encoding: str) -> bool:
 
 def _guess_warning(text: str, source: str, encoding: str) -> tuple[Problem, ...]:
     """Shows the first word that the guess decides. A guess that touches only comments changes nothing."""
+    if all(
+        line.isascii() or line.lstrip().startswith("#") for line in text.splitlines()
+    ):  # far quicker than the search
+        return ()
     if not (found := re.search(r"(?:\A|[\r\n])(?![ \t]*#)[^\r\n\x80-\U0010ffff]*+[^\x00-\x7f]", text)):
         return ()
     word = _word_at(text, found.end() - 1)
