@@ -1,6 +1,8 @@
+import gc
 import json
 import math
 import random
+import weakref
 
 import numpy as np
 import pytest
@@ -186,3 +188,13 @@ def test_any_grammar_gets_a_sound_ranking(ranker):
         for hypothesis in ranking[:2]:
             assert len(wb.impact(found, [hypothesis.rule]).gained) >= hypothesis.repairs, text
         assert wb.acquire(found, options=wb.GeneratorOptions(graph_size=200)).coverage.parsed >= found.parsed
+
+
+def test_a_dropped_ranking_is_freed_without_a_collection():
+    """The window collects seldom, and computes a new ranking after each decision."""
+    gc.disable()
+    try:
+        pool = weakref.ref(wb.suggest(coverage(GRAMMAR, CORPUS))._pool)
+        assert pool() is None
+    finally:
+        gc.enable()

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -66,19 +67,19 @@ def suggest_steps(
         raise ValueError(f"there is no ranker {ranker!r}; choose from {', '.join(RANKERS)}")
     options = for_ranker(options or GeneratorOptions(), ranker)
     prepared = yield from RANKERS[ranker].prepare(coverage, options, executor)
-    pool, bad = prepared.pool, BadSentences(prepared.pool)
+    bad = BadSentences(prepared.pool)
     yield from bad.search_steps(options, executor)
+    return (yield from _rank(prepared, bad, ranker, rejected))
 
-    def rank(rejected: Iterable[Rule]) -> Steps[Ranking]:
-        rejected, is_rejected = frozenset(rejected), np.zeros(len(pool.rows), bool)
-        is_rejected[[number for number in map(pool.find, rejected) if number is not None]] = True
-        for _ in range(_MOST_ROUNDS):
-            iteration = yield from prepared.rank_steps(is_rejected, bad.harmful)
-            if not bad or not (yield from bad.check_steps(iteration.order(bad.harmful).tolist())):
-                break
-        return Ranking(iteration, ranker, rejected, is_rejected, bad, rank)
 
-    return (yield from rank(rejected))
+def _rank(prepared: Prepared, bad: BadSentences, ranker: str, rejected: Iterable[Rule]) -> Steps[Ranking]:
+    rejected, is_rejected = frozenset(rejected), np.zeros(len(prepared.pool.rows), bool)
+    is_rejected[[number for number in map(prepared.pool.find, rejected) if number is not None]] = True
+    for _ in range(_MOST_ROUNDS):
+        iteration = yield from prepared.rank_steps(is_rejected, bad.harmful)
+        if not bad or not (yield from bad.check_steps(iteration.order(bad.harmful).tolist())):
+            break
+    return Ranking(iteration, ranker, rejected, is_rejected, bad, partial(_rank, prepared, bad, ranker))
 
 
 def for_ranker(options: GeneratorOptions, ranker: str) -> GeneratorOptions:

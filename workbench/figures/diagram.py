@@ -156,6 +156,12 @@ def rasterise(figure: Figure) -> tuple[bytes, int, int]:
     return pixels, width, height
 
 
+def release(figure: Figure) -> None:
+    """Free a figure's pixels now. Its parts refer to each other, so they would wait for a full collection."""
+    for part in [*figure.findobj(), figure.canvas]:
+        vars(part).clear()
+
+
 def _colour(role: Role, palette: Palette) -> str:
     return {"accent": palette.accent, "new": palette.new, "grid": palette.rule}.get(role) or palette.tint(
         palette.muted, 0.45 if role == "faded" else 0.75

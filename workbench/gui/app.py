@@ -1,19 +1,19 @@
 """Starting the window, and keeping it responsive."""
 
 import contextlib
-import gc
 import os
 import signal
 import sys
 import traceback
 from types import TracebackType
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from workbench import shipped
 from workbench.gui.dialogs import tell
 from workbench.gui.files import open_project
+from workbench.gui.garbage import Collector
 from workbench.gui.jobs import wait_for_jobs
 from workbench.gui.window import Window
 from workbench.problems import InputError
@@ -27,21 +27,8 @@ def make_application() -> QApplication:
     app.setStyle("Fusion")
     # A job that runs Python would otherwise keep the interpreter for 5 ms each time that Qt calls back.
     sys.setswitchinterval(0.0002)
-    _collect_garbage_in_small_steps(app)
+    Collector(app)
     return app
-
-
-def _collect_garbage_in_small_steps(app: QApplication) -> None:
-    """A full collection takes 100 ms with a large grammar open, and off this thread it could delete a widget.
-
-    So young objects are collected on a timer, and all of them only when the user turns to another program.
-    """
-    gc.disable()
-    gc.freeze()
-    timer = QTimer(app, interval=100)
-    timer.timeout.connect(lambda: gc.collect(1))
-    timer.start()
-    app.applicationStateChanged.connect(lambda state: state != Qt.ApplicationState.ApplicationActive and gc.collect())
 
 
 def last_project(settings: Settings) -> Project:

@@ -116,10 +116,14 @@ def _raise(error: Exception) -> None:
     raise error
 
 
+def job_threads() -> list[threading.Thread]:
+    return [thread for thread in threading.enumerate() if thread.name == _THREAD_NAME]
+
+
 def wait_for_jobs(seconds: float) -> bool:
     """Whether every job's thread ended in time."""
     deadline = time.monotonic() + seconds
-    threads = [thread for thread in threading.enumerate() if thread.name == _THREAD_NAME]
+    threads = job_threads()
     for thread in threads:
         thread.join(max(deadline - time.monotonic(), 0))
     return not any(thread.is_alive() for thread in threads)

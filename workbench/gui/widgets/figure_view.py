@@ -20,7 +20,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QFrame, QWidget
 
-from workbench.figures.diagram import Bounds, Box, Diagram, drawing, rasterise
+from workbench.figures.diagram import Bounds, Box, Diagram, drawing, rasterise, release
 from workbench.figures.plots import Plot
 from workbench.figures.style import Palette
 from workbench.gui import theme
@@ -259,7 +259,9 @@ class FigureView(QFrame):
 
 def _render(diagram: Diagram, palette: Palette, view: Bounds, dpi: float) -> _Picture:
     with drawing():
-        pixels, width, height = rasterise(diagram.figure(palette, view, dpi))
+        figure = diagram.figure(palette, view, dpi)
+        pixels, width, height = rasterise(figure)
+        release(figure)
     return _Picture(QImage(pixels, width, height, QImage.Format.Format_RGBA8888).copy(), diagram.drawn_part(view))
 
 
