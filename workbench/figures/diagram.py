@@ -193,7 +193,7 @@ def _draw_label(axes: Axes, palette: Palette, box: Box) -> None:
     top = box.y - box.text_height / 2
     for text, size, ink in rows + [(line, DETAIL_SIZE, detail_ink) for line in box.details]:
         if text:
-            font = {"size": size, "family": font_families(), "color": ink}
+            font = {"size": size, "family": font_families(text), "color": ink}
             axes.text(box.x, top + size, text, font, ha="center", parse_math=False, zorder=3)
         top += size * _LINE_HEIGHT
 

@@ -57,7 +57,7 @@ class Plot(Diagram):
         for text in [axes.title, axes.xaxis.label, axes.yaxis.label, *names]:
             text.set(
                 parse_math=False,
-                family=font_families(),
+                family=font_families(text.get_text()),
                 size=_SIZE,
                 color=palette.ink if text in names else palette.muted,
             )

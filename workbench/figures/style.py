@@ -39,6 +39,7 @@ DARK = Palette(
     ("#56b4e9", "#f08a3c", "#3ccaa0", "#e394c0", "#f0e442", "#8f9bff", "#cccccc"),
 )  # fmt: skip
 
+_UNKNOWN_WIDTH = 1.15  # in ems, of a character that DejaVu lacks
 # For scripts that DejaVu lacks, whichever of these the system has.
 _FALLBACK_FONTS = (
     "Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Hiragino Sans", "Malgun Gothic",
@@ -47,28 +48,33 @@ _FALLBACK_FONTS = (
 )  # fmt: skip
 
 
+def font_families(text: str) -> list[str]:
+    """Fallbacks are named only where they may be needed, since each thread loads its own copy of them."""
+    return ["DejaVu Sans", *(_installed_fallbacks() if any(_advance(c) == _UNKNOWN_WIDTH for c in text) else ())]
+
+
 @cache
-def font_families() -> list[str]:
+def _installed_fallbacks() -> list[str]:
     installed = {font.name for font in font_manager.fontManager.ttflist}
-    return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
+    return [name for name in _FALLBACK_FONTS if name in installed]
 
 
 @lru_cache(maxsize=4096)
-def _advance(character: str, bold: bool) -> float:
+def _advance(character: str) -> float:
     """A character's width in ems."""
     if unicodedata.combining(character):
         return 0.0
-    properties = font_manager.FontProperties(family=["DejaVu Sans"], weight="bold" if bold else "normal")
+    properties = font_manager.FontProperties(family=["DejaVu Sans"])
     font = font_manager.get_font(font_manager.findfont(properties))
     if not font.get_char_index(ord(character)):
-        return 1.15
+        return _UNKNOWN_WIDTH
     font.set_size(100, 72)
     return float(font.load_char(ord(character)).linearHoriAdvance) / 65536 / 100
 
 
-def text_width(text: str, size: float, bold: bool = False) -> float:
+def text_width(text: str, size: float) -> float:
     """In points. Measuring by character is far quicker than asking a renderer, and needs none."""
-    return size * sum(_advance(character, bold) for character in text)
+    return size * sum(_advance(character) for character in text)
 
 
 def shortened(text: str, most: int) -> str:
