@@ -1,0 +1,49 @@
+"""Collecting garbage without stalling the window.
+
+A full collection takes 100 ms with a large grammar open, and on a job's thread it could delete a widget. So Python's
+own schedule is off. Young objects are collected on a timer, and all of them once the user has paused.
+"""
+
+import contextlib
+import ctypes
+import gc
+import sys
+import time
+
+from PySide6.QtCore import QObject, QTimer
+
+from workbench.gui.jobs import job_threads
+from workbench.steps import core_count
+
+_M_ARENA_MAX = -8  # from malloc.h
+_PAUSE_SECONDS = 4
+_MOST_BUSY_TICKS = 3000  # five minutes of work without a pause
+
+
+class Collector(QObject):
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._last_work, self._busy_ticks = time.monotonic(), 0
+        _share_heaps()
+        gc.disable()
+        gc.freeze()  # the imported modules stay for good, and need not be looked at again
+        timer = QTimer(self, interval=100)
+        timer.timeout.connect(self._collect)
+        timer.start()
+
+    def _collect(self) -> None:
+        if job_threads() or gc.get_count()[0] > 1000:
+            self._last_work, self._busy_ticks = time.monotonic(), self._busy_ticks + 1
+        has_paused = self._busy_ticks > 0 and time.monotonic() - self._last_work > _PAUSE_SECONDS
+        if has_paused or self._busy_ticks > _MOST_BUSY_TICKS:
+            self._busy_ticks = 0
+            gc.collect()
+        else:
+            gc.collect(1)
+
+
+def _share_heaps() -> None:
+    """glibc gives each of our many short threads a heap of its own, and each keeps its largest size."""
+    with contextlib.suppress(OSError, AttributeError):
+        if sys.platform == "linux":
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, core_count())
