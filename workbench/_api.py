@@ -14,6 +14,7 @@ from workbench.formats.corpus import load_corpus, loads_corpus, tokenize
 from workbench.formats.head_rules import load_head_rules
 from workbench.formats.treebank import Treebank, load_treebank
 from workbench.grammar.corpus import Corpus, Sentence
+from workbench.grammar.features import Features
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.lint import lint
 from workbench.grammar.rules import Group, Repeat, Rule, Word
@@ -21,6 +22,7 @@ from workbench.grammar.trees import Tree
 from workbench.parsing.coverage import Coverage, check, check_steps
 from workbench.parsing.forest import ScoredTree
 from workbench.parsing.parser import Parse, Parser
+from workbench.parsing.unification.clash import Clash
 from workbench.problems import InputError, Problem
 from workbench.project.project import Project
 from workbench.steps import Progress, finish
@@ -32,11 +34,13 @@ from workbench.training.trellis import Constituent, Trellis
 
 __all__ = [
     "Acquisition",
+    "Clash",
     "Comparison",
     "Constituent",
     "Corpus",
     "Coverage",
     "Difference",
+    "Features",
     "GeneratorOptions",
     "Grammar",
     "Group",

@@ -36,7 +36,7 @@ def with_rules(grammar: Grammar, rules: Iterable[Rule]) -> Grammar:
         if rule not in siblings:
             weight = new_weight([sibling.weight for sibling in siblings], grammar.is_weighted)
             added.append(replace(rule, weight=weight if rule.weight is None else rule.weight, line=0))
-    return Grammar([*grammar.rules, *added], grammar.start, source=grammar.source)
+    return grammar._of_rules([*grammar.rules, *added])
 
 
 def impact(coverage: Coverage, rules: Sequence[Rule], *, executor: Executor | None = None) -> Impact:

@@ -25,6 +25,8 @@ from workbench.problems import InputError, Problem, refusal
 MAX_MISTAKES = 50
 
 _START = re.compile(r"\s*%\s*start\s+([^\s\[]*\[.*?\]\S*?|\S+)\s*(?:#.*)?$")
+# To NLTK it is a comment.
+_TEMPLATE = re.compile(r"\s*#%\s*template\b(.*)")
 _FEATURE_KINDS = ("features", "bundle", "unclosed_features")
 _LAST_ARROW = re.compile(rf"\s*{ARROW}$")
 # The Penn Treebank has a tag `#`. Any other line that starts with one is a comment.
@@ -65,7 +67,8 @@ def loads_grammar(text: str, *, source: str = "grammar") -> Grammar:
 def dumps_grammar(grammar: Grammar) -> str:
     """The grammar's text, a rule a line. NLTK reads it, unless it uses what NLTK's notation lacks."""
     start = grammar.start_features.spelt([grammar.start])[0] if grammar.start_features else grammar.start
-    return "".join(f"{line}\n" for line in [f"%start {start}", *grammar.rules])
+    templates = (f"#% template {each.all_features.spelt([each.lhs])[0]}" for each in grammar.templates)
+    return "".join(f"{line}\n" for line in [f"%start {start}", *templates, *grammar.rules])
 
 
 def dump_grammar(grammar: Grammar, path: StrPath) -> None:
@@ -79,8 +82,7 @@ def read_grammar_file(file: TextFile) -> Grammar:
     mistakes = []
     start, start_features, start_line, has_arrows = None, None, 0, False
     odd_names = defined_odd_names(lines)
-    suspects = (line for line in lines if FEATURE_SIGN.search(line))
-    features = any(found.has_features for line in suspects for found in statements([(0, line)], odd_names))
+    features = any_features(lines, odd_names)
     for statement in statements(enumerate(lines, 1), odd_names):
         has_arrows = has_arrows or statement.lhs is not None
         line = lines[statement.first_line - 1]
@@ -97,12 +99,36 @@ def read_grammar_file(file: TextFile) -> Grammar:
     if not has_arrows and len(mistakes) != 1:
         cause = "no line has an arrow. Is it the corpus? The grammar comes first" if mistakes else "it is empty"
         raise refusal(file.source, f"the file holds no rules: {cause}", mistakes[0].line if mistakes else 1)
+    templates = list(_templates(lines if features else [], file.source, mistakes))
     if mistakes:
         raise InputError(_shortened(mistakes))
     warnings = [*file.warnings, *_empty_words(rules, file.source)]
     return Grammar(
-        rules, start, source=file.source, start_line=start_line, start_features=start_features, warnings=warnings
+        rules, start, source=file.source, start_line=start_line, start_features=start_features, warnings=warnings, templates=templates,
     )
+
+
+def any_features(lines: Iterable[str], odd_names: Container[str] = ()) -> bool:
+    """Whether these are the lines of a feature grammar."""
+    suspects = (line for line in lines if FEATURE_SIGN.search(line))
+    return any(found.has_features for line in suspects for found in statements([(0, line)], odd_names))
+
+
+def read_template(text: str, line: int = 0) -> Rule:
+    """One category, as a rule with nothing on its right. Raises Mistake."""
+    rules = read_feature_rules("S", [token for token in scan(text, line) if token.kind != "comment"], line)
+    if len(rules) != 1 or len(rules[0].rhs) != 1 or not isinstance(name := rules[0].rhs[0], str):
+        raise Mistake(line, "a template is one category, such as V[FRAME=trans]")
+    return Rule(name, (), line=line, features=rules[0].all_features.select(1))
+
+
+def _templates(lines: list[str], source: str, mistakes: list[Problem]) -> Iterator[Rule]:
+    for number, line in enumerate(lines, 1):
+        if directive := _TEMPLATE.match(line):
+            try:
+                yield read_template(directive[1], number)
+            except Mistake as mistake:
+                mistakes.append(Problem(source, number, mistake.cause))
 
 
 def _read_start(text: str, line: int) -> tuple[str, Features | None]:

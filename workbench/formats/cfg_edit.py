@@ -9,9 +9,10 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from workbench.formats.cfg import Statement, defined_odd_names, statements
+from workbench.formats.cfg import Statement, any_features, defined_odd_names, statements
 from workbench.formats.cfg_syntax import HEAD, Mistake
 from workbench.formats.text import clean
+from workbench.grammar.features_text import BUNDLE
 from workbench.grammar.grammar import SUM_TOLERANCE, Grammar
 from workbench.grammar.rules import Rule
 
@@ -46,8 +47,9 @@ def add_rule(text: str, rule: Rule) -> tuple[str, Rule] | None:
     None if the text has the rule already.
     """
     lines = text.split("\n")
-    relatives = list(_statements_of(rule.lhs, lines))
-    rules = [(statement, old) for statement in relatives for old in _rules_of(statement)]
+    features = rule.features is not None or any_features(map(clean, lines))
+    relatives = list(_statements_of(rule.lhs, lines, features))
+    rules = [(statement, old) for statement in relatives for old in _rules_of(statement, features)]
     if any(old == rule for _, old in rules):
         return None
     if rule.weight is None:
@@ -62,16 +64,20 @@ def add_rule(text: str, rule: Rule) -> tuple[str, Rule] | None:
     return "\n".join(lines), replace(rule, line=index + 1)
 
 
-def _statements_of(category: str, lines: list[str]) -> Iterator[Statement]:
+def _statements_of(category: str, lines: list[str], features: bool) -> Iterator[Statement]:
     for index, line in enumerate(lines):
-        if not clean(line).lstrip().startswith(category):
+        if not clean(line).lstrip().startswith(("[" if category == BUNDLE else category, "(")):
             continue
         head = HEAD.match(clean(line))
-        if head and (head[1] or head[2]) == category:
+        if head and category in (head[1] or head[2], features and _bare_name(head[1] or head[2])):
             following = ((number + 1, clean(lines[number])) for number in range(index, len(lines)))
             for statement in statements(following, defined_odd_names([line])):
                 yield statement
                 break
+
+
+def _bare_name(mother: str) -> str:
+    return BUNDLE if mother.startswith("[") else mother.partition("/")[0]
 
 
 def _is_weighted(lines: list[str]) -> bool:
@@ -79,9 +85,9 @@ def _is_weighted(lines: list[str]) -> bool:
     return any(token.kind == "weight" for found in statements(candidates, ()) for token in found.tokens)
 
 
-def _rules_of(statement: Statement) -> list[Rule]:
+def _rules_of(statement: Statement, features: bool) -> list[Rule]:
     with contextlib.suppress(Mistake):
-        return statement.rules()
+        return statement.rules(features)
     return []
 
 

@@ -133,7 +133,7 @@ def _has_escapes(text: str, start: int, end: int) -> bool:
 def read_feature_rules(mother: str, tokens: list[Token], line: int) -> list[Rule]:
     """The rules of a statement in a feature grammar, where `A/B` is an A with a slash. `mother` is as written."""
     rules = []
-    for rule in _read_alternatives(mother, _whole_categories(tokens), line):
+    for rule in _read_alternatives(mother, whole_categories(tokens), line):
         try:
             names, features = read_categories(tuple(rule.categories))
         except FeatureMistake as mistake:
@@ -143,7 +143,7 @@ def read_feature_rules(mother: str, tokens: list[Token], line: int) -> list[Rule
     return rules
 
 
-def _whole_categories(tokens: list[Token]) -> list[Token]:
+def whole_categories(tokens: list[Token]) -> list[Token]:
     """The tokens, with each category's tag, name and features as one name."""
     joined: list[Token] = []
     for token in tokens:

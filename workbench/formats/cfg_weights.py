@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from workbench.formats.cfg import Statement, defined_odd_names, statements
-from workbench.formats.cfg_syntax import HEAD, Token
+from workbench.formats.cfg import Statement, any_features, defined_odd_names, statements
+from workbench.formats.cfg_syntax import HEAD, Token, whole_categories
 from workbench.formats.text import clean
-from workbench.grammar.rules import Rule, plain_decimal
+from workbench.grammar.rules import Rule, plain_decimal, renamed
 
 _Edit = tuple[int, int, int, str]  # a line, a range of it, and what to put there
 
@@ -18,7 +18,8 @@ def with_weights(text: str, weighted: Iterable[Rule]) -> str:
     lines = text.split("\n")
     cleaned = [clean(line) for line in lines]
     found = [s for s in statements(enumerate(cleaned, 1), defined_odd_names(cleaned)) if s.lhs is not None]
-    written = [pair for s in found for pair in zip(s.rules(), _alternatives(s, cleaned), strict=True)]
+    features = any_features(cleaned, defined_odd_names(cleaned))
+    written = [pair for s in found for pair in zip(s.rules(features), _alternatives(s, cleaned), strict=True)]
     copies = Counter(rule for rule, _ in written)
     edits: defaultdict[int, list[tuple[int, int, str]]] = defaultdict(list)
     for rule, tokens in written:
@@ -49,6 +50,12 @@ def _alternatives(statement: Statement, lines: list[str]) -> list[list[Token]]:
     return found
 
 
+def _right_side(rule: Rule, tokens: list[Token]) -> str:
+    """Its categories keep their spelling, since the mother on the line shares their variables and tags."""
+    written = (token.text for token in whole_categories(tokens) if token.kind == "name")
+    return " ".join(map(str, renamed(rule.rhs, written)))
+
+
 def _edits(rule: Rule, tokens: list[Token]) -> Iterator[_Edit]:
     def end(token: Token) -> int:
         return token.start + len(token.text)
@@ -57,7 +64,7 @@ def _edits(rule: Rule, tokens: list[Token]) -> Iterator[_Edit]:
     if rule.is_pattern:  # it has probabilities inside too, so it is spelt anew
         for line in dict.fromkeys(token.line for token in tokens[1:]):
             here = [token for token in tokens[1:] if token.line == line]
-            text = f"{' '.join(map(str, rule.rhs))} {weight}" if line == tokens[1].line else ""
+            text = f"{_right_side(rule, tokens)} {weight}" if line == tokens[1].line else ""
             yield line, here[0].start, end(here[-1]), text
     elif old := next((token for token in tokens if token.kind == "weight"), None):
         yield old.line, old.start, end(old), weight

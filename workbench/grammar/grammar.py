@@ -18,7 +18,8 @@ class Grammar:
 
     A rule given twice counts once, with its weights added. `source` names the grammar in messages, and
     `warnings` holds what its reader had to assume. A sentence must unify with `start_features`; without a
-    `start` they are those of the first rule's mother, as in NLTK.
+    `start` they are those of the first rule's mother, as in NLTK. `templates` are categories that a new word
+    may take besides those of the lexicon, each as a rule with nothing on its right.
     """
 
     def __init__(
@@ -30,6 +31,7 @@ class Grammar:
         start_line: int = 0,
         start_features: Features | None = None,
         warnings: Iterable[Problem] = (),
+        templates: Iterable[Rule] = (),
     ) -> None:
         distinct: dict[Rule, Rule] = {}
         repeated = []
@@ -49,11 +51,18 @@ class Grammar:
         self.start_features = None if start_features is None or start_features.is_blank else start_features
         self.source = source
         self.warnings = tuple(warnings)
+        self.templates = tuple(templates)
         self._start_line = start_line  # 0 where no %start line names it
         self._repeated = tuple(repeated)  # each with the line that it first stood on
 
     def __repr__(self) -> str:
         return f"<Grammar {self.source}: {len(self.rules)} rules, start {self.start}>"
+
+    def _of_rules(self, rules: Iterable[Rule]) -> "Grammar":
+        """The same grammar with other rules."""
+        return Grammar(
+            rules, self.start, source=self.source, start_features=self.start_features, templates=self.templates
+        )
 
     @cached_property
     def _rules_by_category(self) -> dict[str, tuple[Rule, ...]]:

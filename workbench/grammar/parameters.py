@@ -70,7 +70,7 @@ class Parameters:
         ]
 
     def grammar_with(self, values: Vector) -> Grammar:
-        return Grammar(self.rules_with(values), self.grammar.start, source=self.grammar.source)
+        return self.grammar._of_rules(self.rules_with(values))
 
     def names(self) -> list[tuple[Rule, str]]:
         """For each parameter, its rule and, for a choice inside it, which option it is."""

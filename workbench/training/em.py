@@ -72,15 +72,15 @@ class BatchEM(Learner):
 def word_classes(grammar: Grammar, size: int, sentences: list[Tokens], rare_below: int) -> Ints:
     """By parameter, the first one that it is tied to: rare words with the same categories are one class."""
     seen = Counter(token for tokens in sentences for token in tokens)
-    categories: dict[str, set[str]] = {}
+    categories: dict[str, set[object]] = {}
     for rule in grammar.rules:
         if rule.word is not None and min(seen[token] for token in rule.word.split(" ")) < rare_below:
-            categories.setdefault(rule.word, set()).add(rule.lhs)
-    firsts: dict[tuple[str, frozenset[str]], int] = {}
+            categories.setdefault(rule.word, set()).add((rule.lhs, rule.features))
+    firsts: dict[object, int] = {}
     ties = ints(np.arange(size))
     for number, rule in enumerate(grammar.rules):
         if rule.word in categories:
-            ties[number] = firsts.setdefault((rule.lhs, frozenset(categories[rule.word])), number)
+            ties[number] = firsts.setdefault((rule.lhs, rule.features, frozenset(categories[rule.word])), number)
     return ties
 
 

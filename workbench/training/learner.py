@@ -16,18 +16,21 @@ from workbench.parsing.expectation import Expectation, Expected
 from workbench.parsing.parser import MAX_LENGTH
 from workbench.parsing.productions import Productions
 from workbench.parsing.tables import Tables
+from workbench.parsing.unification.expectation import FeatureExpectation, Forests
 from workbench.steps import Progress, Steps, finish, map_batches
 from workbench.training.options import TrainingOptions
 from workbench.training.sampling import random_source
 
 T = TypeVar("T")
 Tokens = tuple[str, ...]
+Weighed = Expectation | FeatureExpectation
 Sentences = Iterable[Sentence | Sequence[str]]
 
 CHUNK = 256  # sentences of a stream that are in memory at once
 # With a prior, a rule that starts at 0 starts here instead, so that its sentences count.
 _LEAST_START = 1e-12
 _WORK_PER_BATCH = 2e7  # items times cells; less is not worth handing to another thread
+_FEATURE_BATCH = 16  # sentences; unification is slow enough to want progress and cancelling
 
 
 class Model:
@@ -35,18 +38,22 @@ class Model:
 
     def __init__(self, grammar: Grammar, executor: Executor | None = None, tables: Tables | None = None) -> None:
         self.parameters = Parameters(grammar)
-        self.tables = tables or Tables(Productions(grammar))
+        self.tables = tables or Tables(Productions(grammar.skeleton))
+        self._forests = Forests(grammar) if grammar.has_features else None
         self.executor = executor
 
-    def weighed(self, values: Vector) -> Expectation:
+    def weighed(self, values: Vector) -> Weighed:
+        if self._forests:
+            return FeatureExpectation(self._forests, values)
         return Expectation(self.tables, self.tables.items[self.parameters.grammar.start], values)
 
     def expect(
-        self, task: str, expectation: Expectation, sentences: Sequence[Tokens], count: bool = True
+        self, task: str, expectation: Weighed, sentences: Sequence[Tokens], count: bool = True
     ) -> Steps[Expected]:
         """One pass, on all cores. The batches depend on the sentences alone, so the sums are repeatable."""
         work = len(self.tables.symbols) * sum(len(tokens) ** 2 + 100 for tokens in sentences) + 1
         size = min(max(round(len(sentences) * _WORK_PER_BATCH / work), 1, len(sentences) // 400), CHUNK)
+        size = _FEATURE_BATCH if self._forests else size
         if size >= len(sentences) and not self.executor:
             return expectation.expect(sentences, count)
         function = _expect_batch if count else _score_batch
@@ -55,11 +62,11 @@ class Model:
         return Expected([total for batch in batches for total in batch.log_totals], counts)
 
 
-def _expect_batch(expectation: Expectation, sentences: Sequence[Tokens]) -> Expected:
+def _expect_batch(expectation: Weighed, sentences: Sequence[Tokens]) -> Expected:
     return expectation.expect(sentences)
 
 
-def _score_batch(expectation: Expectation, sentences: Sequence[Tokens]) -> Expected:
+def _score_batch(expectation: Weighed, sentences: Sequence[Tokens]) -> Expected:
     return expectation.expect(sentences, count=False)
 
 

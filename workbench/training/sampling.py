@@ -10,10 +10,13 @@ from workbench.grammar.parameters import Parameters, Vector
 from workbench.grammar.rules import Element, Group, Repeat, Word
 from workbench.parsing.jit import Floats, Ints, inlined, ints, kernel, row_starts
 from workbench.problems import InputError, refusal
+from workbench.training.feature_sampling import Derivation, Deriver
 
 MAX_WORDS = 200
 _ATTEMPTS = 2000  # for one sentence
 _STEPS_PER_WORD = 50  # a derivation can also go on for ever without a word
+# Of a feature grammar, whose derivations are far slower: the failures in a row that add to its haste, and how much.
+_FEATURE_ATTEMPTS, _PATIENCE, _HASTE = 300, 10, 0.05
 
 
 class _Program(NamedTuple):
@@ -82,14 +85,42 @@ class Sampler:
     def tokens(self, string: bytes) -> tuple[str, ...]:
         return tuple(self._spellings[number] for number in np.frombuffer(string, np.int32).tolist())
 
-    def _endless(self, max_words: int) -> InputError:
+    def _endless(self, max_words: int, attempts: int = _ATTEMPTS) -> InputError:
         rules = self.grammar.rules_for(self.grammar.start)
         message = (
-            f"no sentence came of {_ATTEMPTS:,} derivations from {self.grammar.start}: they tend not to end within "
+            f"no sentence came of {attempts:,} derivations from {self.grammar.start}: they tend not to end within "
             f"{max_words} words. Make recursive rules less likely, or train the grammar with EM; "
             "`workbench lint` finds categories that can never end"
         )
         return refusal(self.grammar.source, message, rules[0].line or 1 if rules else 1)
+
+
+class _FeatureSampler(Sampler):
+    """Where derivations keep failing to end, it comes to prefer short rules."""
+
+    def __init__(self, parameters: Parameters) -> None:
+        super().__init__(parameters)
+        self._deriver, self._haste = Deriver(parameters.grammar), 0.0
+
+    def sample(self, values: Vector, random: np.random.Generator, size: int, max_words: int) -> Sample:
+        strings: list[bytes] = []
+        used, attempts, failures = ints([]), 0, 0
+        while len(strings) < size and failures < _FEATURE_ATTEMPTS:
+            derivation = Derivation(values, random, max_words, self._haste)
+            attempts, failures = attempts + 1, failures + 1
+            if self._deriver.derive(derivation):
+                strings.append(ints([self._words[token] for token in derivation.tokens]).tobytes())
+                used, failures = ints(derivation.used), 0
+            elif failures % _PATIENCE == 0:
+                self._haste += _HASTE
+        if not strings:
+            self._haste = 0.0
+            raise self._endless(max_words, _FEATURE_ATTEMPTS)
+        return Sample(strings, used, attempts)
+
+
+def sampler_for(parameters: Parameters) -> Sampler:
+    return _FeatureSampler(parameters) if parameters.grammar.has_features else Sampler(parameters)
 
 
 @inlined
@@ -145,7 +176,7 @@ class SentenceSource(Iterator[tuple[str, ...]]):
 
     def __init__(self, grammar: Grammar, *, seed: int | None = None, max_length: int = MAX_WORDS) -> None:
         parameters = Parameters(grammar)
-        self._sampler, self._values = Sampler(parameters), parameters.values
+        self._sampler, self._values = sampler_for(parameters), parameters.values
         self._random, self._max_length = random_source(seed), max_length
         self.dropped = 0
 

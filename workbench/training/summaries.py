@@ -8,13 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.grammar.parameters import Vector
-from workbench.parsing.expectation import Expectation
 from workbench.parsing.jit import Floats
 from workbench.problems import InputError
 from workbench.steps import Steps, map_batches
-from workbench.training.learner import Learner, Model, Tokens, chunks
+from workbench.training.learner import Learner, Model, Tokens, Weighed, chunks
 from workbench.training.options import TrainingOptions
-from workbench.training.sampling import Sample, Sampler, random_source
+from workbench.training.sampling import Sample, random_source, sampler_for
 
 # Counts depend on the grammar's structure alone, so a string's are remembered, in a table of fixed size.
 _MEMORY_CELLS = 200_000
@@ -34,7 +33,7 @@ class Counts(NamedTuple):
 class SummaryLearner(Learner):
     def __init__(self, model: Model, options: TrainingOptions) -> None:
         super().__init__(model, options)
-        self._sampler, self._random = Sampler(model.parameters), random_source(options.seed, 2)
+        self._sampler, self._random = sampler_for(model.parameters), random_source(options.seed, 2)
         self._longest = 0
         # With a cycle there is no mean over all parses; equal shares then make the long ones count little.
         self._flat = model.weighed(model.parameters.uniform() if model.tables.cycles else np.ones(len(self._values)))
@@ -43,7 +42,9 @@ class SummaryLearner(Learner):
         self._rows: dict[object, int] = {}
 
     def _scaled(self, iterations: int, least: int) -> int:
-        """An iteration parses a whole sample, so a large grammar gets fewer by default."""
+        """An iteration parses a whole sample, so a large grammar gets fewer by default, and a feature grammar the least."""
+        if self._parameters.grammar.has_features:
+            return least
         return max(min(iterations, iterations * _FULL_EFFORT_UP_TO // len(self._values)), least)
 
     def _take(self, sentences: list[Tokens]) -> Steps[int]:
@@ -97,5 +98,5 @@ class SummaryLearner(Learner):
         """Add observed sentences to the summary."""
 
 
-def _count_each(flat: Expectation, sentences: Sequence[Tokens]) -> list[tuple[Floats, float]]:
+def _count_each(flat: Weighed, sentences: Sequence[Tokens]) -> list[tuple[Floats, float]]:
     return [(found.counts, found.log_totals[0]) for found in (flat.expect([tokens]) for tokens in sentences)]

@@ -59,7 +59,7 @@ class FeatureForest:
         """The chart's own ways to build a node, in the order of `ways`."""
         if node not in self._ranked:
             self.sums.of(node)
-            scored = [(self.sums.best_of(_log_prob(way), _parts(way)), way) for way in self._ways_in_chart(node)]
+            scored = [(self.sums.best_of(_log_prob(way), parts_of(way)), way) for way in self.ways_in_chart(node)]
             self._ranked[node] = sorted(scored, key=lambda pair: -pair[0])
         return self._ranked[node]
 
@@ -71,11 +71,11 @@ class FeatureForest:
     def step(self, node: Hashable, way: Way) -> Step:
         if not isinstance(node, Edge):
             start, end = (node.start, node.end) if isinstance(node, Active) else (0, len(self.tokens))
-            return Step(None, start, end, _parts(way), (), None, 0.0)
+            return Step(None, start, end, parts_of(way), (), None, 0.0)
         words = () if way.last else tuple(self.tokens[node.start : node.end])
         rule = max(way.productions, key=lambda production: production.probability).rule if node.label else None
         features = None if node.features.is_blank else node.features
-        return Step(node.label, node.start, node.end, _parts(way), words, rule, _log_prob(way), features)
+        return Step(node.label, node.start, node.end, parts_of(way), words, rule, _log_prob(way), features)
 
     def best_steps(self, node: Hashable) -> list[Step]:
         """The best derivation of a node, in the order that `build_tree` takes."""
@@ -88,7 +88,7 @@ class FeatureForest:
             node = pending.pop()
             way = self.ranked(node)[0][1]
             yield node, way
-            pending += reversed(_parts(way))
+            pending += reversed(parts_of(way))
 
     def best_category(self, start: int, end: int) -> tuple[int, float] | None:
         """The likeliest edge over a span, by its place in `edges`, with its score."""
@@ -105,14 +105,14 @@ class FeatureForest:
             spans.setdefault((edge.start, edge.end), []).append(number)
         return spans
 
-    def _ways_in_chart(self, node: Hashable) -> Sequence[Way]:
+    def ways_in_chart(self, node: Hashable) -> Sequence[Way]:
         return node.ways if isinstance(node, Edge | Active) else [Way((), None, edge) for edge in self.parses]
 
     def _weighted_parts(self, node: Hashable) -> Ways:
-        return [(_log_prob(way), _parts(way)) for way in self._ways_in_chart(node)]
+        return [(_log_prob(way), parts_of(way)) for way in self.ways_in_chart(node)]
 
 
-def _parts(way: Way) -> tuple[Hashable, ...]:
+def parts_of(way: Way) -> tuple[Hashable, ...]:
     return way[1:] if way.before else (way.last,) if way.last else ()
 
 

@@ -3,6 +3,7 @@
 Each `? * + ( )` becomes a hidden category, which carries the variables that occur inside it.
 """
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -24,13 +25,17 @@ Name = str | Word | Hidden
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Production:
-    """`features` has a root for the mother and for every daughter, words included."""
+    """`features` has a root for the mother and for every daughter, words included.
+
+    A part of a pattern has an `option`: its number among those of the rule's choices, as in `Parameters`.
+    """
 
     mother: Name
     daughters: tuple[Name, ...]
     features: Features
     rule: Rule | None
     probability: float
+    option: int | None = None
 
 
 _Part = tuple[Name, int]  # a daughter, and its root
@@ -50,13 +55,14 @@ class _Expansion:
     def __init__(self, rule: Rule, number: int) -> None:
         self.productions: list[Production] = []
         self._rule, self._number, self._parts = rule, number, 0
+        self._options = itertools.count()
         self._cells: Cells = list(rule.all_features.nodes)
         self._roots = iter(rule.all_features.roots[1:])
 
-    def add(self, mother: _Part, daughters: Sequence[_Part], probability: float) -> None:
+    def add(self, mother: _Part, daughters: Sequence[_Part], probability: float, option: int | None = None) -> None:
         features = Features.of(self._cells, [root for _, root in (mother, *daughters)])
         names = tuple(name for name, _ in daughters)
-        self.productions.append(Production(mother[0], names, features, self._rule, probability))
+        self.productions.append(Production(mother[0], names, features, self._rule, probability, option))
 
     def sequence(self, elements: Sequence[Element]) -> list[_Part]:
         return [self._part(element) for element in elements]
@@ -69,20 +75,22 @@ class _Expansion:
         return element, self._cell(()) if isinstance(element, Word) else next(self._roots)
 
     def _repeat(self, repeat: Repeat) -> _Part:
+        taken, left = next(self._options), next(self._options)
         body = self._part(repeat.body)
         hidden = self._hidden([body])
         more = 0.5 if repeat.probability is None else repeat.probability
         again = [] if repeat.operator == "?" else [(hidden[0], self._cell(self._cells[hidden[1]]))]
-        self.add(hidden, [body, *again], more)
-        self.add(hidden, [body] if repeat.operator == "+" else [], 1 - more)
+        self.add(hidden, [body, *again], more, taken)
+        self.add(hidden, [body] if repeat.operator == "+" else [], 1 - more, left)
         return hidden
 
     def _group(self, group: Group) -> _Part:
+        numbers = [next(self._options) for _ in group.alternatives]
         options = [self.sequence(elements) for elements in group.alternatives]
         hidden = self._hidden([part for option in options for part in option])
         weights = group.weights or (1.0,) * len(options)
-        for option, weight in zip(options, weights, strict=True):
-            self.add(hidden, option, weight / sum(weights))
+        for option, weight, number in zip(options, weights, numbers, strict=True):
+            self.add(hidden, option, weight / sum(weights), number)
         return hidden
 
     def _hidden(self, inside: Sequence[_Part]) -> _Part:
