@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 
+from workbench.acquisition.features.ranking import FeatureRanking
 from workbench.acquisition.hypotheses import Hypothesis
 from workbench.acquisition.impact import with_rules
 from workbench.acquisition.likelihood import Likelihood
@@ -37,22 +38,28 @@ def safe_hypotheses(ranking: Ranking, min_sentences: int = MIN_SENTENCES) -> lis
     That is a rule that several different sentences need, and the likeliest category of an unknown word that is
     no typing mistake. One sentence's lone demand for a rule is how noise looks.
     """
-    iteration, known = ranking._iteration, ranking.coverage.parser.grammar.words
-    held = iteration.held if isinstance(iteration, Likelihood) else {}
+    held, known = _uses_of_held(ranking), ranking.coverage.parser.grammar.words
     safe: dict[object, Hypothesis] = {}
     for position in ranking.entries():
         hypothesis = ranking[position]
         word, found = hypothesis.rule.word, held.get(hypothesis._number)
         if not found and hypothesis.gp < _LEAST_WORD_GP / 2:
             break
-        if hypothesis.bad_lines or hypothesis.typo_of:
+        if hypothesis.bad_lines or hypothesis.typo_of or hypothesis._relaxes:
             continue
         if word is not None and word not in known:
             if hypothesis.gp >= _LEAST_WORD_GP or len(hypothesis.lines) > 1:
                 safe.setdefault(word, hypothesis)
-        elif found and found.uses >= min_sentences - _SLACK:
+        elif found and found >= min_sentences - _SLACK:
             safe[hypothesis.rule] = hypothesis
     return list(safe.values())
+
+
+def _uses_of_held(ranking: Ranking) -> dict[int, float]:
+    if isinstance(ranking, FeatureRanking):
+        return ranking.held()
+    held = ranking._iteration.held if isinstance(ranking._iteration, Likelihood) else {}
+    return {number: found.uses for number, found in held.items()}
 
 
 def acquire(

@@ -35,6 +35,7 @@ class Hypothesis:
     bad_lines: tuple[int, ...]
     variant_of: int | None
     _number: int = field(repr=False, compare=False)
+    _relaxes: str = field(default="", repr=False, compare=False)  # what it is a copy of, in words
 
     @property
     def kind(self) -> Kind:
@@ -57,7 +58,9 @@ class Hypothesis:
     @property
     def reason(self) -> str:
         """The evidence, in a line."""
-        return reason_text(self.repairs, self.only, len(self.lines), self.resembles, self.typo_of, len(self.bad_lines))
+        resembles = () if self._relaxes else self.resembles
+        text = reason_text(self.repairs, self.only, len(self.lines), resembles, self.typo_of, len(self.bad_lines))
+        return f"{text}; {self._relaxes}" if self._relaxes else text
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ class GeneratorOptions:
     lexical_mother_filter: propose no rule for a category that so far has only words.
     max_defects: the most hypotheses that one explanation of a sentence may need.
     graph_size: the most alternatives in one sentence's graph. The likeliest are kept.
+    templates: for a feature grammar, further categories that a word may be given, such as 'V[FRAME=trans]'.
     """
 
     max_daughters: int | None = 3
@@ -22,8 +23,10 @@ class GeneratorOptions:
     lexical_mother_filter: bool = True
     max_defects: int = 3
     graph_size: int = 2000
+    templates: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "templates", tuple(self.templates))  # a list would not hash
         for name in "max_daughters", "max_defects", "graph_size":
             value = getattr(self, name)
             if value is not None and value < 1:

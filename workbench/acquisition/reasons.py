@@ -110,6 +110,11 @@ def _shortened(rule: Rule) -> list[_Pattern]:
     return [(rule.lhs, rule.rhs[:place] + rule.rhs[place + 1 :]) for place in range(len(rule.rhs))]
 
 
+def _example(rule: Rule) -> str:
+    """An entry's features are those of the hypothesis, so its word says it all."""
+    return str(rule.rhs[0]) if rule.word and rule.features else rule.notation("→")
+
+
 def reason_text(repairs: int, only: int, helps: int, resembles: tuple[Rule, ...], typo_of: str | None, bad: int) -> str:
     parts = [f"lets in {counted(bad, 'bad sentence')}"] if bad else []
     parts += [f"likely a typing mistake for {Word(typo_of)}"] if typo_of else []
@@ -117,6 +122,6 @@ def reason_text(repairs: int, only: int, helps: int, resembles: tuple[Rule, ...]
         parts.append(f"repairs {counted(repairs, 'sentence')}, {only:,} that no other likely repair does")
     else:
         parts.append(f"helps to repair {counted(helps, 'sentence')}")
-    parts += ["like " + " and ".join(rule.notation("→") for rule in resembles)] if resembles else []
+    parts += ["like " + " and ".join(map(_example, resembles))] if resembles else []
     text = "; ".join(parts)
     return text[0].upper() + text[1:]

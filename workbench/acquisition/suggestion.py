@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.acquisition import likelihood, plausibility
 from workbench.acquisition.bad_sentences import BadSentences
+from workbench.acquisition.features.ranking import feature_ranking_steps
 from workbench.acquisition.iteration import Iteration
 from workbench.acquisition.options import GeneratorOptions
 from workbench.acquisition.pool import Pool
@@ -65,6 +66,8 @@ def suggest_steps(
     if ranker not in RANKERS:
         raise ValueError(f"there is no ranker {ranker!r}; choose from {', '.join(RANKERS)}")
     options = for_ranker(options or GeneratorOptions(), ranker)
+    if coverage.parser.grammar.has_features:
+        return (yield from feature_ranking_steps(coverage, ranker, options, rejected))
     prepared = yield from RANKERS[ranker].prepare(coverage, options, executor)
     pool, bad = prepared.pool, BadSentences(prepared.pool)
     yield from bad.search_steps(options, executor)

@@ -115,7 +115,7 @@ def generalise(instances: Sequence[Features], *, by_feature: bool = False) -> Fe
         cells.append(None if shared is None else tuple((name, common(name, values)) for name, values in shared))
     if any(cells[root] is None for root in roots):
         return None
-    return _without_idle_variables(cells, roots)
+    return without_idle_variables(cells, roots)
 
 
 def _shared_features(
@@ -130,7 +130,7 @@ def _shared_features(
     return [(name, tuple(table[name] for table in tables)) for name in tables[0] if all(name in t for t in tables)]
 
 
-def _without_idle_variables(cells: Cells, roots: Sequence[int]) -> Features:
+def without_idle_variables(cells: Cells, roots: Sequence[int], names: Sequence[str] = ()) -> Features:
     """A variable that stands in one place says nothing."""
     uses = Counter(value for cell in cells for value in values_of(cell))
 
@@ -141,7 +141,7 @@ def _without_idle_variables(cells: Cells, roots: Sequence[int]) -> Features:
             if isinstance(value, str) or cells[value] is not None or uses[value] > 1 or name <= TYPE
         )
 
-    return Features.of([kept(cell) if isinstance(cell, tuple) else cell for cell in cells], roots)
+    return Features.of([kept(cell) if isinstance(cell, tuple) else cell for cell in cells], roots, names)
 
 
 def with_variables_between(features: Features) -> Features:

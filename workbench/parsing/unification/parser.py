@@ -7,7 +7,7 @@ from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Rule
 from workbench.grammar.trees import Tree
 from workbench.parsing.unification.automaton import DISAGREEMENT, MISFIT, Automaton, Category, RuleTable
-from workbench.parsing.unification.chart import Abandoned, Chart, Given
+from workbench.parsing.unification.chart import MAX_ATTEMPTS, Abandoned, Chart, Given
 from workbench.parsing.unification.clash import Clash, TolerantForest, clashes_in
 from workbench.parsing.unification.forest import FeatureForest
 
@@ -29,9 +29,9 @@ class FeatureParser:
     def __getstate__(self) -> dict[str, object]:
         return {"table": self.table, "_automata": {}}
 
-    def forest(self, tokens: Sequence[str], given: Iterable[Given] = ()) -> FeatureForest:
+    def forest(self, tokens: Sequence[str], given: Iterable[Given] = (), max_attempts: int = MAX_ATTEMPTS) -> FeatureForest:
         """Every constituent of a sentence, whether or not it parses. Raises Abandoned."""
-        return FeatureForest(Chart(self._automaton(0), tokens, given))
+        return FeatureForest(Chart(self._automaton(0), tokens, given, max_attempts=max_attempts))
 
     def clashes(self, tokens: Sequence[str], skeleton: Tree) -> list[Clash]:
         """What stands between a failed sentence and a parse, given a tree of its skeleton.

@@ -1,0 +1,1 @@
+"""Hypotheses for feature grammars, found in the charts that unification leaves."""

@@ -1,0 +1,143 @@
+"""How a grammar's rules use their features: which they test, and which they share."""
+
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from workbench.grammar.features import Features
+from workbench.grammar.features_graph import LENGTH, SLASH, strict_feature
+from workbench.grammar.features_terms import Term, Value
+from workbench.grammar.features_text import BUNDLE
+from workbench.grammar.grammar import Grammar
+from workbench.grammar.rules import Rule
+
+Path = tuple[str, ...]
+Values = dict[Path, str | Features]
+
+_DEEPEST = 6
+
+
+class Kind(NamedTuple):
+    """A category in a rule's skeleton. `marks` are its atoms under features that work like a part of its name."""
+
+    name: str
+    marks: tuple[tuple[str, str], ...]
+    has_slash: bool
+
+    @property
+    def sort(self) -> object:
+        """What its habits are filed under."""
+        return self.marks if self.name == BUNDLE else self.name
+
+    @property
+    def features(self) -> Features:
+        return Features((0,), (((SLASH, 1), *self.marks), None)) if self.has_slash else Features((0,), (self.marks,))
+
+
+class Style:
+    def __init__(self, grammar: Grammar) -> None:
+        phrasal = [rule for rule in grammar.rules if rule.word is None]
+        self._marks = _naming_features(grammar)
+        self.paths: defaultdict[object, dict[Path, None]] = defaultdict(dict)  # by sort
+        self.atoms: defaultdict[tuple[object, Path, bool], set[str]] = defaultdict(set)  # True for a mother
+        self.partners: defaultdict[tuple[object, ...], Counter[tuple[Path, Path]]] = defaultdict(Counter)
+        self.meetings: Counter[tuple[object, ...]] = Counter()
+        self.mothers: set[object] = set()
+        self.lexical: set[object] = set()
+        for rule in phrasal:
+            self._read_rule(rule)
+        self._read_entries([rule for rule in grammar.rules if rule.word is not None])
+        self._values: dict[tuple[object, Features], Values] = {}
+
+    def kind(self, name: str, features: Features, position: int = 0) -> Kind:
+        node = features.nodes[features.roots[position]]
+        assert isinstance(node, tuple)
+        marks = tuple((f, value) for f, value in node if f in self._marks.get(name, ()) and isinstance(value, str))
+        return Kind(name, marks, strict_feature(node) == SLASH)
+
+    def values(self, kind: Kind, features: Features) -> Values:
+        """What a category has on each path that its sort is written with."""
+        if (kind.sort, features) not in self._values:
+            found = ((path, _value_at(features, path)) for path in self.paths[kind.sort])
+            self._values[kind.sort, features] = {path: value for path, value in found if value is not None}
+        return self._values[kind.sort, features]
+
+    def _read_rule(self, rule: Rule) -> None:
+        features = rule.all_features
+        kinds = [self.kind(name, features, position) for position, name in enumerate(rule.categories)]
+        self.mothers.add(kinds[0].sort)
+        variables: defaultdict[int, list[tuple[int, Path]]] = defaultdict(list)
+        for position, kind in enumerate(kinds):
+            for path, value in _leaves(features, features.roots[position]):
+                self.paths[kind.sort][path] = None
+                if isinstance(value, str):
+                    self.atoms[kind.sort, path, not position].add(value)
+                else:
+                    variables[value].append((position, path))
+        for first, second in itertools.combinations(range(len(kinds)), 2):
+            self.meetings[meeting(kinds, first, second)] += 1
+        for places in variables.values():
+            for (first, one), (second, other) in itertools.combinations(places, 2):
+                if first != second:
+                    self.partners[meeting(kinds, first, second)][one, other] += 1
+
+    def _read_entries(self, entries: list[Rule]) -> None:
+        """A feature that no rule mentions may be one that only the missing rule would test."""
+        mentioned = {(sort, path[0]) for sort, paths in self.paths.items() for path in paths}
+        shared = {path for paths in self.paths.values() for path in paths}
+        seen: Counter[tuple[object, Path, str]] = Counter()
+        for entry in entries:
+            features, sort = entry.all_features, self.kind(entry.lhs, entry.all_features).sort
+            self.lexical.add(sort)
+            for path, value in _leaves(features, 0):
+                if (sort, path[0]) not in mentioned:
+                    self.paths[sort] |= {path[:size]: None for size in range(1, len(path)) if path[:size] in shared}
+                    self.paths[sort][path] = None
+                    seen.update([(sort, path, value)] if isinstance(value, str) else [])
+        for (sort, path, atom), count in seen.items():
+            if count > 1 and not atom.startswith("<"):
+                self.atoms[sort, path, False].add(atom)
+
+
+def meeting(kinds: list[Kind], first: int, second: int) -> tuple[object, ...]:
+    """Two places of a rule, as the style counts them."""
+    return not first, kinds[first].sort, kinds[first].has_slash, kinds[second].sort, kinds[second].has_slash
+
+
+def _naming_features(grammar: Grammar) -> dict[str, set[str]]:
+    """By name: features that a rule tests, that have an atom wherever the name stands, and are nowhere a variable."""
+    always: dict[str, set[str]] = {}
+    tested, open_ = set(), set()
+    for rule in grammar.rules:
+        features = rule.all_features
+        for position, name in enumerate(rule.categories):
+            node = features.nodes[features.roots[position]]
+            assert isinstance(node, tuple)
+            atomic = {feature for feature, value in node if isinstance(value, str)}
+            always[name] = always.get(name, atomic) & atomic
+            tested |= {(name, feature) for feature in atomic if position}
+            open_ |= {feature for feature, _ in node} - atomic
+    return {name: {f for f in found - open_ if (name, f) in tested} for name, found in always.items()}
+
+
+def _leaves(features: Features, root: int) -> Iterator[tuple[Path, Value]]:
+    """Each path to an atom, a variable, a term or a list."""
+    pending: list[tuple[Path, Value]] = [((), root)]
+    for path, value in pending:
+        node = None if isinstance(value, str) else features.nodes[value]
+        if isinstance(node, tuple) and strict_feature(node) != LENGTH and len(path) < _DEEPEST:
+            pending += [((*path, name), inner) for name, inner in node]
+        elif path:
+            yield path, value
+
+
+def _value_at(features: Features, path: Path) -> str | Features | None:
+    value: Value | None = features.roots[0]
+    for name in path:
+        node = features.nodes[value] if isinstance(value, int) else None
+        value = dict(node).get(name) if isinstance(node, tuple) else None
+    if not isinstance(value, int):
+        return value
+    node = features.nodes[value]
+    return None if node is None or isinstance(node, Term) else Features.of(list(features.nodes), [value])
