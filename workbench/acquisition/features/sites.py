@@ -21,6 +21,7 @@ from workbench.parsing.compiled import CompiledGrammar
 _RUNS = 30  # of each length over one span
 _OPTIONS, _READINGS = 8, 32  # of one category, and of a site
 _EMPTY_DAUGHTER = math.log(0.01)
+_OLD_SHAPE = 0.1  # a shape that the grammar has is the best analogy for itself, which says nothing
 _LEAST_PRIOR = 1e-30
 
 Skeleton = tuple[Kind | Word, ...]  # the mother first
@@ -79,6 +80,7 @@ class SiteFinder:
         self._style, self._options, self._items = style, options, compiled.tables.items
         self._shapes, self._start = Shapes(compiled), compiled.grammar.start
         self._sides = {rule.rhs for rule in compiled.grammar.rules if len(rule.rhs) > 1}
+        self._shapes_in_use = {(rule.lhs, *rule.rhs) for rule in compiled.grammar.rules}
         self._lengths = range(1 + options.unary_filter, min(options.max_daughters or MOST_DAUGHTERS, MOST_DAUGHTERS) + 1)
         self.priors: dict[Skeleton, float] = {}
 
@@ -122,7 +124,14 @@ class SiteFinder:
         if skeletons:
             rows = [[self._items[_symbol(kind)] for kind in skeleton] for skeleton in skeletons]
             priors = self._shapes.prior(padded(rows, self._lengths.stop)).clip(_LEAST_PRIOR)
-            self.priors.update(zip(skeletons, priors.tolist(), strict=True))
+            for skeleton, prior in zip(skeletons, priors.tolist(), strict=True):
+                is_old = tuple(map(_symbol, skeleton)) in self._shapes_in_use
+                self.priors[skeleton] = prior * (_OLD_SHAPE if is_old else 1) / self._choices_of_marks(skeleton)
+
+    def _choices_of_marks(self, skeleton: Skeleton) -> int:
+        """A shape's prior is shared among the skeletons that differ only in their marks."""
+        atoms = self._style.atoms
+        return math.prod(len(atoms[k.sort, (f,), False]) or 1 for k in kinds_of(skeleton) for f, _ in k.marks)
 
 
 class _Runs:

@@ -12,7 +12,8 @@ from workbench.grammar.rules import Rule
 from workbench.parsing.jit import Floats, ints
 from workbench.parsing.parser import Parse
 
-_MOST_CYCLES = 25
+_MOST_CYCLES, _PACE = 30, 0.3
+_DOUBT = 0.05  # the share of the first estimate that stays, since the winner of a close race takes all
 _SETTLED = 1e-3
 _LEAST_GP = 1e-4
 _TINY = 1e-300
@@ -70,20 +71,24 @@ class Weighing:
         return np.where(gp < _LEAST_GP, 0.0, gp)
 
     def by_likelihood(self, prior: Callable[[Rule], float], asked: Callable[[str], float], allowed: Floats) -> None:
-        """In each sentence a hypothesis has the probability that its prior and the other sentences give it."""
-        priors, hypothesis = np.array([prior(rule) for rule in self.rules]), self.use_hypothesis
-        scale = allowed / np.array([asked(rule.lhs) for rule in self.rules])
-        own = np.array([analysis.own_score for analysis in self.analyses])
-        self.history = [self._shared_out(own, (priors * scale)[hypothesis])]
-        while len(self.history) <= _MOST_CYCLES and len(own):
-            claims = self.claims()
-            elsewhere = np.maximum(self._uses(claims)[hypothesis] - claims[self.use_claim], 0)
-            lp = self._shared_out(own, (priors[hypothesis] + elsewhere) * scale[hypothesis])
-            if np.abs(lp - self.history[-1]).max() < _SETTLED:
-                self.history.append(lp)
+        """A hypothesis with n uses has the probability n / asked, and each use pays the nth root of its prior.
+
+        At the outset each is credited with every sentence that it could repair, so that general ones get their chance.
+        """
+        hypothesis = self.use_hypothesis
+        priors = np.array([prior(rule) for rule in self.rules])[hypothesis]
+        scale = (allowed / np.array([asked(rule.lhs) for rule in self.rules]))[hypothesis]
+        own, claims = np.array([analysis.own_score for analysis in self.analyses]), np.ones(len(self._votes))
+        self.history = []
+        for _ in range(_MOST_CYCLES):
+            uses = 1 + np.maximum(self._uses(claims)[hypothesis] - claims[self.use_claim], 0)
+            lp = self._shared_out(own, uses * priors ** (1 / uses) * scale)
+            self.history.append(lp + _DOUBT * (self.history[0] - lp) if self.history else lp)
+            # A part of the step, or rivals that split their sentences at first would all fall behind a third.
+            step = _PACE * (self._claims(lp) - claims)
+            claims = claims + step
+            if np.abs(step).max(initial=0) < _SETTLED:
                 break
-            # Half a step, or two sentences could swap their favourites for ever.
-            self.history.append((lp + self.history[-1]) / 2)
 
     def by_plausibility(self, allowed: Floats) -> None:
         """The paper's iteration. At the outset a hypothesis is the more plausible, the less of its sentence it spans."""
