@@ -4,7 +4,7 @@ import pytest
 
 from tests.support import parse
 from workbench.figures.diagram import rasterise
-from workbench.figures.tree import tree_diagram
+from workbench.figures.tree import Fold, tree_diagram
 
 GRAMMAR = """
 S[SEM=<?v(?n)>] -> NP[AGR=?a, SEM=?n] VP[AGR=?a, SEM=?v] Gap/NP
@@ -24,9 +24,9 @@ def test_no_labels_overlap(labels):
 def test_features_are_one_line_until_they_are_unfolded():
     tree = parse(GRAMMAR, "who waits here").best
     subject = tree.children[0]
-    (folded,) = [box for box in tree_diagram([tree]).boxes if box.target is subject]
-    assert folded.details[0].startswith("[sg PER=3")
+    (folded,) = [box for box in tree_diagram([tree]).boxes if box.target == Fold(subject)]
+    assert folded.text.startswith("[sg PER=3")
     assert subject.category in folded.tooltip
     opened = tree_diagram([tree], unfolded=lambda node: node is subject)
-    texts = [box.text for box in opened.boxes if box.target is subject]
-    assert texts == ["NP", "AGR", "(1)", "NUM", "sg", "PER", "3", "HEAD", "(1)", "SEM", "<who>", "WH", "+"]
+    texts = [box.text for box in opened.boxes if box.target == Fold(subject)]
+    assert texts == ["AGR", "(1)", "NUM", "sg", "PER", "3", "HEAD", "(1)", "SEM", "<who>", "WH", "+"]

@@ -1,10 +1,11 @@
 """Trees, with the sentence on one line beneath."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from workbench.figures.diagram import DETAIL_SIZE, Box, Diagram, Line, Role
+from workbench.figures.labels import folded
 from workbench.figures.style import shortened
 from workbench.grammar.features_matrix import Matrix, matrix_of
 from workbench.grammar.rules import Word
@@ -13,6 +14,13 @@ from workbench.grammar.trees import Tree
 _LEVEL, _GAP = 27.0, 7.0
 _LONGEST_LABEL = 22
 _ROW, _INSET = 1.3 * DETAIL_SIZE + 2, 3.0  # of a matrix
+
+
+@dataclass(frozen=True)
+class Fold:
+    """A node's features, as the target of a click."""
+
+    node: Tree
 
 
 @dataclass
@@ -30,11 +38,6 @@ class _Node:
     def own_width(self) -> float:
         return max(self.box.width, self.matrix_size[0]) + _GAP
 
-    @property
-    def drop(self) -> float:
-        """How much further down it reaches than a bare label."""
-        return 1.3 * DETAIL_SIZE * len(self.box.details) + self.matrix_size[1]
-
 
 def tree_diagram(
     trees: Sequence[Tree | str],
@@ -43,18 +46,18 @@ def tree_diagram(
 ) -> Diagram:
     """One tree, or fragments side by side. `role` marks nodes. A box's target is its Tree or Word.
 
-    A node's features are one short line, or an attribute-value matrix if it is `unfolded`.
+    A node's features are one short line, or an attribute-value matrix if it is `unfolded`. Their target is a Fold.
     """
     top = _Node(Box(""), -1, False)
     nodes = [top]
     pending = [(top, tree) for tree in reversed(trees)]
     while pending:
         mother, tree = pending.pop()
-        is_open = isinstance(tree, Tree) and tree.features is not None and unfolded(tree)
-        nodes.append(_Node(_box(tree, role, mother is top, is_open), mother.depth + 1, isinstance(tree, str)))
-        if is_open and isinstance(tree, Tree) and tree.features:
-            nodes[-1].matrix = Diagram()
-            nodes[-1].matrix_size = _lay_out(matrix_of(tree.features), 0, 0, tree, nodes[-1].matrix)
+        nodes.append(_Node(_box(tree, role, mother is top), mother.depth + 1, isinstance(tree, str)))
+        if isinstance(tree, Tree) and tree.features:
+            matrix, part = matrix_of(tree.features), Diagram()
+            size = _lay_out(matrix, 0, 0, tree, part) if unfolded(tree) and matrix.rows else _fold(matrix, tree, part)
+            nodes[-1].matrix, nodes[-1].matrix_size = part, size
         mother.children.append(nodes[-1])
         pending += [(nodes[-1], child) for child in reversed(tree.children)] if isinstance(tree, Tree) else []
     levels = _levels(nodes)
@@ -73,43 +76,28 @@ def tree_diagram(
     return diagram
 
 
-def _box(tree: Tree | str, role: Callable[[Tree], Role | None], alone: bool, is_open: bool) -> Box:
+def _box(tree: Tree | str, role: Callable[[Tree], Role | None], alone: bool) -> Box:
     if isinstance(tree, str):
         return Box(shortened(tree, 2 * _LONGEST_LABEL), "new" if alone else "word", target=Word(tree), tooltip=tree)
     tooltip = tree.rule.notation("→") if tree.rule else tree.label
-    details: tuple[str, ...] = ()
     if tree.features:
         tooltip = f"{shortened(tree.category, 400)}\n{shortened(tooltip, 400)}"
-        details = () if is_open else (_folded(matrix_of(tree.features)),)
-    return Box(shortened(tree.label, _LONGEST_LABEL), role(tree) or "text", details, tree, tooltip)
+    return Box(shortened(tree.label, _LONGEST_LABEL), role(tree) or "text", (), tree, tooltip)
 
 
-def _folded(matrix: Matrix) -> str:
-    """The values that fit on a short line."""
-    texts = list(_plain_values(matrix))
-    shown: list[str] = []
-    for text in texts:
-        if len(" ".join([*shown, text])) <= _LONGEST_LABEL:
-            shown.append(text)
-    return f"[{' '.join(shown + ['…'] * (len(shown) < len(texts) or not shown))}]"
-
-
-def _plain_values(matrix: Matrix) -> Iterator[str]:
-    """A symbol stands without its feature. Variables say little, and are left out."""
-    for name, value in matrix.rows:
-        if name == "slash":
-            yield f"/{value.caption if isinstance(value, Matrix) else value}"
-        elif isinstance(value, Matrix):
-            yield from _plain_values(value)
-        elif not value.startswith("?"):
-            yield value + name if value in ("+", "-") else value if value[0].isalpha() else f"{name}={value}"
+def _fold(matrix: Matrix, tree: Tree, diagram: Diagram) -> tuple[float, float]:
+    """Add a matrix as one short line, and return its width and height."""
+    box = Box(folded(matrix, _LONGEST_LABEL), "note", target=Fold(tree), tooltip=shortened(tree.category, 400))
+    box.x, box.y = box.width / 2, _ROW / 2
+    diagram.boxes.append(box)
+    return box.width, _ROW
 
 
 def _lay_out(matrix: Matrix, left: float, top: float, tree: Tree, diagram: Diagram) -> tuple[float, float]:
     """Add a matrix's labels and brackets to a diagram, and return its width and height."""
 
     def label(text: str, x: float, y: float) -> float:
-        box = Box(shortened(text, 3 * _LONGEST_LABEL), "note", target=tree, tooltip=text[:2000])
+        box = Box(shortened(text, 3 * _LONGEST_LABEL), "note", target=Fold(tree), tooltip=text[:2000])
         box.x, box.y = x + box.width / 2, y + _ROW / 2
         diagram.boxes.append(box)
         return box.width
@@ -142,7 +130,7 @@ def _levels(nodes: list[_Node]) -> list[float]:
     """The height of each level's labels. A level leaves room for the features on the one above."""
     drops = [0.0] * (max(node.depth for node in nodes) + 1)
     for node in nodes[1:]:
-        drops[node.depth] = max(drops[node.depth], node.drop)
+        drops[node.depth] = max(drops[node.depth], node.matrix_size[1])
     return [0.0, *itertools.accumulate(_LEVEL + drop for drop in drops)]
 
 
@@ -160,4 +148,4 @@ def _place(nodes: list[_Node], levels: list[float]) -> None:
         middle = sum(child.box.x for child in ends) / 2 if ends else node.left + node.width / 2
         reach = node.own_width / 2
         node.box.x = min(max(middle, node.left + reach), node.left + node.width - reach)
-        node.box.y = levels[bottom if node.is_leaf else node.depth] + (node.drop - node.matrix_size[1]) / 2
+        node.box.y = levels[bottom if node.is_leaf else node.depth]

@@ -1,15 +1,16 @@
 """The Sentences page: every sentence, with its trees or its fragments."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLineEdit
 
-from workbench.figures.diagram import Diagram
-from workbench.figures.tree import tree_diagram
+from workbench.figures.labels import rule_label
+from workbench.figures.style import shortened
 from workbench.grammar.corpus import Sentence
+from workbench.grammar.trees import Tree
 from workbench.gui.jobs import Lane
 from workbench.gui.page import Page
 from workbench.gui.session import Session
@@ -25,11 +26,12 @@ from workbench.gui.widgets.basics import (
     row,
     split,
 )
-from workbench.gui.widgets.figure_view import FigureView
 from workbench.gui.widgets.table import Cell, Column, Table, marked_tokens
+from workbench.gui.widgets.tree_view import UNFOLD_HINT, TreeView
 from workbench.parsing.forest import ScoredTree
 from workbench.parsing.parser import Parse
 
+_LONGEST_VERDICT = 300
 _FILTERS: dict[str, Callable[[Parse], object]] = {
     "All": lambda parse: True,
     "Failed": lambda parse: not parse.parsed,
@@ -55,6 +57,8 @@ def _sentence(parse: Parse) -> Cell:
     if parse.unknown:
         position = parse.tokens.index(parse.unknown[0])
         return marked_tokens(parse.tokens, position, position + 1)
+    if clash := parse._found_clash:
+        return marked_tokens(parse.tokens, clash.start, clash.end)
     return Cell(str(parse.sentence))
 
 
@@ -65,7 +69,7 @@ _COLUMNS = [
     Column("Parses", lambda p: p.count_text if p.parsed else "", 7, True, key=lambda p: p.count),
 ]
 _REPAIR_COLUMNS = [
-    Column("Hypotheses for this sentence", lambda h: h.rule.notation("→")),
+    Column("Hypotheses for this sentence", lambda h: rule_label(h.rule)),
     Column("GP", lambda h: Cell(f"{h.gp:.2f}", bar=h.gp), 4, True, "Global plausibility, by the whole corpus"),
 ]
 
@@ -78,14 +82,14 @@ class _Trees:
         self._found: list[ScoredTree] = []
         self._rest: Iterator[ScoredTree] | None = None
 
-    def figure(self, number: int) -> tuple[Diagram, str]:
+    def figure(self, number: int) -> tuple[Sequence[Tree | str], str]:
         parse = self.parse
         if not parse.parsed:
-            return tree_diagram(parse.fragments), "Its best fragments. A framed word is in none of them."
+            return parse.fragments, "Its best fragments. A framed word is in none of them."
         self._rest = self._rest or parse.trees()
         self._found += itertools.islice(self._rest, max(number + 1 - len(self._found), 0))
         tree, log_prob = self._found[number]
-        return tree_diagram([tree]), f"Tree {number + 1:,} of {parse.count_text}, log probability {log_prob:.2f}"
+        return [tree], f"Tree {number + 1:,} of {parse.count_text}, log probability {log_prob:.2f}"
 
 
 class SentencesPage(Page):
@@ -98,6 +102,7 @@ class SentencesPage(Page):
         self._trees: _Trees | None = None
         self._number = 0
         self._filter_lane, self._trial_lane, self._tree_lane = Lane(self), Lane(self), Lane(self)
+        self._verdict_lane = Lane(self)  # of its own, since finding a clash can take seconds
         self._typing = QTimer(self, singleShot=True, interval=200)
         self.search, self.filter = line_edit("Search sentences"), choice("Show", list(_FILTERS), self._fill)
         self.subset_button = button("", self._show_all, "Show all sentences again")
@@ -106,10 +111,10 @@ class SentencesPage(Page):
         self.trial = line_edit("Try a sentence of your own")
         self.heading, self.verdict, self.caption = (
             label(style="strong", wrap=True),
-            ElidedLabel("muted"),
+            label(style="muted", wrap=True),
             ElidedLabel(),
         )
-        self.figure, self.repairs = FigureView("Tree"), Table("Hypotheses for the sentence", _REPAIR_COLUMNS)
+        self.figure, self.repairs = TreeView("Tree"), Table("Hypotheses for the sentence", _REPAIR_COLUMNS)
         self.previous = button("‹ Previous", lambda: self.turn(-1), "The likelier tree")
         self.next = button("Next ›", lambda: self.turn(1), "The next likeliest tree")
         marks = (
@@ -136,7 +141,7 @@ class SentencesPage(Page):
         self.table.chosen.connect(self._choose)
         self.table.clicked.connect(self.trial.clear)
         self.table.clicked.connect(self._choose)
-        self.figure.clicked.connect(session.follow)
+        self.figure.followed.connect(session.follow)
         self.repairs.opened.connect(lambda hypothesis: session.go_hypothesis.emit(hypothesis.rule))
         session.opened.connect(self._show_all)
         session.analysed.connect(self._fill)
@@ -151,6 +156,7 @@ class SentencesPage(Page):
             Command("&Try a Sentence", self.trial.setFocus, ("T",)),
             Command("&Next Tree", lambda: self.turn(1), ("]", ".")),
             Command("&Previous Tree", lambda: self.turn(-1), ("[", ",")),
+            Command("&Unfold or Fold the Features", self.figure.unfold_all, ("U",)),
             Command("Mark as &Bad, or Unmark", lambda: self.session.toggle_mark(self.table.current, "bad"), ("B",)),
             Command("&Ignore, or Unmark", lambda: self.session.toggle_mark(self.table.current, "ignored"), ("I",)),
             Command("Open the T&rellis", self._open_trellis, ("R",)),
@@ -229,6 +235,10 @@ class SentencesPage(Page):
         self._trees, self._number = _Trees(parse) if parse else None, 0
         self.heading.setText(str(parse.sentence)[:400] if parse else "")
         self.verdict.setText("")
+        if parse:
+            self._verdict_lane.call(lambda: _verdict(parse), self._take_verdict)
+        else:
+            self._verdict_lane.cancel()
         self._list_repairs()
         self.turn(0)
 
@@ -239,16 +249,21 @@ class SentencesPage(Page):
         self.previous.setEnabled(number > 0)
         self.next.setEnabled(number + 1 < count)
         if trees:
-            self._tree_lane.call(lambda: (*trees.figure(number), _verdict(trees.parse)), self._take_figure)
+            self._tree_lane.call(lambda: trees.figure(number), self._take_figure)
         else:
             self._tree_lane.cancel()
             self.caption.setText("")
             self.figure.show_notice("Select a sentence, or type one above.")
 
-    def _take_figure(self, found: tuple[Diagram, str, str]) -> None:
-        self.figure.show_diagram(lambda: found[0])
-        self.caption.setText(found[1])
-        self.verdict.setText(found[2])
+    def _take_figure(self, found: tuple[Sequence[Tree | str], str]) -> None:
+        trees, caption = found
+        self.figure.show_trees(trees)
+        has_features = any(node.features for tree in trees if isinstance(tree, Tree) for node in tree.subtrees())
+        self.caption.setText(f"{caption.rstrip('.')}. {UNFOLD_HINT}" if has_features else caption)
+
+    def _take_verdict(self, verdict: str) -> None:
+        self.verdict.setText(shortened(verdict, _LONGEST_VERDICT))
+        self.table.viewport().update()  # its row can now mark the clash
 
     def _list_repairs(self) -> None:
         ranking, parse = self.session.ranking, self._trees and self._trees.parse

@@ -103,6 +103,11 @@ class Parse:
         """Where only the features stand in the way of a parse, the lowest place at which they do."""
         return next(iter(self._clashes), None)
 
+    @property
+    def _found_clash(self) -> Clash | None:
+        """`clash`, if it has been asked for before. This never takes time."""
+        return self.clash if "_clashes" in vars(self) else None
+
     @cached_property
     def _clashes(self) -> Sequence[Clash]:
         return ()
@@ -174,6 +179,9 @@ class Parse:
     def _forest(self) -> ChartForest | FeatureForest:
         return self._skeleton_forest()
 
+    def _without_features(self) -> "Parse":
+        return self
+
     def _skeleton_forest(self) -> ChartForest:
         return ChartForest(self._compiled, self.tokens, *self._compiled.seeds(self._compiled.matches(self.tokens)))
 
@@ -188,7 +196,7 @@ class Parse:
 
 class _FeatureParse(Parse):
     def __init__(self, parser: Parser, unifier: FeatureParser, sentence: Sentence) -> None:
-        self._unifier = unifier
+        self._parser, self._unifier = parser, unifier
         self._steps: list[Step] = []
         super().__init__(parser, sentence)
 
@@ -216,6 +224,9 @@ class _FeatureParse(Parse):
         except ChartTooLarge:
             return ()
         return self._unifier.clashes(self.tokens, skeleton.best_tree(*skeleton.root))
+
+    def _without_features(self) -> Parse:
+        return Parse(self._parser, self.sentence)
 
     def _forest(self) -> FeatureForest:
         return self._unifier.forest(self.tokens)

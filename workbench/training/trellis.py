@@ -32,10 +32,12 @@ class Constituent(NamedTuple):
 class Trellis:
     """A failed sentence has no outside values of its own, so its best fragments stand in for the root.
 
-    `log_prob` is that of the sentence, or of those fragments together.
+    `log_prob` is that of the sentence, or of those fragments together. For a feature grammar, `parse` and all
+    numbers are those of its skeleton.
     """
 
     def __init__(self, parse: Parse) -> None:
+        parse = parse._without_features()
         if parse.skipped:
             raise ChartTooLarge
         self.parse, self.tokens = parse, parse.tokens

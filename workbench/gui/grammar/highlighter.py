@@ -15,6 +15,9 @@ _INKS = {
     "share": "new",
     "operator": "accent",
     "arrow": "accent",
+    "features": "muted",
+    "bundle": "muted",
+    "tag": "muted",
 }
 _LONGEST_LINE = 3000  # only so much of a line is coloured
 
@@ -37,14 +40,15 @@ class Highlighter(QSyntaxHighlighter):
             return
         text = text[:_LONGEST_LINE]
         head = None if text.lstrip().startswith("#") else HEAD.match(text)
-        if text.lstrip().startswith("%") and not head:
+        if text.lstrip().startswith(("%", "#%")) and not head:
             self._paint(text, 0, len(text), "accent", bold=True)
             return
         position = head.end(1 if head[1] else 2) if head else 0
         self._paint(text, 0, position, "ink", bold=True)
-        for token in scan(text, 0, position):
+        # Features are told from a weight by the name before them, so the mother is scanned with its own.
+        for token in scan(text, 0, 0 if head and "[" in head[0] else position):
             end = token.start + len(token.text)
-            if token.kind in ("unclosed", "stray") or (token.kind == "name" and token.text in self.undefined):
+            if token.kind in ("unclosed", "unclosed_features", "stray") or (token.kind == "name" and token.text in self.undefined):
                 self._paint(text, token.start, end, "new", underline=True)
             elif token.kind in _INKS:
                 self._paint(text, token.start, end, _INKS[token.kind])

@@ -8,15 +8,17 @@ from workbench.acquisition.explanation import Repair
 from workbench.acquisition.hypotheses import Hypothesis, Instance
 from workbench.acquisition.ranking import Ranking
 from workbench.figures.and_or import GraphNode
-from workbench.figures.tree import tree_diagram
+from workbench.figures.diagram import Role
+from workbench.figures.labels import rule_label
+from workbench.grammar.rules import Rule
 from workbench.gui.hypotheses.graph_pane import GraphPane
 from workbench.gui.hypotheses.impact_pane import ImpactPane
 from workbench.gui.hypotheses.progress_pane import ProgressPane
 from workbench.gui.jobs import Lane
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import ElidedLabel, column, named, panel, split
-from workbench.gui.widgets.figure_view import FigureView
 from workbench.gui.widgets.table import Cell, Column, Table, marked_tokens
+from workbench.gui.widgets.tree_view import TreeView
 
 _SENTENCE_COLUMNS = [
     Column("Line", lambda i: Cell(str(i.parse.sentence.line), "muted"), 4, numeric=True),
@@ -37,7 +39,7 @@ _SENTENCE_COLUMNS = [
     ),
 ]
 _RIVAL_COLUMNS = [
-    Column("Rival", lambda pair: pair[0].rule.notation("→"), help="Would repair the same sentences another way"),
+    Column("Rival", lambda pair: rule_label(pair[0].rule), help="Would repair the same sentences another way"),
     Column("Shared", lambda pair: str(pair[1]), 3, True, "The sentences that both compete for"),
 ]
 
@@ -54,7 +56,7 @@ class Evidence(QWidget):
         self.sentences = Table("Sentences that the hypothesis repairs", _SENTENCE_COLUMNS)
         self.rivals = Table("Rival hypotheses", _RIVAL_COLUMNS)
         self.tree, self.companions, self.graph = (
-            FigureView("Repaired tree"),
+            TreeView("Repaired tree"),
             ElidedLabel("muted"),
             GraphPane(),
         )
@@ -72,7 +74,7 @@ class Evidence(QWidget):
         self.rivals.opened.connect(lambda pair: session.go_hypothesis.emit(pair[0].rule))
         self.impact.summed_up.connect(self.effect.setText)
         self.tabs.currentChanged.connect(self._show_figure)
-        self.tree.clicked.connect(session.follow)
+        self.tree.followed.connect(session.follow)
         self.graph.figure.clicked.connect(self._follow_node)
 
     def show_hypothesis(self, ranking: Ranking, hypothesis: Hypothesis) -> None:
@@ -122,9 +124,10 @@ class Evidence(QWidget):
             self._repair_lane.call(lambda: ranking.repair(instance), lambda found: self._show_tree(hypothesis, found))
 
     def _show_tree(self, hypothesis: Hypothesis, repair: Repair) -> None:
-        roles = dict.fromkeys(repair.rules, "accent") | {hypothesis.rule: "new"}
-        self.tree.show_diagram(lambda: tree_diagram([repair.tree], lambda node: roles.get(node.rule)))  # type: ignore[arg-type, return-value]
-        others = [rule.notation("→") for rule in repair.rules if rule != hypothesis.rule]
+        roles: dict[Rule | None, Role] = dict.fromkeys(repair.rules, "accent")
+        roles[hypothesis.rule] = "new"
+        self.tree.show_trees([repair.tree], lambda node: roles.get(node.rule))
+        others = [rule_label(rule) for rule in repair.rules if rule != hypothesis.rule]
         also = f" This sentence also needs {' and '.join(others)}." if others else ""
         self.companions.setText(f"The node in the heavy frame is new.{also}")
 

@@ -114,6 +114,7 @@ class HypothesesPage(Page):
             Command("Show the &Graph", lambda: evidence.tabs.setCurrentIndex(1), ("G",)),
             Command("Show the I&mpact", lambda: evidence.tabs.setCurrentIndex(2), ("M",)),
             Command("Show the &Decisions", lambda: evidence.tabs.setCurrentIndex(3), ("D",)),
+            Command("&Unfold or Fold the Features", evidence.tree.unfold_all, ("U",)),
             Command("Next Cycle", lambda: slider.setValue(slider.value() + 1), ("]", ".")),
             Command("Previous Cycle", lambda: slider.setValue(slider.value() - 1), ("[", ",")),
             None,
@@ -170,9 +171,10 @@ class HypothesesPage(Page):
             self.editor.setFocus()
 
     def _edited_rules(self) -> list[Rule]:
-        categories = self.session.coverage.parser.grammar.categories if self.session.coverage else ()
+        grammar = self.session.coverage.parser.grammar if self.session.coverage else None
+        odd_names = set(filter(is_odd_name, grammar.categories if grammar else ()))
         try:
-            rules = read_rule_line(self.editor.text(), set(filter(is_odd_name, categories)))
+            rules = read_rule_line(self.editor.text(), odd_names, features=bool(grammar and grammar.has_features))
         except Mistake as mistake:
             self.editor_note.setText(f"Not a rule yet: {mistake.cause}.")
             return []

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from workbench.acquisition.hypotheses import Hypothesis, Kind
 from workbench.acquisition.ranking import Ranking
+from workbench.figures.labels import rule_label
 from workbench.grammar.rules import Rule
 from workbench.gui.widgets.table import Cell, Column
 
@@ -19,7 +20,7 @@ class Line(NamedTuple):
 
 def _hypothesis(line: Line) -> Cell:
     hypothesis = line.hypothesis
-    text = ("" if hypothesis.variant_of is None else "    or  ") + hypothesis.rule.notation("→")
+    text = ("" if hypothesis.variant_of is None else "    or  ") + rule_label(hypothesis.rule)
     if hypothesis.bad_lines:
         return Cell(f"{text}   ⚠ lets in bad", "new")
     if hypothesis.typo_of:

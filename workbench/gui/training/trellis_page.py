@@ -25,6 +25,10 @@ _LEGEND = (
     "α is the probability of the words so far, β that of all the rest, and the posterior α·β/P the chance of passing "
     "through. I enters a network, a moves on, b emits a word. The heavy line is the best path."
 )
+_SKELETON_NOTE = (
+    "These numbers are those of the grammar without its features: they also count trees that do not unify. "
+    "The Sentences page has the probability with features."
+)
 _CELL_COLUMNS = [
     Column("Category", lambda c: c.category),
     Column("α", lambda c: probability_text(c.alpha), 8, True, "Inside: that it yields these words"),
@@ -76,7 +80,9 @@ class TrellisPage(Page):
         middle = column(row((self.heading, 1), self.quantity), (figures, 1))
         body = split("trellis", (top, 5), (middle, 6), (column(self.sum, self.terms), 2), vertical=True)
         header = row(self.number, (self.sentence, 3), (self.verdict, 2))
-        self.setLayout(column(header, (body, 1), label(_LEGEND, "muted", wrap=True), margin=10))
+        self.skeleton_note = label(_SKELETON_NOTE, "strong", wrap=True)
+        self.skeleton_note.hide()
+        self.setLayout(column(header, self.skeleton_note, (body, 1), label(_LEGEND, "muted", wrap=True), margin=10))
         self.setFocusProxy(self.cell)
 
         self.number.valueChanged.connect(self._take_numbered)
@@ -123,6 +129,7 @@ class TrellisPage(Page):
 
     def _follow_grammar(self) -> None:
         total = self.session.coverage.total if self.session.coverage else 0
+        self.skeleton_note.setVisible(bool(self.session.coverage and self.session.coverage.parser.grammar.has_features))
         self.number.setRange(min(total, 1), total)
         if self.sentence.text():
             self._compute()

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from workbench.figures.labels import rule_label
 from workbench.figures.plots import Plot, Series, bars, curves, histogram_bars
 from workbench.grammar.rules import Rule
 from workbench.gui.training.form import METHODS
@@ -25,7 +26,7 @@ class Row(NamedTuple):
 
     @property
     def text(self) -> str:
-        return self.rule.notation("→") + (f"   ({self.option})" if self.option else "")
+        return rule_label(self.rule) + (f"   ({self.option})" if self.option else "")
 
 
 def rule_rows(results: Sequence[Training], search: str) -> list[Row]:

@@ -1,0 +1,45 @@
+"""Features in few characters."""
+
+from collections.abc import Iterator
+
+from workbench.grammar.features_matrix import Matrix, matrix_of
+from workbench.grammar.features_text import BUNDLE
+from workbench.grammar.rules import Rule, renamed
+
+_LONGEST_RULE = 40
+
+
+def folded(matrix: Matrix, room: int, variables: bool = False) -> str:
+    """The values that fit, in brackets."""
+    texts = [text for text in _plain_values(matrix) if variables or not text.startswith("?")]
+    shown: list[str] = []
+    for text in texts:
+        if len(" ".join([*shown, text])) <= room:
+            shown.append(text)
+    return f"[{' '.join(shown + ['…'] * (len(shown) < len(texts) or not shown))}]"
+
+
+def rule_label(rule: Rule) -> str:
+    """For a list. Long features are folded, since they would push the daughters out of sight."""
+    if len(text := rule.notation("→")) <= _LONGEST_RULE or rule.features is None:
+        return text
+    parts = [rule.features.select(position) for position in range(len(rule.categories))]
+    room = _LONGEST_RULE // sum(not part.is_blank for part in parts)
+    names = (
+        name if part.is_blank else name.removeprefix(BUNDLE) + folded(matrix_of(part), room, variables=True)
+        for name, part in zip(rule.categories, parts, strict=True)
+    )
+    return " ".join([next(names), "→", *map(str, renamed(rule.rhs, names))])
+
+
+def _plain_values(matrix: Matrix) -> Iterator[str]:
+    """A symbol or a variable stands without its feature."""
+    for name, value in matrix.rows:
+        if name == "slash":
+            yield f"/{value.caption if isinstance(value, Matrix) else value}"
+        elif isinstance(value, Matrix):
+            yield from _plain_values(value)
+        elif value in ("+", "-"):
+            yield value + name
+        else:
+            yield value if value[0].isalpha() or value[0] == "?" else f"{name}={value}"
