@@ -8,6 +8,7 @@ from typing import Any
 import networkx as nx
 
 from workbench.figures.diagram import Box, Diagram, Line, Role
+from workbench.figures.labels import rule_label
 from workbench.figures.layers import lay_out
 from workbench.figures.style import shortened
 from workbench.grammar.rules import Rule
@@ -122,7 +123,7 @@ def _box(graph: "nx.DiGraph[int]", node: int, selected: Rule | None) -> Box:
     role: Role = "faded" if has_lp and data["lp"] == 0 else "plain"
     if data["kind"] == "hypothesis":
         title = data["rule"].notation("→")
-        text, details = " ".join(shortened(part, _LONGEST_NAME) for part in title.split()), [values]
+        text, details = " ".join(shortened(part, _LONGEST_NAME) for part in rule_label(data["rule"]).split()), [values]
         role = "new" if data["rule"] == selected else "accent" if role == "plain" else role
     elif data["kind"] == "or":
         title = f"OR: any one of these builds the missing {data['category']}"

@@ -6,7 +6,7 @@ from workbench.grammar.features_matrix import Matrix, matrix_of
 from workbench.grammar.features_text import BUNDLE
 from workbench.grammar.rules import Rule, renamed
 
-_LONGEST_RULE = 40
+_ROOM = 48  # for the features of all of a rule's categories
 
 
 def folded(matrix: Matrix, room: int, variables: bool = False) -> str:
@@ -19,17 +19,22 @@ def folded(matrix: Matrix, room: int, variables: bool = False) -> str:
     return f"[{' '.join(shown + ['…'] * (len(shown) < len(texts) or not shown))}]"
 
 
-def rule_label(rule: Rule) -> str:
-    """For a list. Long features are folded, since they would push the daughters out of sight."""
-    if len(text := rule.notation("→")) <= _LONGEST_RULE or rule.features is None:
+def rule_label(rule: Rule, longest: int = 0) -> str:
+    """For a list. Unless the whole is within `longest`, features are folded: they would push the daughters out of sight."""
+    if len(text := rule.notation("→")) <= longest or rule.features is None:
         return text
     parts = [rule.features.select(position) for position in range(len(rule.categories))]
-    room = _LONGEST_RULE // sum(not part.is_blank for part in parts)
+    room = _ROOM // sum(not part.is_blank for part in parts)
     names = (
         name if part.is_blank else name.removeprefix(BUNDLE) + folded(matrix_of(part), room, variables=True)
         for name, part in zip(rule.categories, parts, strict=True)
     )
     return " ".join([next(names), "→", *map(str, renamed(rule.rhs, names))])
+
+
+def label_among_peers(rule: Rule) -> str:
+    """For a list of one category's rules, which need not repeat its name."""
+    return rule_label(rule).removeprefix(rule.lhs).lstrip()
 
 
 def _plain_values(matrix: Matrix) -> Iterator[str]:

@@ -104,7 +104,13 @@ def read_grammar_file(file: TextFile) -> Grammar:
         raise InputError(_shortened(mistakes))
     warnings = [*file.warnings, *_empty_words(rules, file.source)]
     return Grammar(
-        rules, start, source=file.source, start_line=start_line, start_features=start_features, warnings=warnings, templates=templates,
+        rules,
+        start,
+        source=file.source,
+        start_line=start_line,
+        start_features=start_features,
+        warnings=warnings,
+        templates=templates,
     )
 
 

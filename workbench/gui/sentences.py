@@ -263,7 +263,7 @@ class SentencesPage(Page):
 
     def _take_verdict(self, verdict: str) -> None:
         self.verdict.setText(shortened(verdict, _LONGEST_VERDICT))
-        self.table.viewport().update()  # its row can now mark the clash
+        self.table.refresh()  # its row can now mark the clash
 
     def _list_repairs(self) -> None:
         ranking, parse = self.session.ranking, self._trees and self._trees.parse

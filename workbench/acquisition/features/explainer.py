@@ -17,6 +17,7 @@ from workbench.formats.cfg import read_template
 from workbench.formats.cfg_syntax import Mistake
 from workbench.grammar.parameters import Parameters
 from workbench.grammar.rules import Rule
+from workbench.grammar.trees import Tree
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.parser import Parse
 from workbench.parsing.unification.chart import Abandoned, Given
@@ -47,10 +48,11 @@ class Background:
         self.options, self._coverage = options, coverage
         grammar = coverage.parser.grammar
         parameters = Parameters(grammar)
-        used = Counter(rule for parse in coverage if parse.sentence.is_evidence for rule in parse._best_rules())
+        used = Counter(rule for parse in coverage if parse.sentence.is_evidence for rule in _rules_in(parse))
         sizes = np.bincount(parameters.group)[parameters.group]
         counts = _SMOOTHING * (0.9 * parameters.values * sizes + 0.1)  # the grammar's own weights are the prior
         counts[: len(grammar.rules)] += [used[rule] for rule in grammar.rules]
+        counts[: len(grammar.rules)] += _for_idle_rules(coverage, used)
         self.grammar = parameters.grammar_with(parameters.normalised(counts, parameters.values))
         self._asked = dict(zip(grammar.categories, np.bincount(parameters.group, counts).tolist(), strict=False))
         self.own = {id(rule) for rule in self.grammar.rules}
@@ -63,11 +65,30 @@ class Background:
 
     @cached_property
     def style(self) -> Style:
-        return Style(self.grammar)
+        return Style(self.grammar, Counter(token for parse in self._coverage for token in parse.tokens))
 
     @cached_property
     def finder(self) -> SiteFinder:
         return SiteFinder(self._coverage.parser._compiled, self.style, self.options)
+
+
+def _rules_in(parse: Parse) -> list[Rule]:
+    """A failed sentence's fragments count, or a flat new rule would win by going round rules that seem rare.
+
+    Their entries do not, since it may be just those that are wrong.
+    """
+    if parse.parsed:
+        return parse._best_rules()
+    trees = (fragment for fragment in parse.fragments if isinstance(fragment, Tree))
+    return [node.rule for tree in trees for node in tree.subtrees() if node.rule and not node.rule.word]
+
+
+def _for_idle_rules(coverage: Coverage, used: Counter[Rule]) -> list[float]:
+    """A rule that no parse uses may be waiting for the missing one. Such rules share the failures out as uses."""
+    rules = coverage.parser.grammar.rules
+    idle = [rule.word is None and not used[rule] for rule in rules]
+    failures = sum(not parse.parsed and not parse.unknown and parse.sentence.is_evidence for parse in coverage)
+    return [is_idle * failures / (sum(idle) + 1) for is_idle in idle]
 
 
 def _template(text: str) -> Rule:
@@ -84,7 +105,7 @@ class Explainer:
         self._background, self._uses = background, uses
         known = background.grammar.words
         extra = {
-            rule: count / background.asked(rule.lhs)
+            rule: count / (background.asked(rule.lhs) + count)
             for rule, count in uses.items()
             if rule.word is None or rule.word in known
         }

@@ -19,8 +19,16 @@ def explanation_graph(
     gp, nodes, doubt = weighing.gp(cycle).tolist(), dict[object, int](), 1.0
     graph.add_node(0, kind="or", category=start, start=0, end=len(tokens), lp=float(cycle > 0))
     for found in explanations:
-        lp, uses, members = float(weighing.history[cycle][found]), weighing.analyses[found].uses, weighing.members[found]
-        together, mother, deleted = math.prod(gp[number] for number in set(members)), 0, _deleted(weighing, found, cycle)
+        lp, uses, members = (
+            float(weighing.history[cycle][found]),
+            weighing.analyses[found].uses,
+            weighing.members[found],
+        )
+        together, mother, deleted = (
+            math.prod(gp[number] for number in set(members)),
+            0,
+            _deleted(weighing, found, cycle),
+        )
         doubt *= 1 - together
         if len(uses) > 1:
             mother, left, right = len(graph), min(use.start for use in uses), max(use.end for use in uses)

@@ -18,7 +18,8 @@ from workbench.grammar.features_terms import Value
 
 _CUSTOMARY = 0.5  # the share of the rules with two categories that must tie a feature between them
 _AGAINST_CUSTOM = 4  # sentences, for a tie that the grammar has passed up wherever it could have made it
-_SENTENCES_PER_OUTLIER = 6
+_SENTENCES_PER_OUTLIER = 8  # that show an agreement
+_COINCIDENCE = 0.01  # below this chance, a value that all instances have is required though no rule tests its feature
 _LEAST_KEPT = 2 / 3  # of its sentences, by a rule that is narrowed to shut bad ones out
 
 Reading = Sequence[Values]  # for each category of the rule
@@ -69,9 +70,7 @@ def induce(style: Style, kinds: list[Kind], good: _Sentences, bad: _Sentences) -
 class _Induction:
     def __init__(self, style: Style, kinds: list[Kind]) -> None:
         self._style, self._kinds = style, kinds
-        self._paths = [
-            [path for path in style.paths[kind.sort] if _is_free(kind, path)] for kind in kinds
-        ]
+        self._paths = [[path for path in style.paths[kind.sort] if _is_free(kind, path)] for kind in kinds]
         self._pairs = sorted(self._possible_pairs(), key=lambda pair: (len(pair[1][1]), -(pair[0] or 0)))
 
     def _possible_pairs(self) -> Iterator[tuple[float | None, _Slot, _Slot]]:
@@ -82,22 +81,48 @@ class _Induction:
             for one, other in dict.fromkeys([*partners, *((path, path) for path in self._paths[first])]):
                 if one in self._paths[first] and other in theirs:
                     yield partners[one, other] / meetings if meetings else None, (first, one), (second, other)
+            # A feature that no rule uses may be there to select another one of a sister's.
+            for one, other in itertools.product(self._paths[first], self._paths[second]) if first else ():
+                if one != other and self._style.unused & {
+                    (self._kinds[first].sort, one),
+                    (self._kinds[second].sort, other),
+                }:
+                    yield 0.0, (first, one), (second, other)
 
     def with_variables(self, draft: _Draft) -> _Draft:
-        least = len(draft.good) - len(draft.good) // _SENTENCES_PER_OUTLIER
         for custom, one, other in self._pairs:
-            tied = draft.with_tie(_Tie(frozenset([one, other])))
-            if tied and _is_borne_out(custom, one, other, tied.good):
-                # Only a habit of the grammar's outweighs a sentence.
-                draft = tied if len(tied.good) >= (len(draft.good) if custom == 0 else least) else draft
+            tie = _Tie(frozenset([one, other]))
+            if tied := draft.with_tie(tie):
+                shown = _shown(tie, tied.good)
+                outliers = 0 if custom == 0 else len(shown) // _SENTENCES_PER_OUTLIER
+                if len(tied.good) + outliers >= len(draft.good) and self._is_borne_out(
+                    custom, one, other, shown, draft
+                ):
+                    draft = tied
         return draft
+
+    def _is_borne_out(
+        self, custom: float | None, one: _Slot, other: _Slot, shown: list[str | Features], draft: _Draft
+    ) -> bool:
+        """Whether the instances give reason for a tie that they allow."""
+        is_mother, varies = not one[0], len(set(shown)) > 1
+        if custom == 0:
+            return varies and len(shown) >= _AGAINST_CUSTOM
+        if custom is None and other[1] not in self._style.variable_paths and self._is_tested(other):
+            return varies  # the grammar's way with this feature is to name its value
+        if is_mother and not shown and any(one in tie.slots for tie in draft.ties):
+            return False  # the mother has this feature from another daughter
+        if is_mother and custom is None:  # what no context asks for is still passed up, unless it is a meaning
+            offered = _shown(_Tie(frozenset([other])), draft.good)
+            return any(not str(value).startswith("<") for value in offered)
+        return bool(shown) or (is_mother and (custom or 0) >= _CUSTOMARY)
 
     def with_atoms(self, draft: _Draft) -> _Draft:
         tied = {slot for tie in draft.ties for slot in tie.slots}
-        for slot in (slot for slot in self._slots() if slot not in tied and self._takes_atoms(slot)):
+        for slot in (slot for slot in self._slots() if slot not in tied):
             for atom in _atoms_at(slot, draft.good):
                 fixed = draft.with_tie(_Tie(frozenset([slot]), atom))
-                if fixed and len(fixed.good) == len(draft.good):
+                if fixed and len(fixed.good) == len(draft.good) and self._is_telling(slot, atom, fixed.good):
                     draft = fixed
                     break
         return draft
@@ -126,29 +151,26 @@ class _Induction:
     def _slots(self) -> list[_Slot]:
         return [(position, path) for position, paths in enumerate(self._paths) for path in paths]
 
-    def _takes_atoms(self, slot: _Slot) -> bool:
-        """That all instances are singular says nothing, where no rule ever asks for a number."""
-        sort, is_mother = self._kinds[slot[0]].sort, not slot[0]
-        return bool(self._style.atoms[sort, slot[1], is_mother]) or (is_mother and sort not in self._style.mothers)
+    def _is_tested(self, slot: _Slot) -> bool:
+        return bool(self._style.atoms[self._kinds[slot[0]].sort, slot[1], not slot[0]])
+
+    def _is_telling(self, slot: _Slot, atom: str, good: _Sentences) -> bool:
+        """That a few instances are all singular says nothing, where no rule ever asks for a number."""
+        if self._is_tested(slot):
+            return True
+        if not slot[0]:
+            return slot[1][0] == SLASH or self._kinds[0].sort not in self._style.mothers
+        return self._style.chance(slot[1][-1], atom) ** len(_shown(_Tie(frozenset([slot])), good)) < _COINCIDENCE
 
 
 def _is_free(kind: Kind, path: Path) -> bool:
     return path[0] not in dict(kind.marks) and (kind.has_slash or path[0] != SLASH)
 
 
-def _is_borne_out(custom: float | None, one: _Slot, other: _Slot, good: _Sentences) -> bool:
-    """Whether the instances give reason for a tie that they allow."""
-    is_mother, pair = not one[0], _Tie(frozenset([one, other]))
-    if is_mother and (custom or 0) >= _CUSTOMARY:
-        return True
-    found = [[values for reading in readings if (values := pair.values(reading))] for readings in good]
-    shown = [both[0][0] for each in found if (both := [values for values in each if len(values) > 1])]
-    if custom == 0:
-        return len(shown) >= _AGAINST_CUSTOM and len(set(shown)) > 1
-    if is_mother and custom is None:  # what no context asks for is still passed up, unless it is a meaning
-        offered = (reading[other[0]].get(other[1]) for readings in good for reading in readings)
-        return any(value is not None and not str(value).startswith("<") for value in offered)
-    return bool(shown)
+def _shown(tie: _Tie, sentences: _Sentences) -> list[str | Features]:
+    """A value from each sentence that has one in all of a tie's places."""
+    found = ([v for reading in readings if len(v := tie.values(reading)) == len(tie.slots)] for readings in sentences)
+    return [values[0][0] for values in found if values]
 
 
 def _atoms_at(slot: _Slot, sentences: _Sentences) -> list[str]:
@@ -184,7 +206,11 @@ def _written(kinds: list[Kind], ties: Sequence[_Tie]) -> Features:
     def table_at(place: Value, path: Path) -> dict[str, Value]:
         table = tables[int(place)]
         assert table is not None
-        return table_at(table[path[0]] if path[0] in table else table.setdefault(path[0], add({})), path[1:]) if path else table
+        return (
+            table_at(table[path[0]] if path[0] in table else table.setdefault(path[0], add({})), path[1:])
+            if path
+            else table
+        )
 
     for tie in sorted(ties, key=lambda tie: min(tie.slots)):
         value = add(None) if tie.atom is None else tie.atom

@@ -120,7 +120,9 @@ class _Search:
                 for position, other in enumerate(others):
                     states = self._advanced(states, other, first << (position + (position >= gap)))
                 for state, around in states.items():
-                    yield Need(inverter.automaton.category(production.daughters[gap], state.features.nodes), *span, around)
+                    yield Need(
+                        inverter.automaton.category(production.daughters[gap], state.features.nodes), *span, around
+                    )
 
     def _advanced(self, states: dict[_Inverted, Analysis], span: _Span, place: int) -> dict[_Inverted, Analysis]:
         after: dict[_Inverted, Analysis] = {}

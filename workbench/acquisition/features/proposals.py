@@ -24,12 +24,13 @@ from workbench.steps import Progress, Steps
 
 HELD = 1.5  # the uses from which a hypothesis counts as borne out
 _HARMFUL_SHARE = 1e-3
-_RELAXED_PRIOR = 0.002
+_RELAXED_PRIOR = 2e-4  # below that of a word's further frame, so it takes several words to outweigh those
 _SKELETONS, _SKELETONS_PER_SENTENCE = 60, 5  # that are given features
 _MOST_SENTENCES = 60  # that a rule's features are drawn from
 _CLAIMED = 0.3  # the LP from which a sentence counts as a hypothesis's own
 _RULES_COMPILED = 5000  # in one round of trials on the bad sentences, so that a large grammar gets fewer
 _TRIALS = range(3, 41)
+_MOST_PARSED_WITH = 12
 
 
 class Proposals:
@@ -49,13 +50,16 @@ class Proposals:
         self._tried: set[Rule] = set()
         self._existing = set(coverage.parser.grammar.rules)
         self._plain = Explainer(self.background, {})
+        self._compilations = max(_RULES_COMPILED // (len(self._plain.parser.table.first_place) + 1), _TRIALS[0])
 
     def gather_steps(self) -> Steps[None]:
         yield from self._search("Generating hypotheses", self._plain, self._good)
         yield from self._search("Trying the bad sentences", self._plain, self._bad)
         yield from self._relax()
         yield from self._induce_likely()
-        held = yield from self._settle()
+        yield from self._settle()
+        yield from self._parse_with_best()
+        held = {r: found for r, found in _held(self.by_likelihood(self.weighing())).items() if r not in self.bad_lines}
         # A sentence with several defects comes within reach once other sentences have shown what one of them is.
         claimed = {parse for _, parses in held.values() for parse in parses if len(parse.unknown) < 2}
         open_ = [parse for parse in self._good if parse not in claimed]
@@ -84,7 +88,7 @@ class Proposals:
     def try_steps(self, best_first: Iterable[Rule]) -> Steps[bool]:
         """Parse the bad sentences with each of the best hypotheses. Returns whether that found a new offender."""
         grammar, before = self.background.grammar, len(self.bad_lines)
-        compilations = max(_RULES_COMPILED // (len(self._plain.parser.table.first_place) + 1), _TRIALS[0])
+        compilations = self._compilations
         for done, rule in zip(range(_TRIALS[-1] if self._bad else 0), best_first, strict=False):
             compilations -= rule.word is None
             if rule not in self._tried and (rule.word or compilations >= 0):
@@ -129,7 +133,7 @@ class Proposals:
         self.relaxed = relaxed_copies(parse._clashes for parse in self._good)
         if self.relaxed:
             self.background.priors |= dict.fromkeys(self.relaxed, _RELAXED_PRIOR)
-            explainer = Explainer(self.background, dict.fromkeys(self.relaxed, _RELAXED_PRIOR**3))
+            explainer = Explainer(self.background, dict.fromkeys(self.relaxed, _RELAXED_PRIOR**2))
             for parse in (parse for parse in self._good + self._bad if not parse.unknown):
                 yield Progress("Relaxing constraints")
                 with contextlib.suppress(Abandoned):
@@ -152,16 +156,30 @@ class Proposals:
             else:
                 self._induce(skeleton, [parse for parse in self._sites[skeleton] if parse.sentence.is_evidence])
 
-    def _settle(self) -> Steps[dict[Rule, tuple[float, list[Parse]]]]:
-        """A rule that is borne out takes its features again, from its own sentences alone."""
+    def _settle(self) -> Steps[None]:
+        """A rule that is borne out takes its features again, without the sentences that another such repairs."""
         yield Progress("Weighing hypotheses")
         held = _held(self.by_likelihood(self.weighing()))
         for skeleton, (rule, _) in list(self._induced.items()):
-            if rule in held and (own := [parse for parse in held[rule][1] if parse in self._sites[skeleton]]):
+            if rule in held:
                 yield Progress("Finding features")
-                self._induce(skeleton, own)
-        held = _held(self.by_likelihood(self.weighing()))
-        return {rule: found for rule, found in held.items() if rule not in self.bad_lines}
+                theirs = {parse for _, parses in held.values() for parse in parses}.difference(held[rule][1])
+                self._induce(skeleton, [p for p in self._sites[skeleton] if p.sentence.is_evidence and p not in theirs])
+
+    def _parse_with_best(self) -> Steps[None]:
+        """A site is a single use. Parsing finds the sentences that need a rule twice, which speak for a recursive one."""
+        weighing = self.by_likelihood(self.weighing())
+        reach = np.bincount(weighing.claim_hypothesis, None, len(weighing.rules))
+        uses = dict(zip(weighing.rules, (weighing.uses(0) + weighing.uses()) * (reach > 1), strict=True))
+        best = sorted(self._induced.values(), key=lambda induced: -uses.get(induced[0], 0))
+        for rule, by_sentence in best[: min(self._compilations, _MOST_PARSED_WITH)]:
+            left = [parse for parse in self._good if not by_sentence.get(parse) and not parse.unknown]
+            if left and uses.get(rule):
+                explainer = Explainer(self.background, {rule: 1.0})
+                for parse in left:
+                    yield Progress("Parsing with the best hypotheses")
+                    with contextlib.suppress(Abandoned):
+                        by_sentence[parse] = explainer.parses(parse)
 
     def _induce(self, skeleton: Skeleton, good: Sequence[Parse]) -> None:
         style, sites = self.background.style, self._sites[skeleton]
@@ -174,13 +192,14 @@ class Proposals:
 
     def _propose(self, skeleton: Skeleton, rule: Rule) -> None:
         self.background.priors[rule] = self.background.finder.priors[skeleton]
-        self._induced[skeleton] = rule, {}
+        if skeleton not in self._induced or self._induced[skeleton][0] != rule:
+            self._induced[skeleton] = rule, {}
         for parse, sites in self._sites[skeleton].items():
             analyses = [analysis for site in sites if (analysis := site.under(rule))]
-            if parse.sentence.is_evidence:
-                self._induced[skeleton][1][parse] = analyses
-            else:
+            if not parse.sentence.is_evidence:
                 self._take(parse, analyses)
+            elif analyses:
+                self._induced[skeleton][1][parse] = analyses
 
 
 def _likeliest(weighing: Weighing, among: Mapping[Rule, object]) -> list[Rule]:

@@ -72,7 +72,9 @@ class FeatureRanking(Ranking):
         self._rank = np.full(len(order), NONE)
         self._rank[self._order] = np.arange(len(self._order))
         self._explanations: list[list[int]] = [[] for _ in weighing.rules]
-        for explanation, number in zip(weighing.use_explanation.tolist(), weighing.use_hypothesis.tolist(), strict=True):
+        for explanation, number in zip(
+            weighing.use_explanation.tolist(), weighing.use_hypothesis.tolist(), strict=True
+        ):
             self._explanations[number].append(explanation)
         self._sentences = [set(weighing.sentence[found].tolist()) for found in self._explanations]
         self._entry = self._entries()
@@ -167,7 +169,9 @@ class FeatureRanking(Ranking):
             return None
         if word not in self._typos:
             (spelling, counts), tokens = self._spelling, self._weighing.parses[min(self._sentences[number])].tokens
-            near = (other for other in spelling.near_words(word) if counts[word] == 1 or counts[other] >= 5 * counts[word])
+            near = (
+                other for other in spelling.near_words(word) if counts[word] == 1 or counts[other] >= 5 * counts[word]
+            )
             fitting = (o for o in near if self.coverage.parser.parse([o if t == word else t for t in tokens]).parsed)
             self._typos[word] = max(fitting, key=counts.__getitem__, default=None)
         return self._typos[word]
@@ -198,7 +202,9 @@ class FeatureRanking(Ranking):
 
     def instances(self, hypothesis: Hypothesis) -> list[Instance]:
         weighing, lp, best = self._weighing, self._weighing.history[-1], dict[int, Instance]()
-        for found in sorted(self._explanations[hypothesis._number], key=lambda e: (len(set(weighing.members[e])) > 1, -lp[e])):
+        for found in sorted(
+            self._explanations[hypothesis._number], key=lambda e: (len(set(weighing.members[e])) > 1, -lp[e])
+        ):
             sentence, members = int(weighing.sentence[found]), weighing.members[found]
             _, start, end, _ = weighing.analyses[found].uses[members.index(hypothesis._number)]
             parse = weighing.parses[sentence]
@@ -210,9 +216,13 @@ class FeatureRanking(Ranking):
         extra = {rule: 0.01 for rule in rules if rule.word is None}
         parser = FeatureParser(self._grammar, extra) if extra else self.coverage.parser._unifier
         assert parser is not None
-        forest = parser.forest(tokens, [edge for rule in dict.fromkeys(rules) for edge in entry_edges(rule, tokens, 1e-6)])
+        forest = parser.forest(
+            tokens, [edge for rule in dict.fromkeys(rules) for edge in entry_edges(rule, tokens, 1e-6)]
+        )
         tree = build_tree(forest.best_steps(forest.root)).tree
-        return Repair(tree, tuple(dict.fromkeys(node.rule for node in tree.subtrees() if node.rule and node.rule in rules)))
+        return Repair(
+            tree, tuple(dict.fromkeys(node.rule for node in tree.subtrees() if node.rule and node.rule in rules))
+        )
 
     def _explanations_of(self, parse: Parse) -> range:
         indices = (index for index, other in enumerate(self._weighing.parses) if other.sentence == parse.sentence)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from workbench.acquisition.features.analyses import Analyses, Analysis, Use, together
 from workbench.acquisition.features.induction import Reading
 from workbench.acquisition.features.needs import Need
-from workbench.acquisition.features.style import Kind, Style
+from workbench.acquisition.features.style import Kind, Style, shape_of
 from workbench.acquisition.guide import MOST_DAUGHTERS, padded
 from workbench.acquisition.options import GeneratorOptions
 from workbench.acquisition.shapes import Shapes
@@ -22,6 +22,7 @@ _RUNS = 30  # of each length over one span
 _OPTIONS, _READINGS = 8, 32  # of one category, and of a site
 _EMPTY_DAUGHTER = math.log(0.01)
 _OLD_SHAPE = 0.1  # a shape that the grammar has is the best analogy for itself, which says nothing
+_LOST_GAP = 0.01  # for a mother with a slash that no daughter accounts for
 _LEAST_PRIOR = 1e-30
 
 Skeleton = tuple[Kind | Word, ...]  # the mother first
@@ -80,8 +81,9 @@ class SiteFinder:
         self._style, self._options, self._items = style, options, compiled.tables.items
         self._shapes, self._start = Shapes(compiled), compiled.grammar.start
         self._sides = {rule.rhs for rule in compiled.grammar.rules if len(rule.rhs) > 1}
-        self._shapes_in_use = {(rule.lhs, *rule.rhs) for rule in compiled.grammar.rules}
-        self._lengths = range(1 + options.unary_filter, min(options.max_daughters or MOST_DAUGHTERS, MOST_DAUGHTERS) + 1)
+        self._lengths = range(
+            1 + options.unary_filter, min(options.max_daughters or MOST_DAUGHTERS, MOST_DAUGHTERS) + 1
+        )
         self.priors: dict[Skeleton, float] = {}
 
     def sites(self, needs: list[Need], analyses: Analyses) -> list[Site]:
@@ -125,13 +127,15 @@ class SiteFinder:
             rows = [[self._items[_symbol(kind)] for kind in skeleton] for skeleton in skeletons]
             priors = self._shapes.prior(padded(rows, self._lengths.stop)).clip(_LEAST_PRIOR)
             for skeleton, prior in zip(skeletons, priors.tolist(), strict=True):
-                is_old = tuple(map(_symbol, skeleton)) in self._shapes_in_use
-                self.priors[skeleton] = prior * (_OLD_SHAPE if is_old else 1) / self._choices_of_marks(skeleton)
+                self.priors[skeleton] = prior * self._odds_of_kinds(skeleton)
 
-    def _choices_of_marks(self, skeleton: Skeleton) -> int:
-        """A shape's prior is shared among the skeletons that differ only in their marks."""
-        atoms = self._style.atoms
-        return math.prod(len(atoms[k.sort, (f,), False]) or 1 for k in kinds_of(skeleton) for f, _ in k.marks)
+    def _odds_of_kinds(self, skeleton: Skeleton) -> float:
+        """What names do not show. A shape's prior is shared among the skeletons that differ only in their marks."""
+        kinds, atoms = kinds_of(skeleton), self._style.atoms
+        odds = 1 / math.prod(len(atoms[kind.sort, (name,), False]) or 1 for kind in kinds for name, _ in kind.marks)
+        if kinds[0].has_slash and not any(kind.has_slash for kind in kinds[1:]):
+            odds *= _LOST_GAP
+        return odds * _OLD_SHAPE if shape_of(kinds) in self._style.shapes else odds
 
 
 class _Runs:

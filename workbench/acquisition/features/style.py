@@ -36,15 +36,22 @@ class Kind(NamedTuple):
 
 
 class Style:
-    def __init__(self, grammar: Grammar) -> None:
+    """`tokens` counts those of the corpus."""
+
+    def __init__(self, grammar: Grammar, tokens: Counter[str]) -> None:
         phrasal = [rule for rule in grammar.rules if rule.word is None]
         self._marks = _naming_features(grammar)
         self.paths: defaultdict[object, dict[Path, None]] = defaultdict(dict)  # by sort
         self.atoms: defaultdict[tuple[object, Path, bool], set[str]] = defaultdict(set)  # True for a mother
         self.partners: defaultdict[tuple[object, ...], Counter[tuple[Path, Path]]] = defaultdict(Counter)
         self.meetings: Counter[tuple[object, ...]] = Counter()
+        self.shapes: set[object] = set()
         self.mothers: set[object] = set()
         self.lexical: set[object] = set()
+        self.variable_paths: set[Path] = set()
+        self.unused: set[tuple[object, Path]] = set()  # by sort: what only its entries mention
+        self._words: defaultdict[tuple[str, str | None], set[str]] = defaultdict(set)  # by feature and atom
+        self._tokens = tokens
         for rule in phrasal:
             self._read_rule(rule)
         self._read_entries([rule for rule in grammar.rules if rule.word is not None])
@@ -63,9 +70,15 @@ class Style:
             self._values[kind.sort, features] = {path: value for path, value in found if value is not None}
         return self._values[kind.sort, features]
 
+    def chance(self, feature: str, atom: str) -> float:
+        """Of the corpus's words with a feature, the share that can have this value."""
+        some, every = (sum(self._tokens[word] for word in self._words[feature, each]) for each in (atom, None))
+        return (some + 1) / (every + 1) if some else 1.0
+
     def _read_rule(self, rule: Rule) -> None:
         features = rule.all_features
         kinds = [self.kind(name, features, position) for position, name in enumerate(rule.categories)]
+        self.shapes.add(shape_of(kinds))
         self.mothers.add(kinds[0].sort)
         variables: defaultdict[int, list[tuple[int, Path]]] = defaultdict(list)
         for position, kind in enumerate(kinds):
@@ -75,6 +88,7 @@ class Style:
                     self.atoms[kind.sort, path, not position].add(value)
                 else:
                     variables[value].append((position, path))
+                    self.variable_paths.add(path)
         for first, second in itertools.combinations(range(len(kinds)), 2):
             self.meetings[meeting(kinds, first, second)] += 1
         for places in variables.values():
@@ -91,13 +105,20 @@ class Style:
             features, sort = entry.all_features, self.kind(entry.lhs, entry.all_features).sort
             self.lexical.add(sort)
             for path, value in _leaves(features, 0):
+                for atom in (value, None) if isinstance(value, str) else ():
+                    self._words[path[-1], atom].add(entry.word or "")
                 if (sort, path[0]) not in mentioned:
+                    self.unused.add((sort, path))
                     self.paths[sort] |= {path[:size]: None for size in range(1, len(path)) if path[:size] in shared}
                     self.paths[sort][path] = None
                     seen.update([(sort, path, value)] if isinstance(value, str) else [])
         for (sort, path, atom), count in seen.items():
-            if count > 1 and not atom.startswith("<"):
+            if count > 1 and self._words[path[-1], atom] != self._words[path[-1], None]:
                 self.atoms[sort, path, False].add(atom)
+
+
+def shape_of(kinds: list[Kind]) -> object:
+    return tuple((kind.sort, kind.has_slash) for kind in kinds)
 
 
 def meeting(kinds: list[Kind], first: int, second: int) -> tuple[object, ...]:

@@ -45,7 +45,9 @@ class Templates:
                 self._own[word].append(number)
         self._atoms = [set(_atoms(features)) for _, features in self._all]
         tagged = [
-            Rule(str(number), (Word(word),)) for number, each in enumerate(self._all) for word in sorted(self._words[each])
+            Rule(str(number), (Word(word),))
+            for number, each in enumerate(self._all)
+            for word in sorted(self._words[each])
         ]
         self._spelling = Spelling(Grammar(tagged)) if tagged else None
         self._guesses: dict[str, Floats] = {}

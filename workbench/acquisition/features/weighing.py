@@ -14,6 +14,8 @@ from workbench.parsing.parser import Parse
 
 _MOST_CYCLES, _PACE = 30, 0.3
 _DOUBT = 0.05  # the share of the first estimate that stays, since the winner of a close race takes all
+# Sentences share their quirks, so the weight of the prior grows with the uses too, by this power.
+_GROWTH = 0.3
 _SETTLED = 1e-3
 _LEAST_GP = 1e-4
 _TINY = 1e-300
@@ -36,6 +38,7 @@ class Weighing:
         self.rules = list(self.numbers)
         self.sentence = ints(np.repeat(np.arange(len(self.parses)), np.diff(self.first)))
         pairs = ints([(e, h) for e, members in enumerate(self.members) for h in dict.fromkeys(members)]).reshape(-1, 2)
+        self._times = np.array([self.members[e].count(h) for e, h in pairs.tolist()])
         self.use_explanation, self.use_hypothesis = pairs.T
         size = max(len(self.rules), 1)
         keys = self.sentence[self.use_explanation].astype(np.int64) * size + self.use_hypothesis
@@ -71,18 +74,25 @@ class Weighing:
         return np.where(gp < _LEAST_GP, 0.0, gp)
 
     def by_likelihood(self, prior: Callable[[Rule], float], asked: Callable[[str], float], allowed: Floats) -> None:
-        """A hypothesis with n uses has the probability n / asked, and each use pays the nth root of its prior.
+        """A hypothesis with n uses has the probability n over all uses of its category, old and new.
+
+        Its uses share the cost of its prior, and of what the category's own rules lose.
 
         At the outset each is credited with every sentence that it could repair, so that general ones get their chance.
         """
         hypothesis = self.use_hypothesis
         priors = np.array([prior(rule) for rule in self.rules])[hypothesis]
-        scale = (allowed / np.array([asked(rule.lhs) for rule in self.rules]))[hypothesis]
+        others = np.array([asked(rule.lhs) for rule in self.rules])[hypothesis]
+        mothers = np.unique([rule.lhs for rule in self.rules], return_inverse=True)[1]
         own, claims = np.array([analysis.own_score for analysis in self.analyses]), np.ones(len(self._votes))
         self.history = []
         for _ in range(_MOST_CYCLES):
             uses = 1 + np.maximum(self._uses(claims)[hypothesis] - claims[self.use_claim], 0)
-            lp = self._shared_out(own, uses * priors ** (1 / uses) * scale)
+            rivals = np.bincount(mothers, self.uses())[mothers][hypothesis] if self.history else uses
+            new = np.maximum(rivals, uses)
+            share = uses / (others + new)
+            cost = priors ** (uses ** (_GROWTH - 1)) * (others / (others + new)) ** (others / new)
+            lp = self._shared_out(own, share**self._times * cost * allowed[hypothesis])
             self.history.append(lp + _DOUBT * (self.history[0] - lp) if self.history else lp)
             # A part of the step, or rivals that split their sentences at first would all fall behind a third.
             step = _PACE * (self._claims(lp) - claims)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from workbench.figures.labels import label_among_peers
 from workbench.figures.network import RULES_AT_ONCE, MoreRules, network_diagram
 from workbench.grammar.rules import Rule
 from workbench.gui.jobs import Lane
@@ -29,7 +30,7 @@ _CATEGORY_COLUMNS = [
     Column("Rules", lambda row: f"{row[1]:,}", 4, True, key=lambda row: row[1]),
 ]
 _RULE_COLUMNS = [
-    Column("Rule", lambda use: Cell(" ".join(["→", *map(str, use.rule.rhs)])), key=lambda use: use.rule.line),
+    Column("Rule", lambda use: Cell(label_among_peers(use.rule)), key=lambda use: use.rule.line),
     Column("P", lambda use: f"{use.probability:.2g}", 6, True, "Its probability", lambda use: use.probability),
     Column(
         "Used",

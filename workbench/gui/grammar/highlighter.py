@@ -48,7 +48,9 @@ class Highlighter(QSyntaxHighlighter):
         # Features are told from a weight by the name before them, so the mother is scanned with its own.
         for token in scan(text, 0, 0 if head and "[" in head[0] else position):
             end = token.start + len(token.text)
-            if token.kind in ("unclosed", "unclosed_features", "stray") or (token.kind == "name" and token.text in self.undefined):
+            if token.kind in ("unclosed", "unclosed_features", "stray") or (
+                token.kind == "name" and token.text in self.undefined
+            ):
                 self._paint(text, token.start, end, "new", underline=True)
             elif token.kind in _INKS:
                 self._paint(text, token.start, end, _INKS[token.kind])

@@ -20,6 +20,7 @@ from workbench.gui.widgets.basics import ElidedLabel, column, named, panel, spli
 from workbench.gui.widgets.table import Cell, Column, Table, marked_tokens
 from workbench.gui.widgets.tree_view import TreeView
 
+_LONGEST_HEADING = 120
 _SENTENCE_COLUMNS = [
     Column("Line", lambda i: Cell(str(i.parse.sentence.line), "muted"), 4, numeric=True),
     Column("Sentence", lambda i: marked_tokens(i.parse.tokens, i.start, i.end)),
@@ -78,7 +79,7 @@ class Evidence(QWidget):
         self.graph.figure.clicked.connect(self._follow_node)
 
     def show_hypothesis(self, ranking: Ranking, hypothesis: Hypothesis) -> None:
-        self.heading.setText(hypothesis.rule.notation("→"))
+        self.heading.setText(rule_label(hypothesis.rule, _LONGEST_HEADING))
         self.summary.setText(hypothesis.reason + ".")
         clicked = self._clicked if self._clicked and self._clicked[1].rule == hypothesis.rule else None
         self._lane.call(

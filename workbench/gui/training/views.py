@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.figures.labels import rule_label
+from workbench.figures.labels import label_among_peers, rule_label
 from workbench.figures.plots import Plot, Series, bars, curves, histogram_bars
 from workbench.grammar.rules import Rule
 from workbench.gui.training.form import METHODS
@@ -26,7 +26,7 @@ class Row(NamedTuple):
 
     @property
     def text(self) -> str:
-        return rule_label(self.rule) + (f"   ({self.option})" if self.option else "")
+        return rule_label(self.rule, 100) + (f"   ({self.option})" if self.option else "")
 
 
 def rule_rows(results: Sequence[Training], search: str) -> list[Row]:
@@ -78,9 +78,7 @@ def detail_plot(result: Training, row: Row) -> Plot:
     peers = np.flatnonzero(parameters.group == parameters.group[row.number])
     largest = peers[np.argsort(-np.maximum(first, second)[peers], kind="stable")].tolist()
     shown = sorted(list(dict.fromkeys([row.number, *largest]))[:_MOST_BARS])
-    names = [
-        option or " ".join(["→", *map(str, rule.rhs)]) for rule, option in map(parameters.names().__getitem__, shown)
-    ]
+    names = [option or label_among_peers(rule) for rule, option in map(parameters.names().__getitem__, shown)]
     labels, measure = (
         (("observed", "sampled"), "share of counts") if result._shares else (("before", "after"), "probability")
     )

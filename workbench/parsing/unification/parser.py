@@ -29,7 +29,9 @@ class FeatureParser:
     def __getstate__(self) -> dict[str, object]:
         return {"table": self.table, "_automata": {}}
 
-    def forest(self, tokens: Sequence[str], given: Iterable[Given] = (), max_attempts: int = MAX_ATTEMPTS) -> FeatureForest:
+    def forest(
+        self, tokens: Sequence[str], given: Iterable[Given] = (), max_attempts: int = MAX_ATTEMPTS
+    ) -> FeatureForest:
         """Every constituent of a sentence, whether or not it parses. Raises Abandoned."""
         return FeatureForest(Chart(self._automaton(0), tokens, given, max_attempts=max_attempts))
 

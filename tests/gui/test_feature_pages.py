@@ -1,0 +1,41 @@
+from workbench.figures.tree import Fold
+
+GRAMMAR = """S -> N[NUM=?n] V[NUM=?n] Adv?
+N[NUM=sg] -> 'file'
+N[NUM=pl] -> 'files'
+V[NUM=sg] -> 'waits'
+V[NUM=pl] -> 'wait'
+Adv -> 'now'
+"""
+CORPUS = "file waits\nfiles fail\nfile wait now\n"
+
+
+def test_a_clash_is_shown_and_features_unfold(user):
+    user.write(GRAMMAR, CORPUS + "*files waits")
+    page = user.start().sentences
+    user.press("Ctrl+2")
+    user.click_box(page.figure, lambda box: isinstance(box.target, Fold) and box.target.node.label == "V")
+    assert [box.text for box in page.figure.diagram.boxes if box.role == "note"] == ["[sg]", "NUM", "sg"]
+    user.press("U", "U")
+    assert [box.text for box in page.figure.diagram.boxes].count("NUM") == 2
+    user.click_row(page.table, 3)
+    assert "NUM: pl from 'files', sg from 'waits'" in page.verdict.text()
+    assert page.table.model().cells(3)[2].mark == (0, len("files waits"))
+    user.click_row(page.table, 2)
+    user.press("B")
+    assert page.table.text_at(2)[1] == "✓ bad, fails"
+    user.press("R")
+    assert user.window.trellis.skeleton_note.isVisible()
+    assert "parses: 1" in user.window.trellis.verdict.text()
+
+
+def test_hypotheses_are_accepted_and_edited_with_their_features(user):
+    user.write(GRAMMAR, CORPUS)
+    window = user.start()
+    assert window.hypotheses.table.text_at(0)[1] == "V[pl] → 'fail'"
+    user.press("G", "T", "A")
+    assert "V[NUM=pl] -> 'wait'\nV[NUM=pl] -> 'fail'\n" in window.session.project.text
+    user.press("E", "Ctrl+A")
+    user.type("S/N -> V")
+    user.press("Return")
+    assert "Adv?\nS/N -> V\n" in window.session.project.text
