@@ -53,12 +53,18 @@ def ranking(demo):
 
 def test_the_top_hypotheses_restore_the_demo(demo, missing, ranking):
     assert {hypothesis.rule for hypothesis in ranking[:11]} == missing
-    assert {hypothesis.rule for hypothesis in wb.suggest(demo, ranker="plausibility")[:11]} == missing
+    published = wb.suggest(demo, ranker="plausibility")
+    assert {published[position].rule for position in published.entries()[:11]} == missing
     text = wb.dumps_grammar(demo.parser.grammar) + "\n".join(hypothesis.text for hypothesis in ranking[:11])
     assert all(parse.as_expected for parse in wb.check(wb.loads_grammar(text), demo.corpus))
     theirs = nltk_parser(text)
     for sentence in demo.corpus.sentences[-9:]:
         assert bool(nltk_trees(theirs, sentence.tokens)) == sentence.is_evidence
+
+
+def test_the_demo_needs_no_bad_sentences(demo, missing):
+    good = wb.Corpus(tuple(sentence for sentence in demo.corpus if sentence.is_evidence))
+    assert {hypothesis.rule for hypothesis in wb.suggest(wb.check(demo.parser, good))[:11]} == missing
 
 
 def test_acquire_restores_the_demo(demo, missing):
@@ -173,7 +179,7 @@ def test_nothing_to_repair(ranker):
 
 
 def test_alvey_gets_a_word_back():
-    grammar = wb.load_grammar(public_data("large/alvey.fcfg"))
-    sentences = [s for s in wb.load_corpus(public_data("large/alvey_sentences.txt")) if "although" in s.tokens]
+    grammar = wb.load_grammar(public_data("data/large/alvey.fcfg"))
+    sentences = [s for s in wb.load_corpus(public_data("data/large/alvey_sentences.txt")) if "although" in s.tokens]
     rest = wb.Grammar([rule for rule in grammar.rules if rule.word != "although"], grammar.start)
     assert wb.suggest(wb.check(rest, wb.Corpus(tuple(sentences))))[0].rule in grammar.rules

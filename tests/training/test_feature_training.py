@@ -38,7 +38,7 @@ def test_em_counts_only_what_unifies():
     "text", [TWINS, CYCLES, PATTERN, *(random_grammar(random.Random(n), n % 2) for n in range(12))]
 )
 def test_counts_are_the_derivatives_of_the_parsers_probability(text):
-    model, corpus = Model(wb.loads_grammar(text)), [tuple(tokens) for tokens in sentences("ab", 3)]
+    model, corpus = Model(wb.loads_grammar(text)), sentences("uv" if "'u'" in text else "ab", 3)
     values = model.parameters.normalised(
         np.random.default_rng(0).random(len(model.parameters)) + 0.5, model.parameters.values
     )
@@ -48,6 +48,7 @@ def test_counts_are_the_derivatives_of_the_parsers_probability(text):
         [parse.log_prob if parse.parsed else -math.inf for parse in parses], abs=1e-6
     )
     parsed = [parse.tokens for parse in parses if parse.parsed]
+    assert found.counts.any() == bool(parsed)
     for number, count in enumerate(found.counts):
         lower = values * np.exp(-1e-6 * (np.arange(len(values)) == number))
         loss = sum(t for t in found.log_totals if t > -math.inf) - sum(

@@ -24,7 +24,7 @@ from workbench.steps import Progress, Steps
 
 HELD = 1.5  # the uses from which a hypothesis counts as borne out
 _HARMFUL_SHARE = 1e-3
-_RELAXED_PRIOR = 2e-4  # below that of a word's further frame, so it takes several words to outweigh those
+_RELAXED_PRIOR, _LEAST_TIGHTNESS = 0.05, 0.01
 _SKELETONS, _SKELETONS_PER_SENTENCE = 60, 5  # that are given features
 _MOST_SENTENCES = 60  # that a rule's features are drawn from
 _CLAIMED = 0.3  # the LP from which a sentence counts as a hypothesis's own
@@ -47,6 +47,7 @@ class Proposals:
         self._analyses: dict[Parse, list[Analysis]] = {parse: [] for parse in self._good}
         self._sites: defaultdict[Skeleton, dict[Parse, list[Site]]] = defaultdict(dict)
         self._induced: dict[Skeleton, tuple[Rule, dict[Parse, list[Analysis]]]] = {}
+        self._tightness: dict[Rule, float] = {}
         self._tried: set[Rule] = set()
         self._existing = set(coverage.parser.grammar.rules)
         self._plain = Explainer(self.background, {})
@@ -82,7 +83,8 @@ class Proposals:
 
     def by_likelihood(self, weighing: Weighing, rejected: Collection[Rule] = ()) -> Weighing:
         background = self.background
-        weighing.by_likelihood(background.priors.__getitem__, background.asked, self.allowance(weighing, rejected))
+        shares = self.allowance(weighing, rejected) * [self._tightness.get(rule, 1.0) for rule in weighing.rules]
+        weighing.by_likelihood(background.priors.__getitem__, background.asked, shares)
         return weighing
 
     def try_steps(self, best_first: Iterable[Rule]) -> Steps[bool]:
@@ -132,8 +134,9 @@ class Proposals:
             _ = parse.clash
         self.relaxed = relaxed_copies(parse._clashes for parse in self._good)
         if self.relaxed:
-            self.background.priors |= dict.fromkeys(self.relaxed, _RELAXED_PRIOR)
-            explainer = Explainer(self.background, dict.fromkeys(self.relaxed, _RELAXED_PRIOR**2))
+            for rule in self.relaxed:
+                self._admit(rule, _RELAXED_PRIOR)
+            explainer = Explainer(self.background, dict.fromkeys(self.relaxed, _RELAXED_PRIOR**6))
             for parse in (parse for parse in self._good + self._bad if not parse.unknown):
                 yield Progress("Relaxing constraints")
                 with contextlib.suppress(Abandoned):
@@ -190,8 +193,13 @@ class Proposals:
         bad = [parse for parse in sites if not parse.sentence.is_evidence and not parse.unknown]
         self._propose(skeleton, rule_of(skeleton, induce(style, kinds_of(skeleton), readings(good), readings(bad))))
 
+    def _admit(self, rule: Rule, prior: float) -> None:
+        """A parse's probability gives no credit for a constraint, so a rule that goes without one pays at each use."""
+        self.background.priors[rule] = _RELAXED_PRIOR if rule in self.relaxed else prior
+        self._tightness[rule] = max(self.background.style.looseness(rule) ** -2.0, _LEAST_TIGHTNESS)
+
     def _propose(self, skeleton: Skeleton, rule: Rule) -> None:
-        self.background.priors[rule] = self.background.finder.priors[skeleton]
+        self._admit(rule, self.background.finder.priors[skeleton])
         if skeleton not in self._induced or self._induced[skeleton][0] != rule:
             self._induced[skeleton] = rule, {}
         for parse, sites in self._sites[skeleton].items():

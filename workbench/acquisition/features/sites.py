@@ -15,6 +15,7 @@ from workbench.acquisition.guide import MOST_DAUGHTERS, padded
 from workbench.acquisition.options import GeneratorOptions
 from workbench.acquisition.shapes import Shapes
 from workbench.grammar.features import Features, side_by_side
+from workbench.grammar.features_text import BUNDLE
 from workbench.grammar.rules import Rule, Symbol, Word
 from workbench.parsing.compiled import CompiledGrammar
 
@@ -78,9 +79,10 @@ class SiteFinder:
     """Applies the paper's filters, and weighs skeletons by the shapes of the grammar's own rules."""
 
     def __init__(self, compiled: CompiledGrammar, style: Style, options: GeneratorOptions) -> None:
-        self._style, self._options, self._items = style, options, compiled.tables.items
-        self._shapes, self._start = Shapes(compiled), compiled.grammar.start
-        self._sides = {rule.rhs for rule in compiled.grammar.rules if len(rule.rhs) > 1}
+        by_sort = CompiledGrammar(style.named_skeleton) if BUNDLE in compiled.grammar.categories else compiled
+        self._style, self._options, self._start = style, options, compiled.grammar.start
+        self._shapes, self._items, self._root = Shapes(by_sort), by_sort.tables.items, by_sort.root
+        self._sides = {rule.rhs for rule in by_sort.grammar.rules if len(rule.rhs) > 1}
         self._lengths = range(
             1 + options.unary_filter, min(options.max_daughters or MOST_DAUGHTERS, MOST_DAUGHTERS) + 1
         )
@@ -112,19 +114,19 @@ class SiteFinder:
     def _may_be_mother(self, kind: Kind | Word) -> bool:
         assert isinstance(kind, Kind)
         is_lexical = kind.sort in self._style.lexical and kind.sort not in self._style.mothers
-        return not (is_lexical and self._options.lexical_mother_filter) or kind.name == self._start
+        return not (is_lexical and self._options.lexical_mother_filter) or kind.name == self._start != BUNDLE
 
     def _is_reducible(self, run: tuple[Cell, ...], runs: "_Runs") -> bool:
         """Whether some of the daughters are a rule's right side, and the features let the grammar join them."""
         parts = (run[first:last] for first, last in itertools.combinations(range(len(run) + 1), 2))
         return any(
-            tuple(_symbol(cell.kind) for cell in part) in self._sides and runs.over(part[0].start, part[-1].end, 1)
+            tuple(_sort(cell.kind) for cell in part) in self._sides and runs.over(part[0].start, part[-1].end, 1)
             for part in parts
         )
 
     def _weigh(self, skeletons: list[Skeleton]) -> None:
         if skeletons:
-            rows = [[self._items[_symbol(kind)] for kind in skeleton] for skeleton in skeletons]
+            rows = [[self._items.get(_sort(k), self._root) for k in skeleton] for skeleton in skeletons]
             priors = self._shapes.prior(padded(rows, self._lengths.stop)).clip(_LEAST_PRIOR)
             for skeleton, prior in zip(skeletons, priors.tolist(), strict=True):
                 self.priors[skeleton] = prior * self._odds_of_kinds(skeleton)
@@ -169,6 +171,10 @@ def rule_of(skeleton: Skeleton, features: Features | None = None) -> Rule:
     mother, *daughters = map(_symbol, skeleton)
     features = features or side_by_side(kind.features for kind in kinds_of(skeleton))
     return Rule(str(mother), tuple(daughters), features=features)
+
+
+def _sort(kind: Kind | Word) -> Symbol:
+    return kind if isinstance(kind, Word) else kind.sort
 
 
 def _symbol(kind: Kind | Word) -> Symbol:

@@ -3,6 +3,7 @@
 import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from workbench.grammar.features import Features
@@ -10,7 +11,7 @@ from workbench.grammar.features_graph import LENGTH, SLASH, strict_feature
 from workbench.grammar.features_terms import Term, Value
 from workbench.grammar.features_text import BUNDLE
 from workbench.grammar.grammar import Grammar
-from workbench.grammar.rules import Rule
+from workbench.grammar.rules import Rule, renamed
 
 Path = tuple[str, ...]
 Values = dict[Path, str | Features]
@@ -26,9 +27,9 @@ class Kind(NamedTuple):
     has_slash: bool
 
     @property
-    def sort(self) -> object:
-        """What its habits are filed under."""
-        return self.marks if self.name == BUNDLE else self.name
+    def sort(self) -> str:
+        """What its habits are filed under: its name, or its marks where it has none."""
+        return str(self.marks) if self.name == BUNDLE else self.name
 
     @property
     def features(self) -> Features:
@@ -40,7 +41,7 @@ class Style:
 
     def __init__(self, grammar: Grammar, tokens: Counter[str]) -> None:
         phrasal = [rule for rule in grammar.rules if rule.word is None]
-        self._marks = _naming_features(grammar)
+        self._grammar, self._marks = grammar, _naming_features(grammar)
         self.paths: defaultdict[object, dict[Path, None]] = defaultdict(dict)  # by sort
         self.atoms: defaultdict[tuple[object, Path, bool], set[str]] = defaultdict(set)  # True for a mother
         self.partners: defaultdict[tuple[object, ...], Counter[tuple[Path, Path]]] = defaultdict(Counter)
@@ -52,6 +53,7 @@ class Style:
         self.unused: set[tuple[object, Path]] = set()  # by sort: what only its entries mention
         self._words: defaultdict[tuple[str, str | None], set[str]] = defaultdict(set)  # by feature and atom
         self._tokens = tokens
+        self._habits: dict[object, set[str]] = {}  # by sort: the features that it has wherever it is a daughter
         for rule in phrasal:
             self._read_rule(rule)
         self._read_entries([rule for rule in grammar.rules if rule.word is not None])
@@ -63,6 +65,15 @@ class Style:
         marks = tuple((f, value) for f, value in node if f in self._marks.get(name, ()) and isinstance(value, str))
         return Kind(name, marks, strict_feature(node) == SLASH)
 
+    @property
+    def named_skeleton(self) -> Grammar:
+        """The grammar's skeleton, with sorts for names."""
+        grammar, rules = self._grammar, []
+        for rule in grammar.rules:
+            sorts = (self.kind(name, rule.all_features, place).sort for place, name in enumerate(rule.categories))
+            rules.append(Rule(next(sorts), renamed(rule.rhs, sorts)))
+        return Grammar(rules, self.kind(grammar.start, grammar.start_features or Features.blank()).sort)
+
     def values(self, kind: Kind, features: Features) -> Values:
         """What a category has on each path that its sort is written with."""
         if (kind.sort, features) not in self._values:
@@ -72,8 +83,21 @@ class Style:
 
     def chance(self, feature: str, atom: str) -> float:
         """Of the corpus's words with a feature, the share that can have this value."""
-        some, every = (sum(self._tokens[word] for word in self._words[feature, each]) for each in (atom, None))
+        some, every = (sum(self._tokens[word] for word in self._words.get((feature, each), ())) for each in (atom, None))
         return (some + 1) / (every + 1) if some else 1.0
+
+    def looseness(self, rule: Rule) -> int:
+        """The further values that a rule lets through, under features that the grammar's rules never leave free."""
+        features, combinations = rule.all_features, 1
+        for position, name in enumerate(rule.categories[1:], 1):
+            written = {path[0] for path, _ in _leaves(features, features.roots[position])}
+            for feature in self._habits.get(self.kind(name, features, position).sort, set()) - written:
+                combinations *= max(self._variety[feature] - 1, 1)
+        return combinations
+
+    @cached_property
+    def _variety(self) -> Counter[str]:
+        return Counter(feature for feature, atom in list(self._words) if atom and not atom.startswith("<"))
 
     def _read_rule(self, rule: Rule) -> None:
         features = rule.all_features
@@ -82,7 +106,11 @@ class Style:
         self.mothers.add(kinds[0].sort)
         variables: defaultdict[int, list[tuple[int, Path]]] = defaultdict(list)
         for position, kind in enumerate(kinds):
-            for path, value in _leaves(features, features.roots[position]):
+            leaves = list(_leaves(features, features.roots[position]))
+            if position:
+                written = {path[0] for path, _ in leaves}
+                self._habits[kind.sort] = self._habits.get(kind.sort, written) & written
+            for path, value in leaves:
                 self.paths[kind.sort][path] = None
                 if isinstance(value, str):
                     self.atoms[kind.sort, path, not position].add(value)

@@ -1,9 +1,11 @@
 """The categories that a word can be given: those of the lexicon's own entries, and any that the user adds."""
 
+import itertools
 import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -22,6 +24,7 @@ _NEW_WORD = 0.1
 # where it differs from one of them in a single value, for each further difference, and at the least.
 _ALTERNATION, _NEIGHBOUR, _DIFFERENCE, _STRANGER = 0.05, 0.005, 0.1, 1e-5
 _SHORTEST_STEM = 3
+_LONGEST_ENDING, _FEWEST_ALIKE, _SPARE = 2, 15, 0.1
 _FEWEST_LEMMAS = 5  # values of one feature, for it to be taken as naming its words
 _NAME = re.compile(r"[^\W\d_]\w*")
 
@@ -51,6 +54,7 @@ class Templates:
         ]
         self._spelling = Spelling(Grammar(tagged)) if tagged else None
         self._guesses: dict[str, Floats] = {}
+        self._fits: dict[str, Floats] = {}
 
     def for_unknown(self, word: str, most: int) -> dict[Rule, float]:
         """The likeliest entries for a word, by its spelling, with their prior odds."""
@@ -70,9 +74,36 @@ class Templates:
         if word not in self._guesses:
             guess = np.full(len(self._all), 1 / max(len(self._all), 1))
             if self._spelling:
-                guess[: self._learnt] = self._spelling.guess(word)
+                guess[: self._learnt] = self._spelling.guess(word) * self._fit_of_ending(word)
             self._guesses[word] = guess
         return self._guesses[word]
+
+    def _fit_of_ending(self, word: str) -> Floats:
+        """By learnt template: how much rarer its least likely value is among words that end like this one.
+
+        Rich entries are too many for spelling to tell them apart whole, though an ending may settle a tense.
+        """
+        endings = (word[-size:] for size in range(_LONGEST_ENDING, 0, -1))
+        ending = next((ending for ending in endings if self._by_ending[ending, None] >= _FEWEST_ALIKE), "")
+        if ending not in self._fits:
+            counts, expected = self._by_ending, self._by_ending[ending, None] / self._by_ending["", None]
+            ratios = {
+                pair: min((counts[ending, pair] + _SPARE) / (expected * counts["", pair] + _SPARE), 1.0)
+                for pair in set().union(*self._atoms)
+            }
+            learnt = self._atoms[: self._learnt]
+            self._fits[ending] = np.array([min((ratios[pair] for pair in atoms), default=1.0) for atoms in learnt])
+        return self._fits[ending]
+
+    @cached_property
+    def _by_ending(self) -> Counter[tuple[str, tuple[str, str] | None]]:
+        """The words with an ending and a value in some entry. None stands for any value."""
+        counts: Counter[tuple[str, tuple[str, str] | None]] = Counter()
+        for word, numbers in list(self._own.items()):
+            pairs = [None, *set().union(*(self._atoms[number] for number in numbers))]
+            endings = {"", *(word[-size:] for size in range(1, _LONGEST_ENDING + 1))}
+            counts.update(itertools.product(endings, pairs))
+        return counts
 
     def _further_prior(self, word: str, number: int) -> float:
         prior, template = _STRANGER, self._all[number]

@@ -14,7 +14,7 @@ from workbench.parsing.parser import Parse
 
 _MOST_CYCLES, _PACE = 30, 0.3
 _DOUBT = 0.05  # the share of the first estimate that stays, since the winner of a close race takes all
-# Sentences share their quirks, so the weight of the prior grows with the uses too, by this power.
+# Sentences share their quirks, so the weight of a rule's prior grows with the uses too, by this power.
 _GROWTH = 0.3
 _SETTLED = 1e-3
 _LEAST_GP = 1e-4
@@ -84,6 +84,7 @@ class Weighing:
         priors = np.array([prior(rule) for rule in self.rules])[hypothesis]
         others = np.array([asked(rule.lhs) for rule in self.rules])[hypothesis]
         mothers = np.unique([rule.lhs for rule in self.rules], return_inverse=True)[1]
+        growth = np.array([_GROWTH * (rule.word is None) for rule in self.rules])[hypothesis]
         own, claims = np.array([analysis.own_score for analysis in self.analyses]), np.ones(len(self._votes))
         self.history = []
         for _ in range(_MOST_CYCLES):
@@ -91,7 +92,7 @@ class Weighing:
             rivals = np.bincount(mothers, self.uses())[mothers][hypothesis] if self.history else uses
             new = np.maximum(rivals, uses)
             share = uses / (others + new)
-            cost = priors ** (uses ** (_GROWTH - 1)) * (others / (others + new)) ** (others / new)
+            cost = priors ** (uses ** (growth - 1)) * (others / (others + new)) ** (others / new)
             lp = self._shared_out(own, share**self._times * cost * allowed[hypothesis])
             self.history.append(lp + _DOUBT * (self.history[0] - lp) if self.history else lp)
             # A part of the step, or rivals that split their sentences at first would all fall behind a third.
