@@ -156,6 +156,12 @@ def rasterise(figure: Figure) -> tuple[bytes, int, int]:
     return pixels, width, height
 
 
+def release(figure: Figure) -> None:
+    """Free a figure's pixels now. Its parts refer to each other, so they would wait for a full collection."""
+    for part in [*figure.findobj(), figure.canvas]:
+        vars(part).clear()
+
+
 def _colour(role: Role, palette: Palette) -> str:
     return {"accent": palette.accent, "new": palette.new, "grid": palette.rule}.get(role) or palette.tint(
         palette.muted, 0.45 if role == "faded" else 0.75
@@ -187,7 +193,7 @@ def _draw_label(axes: Axes, palette: Palette, box: Box) -> None:
     top = box.y - box.text_height / 2
     for text, size, ink in rows + [(line, DETAIL_SIZE, detail_ink) for line in box.details]:
         if text:
-            font = {"size": size, "family": font_families(), "color": ink}
+            font = {"size": size, "family": font_families(text), "color": ink}
             axes.text(box.x, top + size, text, font, ha="center", parse_math=False, zorder=3)
         top += size * _LINE_HEIGHT
 
