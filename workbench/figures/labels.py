@@ -20,7 +20,7 @@ def folded(matrix: Matrix, room: int, variables: bool = False) -> str:
 
 
 def rule_label(rule: Rule, longest: int = 0) -> str:
-    """For a list. Unless the whole is within `longest`, features are folded: they would push the daughters out of sight."""
+    """For a list. Beyond `longest`, features are folded, or they would push the daughters out of sight."""
     if len(text := rule.notation("→")) <= longest or rule.features is None:
         return text
     parts = [rule.features.select(position) for position in range(len(rule.categories))]

@@ -42,7 +42,7 @@ class SummaryLearner(Learner):
         self._rows: dict[object, int] = {}
 
     def _scaled(self, iterations: int, least: int) -> int:
-        """An iteration parses a whole sample, so a large grammar gets fewer by default, and a feature grammar the least."""
+        """An iteration parses a whole sample, so a large grammar gets fewer by default, and features the least."""
         if self._parameters.grammar.has_features:
             return least
         return max(min(iterations, iterations * _FULL_EFFORT_UP_TO // len(self._values)), least)

@@ -7,12 +7,12 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 import numpy as np
 
 from workbench.acquisition.features.analyses import Analysis
-from workbench.acquisition.features.explainer import Background, Explainer
+from workbench.acquisition.features.background import Background
+from workbench.acquisition.features.explainer import Explainer
 from workbench.acquisition.features.induction import Reading, induce
 from workbench.acquisition.features.relaxation import Relaxed, relaxed_copies
 from workbench.acquisition.features.sites import Site, Skeleton, kinds_of, rule_of
 from workbench.acquisition.features.weighing import Weighing
-from workbench.acquisition.options import GeneratorOptions
 from workbench.grammar.rules import Rule
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.jit import Floats
@@ -36,8 +36,8 @@ _MOST_PARSED_WITH = 12
 class Proposals:
     """`bad_lines` has the bad sentences that each hypothesis is known to let in."""
 
-    def __init__(self, coverage: Coverage, options: GeneratorOptions) -> None:
-        self.coverage, self.background = coverage, Background(coverage, options)
+    def __init__(self, coverage: Coverage, background: Background) -> None:
+        self.coverage, self.background = coverage, background
         failed = [parse for parse in coverage if not (parse.parsed or parse.skipped or parse.sentence.ignored)]
         self._good = [parse for parse in failed if parse.sentence.is_evidence]
         self._bad = [parse for parse in failed if not parse.sentence.is_evidence] if self._good else []
@@ -82,9 +82,8 @@ class Proposals:
         return np.array(shares, float)
 
     def by_likelihood(self, weighing: Weighing, rejected: Collection[Rule] = ()) -> Weighing:
-        background = self.background
         shares = self.allowance(weighing, rejected) * [self._tightness.get(rule, 1.0) for rule in weighing.rules]
-        weighing.by_likelihood(background.priors.__getitem__, background.asked, shares)
+        weighing.by_likelihood(self.background, shares)
         return weighing
 
     def try_steps(self, best_first: Iterable[Rule]) -> Steps[bool]:
@@ -170,7 +169,7 @@ class Proposals:
                 self._induce(skeleton, [p for p in self._sites[skeleton] if p.sentence.is_evidence and p not in theirs])
 
     def _parse_with_best(self) -> Steps[None]:
-        """A site is a single use. Parsing finds the sentences that need a rule twice, which speak for a recursive one."""
+        """A site is a single use. Parsing finds the sentences that need a recursive rule twice."""
         weighing = self.by_likelihood(self.weighing())
         reach = np.bincount(weighing.claim_hypothesis, None, len(weighing.rules))
         uses = dict(zip(weighing.rules, (weighing.uses(0) + weighing.uses()) * (reach > 1), strict=True))

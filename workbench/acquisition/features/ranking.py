@@ -9,6 +9,7 @@ import networkx as nx
 import numpy as np
 
 from workbench.acquisition.explanation import Repair
+from workbench.acquisition.features.background import Background, rules_in
 from workbench.acquisition.features.graph import explanation_graph
 from workbench.acquisition.features.proposals import HELD, Proposals, entry_edges
 from workbench.acquisition.features.weighing import Weighing
@@ -37,8 +38,11 @@ _MOST_RESEMBLANCES = 2
 def feature_ranking_steps(
     coverage: Coverage, ranker: str, options: GeneratorOptions, rejected: Iterable[Rule]
 ) -> Steps[Ranking]:
-    yield Progress("Generating hypotheses")
-    proposals = Proposals(coverage, options)
+    used: Counter[Rule] = Counter()
+    for done, parse in enumerate(coverage):
+        yield Progress("Fitting probabilities", done, coverage.total)
+        used.update(rules_in(parse) if parse.sentence.is_evidence else ())
+    proposals = Proposals(coverage, Background(coverage, options, used))
     yield from proposals.gather_steps()
     return (yield from _rank(proposals, ranker, rejected))
 
@@ -77,7 +81,7 @@ class FeatureRanking(Ranking):
         ):
             self._explanations[number].append(explanation)
         self._sentences = [set(weighing.sentence[found].tolist()) for found in self._explanations]
-        self._entry = self._entries()
+        self._entry = self._entries().astype(np.intp)
         self._is_entry, self._group_size = self._entry == np.arange(len(self)), np.bincount(self._entry)[self._entry]
         self._weights = weights_for_new_rules(self._grammar)
         self._typos: dict[str, str | None] = {}

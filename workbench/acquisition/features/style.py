@@ -83,7 +83,9 @@ class Style:
 
     def chance(self, feature: str, atom: str) -> float:
         """Of the corpus's words with a feature, the share that can have this value."""
-        some, every = (sum(self._tokens[word] for word in self._words.get((feature, each), ())) for each in (atom, None))
+        some, every = (
+            sum(self._tokens[word] for word in self._words.get((feature, each), ())) for each in (atom, None)
+        )
         return (some + 1) / (every + 1) if some else 1.0
 
     def looseness(self, rule: Rule) -> int:
@@ -128,7 +130,7 @@ class Style:
         """A feature that no rule mentions may be one that only the missing rule would test."""
         mentioned = {(sort, path[0]) for sort, paths in self.paths.items() for path in paths}
         shared = {path for paths in self.paths.values() for path in paths}
-        seen: Counter[tuple[object, Path, str]] = Counter()
+        seen: Counter[tuple[str, Path, str]] = Counter()
         for entry in entries:
             features, sort = entry.all_features, self.kind(entry.lhs, entry.all_features).sort
             self.lexical.add(sort)

@@ -1,11 +1,12 @@
 """The iteration between global and local plausibility, over each sentence's explanations."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from workbench.acquisition.features.analyses import Analysis
+from workbench.acquisition.features.background import Background
 from workbench.acquisition.iteration import certainty
 from workbench.acquisition.plausibility import DELETION_RATIO, QUIET_CYCLES
 from workbench.grammar.rules import Rule
@@ -73,7 +74,7 @@ class Weighing:
         gp = -np.expm1(-self.certainty(cycle))
         return np.where(gp < _LEAST_GP, 0.0, gp)
 
-    def by_likelihood(self, prior: Callable[[Rule], float], asked: Callable[[str], float], allowed: Floats) -> None:
+    def by_likelihood(self, background: Background, allowed: Floats) -> None:
         """A hypothesis with n uses has the probability n over all uses of its category, old and new.
 
         Its uses share the cost of its prior, and of what the category's own rules lose.
@@ -81,9 +82,9 @@ class Weighing:
         At the outset each is credited with every sentence that it could repair, so that general ones get their chance.
         """
         hypothesis = self.use_hypothesis
-        priors = np.array([prior(rule) for rule in self.rules])[hypothesis]
-        others = np.array([asked(rule.lhs) for rule in self.rules])[hypothesis]
-        mothers = np.unique([rule.lhs for rule in self.rules], return_inverse=True)[1]
+        priors = np.array([background.priors[rule] for rule in self.rules])[hypothesis]
+        others = np.array([background.asked(rule) for rule in self.rules])[hypothesis]
+        mothers = np.unique([background.family(rule) for rule in self.rules], return_inverse=True)[1]
         growth = np.array([_GROWTH * (rule.word is None) for rule in self.rules])[hypothesis]
         own, claims = np.array([analysis.own_score for analysis in self.analyses]), np.ones(len(self._votes))
         self.history = []
@@ -102,7 +103,7 @@ class Weighing:
                 break
 
     def by_plausibility(self, allowed: Floats) -> None:
-        """The paper's iteration. At the outset a hypothesis is the more plausible, the less of its sentence it spans."""
+        """The paper's iteration. At the outset, the less of its sentence a hypothesis spans, the better."""
         lengths = np.array([len(parse.tokens) for parse in self.parses])[self.sentence]
         widths = np.array([max(use.end - use.start for use in analysis.uses) for analysis in self.analyses])
         self.history, quiet = [(1 - widths / (lengths + 1)) * self._product(allowed[self.use_hypothesis])], 0

@@ -34,7 +34,7 @@ class RuleTable:
         self.check = QuickCheck()
         self.first_places = self.last_places = 0
         self.first_place: dict[Production, int] = {}
-        weighted = dict(extra) | dict(zip(grammar.rules, grammar.probabilities, strict=True))
+        weighted = dict(zip(grammar.rules, grammar.probabilities, strict=True)) | dict(extra)
         for number, (rule, probability) in enumerate(weighted.items()):
             if (word := rule.word) is not None:
                 entry = Production(rule.lhs, (), rule.all_features, rule, probability)

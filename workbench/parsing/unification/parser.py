@@ -20,7 +20,7 @@ _BEAM = 4
 
 
 class FeatureParser:
-    """`extra` adds rules, each with a probability, and leaves those of the grammar's own as they are."""
+    """`extra` adds rules, each with a probability, or gives the grammar's own another. Nothing is normalised."""
 
     def __init__(self, grammar: Grammar, extra: Mapping[Rule, float] | None = None) -> None:
         self.table = RuleTable(grammar, extra or {})
