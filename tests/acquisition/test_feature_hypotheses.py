@@ -137,6 +137,12 @@ def test_two_unknown_words_and_a_missing_rule_in_one_sentence():
     assert instance.defects == len(ranking.repair(instance).rules) == 3
 
 
+def test_a_defect_under_a_missing_rule_needs_that_rule_too():
+    ranking = wb.suggest(coverage(GRAMMAR.replace(RULES[3], ""), CORPUS + "the dog sees two hen"))
+    (instance,) = ranking.instances(ranking[ranking.position(rule("N[NUM=pl] -> 'hen'"))])
+    assert instance.defects == len(ranking.repair(instance).rules) == 2
+
+
 def test_a_new_word_gets_its_own_lemma_and_meaning():
     grammar = """S[SEM=<?v(?n)>] -> N[SEM=?n] V[SEM=?v]
     N[ORTH=kim, SEM=<kim>] -> 'kim'

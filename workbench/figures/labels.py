@@ -24,7 +24,7 @@ def rule_label(rule: Rule, longest: int = 0) -> str:
     if len(text := rule.notation("→")) <= longest or rule.features is None:
         return text
     parts = [rule.features.select(position) for position in range(len(rule.categories))]
-    room = _ROOM // sum(not part.is_blank for part in parts)
+    room = _ROOM // max(sum(not part.is_blank for part in parts), 2)
     names = (
         name if part.is_blank else name.removeprefix(BUNDLE) + folded(matrix_of(part), room, variables=True)
         for name, part in zip(rule.categories, parts, strict=True)

@@ -27,7 +27,7 @@ from workbench.gui.widgets.basics import (
     split,
 )
 from workbench.gui.widgets.table import Cell, Column, Table, marked_tokens
-from workbench.gui.widgets.tree_view import UNFOLD_HINT, TreeView
+from workbench.gui.widgets.tree_view import TreeView
 from workbench.parsing.forest import ScoredTree
 from workbench.parsing.parser import Parse
 
@@ -258,8 +258,7 @@ class SentencesPage(Page):
     def _take_figure(self, found: tuple[Sequence[Tree | str], str]) -> None:
         trees, caption = found
         self.figure.show_trees(trees)
-        has_features = any(node.features for tree in trees if isinstance(tree, Tree) for node in tree.subtrees())
-        self.caption.setText(f"{caption.rstrip('.')}. {UNFOLD_HINT}" if has_features else caption)
+        self.caption.setText(caption)
 
     def _take_verdict(self, verdict: str) -> None:
         self.verdict.setText(shortened(verdict, _LONGEST_VERDICT))

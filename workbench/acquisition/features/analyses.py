@@ -1,12 +1,13 @@
 """Which new rules and entries the best derivations of a feature forest use."""
 
 import math
-from collections.abc import Container, Hashable, Iterable
+from collections.abc import Container, Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 from workbench.grammar.rules import Rule
 from workbench.parsing.unification.chart import Edge, Way
 from workbench.parsing.unification.forest import FeatureForest, parts_of
+from workbench.parsing.unification.productions import Production
 
 _LEAST_PROBABILITY = 1e-300
 
@@ -80,10 +81,13 @@ class Analyses:
         return found
 
     def _step(self, node: Hashable, way: Way) -> Analysis:
-        if not way.productions:
+        return self.step(way.productions, node.start, node.end) if isinstance(node, Edge) else Analysis()
+
+    def step(self, productions: Sequence[Production], start: int, end: int) -> Analysis:
+        """The use of a production, or of twins, over a span. A pattern counts once, not for each of its parts."""
+        if not productions:
             return Analysis()
-        log_prob, rule = log_of(sum(production.probability for production in way.productions)), way.productions[0].rule
-        is_new = not any(id(production.rule) in self._own for production in way.productions)
-        if is_new and rule and isinstance(node, Edge) and node.label is not None:
-            return Analysis(log_prob, (Use(rule, node.start, node.end, log_prob),))
+        log_prob, first = log_of(sum(production.probability for production in productions)), productions[0]
+        if first.rule and first.option is None and not any(id(each.rule) in self._own for each in productions):
+            return Analysis(log_prob, (Use(first.rule, start, end, log_prob),))
         return Analysis(log_prob)

@@ -10,7 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from workbench.acquisition.features.analyses import Analyses, Analysis, log_of, together
+from workbench.acquisition.features.analyses import Analyses, Analysis, together
 from workbench.grammar.features import Features
 from workbench.grammar.features_graph import extract, merge
 from workbench.grammar.features_index import QuickCheck, bits
@@ -112,7 +112,7 @@ class _Search:
         for number in bits(inverter.mothers.candidates(need.category.name, need.category.features.nodes)):
             production = inverter.productions[number]
             first = inverter.table.first_place[production]
-            above = together([need.around, Analysis(log_of(production.probability))])
+            above = together([need.around, self._analyses.step([production], need.start, need.end)])
             for gap, span, others in self._layouts_of(number, need.start, need.end):
                 self._steps += 1
                 state = inverter.move(inverter.initial(number, gap), need.category)

@@ -234,12 +234,13 @@ def _held(weighing: Weighing) -> dict[Rule, tuple[float, list[Parse]]]:
 
 def entry_edges(entry: Rule, tokens: Sequence[str], probability: float = 1.0) -> list[Given]:
     """An entry over each of its words, which spares compiling the grammar with it."""
-    places = (place for place, token in enumerate(tokens) if token == entry.word)
-    return [Given(entry.lhs, place, place + 1, entry.features, entry, probability) for place in places]
+    size = len((entry.word or "").split(" "))
+    places = (place for place in range(len(tokens)) if " ".join(tokens[place : place + size]) == entry.word)
+    return [Given(entry.lhs, place, place + size, entry.features, entry, probability) for place in places]
 
 
 def _lets_in(parser: FeatureParser, rule: Rule, parse: Parse) -> bool:
-    if set(parse.unknown) - {rule.word} or (rule.word and rule.word not in parse.tokens):
+    if set(parse.unknown) - {rule.word} or (rule.word and not entry_edges(rule, parse.tokens)):
         return False
     try:
         return bool(parser.forest(parse.tokens, entry_edges(rule, parse.tokens)).parses)

@@ -19,11 +19,13 @@ from workbench.acquisition.ranking import Ranking
 from workbench.acquisition.spelling import Spelling
 from workbench.formats.cfg_edit import weights_for_new_rules
 from workbench.grammar.rules import Rule
+from workbench.grammar.trees import Tree
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.forest import build_tree
 from workbench.parsing.jit import Ints, ints
 from workbench.parsing.parser import Parse
 from workbench.parsing.productions import NONE
+from workbench.parsing.unification.chart import Abandoned
 from workbench.parsing.unification.parser import FeatureParser
 from workbench.steps import Progress, Steps
 
@@ -220,9 +222,12 @@ class FeatureRanking(Ranking):
         extra = {rule: 0.01 for rule in rules if rule.word is None}
         parser = FeatureParser(self._grammar, extra) if extra else self.coverage.parser._unifier
         assert parser is not None
-        forest = parser.forest(
-            tokens, [edge for rule in dict.fromkeys(rules) for edge in entry_edges(rule, tokens, 1e-6)]
-        )
+        try:
+            forest = parser.forest(
+                tokens, [edge for rule in dict.fromkeys(rules) for edge in entry_edges(rule, tokens, 1e-6)]
+            )
+        except Abandoned:  # the new rule can feed itself without end, so only the pieces can be shown
+            return Repair(Tree(self._grammar.start, instance.parse.fragments, 0, len(tokens)), ())
         tree = build_tree(forest.best_steps(forest.root)).tree
         return Repair(
             tree, tuple(dict.fromkeys(node.rule for node in tree.subtrees() if node.rule and node.rule in rules))

@@ -9,8 +9,6 @@ from workbench.figures.tree import Fold, tree_diagram
 from workbench.grammar.trees import Tree
 from workbench.gui.widgets.figure_view import FigureView
 
-UNFOLD_HINT = "A click on a node's features unfolds them."
-
 
 class TreeView(FigureView):
     """`followed` gives what was clicked, unless that was a node's features."""
