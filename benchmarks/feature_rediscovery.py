@@ -71,7 +71,9 @@ def alvey(folder):
 def main():
     data = arguments(__doc__).data
     small = [data / "small" / f"{name}.fcfg" for name in ("feat0", "feat1", "german", "spanish1", "simple-sem")]
-    print_header("grammar", "rules", "skeleton first", "exactly", "unseen sentences parsed", "near misses let in")
+    print_header(
+        "grammar", "rules", "right skeleton", "right features too", "unseen sentences parsed", "near misses let in"
+    )
     for path in [ROOT / "grammars" / "agreement.fcfg", *small]:
         n = rediscover(wb.load_grammar(path))
         shares = f"{n['gained']} of {n['needy']}", f"{n['let_in']} of {n['misses']}"
