@@ -2,7 +2,7 @@
 
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Unpack
 
@@ -10,7 +10,7 @@ from workbench.formats.columns import no_sentences
 from workbench.formats.corpus_files import CorpusFiles, Member, read_corpus_files
 from workbench.formats.corpus_formats import looks_like_grammar, read_member
 from workbench.formats.corpus_options import Choices, CorpusOptions
-from workbench.formats.passages import Findings, Reading
+from workbench.formats.passages import Findings, Passage
 from workbench.formats.plain import find_sentences
 from workbench.formats.text import StrPath, TextFile
 from workbench.formats.tokens import Tokenizer
@@ -18,7 +18,7 @@ from workbench.grammar.corpus import Corpus, Sentence
 from workbench.grammar.grammar import Grammar
 from workbench.problems import InputError, Problem, counted, refusal
 
-__all__ = ["load_corpus", "loads_corpus", "looks_like_grammar", "read_corpus_file", "tokenize"]
+__all__ = ["load_corpus", "loads_corpus", "looks_like_grammar", "read_corpus_file", "sentences_in", "tokenize"]
 
 _AUTOMATIC = CorpusOptions()
 _WARNINGS_OF_A_KIND = 3
@@ -55,10 +55,9 @@ def tokenize(
 
 
 def read_corpus_file(
-    files: CorpusFiles | TextFile, tokenizer: Tokenizer, options: CorpusOptions | bool, findings: Findings | None = None
+    files: CorpusFiles | TextFile, tokenizer: Tokenizer, options: CorpusOptions, findings: Findings | None = None
 ) -> Corpus:
-    """The sentences of what was read from disk. A bare truth value for `options` says whether it is tokenized."""
-    options = CorpusOptions(tokenized=options) if isinstance(options, bool) else options
+    """The sentences of what was read from disk."""
     findings = findings or Findings()
     if isinstance(files, TextFile):
         member = Member(files.source, files.text.encode("utf-8-sig", "replace"))
@@ -73,21 +72,24 @@ def _read_file(member: Member, tokenizer: Tokenizer, options: CorpusOptions, fin
     sentences: list[Sentence] = []
     warnings: list[Problem] = []
     for reading in read_member(member, tokenizer.lexicon, options, findings):
+        passages: Iterable[Passage] = reading.passages
         if not reading.is_split:
-            reading = find_sentences(reading, tokenizer.lexicon, options, findings)
-        sentences += _sentences(reading, tokenizer, options)
+            passages = find_sentences(passages, reading, tokenizer.lexicon, options, findings)
+        sentences += sentences_in(passages, reading.source, tokenizer, options, reading.is_split)
         warnings += reading.warnings
     if not sentences:
         raise no_sentences(member.source)
     return Corpus(tuple(sentences), member.source, tuple(warnings))
 
 
-def _sentences(reading: Reading, tokenizer: Tokenizer, options: CorpusOptions) -> Iterator[Sentence]:
+def sentences_in(
+    passages: Iterable[Passage], source: str, tokenizer: Tokenizer, options: CorpusOptions, is_split: bool = False
+) -> Iterator[Sentence]:
     last_line = place = 0
-    for line, text, expected in reading.passages:
-        if tokens := tokenizer.adapt(text.split(), options) if reading.is_split else tokenizer.split(text, options):
+    for line, text, expected in passages:
+        if tokens := tokenizer.adapt(text.split(), options) if is_split else tokenizer.split(text, options):
             place, last_line = place + 1 if line == last_line else 0, line
-            yield Sentence(tuple(map(sys.intern, tokens)), line, expected, reading.source, place)
+            yield Sentence(tuple(map(sys.intern, tokens)), line, expected, source, place)
 
 
 def _read_folder(files: CorpusFiles, tokenizer: Tokenizer, options: CorpusOptions, findings: Findings) -> Corpus:

@@ -6,11 +6,12 @@ import re
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from stat import S_ISREG
 from typing import Any, TypeVar
 
 from workbench.formats.limits import MEGABYTE, SIZE
 from workbench.formats.text import StrPath, read_bytes
-from workbench.problems import refusal
+from workbench.problems import InputError, refusal
 
 T = TypeVar("T")
 
@@ -56,7 +57,7 @@ def read_corpus_files(path: StrPath) -> CorpusFiles:
         return _files_of(source, [Member(source, read_bytes(path))])
     members, skipped, room = [], [], SIZE.value * MEGABYTE
     for file in _walk(source):
-        if _NO_CORPUS.fullmatch(file.name) or not file.is_file():
+        if _is_beside_corpus(file):
             skipped.append(str(file))
             room -= _SMALLEST_FILE
         else:
@@ -65,6 +66,21 @@ def read_corpus_files(path: StrPath) -> CorpusFiles:
         if room < 0:
             raise SIZE.exceeded(source, "the folder's files together are larger than")
     return _files_of(source, members, is_folder=True, skipped=tuple(skipped))
+
+
+def stamp(path: StrPath) -> object:
+    """A value that changes whenever a file, or a file below a folder, does. None if there is nothing to read."""
+    try:
+        if Path(path).is_dir():
+            return tuple((file, stamp(file)) for file in _walk(os.fspath(path)) if not _is_beside_corpus(file))
+        status = Path(path).stat()
+    except (OSError, ValueError, InputError):
+        return None
+    return (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns) if S_ISREG(status.st_mode) else ()
+
+
+def _is_beside_corpus(file: Path) -> bool:
+    return bool(_NO_CORPUS.fullmatch(file.name)) or not file.is_file()
 
 
 def _files_of(

@@ -27,7 +27,7 @@ def read_member(member: Member, lexicon: Lexicon, options: CorpusOptions, findin
     findings.encoding = file.encoding
     text = member.kept("text", file.encoding, lambda: clean(file.text))
     notes = Reading(source)
-    findings.format = options.format or _recognise(TextFile(text, source), lexicon, options, notes)
+    findings.format = options.format or recognise(TextFile(text, source), lexicon, options, notes)
     reading = _read(member, text, lexicon, options, findings)
     reading.warnings[:0] = [*file.warnings, *notes.warnings]
     return [reading]
@@ -53,7 +53,7 @@ def _leaves(file: TextFile) -> tuple[list[Passage], tuple[Problem, ...]]:
     return [Passage(entry.line, " ".join(entry.tree.leaves())) for entry in treebank.entries], treebank.warnings
 
 
-def _recognise(file: TextFile, lexicon: Lexicon, options: CorpusOptions, notes: Reading) -> Format:
+def recognise(file: TextFile, lexicon: Lexicon, options: CorpusOptions, notes: Reading) -> Format:
     """Content that is unmistakable decides, and otherwise the name."""
     text, suffix = file.text, PurePath(file.source).suffix.lower()
     if conllu.looks_like_conllu(text):

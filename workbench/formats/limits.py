@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from workbench.problems import InputError, Problem, refusal
 
 MEGABYTE = 1_000_000
+# How far the settings of a command or a project can be raised.
+MOST_WORDS, MOST_GRAPH_SIZE, MOST_DEFECTS = 100_000, 200_000, 50
 
 
 @dataclass(frozen=True)
@@ -14,12 +16,13 @@ class Limit:
     variable: str
     default: int
     unit: str
+    most: int = 999_999_999
 
     @property
     def value(self) -> int:
         text = os.environ.get(self.variable, "").strip() or str(self.default)
-        if not re.fullmatch("[1-9][0-9]{0,8}", text):
-            raise refusal(self.variable, f"{text!r} is not a whole number of {self.unit} above 0")
+        if not re.fullmatch("[1-9][0-9]{0,8}", text) or int(text) > self.most:
+            raise refusal(self.variable, f"{text!r} is not a whole number of {self.unit} from 1 to {self.most:,}")
         return int(text)
 
     def exceeded(self, source: str, what: str, line: int = 1) -> InputError:
@@ -29,6 +32,7 @@ class Limit:
 
 SIZE = Limit("WORKBENCH_MAX_MEGABYTES", 200, "MB")
 NESTING = Limit("WORKBENCH_MAX_NESTING", 500, "levels")
+RULE_NESTING = Limit("WORKBENCH_MAX_RULE_NESTING", 50, "levels", most=100)
 
 
 def check_nesting(text: str, source: str, opening: str, closing: str) -> None:

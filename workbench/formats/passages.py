@@ -1,5 +1,6 @@
 """What every format's reader gives: pieces of text with their lines, not yet split into words."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,6 +11,16 @@ class Passage(NamedTuple):
     line: int
     text: str
     expected: int | bool | None = None
+
+
+@dataclass(frozen=True)
+class Reread:
+    """Passages that are made anew each time that they are gone through, so that none need be kept."""
+
+    make: Callable[[], Iterator[Passage]]
+
+    def __iter__(self) -> Iterator[Passage]:
+        return self.make()
 
 
 @dataclass

@@ -1,15 +1,17 @@
 """Finding the sentences in lines or cells: one in each, a test suite, or running prose."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 
 from workbench.formats.corpus_options import CorpusOptions
 from workbench.formats.lexicon import Lexicon
-from workbench.formats.passages import Findings, Passage, Reading
+from workbench.formats.passages import Findings, Passage, Reading, Reread
 from workbench.formats.prose import LIST_MARKER, holds_several, looks_like_prose, split_prose
 from workbench.problems import counted
+
+Lines = Iterable[Passage]  # gone through several times
 
 SUITE_COMMENT = re.compile(r"\s*[#%;]")
 
@@ -26,15 +28,17 @@ def lines_of(text: str) -> list[Passage]:
     return [Passage(number, line) for number, line in enumerate(lines, 1) if line.strip()]
 
 
-def find_sentences(reading: Reading, lexicon: Lexicon, options: CorpusOptions, findings: Findings) -> Reading:
-    """The same reading, with one sentence in each passage."""
+def find_sentences(
+    passages: Lines, reading: Reading, lexicon: Lexicon, options: CorpusOptions, findings: Findings
+) -> Lines:
+    """One sentence in each passage. Only prose is held in memory; `reading` takes the warnings."""
     is_text = findings.format in ("text", "suite")
-    content = [line for line in reading.passages if not (is_text and SUITE_COMMENT.match(line.text))]
+    content = _without(passages, SUITE_COMMENT) if is_text else passages
     may_be_suite = options.format != "text" and options.layout != "prose"
     findings.layout = "lines"
     if options.format == "suite" or (may_be_suite and _is_suite(reading.source, content)):
-        return _as_suite(reading, content, findings)
-    lines = _without_comments(reading, lexicon) if is_text else reading.passages
+        return _as_suite(content, findings)
+    lines = _without_comments(passages, reading, lexicon) if is_text else passages
     if not options.tokenized and (markup := next((line for line in lines if _HTML.search(line.text)), None)):
         reading.warn(markup.line, "HTML tags or entities are left in the text, and were read as words", "markup")
     is_free = not (options.layout or options.tokenized)
@@ -44,34 +48,47 @@ def find_sentences(reading: Reading, lexicon: Lexicon, options: CorpusOptions, f
         if is_free:
             each = "line" if is_text else "row"
             message = f"read as running prose. If each {each} is one sentence, give --layout lines"
-            reading.warn(lines[0].line, message, "layout")
-        return replace(reading, passages=list(split_prose(marked if is_text else lines, lexicon, is_text)))
+            reading.warn(next(iter(lines)).line, message, "layout")
+        return list(split_prose(list(marked if is_text else lines), lexicon, is_text))
     if may_be_suite and _has_stars(content, lexicon):
-        return _as_suite(reading, content, findings)
-    if is_free and (several := [line.line for line in lines if holds_several(line.text, lexicon)]):
-        message = f"{counted(len(several), 'line')} may hold several sentences. To split them, give --layout prose"
-        reading.warn(several[0], message, "layout")
-    return replace(reading, passages=lines)
+        return _as_suite(content, findings)
+    first, several = (
+        _first_and_count(line for line in lines if holds_several(line.text, lexicon)) if is_free else (0, 0)
+    )
+    if several:
+        message = f"{counted(several, 'line')} may hold several sentences. To split them, give --layout prose"
+        reading.warn(first, message, "layout")
+    return lines
 
 
-def share(lines: Sequence[Passage], pattern: re.Pattern[str]) -> float:
-    return sum(bool(pattern.match(line.text)) for line in lines) / max(len(lines), 1)
+def share(lines: Lines, pattern: re.Pattern[str]) -> float:
+    matches = Counter(bool(pattern.match(line.text)) for line in lines)
+    return matches[True] / max(matches.total(), 1)
 
 
-def _is_suite(source: str, content: list[Passage]) -> bool:
+def _first_and_count(lines: Iterator[Passage]) -> tuple[int, int]:
+    first = next(lines, None)
+    return (first.line, 1 + sum(1 for _ in lines)) if first else (0, 0)
+
+
+def _without(lines: Lines, pattern: re.Pattern[str]) -> Lines:
+    return Reread(lambda: (line for line in lines if not pattern.match(line.text)))
+
+
+def _is_suite(source: str, content: Lines) -> bool:
     return share(content, _EXPECTATION) >= 1 / 3 or "suite" in PurePath(source).name.lower()
 
 
-def _has_stars(content: list[Passage], lexicon: Lexicon) -> bool:
+def _has_stars(content: Lines, lexicon: Lexicon) -> bool:
     """As linguists mark bad sentences. A star with a space after it is more often a bullet, or a token."""
-    starred = [match[1] for line in content if (match := _STARRED_WORD.match(line.text))]
+    starred = (match[1] for line in content if (match := _STARRED_WORD.match(line.text)))
     return "*" not in lexicon.tokens and any(f"*{word}" not in lexicon.tokens for word in starred)
 
 
-def _as_suite(reading: Reading, content: list[Passage], findings: Findings) -> Reading:
+def _as_suite(content: Lines, findings: Findings) -> Lines:
     if findings.format == "text":
         findings.format = "suite"
-    return replace(reading, passages=[_with_expectation(line.line, line.text) for line in content])
+    return Reread(lambda: (_with_expectation(line.line, line.text) for line in content))
 
 
 def _with_expectation(number: int, line: str) -> Passage:
@@ -82,20 +99,24 @@ def _with_expectation(number: int, line: str) -> Passage:
     return Passage(number, line)
 
 
-def _without_comments(reading: Reading, lexicon: Lexicon) -> list[Passage]:
-    comments = {line.line for line in reading.passages if _COMMENT.match(line.text)}
+def _without_comments(lines: Lines, reading: Reading, lexicon: Lexicon) -> Lines:
+    first, comments = _first_and_count(line for line in lines if _COMMENT.match(line.text))
     if not comments or "#" in lexicon.tokens:
-        return reading.passages
-    reading.warn(min(comments), f"skipped {counted(len(comments), 'comment line')} starting with '#'", "comment")
-    return [line for line in reading.passages if line.line not in comments]
+        return lines
+    reading.warn(first, f"skipped {counted(comments, 'comment line')} starting with '#'", "comment")
+    return _without(lines, _COMMENT)
 
 
-def _without_markers(lines: list[Passage], reading: Reading, lexicon: Lexicon) -> list[Passage]:
+def _without_markers(lines: Lines, reading: Reading, lexicon: Lexicon) -> Lines:
     """The numbers or bullets of a list are no part of its sentences."""
     if share(lines, LIST_MARKER) <= 0.6:
         return lines
-    markers = [(line, LIST_MARKER.match(line.text)) for line in lines]
-    if any(marker and lexicon.has(marker[0].strip()) for _, marker in markers):
+    if any((marker := LIST_MARKER.match(line.text)) and lexicon.has(marker[0].strip()) for line in lines):
         return lines
-    reading.warn(lines[0].line, "left out the numbers or bullets that begin the lines", "list")
-    return [Passage(line.line, line.text[marker.end() :]) if marker else line for line, marker in markers]
+    reading.warn(next(iter(lines)).line, "left out the numbers or bullets that begin the lines", "list")
+    return Reread(lambda: map(_without_marker, lines))
+
+
+def _without_marker(line: Passage) -> Passage:
+    marker = LIST_MARKER.match(line.text)
+    return Passage(line.line, line.text[marker.end() :]) if marker else line

@@ -1,8 +1,8 @@
 """Running prose: whether a text is that, and where its sentences end."""
 
 import re
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, pairwise
 
 from workbench.formats.lexicon import Lexicon
 from workbench.formats.passages import Passage
@@ -23,12 +23,12 @@ _LONGEST_WRAPPED_SENTENCE = 10  # in lines
 _PROSE_SHARE = 0.2
 
 
-def looks_like_prose(lines: Sequence[Passage], lexicon: Lexicon, wraps: bool) -> bool:
+def looks_like_prose(lines: Iterable[Passage], lexicon: Lexicon, wraps: bool) -> bool:
     """Whether enough lines hold several sentences or, where text `wraps`, only part of one."""
-    sample = lines[:: len(lines) // 2000 + 1]
+    sample = list(islice(lines, 0, None, sum(1 for _ in lines) // 2000 + 1))
     share = sum(holds_several(line.text, lexicon) for line in sample) / max(len(sample), 1)
-    if wraps and lines:
-        share += _wrapped_lines(lines[:2000]) / len(lines[:2000])
+    if wraps and (first := list(islice(lines, 2000))):
+        share += _wrapped_lines(first) / len(first)
     return share >= _PROSE_SHARE
 
 

@@ -1,5 +1,6 @@
 """Text files, however they were saved, and writing them back the same way."""
 
+import contextlib
 import os
 import re
 import secrets
@@ -102,20 +103,37 @@ def decode(data: bytes, source: str, encoding: str | None = None, knows: Knows |
 
 def write_atomically(path: StrPath, data: bytes) -> None:
     """Replace a file whole or not at all, through a symbolic link, keeping its permissions."""
-    target = Path(os.path.realpath(path))
+    try:
+        if Path(path).is_char_device() or Path(path).is_fifo():  # such as /dev/null, which must stay what it is
+            Path(path).write_bytes(data)
+        else:
+            _replace(Path(os.path.realpath(path)), data)
+    except (OSError, ValueError) as error:
+        raise refusal(os.fspath(path), f"cannot write the file: {getattr(error, 'strerror', error)}") from None
+
+
+def _replace(target: Path, data: bytes) -> None:
+    if target.exists() and not os.access(target, os.W_OK):
+        raise PermissionError(0, "it is read-only")
     temporary = target.with_name(f".workbench-{secrets.token_hex(4)}.tmp")
     try:
-        if target.exists() and not os.access(target, os.W_OK):
-            raise PermissionError(0, "it is read-only")
         with temporary.open("xb") as file:
+            if target.exists():  # first, so that a private file's text is never open to others
+                _copy_access(target, temporary)
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, temporary)
         temporary.replace(target)
-    except OSError as error:
-        raise refusal(os.fspath(path), f"cannot write the file: {error.strerror}") from None
     finally:
         if os.path.lexists(temporary):
             temporary.unlink()
+
+
+def _copy_access(source: Path, target: Path) -> None:
+    """Owner and group as far as this user may give them, and as far as the disk knows of such things."""
+    status = source.stat()
+    for owner in (status.st_uid, -1) if hasattr(os, "chown") else ():
+        with contextlib.suppress(OSError):
+            os.chown(target, owner, status.st_gid)
+    with contextlib.suppress(PermissionError):
+        shutil.copymode(source, target)

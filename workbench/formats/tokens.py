@@ -36,6 +36,11 @@ class Tokenizer:
         self._chunks: dict[str, tuple[str, ...]] = {}
         self._spellings: dict[str, str] = {}
 
+    def forget(self) -> None:
+        """Drop what is remembered of unknown words, of which a stream can bring ever more."""
+        self._chunks.clear()
+        self._spellings.clear()
+
     def knows(self, token: str) -> bool:
         return token in self.lexicon.tokens
 

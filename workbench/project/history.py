@@ -1,7 +1,8 @@
 """Changes that can be undone."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from workbench.grammar.rules import Rule
@@ -17,6 +18,8 @@ class Splice(NamedTuple):
     new: tuple[str, ...]
 
     def apply(self, text: str) -> str:
+        if self.old == self.new:
+            return text
         lines = text.split("\n")
         lines[self.first : self.first + len(self.old)] = self.new
         return "\n".join(lines)
@@ -29,6 +32,8 @@ NO_SPLICE = Splice(0, (), ())
 
 
 def splice_between(old_text: str, new_text: str) -> Splice:
+    if old_text == new_text:
+        return NO_SPLICE
     old, new = old_text.split("\n"), new_text.split("\n")
     shorter = min(len(old), len(new))
     head = next((index for index in range(shorter) if old[index] != new[index]), shorter)
@@ -46,11 +51,29 @@ class Decision:
 
 
 @dataclass(frozen=True)
+class Review:
+    """What the user has said about hypotheses and sentences. A change makes a new one."""
+
+    decisions: tuple[Decision, ...] = ()
+    notes: Mapping[Rule, str] = field(default_factory=dict)  # by hypothesis
+    marks: Mapping[str, Mark] = field(default_factory=dict)  # by `sentence_key`
+
+    @cached_property
+    def rejected(self) -> frozenset[Rule]:
+        return frozenset(decision.hypothesis for decision in self.decisions if not decision.accepted)
+
+    @property
+    def needs_file(self) -> bool:
+        """Whether it holds anything that the grammar's own text does not."""
+        return bool(self.rejected or self.notes or self.marks)
+
+
+@dataclass(frozen=True)
 class Change:
     label: str
-    splice: Splice = NO_SPLICE
-    decisions: tuple[Decision, ...] = ()
-    marks: tuple[tuple[str, Mark | None], ...] = ()  # by `sentence_key`; None takes a mark off
+    splice: Splice
+    before: Review
+    after: Review
 
 
 def sentence_key(tokens: Iterable[str]) -> str:

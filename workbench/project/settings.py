@@ -1,48 +1,67 @@
 """What the window remembers between runs. Losing it loses no work, so trouble with it is passed over."""
 
 import contextlib
-import json
 import os
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import platformdirs
 
-from workbench.formats.text import write_atomically
+from workbench.formats.text import read_text, write_atomically
 from workbench.problems import InputError
+from workbench.project.project import Project
+from workbench.project.record import CorpusEntry, Record, read_record, record_fields
+from workbench.project.sources import GrammarFile
+from workbench.project.stored import Fields, dump_fields, heading, load_fields
 
 VERSION = 1
 MAX_RECENT = 10
 
+# What to open: a project file, or a grammar and its corpora without one.
+Opening = Path | Record
 
-@dataclass(frozen=True)
-class Opening:
-    """What to open, and how."""
 
-    grammar: str
-    corpus: str | None = None
-    tokenized: bool = False
-    encoding: str | None = None
+def opening_of(project: Project) -> Opening:
+    record = project._record
+    return project.path or Record(record.grammar, record.encoding, record.corpora, record.tuning)
+
+
+def opening_with(grammar: str, *corpora: str) -> Opening:
+    return Record(grammar, corpora=tuple(map(CorpusEntry, corpora)))
+
+
+def paths_of(opening: Opening) -> list[Path]:
+    if isinstance(opening, Path):
+        return [opening]
+    return [Path(opening.grammar), *(Path(entry.path) for entry in opening.corpora)]
+
+
+def open_project(opening: Opening) -> Project:
+    if isinstance(opening, Path):
+        return Project.open(opening)
+    return Project._of(GrammarFile.read(opening.grammar, opening.encoding), opening, None)
 
 
 @dataclass
 class Settings:
     recent: list[Opening] = field(default_factory=list)
     view: dict[str, str] = field(default_factory=dict)  # theme and layout
+    # Not a project's setting: opening a file that someone sent must not connect to their machine.
+    scheduler: str = ""
     writable: bool = True  # a newer version's file is left as it is
 
     def remember(self, opening: Opening) -> None:
-        others = [old for old in self.recent if (old.grammar, old.corpus) != (opening.grammar, opening.corpus)]
+        others = [old for old in self.recent if paths_of(old) != paths_of(opening)]
         self.recent = [opening, *others][:MAX_RECENT]
         self.save()
 
     def save(self) -> None:
-        stored = {"version": VERSION, "recent": list(map(asdict, self.recent)), "view": self.view}
+        recent = [{"project": str(each)} if isinstance(each, Path) else record_fields(each) for each in self.recent]
+        stored = heading("settings", VERSION) | {"recent": recent, "view": self.view, "scheduler": self.scheduler}
         with contextlib.suppress(OSError, InputError):
             if self.writable:
                 home().mkdir(parents=True, exist_ok=True)
-                write_atomically(home() / "settings.json", json.dumps(stored, indent=2).encode())
+                write_atomically(home() / "settings.json", dump_fields(stored))
 
 
 def home() -> Path:
@@ -52,15 +71,13 @@ def home() -> Path:
 
 def load_settings() -> Settings:
     try:
-        stored = json.loads((home() / "settings.json").read_bytes())
-        if stored["version"] > VERSION:
-            return Settings(writable=False)
-        view = {key: value for key, value in stored["view"].items() if isinstance(value, str)}
-        return Settings(list(map(_opening, stored["recent"])), view)
-    except (OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError):
-        return Settings()
+        top = load_fields(read_text(home() / "settings.json").text, "settings.json", "settings", VERSION)
+        view = {key: value for key, value in top.part("view").values.items() if isinstance(value, str)}
+        return Settings(list(map(_opening, top.parts("recent"))), view, top.get("scheduler", str) or "")
+    except InputError as error:
+        return Settings(writable=error.problems[0].kind != "version")
 
 
-def _opening(stored: dict[str, Any]) -> Opening:
-    corpus, encoding = (stored[key] and str(stored[key]) for key in ("corpus", "encoding"))
-    return Opening(str(stored["grammar"]), corpus, bool(stored["tokenized"]), encoding)
+def _opening(part: Fields) -> Opening:
+    project = part.get("project", str)
+    return Path(project) if project else read_record(part, Path())

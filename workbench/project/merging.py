@@ -1,0 +1,60 @@
+"""Combining two sets of changes to one original. Where they contradict each other, there is no result."""
+
+import difflib
+from collections.abc import Mapping
+from typing import TypeVar
+
+from workbench.project.history import Review, Splice, splice_between
+from workbench.project.record import Record
+
+T = TypeVar("T")
+Key = TypeVar("Key")
+
+
+class _Contradiction(Exception):
+    pass
+
+
+def merge_texts(base: str, mine: str, theirs: str) -> str | None:
+    """Lines that both sides add in one place are all kept."""
+    splices = sorted({*_splices(base, mine), *_splices(base, theirs)}, key=lambda s: (s.first, len(s.old), s.new))
+    lines, position = base.split("\n"), 0
+    merged: list[str] = []
+    for splice in splices:
+        if splice.first < position:
+            return None
+        merged += [*lines[position : splice.first], *splice.new]
+        position = splice.first + len(splice.old)
+    return "\n".join(merged + lines[position:])
+
+
+def _splices(base: str, text: str) -> list[Splice]:
+    first, old, new = splice_between(base, text)
+    changes = difflib.SequenceMatcher(None, old, new).get_opcodes()
+    return [Splice(first + a, old[a:b], new[c:d]) for kind, a, b, c, d in changes if kind != "equal"]
+
+
+def merge_records(base: Record, mine: Record, theirs: Record) -> Record | None:
+    sides = base, mine, theirs
+    try:
+        decisions = _merged(*({each.hypothesis: each for each in side.review.decisions} for side in sides))
+        notes, marks = _merged(*(s.review.notes for s in sides)), _merged(*(s.review.marks for s in sides))
+        corpora = _merged(*({entry.path: entry for entry in side.corpora} for side in sides))
+        grammar, encoding = _changed(*((side.grammar, side.encoding) for side in sides))
+        tuning = _changed(*(side.tuning for side in sides))
+    except _Contradiction:
+        return None
+    if not notes.keys() <= decisions.keys():  # one side wrote a note on what the other took back
+        return None
+    return Record(grammar, encoding, tuple(corpora.values()), tuning, Review(tuple(decisions.values()), notes, marks))
+
+
+def _changed(base: T, mine: T, theirs: T) -> T:
+    if base not in (mine, theirs) and mine != theirs:
+        raise _Contradiction
+    return theirs if mine == base else mine
+
+
+def _merged(base: Mapping[Key, T], mine: Mapping[Key, T], theirs: Mapping[Key, T]) -> dict[Key, T]:
+    values = {key: _changed(base.get(key), mine.get(key), theirs.get(key)) for key in {**theirs, **mine}}
+    return {key: value for key, value in values.items() if value is not None}
