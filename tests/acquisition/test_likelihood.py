@@ -25,7 +25,14 @@ N -> 'kettle' | 'pot' | 'cup'
 Name -> 'Ada'
 V -> 'boils' | 'fills'
 """
-CORPUS = "the kettle boils\na pot fills the cup\nAda fills the old pot\nmy kettle boils\nAda fills your cup\nmy pot fills a cup\n"
+CORPUS = """\
+the kettle boils
+a pot fills the cup
+Ada fills the old pot
+my kettle boils
+Ada fills your cup
+my pot fills a cup
+"""
 
 
 def test_on_the_demo_the_missing_rules_and_words_fill_the_first_screen(demo_ranking):
@@ -37,7 +44,7 @@ def test_on_the_demo_the_missing_rules_and_words_fill_the_first_screen(demo_rank
 
 def test_it_knows_no_names_and_no_english(demo, demo_ranking):
     def disguise(text):
-        return "".join(chr(ord(c) + 0x3D0) if c.islower() else chr(ord(c) + 0x3CF) if c.isupper() else c for c in text)
+        return "".join(chr(ord(c) + 0x3CF) if c.isalpha() else c for c in text)  # into Cyrillic
 
     def disguised(old):
         rhs = [wb.Word(disguise(old.word))] if old.word else [f"X{name[::-1]}" for name in old.rhs]
