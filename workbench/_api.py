@@ -11,6 +11,7 @@ from workbench.acquisition.ranking import Ranking
 from workbench.acquisition.suggestion import suggest, suggest_steps
 from workbench.formats.cfg import dump_grammar, dumps_grammar, load_grammar, loads_grammar
 from workbench.formats.corpus import load_corpus, loads_corpus, tokenize
+from workbench.formats.corpus_options import CorpusOptions
 from workbench.formats.head_rules import load_head_rules
 from workbench.formats.treebank import Treebank, load_treebank
 from workbench.grammar.corpus import Corpus, Sentence
@@ -22,6 +23,7 @@ from workbench.parsing.coverage import Coverage, check, check_steps
 from workbench.parsing.forest import ScoredTree
 from workbench.parsing.parser import Parse, Parser
 from workbench.problems import InputError, Problem
+from workbench.project.cluster import Cluster
 from workbench.project.project import Project
 from workbench.report import html_report
 from workbench.steps import Progress, finish
@@ -33,9 +35,11 @@ from workbench.training.trellis import Constituent, Trellis
 
 __all__ = [
     "Acquisition",
+    "Cluster",
     "Comparison",
     "Constituent",
     "Corpus",
+    "CorpusOptions",
     "Coverage",
     "Difference",
     "GeneratorOptions",

@@ -1,6 +1,7 @@
 """Long work as an iterator of steps, spread over the cores."""
 
 import os
+from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -49,6 +50,20 @@ def core_count() -> int:
     return os.cpu_count() or 1
 
 
+class RemoteExecutor(Executor, ABC):
+    """An executor on other machines. It is given all batches at once, so that it can send `shared` just once."""
+
+    @abstractmethod
+    def map_batches(
+        self,
+        task: str,
+        function: Callable[[Shared, Sequence[Item]], T],
+        shared: Shared,
+        items: Sequence[Item],
+        size: int,
+    ) -> Steps[list[T]]: ...
+
+
 def map_batches(
     task: str,
     function: Callable[[Shared, Sequence[Item]], T],
@@ -61,6 +76,8 @@ def map_batches(
 
     All parallel work goes through here. Only a few batches are submitted ahead, so cancelling is quick.
     """
+    if isinstance(executor, RemoteExecutor):
+        return (yield from executor.map_batches(task, function, shared, items, batch_size))
     cores = core_count()
     results: list[T] = []
     pending: deque[Future[T]] = deque()

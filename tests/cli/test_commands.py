@@ -82,7 +82,7 @@ def test_suggest(run, ranker):
         ("check c.txt g.cfg", "c.txt:1: error: the file holds no rules"),
         ("suggest g.cfg g.cfg", "g.cfg:1: error: this looks like a grammar"),
         ("suggest g.cfg c.txt --ranker best", "Usage"),
-        ("check g.cfg", "Usage"),
+        ("check g.cfg", "g.cfg:1: error: no corpus is named"),
     ],
 )
 def test_bad_input_exits_with_2(run, arguments, says):

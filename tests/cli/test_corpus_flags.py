@@ -1,14 +1,14 @@
 import typer
 from typer.testing import CliRunner
 
+import workbench as wb
 from workbench.cli import options
-from workbench.cli.inputs import open_corpus
 from workbench.formats.corpus_options import CorpusOptions
 
 
 @options.with_corpus_flags
 def show(corpus: options.CorpusPath, encoding: options.Encoding = None, reading: CorpusOptions = options.AUTOMATIC):
-    print(reading.to_json(), *open_corpus(corpus, None, reading, encoding))
+    print(reading.to_json(), *wb.load_corpus(corpus, options=reading))
 
 
 def invoke(*arguments):

@@ -84,12 +84,16 @@ class User:
         return box
 
     def will_answer(self, *answers):
-        """Answers the next dialogs: with a button's text, or a path. Returns a list that gets what they said."""
+        """Answers the next dialogs: with a button's text, a path, or a function. Returns a list that gets what they said."""
         said, answers, timer = [], list(answers), QTimer(self.window, interval=10)
 
         def answer():
             dialog = QApplication.activeModalWidget()
-            if isinstance(dialog, QMessageBox):
+            if dialog and callable(answers[0]):
+                timer.stop()  # the function may wait for the dialog's own work
+                answers.pop(0)(dialog)
+                timer.start()
+            elif isinstance(dialog, QMessageBox):
                 said.append(dialog.text())
                 text = answers.pop(0)
                 self.click(next(b for b in dialog.buttons() if b.text() == text), wait=False)

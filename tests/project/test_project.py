@@ -1,11 +1,13 @@
 import shutil
+from pathlib import Path
 
 import pytest
 
 import workbench as wb
 from tests.support import DATA, rule
 from workbench.project.history import splice_between
-from workbench.project.settings import Opening, Settings, home, load_settings
+from workbench.project.record import CorpusEntry, Record, Tuning
+from workbench.project.settings import Settings, home, load_settings, opening_with
 
 ORIGINAL = "# el niño\r\nS -> N V\r\nN -> 'tea'\r\nV -> 'cools'\r\n".encode("cp1252")
 
@@ -78,10 +80,14 @@ def test_a_splice_goes_both_ways(old, new):
 def test_settings_of_version_1_are_read():
     home().mkdir()
     shutil.copy(DATA / "settings-1.json", home() / "settings.json")
-    assert load_settings() == Settings([Opening("grammar.cfg", "corpus.txt", True, "cp1252")], {"theme": "Dark"})
+    corpus = CorpusEntry("corpus.txt", wb.CorpusOptions(tokenized=True))
+    recent = [Path("kitchen.workbench"), Record("grammar.cfg", "cp1252", (corpus,), Tuning(ranker="plausibility"))]
+    assert load_settings() == Settings(recent, {"theme": "Dark"}, "tcp://127.0.0.1:8786")
 
 
-@pytest.mark.parametrize("text", ["", "[]", '{"version": 1, "recent": [3], "view": {}}'])
+@pytest.mark.parametrize(
+    "text", ["", "[]", '{"format": "grammar-workbench settings", "version": 1, "recent": [3], "view": {}}']
+)
 def test_damaged_settings_are_passed_over(text):
     home().mkdir()
     (home() / "settings.json").write_text(text)
@@ -90,6 +96,7 @@ def test_damaged_settings_are_passed_over(text):
 
 def test_newer_settings_are_left_alone():
     home().mkdir()
-    (home() / "settings.json").write_text('{"version": 99}')
-    load_settings().remember(Opening("g.cfg"))
-    assert (home() / "settings.json").read_text() == '{"version": 99}'
+    newer = '{"format": "grammar-workbench settings", "version": 99}'
+    (home() / "settings.json").write_text(newer)
+    load_settings().remember(opening_with("g.cfg"))
+    assert (home() / "settings.json").read_text() == newer

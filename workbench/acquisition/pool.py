@@ -134,4 +134,4 @@ def pool_steps(
 
 def _too_long(coverage: Coverage, parse: Parse) -> Problem:
     message = f"no hypotheses: {len(parse.tokens)} words are too many to search under this grammar"
-    return Problem(coverage.corpus.source, parse.sentence.line, message, "warning", "limit")
+    return Problem(parse.sentence.source or coverage.corpus.source, parse.sentence.line, message, "warning", "limit")

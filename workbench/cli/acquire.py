@@ -4,27 +4,36 @@ import typer
 
 import workbench as wb
 from workbench.cli import options
-from workbench.cli.inputs import parse_corpus
-from workbench.cli.output import check_writable, print_json, print_table, run
+from workbench.cli.inputs import connect, open_for_output, parse_corpus, resolve
+from workbench.cli.output import print_json, print_table, run
 from workbench.cli.suggest import describe
+from workbench.formats.corpus_options import CorpusOptions
 from workbench.problems import counted
 
 
+@options.with_corpus_flags
 def acquire(
     grammar: options.GrammarPath,
-    corpus: options.CorpusPath,
     output: options.Output,
+    corpus: options.CorpusPath = None,
     min_sentences: Annotated[int, typer.Option(min=2, help="The fewest sentences that a new rule must repair.")] = 3,
-    tokenized: options.Tokenized = False,
+    reading: CorpusOptions = options.AUTOMATIC,
     json: options.Json = False,
     encoding: options.Encoding = None,
+    scheduler: options.Scheduler = None,
     max_length: options.MaxLength = None,
 ) -> None:
     """Accept the safe hypotheses, round after round."""
-    project = wb.Project(grammar, encoding=encoding)
-    check_writable(output, corpus)
-    before = parse_corpus(grammar, corpus, tokenized, encoding, max_length)
-    result = run(wb.acquire_steps(before, min_sentences=min_sentences))
+    record = resolve(grammar, corpus, reading, max_length)
+    project = open_for_output(grammar, record, output)
+    generator, rejected = record.tuning.options, record.review.rejected
+    with connect(scheduler) as executor:
+        before = parse_corpus(record, executor)
+        result = run(
+            wb.acquire_steps(
+                before, min_sentences=min_sentences, options=generator, rejected=rejected, executor=executor
+            )
+        )
     project.accept_all([hypothesis.rule for hypothesis in result.accepted])
     project.save(output, overwrite=True)
     if json:

@@ -7,33 +7,41 @@ import typer
 
 import workbench as wb
 from workbench.cli import options
-from workbench.cli.inputs import parse_corpus
+from workbench.cli.inputs import Places, connect, parse_corpus, resolve
 from workbench.cli.output import finite, print_json, print_table, say
+from workbench.formats.corpus_options import CorpusOptions
 
 
+@options.with_corpus_flags
 def check(
     grammar: options.GrammarPath,
-    corpus: options.CorpusPath,
-    tokenized: options.Tokenized = False,
+    corpus: options.CorpusPath = None,
+    reading: CorpusOptions = options.AUTOMATIC,
     json: options.Json = False,
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit with 1 if a sentence does not behave as it should.")
     ] = False,
     encoding: options.Encoding = None,
+    scheduler: options.Scheduler = None,
     max_length: options.MaxLength = None,
 ) -> None:
     """Show which sentences parse, in how many ways, and why the others fail."""
-    coverage = parse_corpus(grammar, corpus, tokenized, encoding, max_length)
+    with connect(scheduler) as executor:
+        coverage = parse_corpus(resolve(grammar, corpus, reading, max_length), executor)
+    places = Places(coverage.corpus)
     if json:
-        sentences = [describe(parse) for parse in coverage]
+        sentences = [places.fields(parse.sentence) | describe(parse) for parse in coverage]
         print_json({"total": coverage.total, "parsed": coverage.parsed, "sentences": sentences})
     else:
-        rows = ((p.sentence.line, p.count_text, p.sentence, p.remark) for p in coverage)
-        print_table(("line", "parses", "sentence", "remark"), rows, ">><<")
+        rows = (
+            (places.text(p.sentence), p.count_text, p.sentence, "ignored" if p.sentence.ignored else p.remark)
+            for p in coverage
+        )
+        print_table((places.heading, "parses", "sentence", "remark"), rows, f"{places.align}><<")
         print(f"\n{coverage}")
-    if strict and (wrong := [parse for parse in coverage if not parse.as_expected]):
+    if strict and (wrong := [parse for parse in coverage if not (parse.as_expected or parse.sentence.ignored)]):
         for parse in wrong:
-            say(f"{corpus}:{parse.sentence.line}: {parse.remark}")
+            say(f"{parse.sentence.source}:{parse.sentence.line}: {parse.remark}")
         raise typer.Exit(1)
 
 
@@ -67,4 +75,6 @@ def describe(parse: wb.Parse) -> dict[str, object]:
         }
     if parse.sentence.expected is not None:
         entry |= {"expected": parse.sentence.expected, "as_expected": parse.as_expected}
+    if parse.sentence.ignored:
+        entry["ignored"] = True
     return entry

@@ -7,37 +7,46 @@ import typer
 import workbench as wb
 from workbench.cli import options
 from workbench.cli.check import count_as_json
-from workbench.cli.inputs import open_corpus, open_grammar
-from workbench.cli.output import print_json, print_table, run
+from workbench.cli.inputs import Places, connect, open_corpus, open_grammar, resolve, resolve_grammar
+from workbench.cli.output import print_json, print_table, run, warn
+from workbench.formats.corpus_options import CorpusOptions
 
 
+@options.with_corpus_flags
 def compare(
     old: Annotated[str, typer.Argument(metavar="OLD", help="The grammar before.")],
-    new: Annotated[str, typer.Argument(metavar="NEW", help="The grammar after.")],
-    corpus: options.CorpusPath,
-    tokenized: options.Tokenized = False,
+    new: Annotated[str, typer.Argument(metavar="NEW", help="The grammar after, or a project.")],
+    corpus: options.CorpusPath = None,
+    reading: CorpusOptions = options.AUTOMATIC,
     json: options.Json = False,
     encoding: options.Encoding = None,
+    max_length: options.MaxLength = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Show what a change of grammar gained and lost."""
-    from workbench.acquisition.comparison import TITLES
+    from workbench.acquisition.comparison import TITLES, differences
 
-    before, after = open_grammar(old, encoding), open_grammar(new, encoding)
+    record = resolve(new, corpus, reading, max_length)
+    before, after = open_grammar(resolve_grammar(old, encoding)), open_grammar(record)
     # Both must see the same tokens, so words are split by what either knows.
-    sentences = open_corpus(corpus, wb.Grammar([*after.rules, *before.rules]), tokenized, encoding)
-    found = run(wb.compare_steps(before, after, sentences))
+    sentences = open_corpus(record, wb.Grammar([*after.rules, *before.rules]))
+    parsers = (wb.Parser(grammar, max_length=record.tuning.max_length) for grammar in (before, after))
+    with connect(scheduler) as executor:
+        coverages = [run(wb.check_steps(parser, sentences, executor=executor)) for parser in parsers]
+    warn(coverages[1].warnings)
+    found, places = run(differences(*coverages)), Places(sentences)
     if json:
         totals = {"total": found.new.total, "old_parsed": found.old.parsed, "new_parsed": found.new.parsed}
-        print_json(totals | {kind: [_describe(pair) for pair in getattr(found, kind)] for kind in TITLES})
+        print_json(totals | {kind: [_describe(pair, places) for pair in getattr(found, kind)] for kind in TITLES})
         return
     print(f"before: {found.old}\nafter:  {found.new}")
     for kind, title in TITLES.items():
         if pairs := getattr(found, kind):
             print(f"\n{title}: {len(pairs):,}")
-            rows = ((b.sentence.line, a.count_text, b.count_text, b.sentence) for a, b in pairs)
-            print_table(("line", "before", "after", "sentence"), rows, ">>><")
+            rows = ((places.text(b.sentence), a.count_text, b.count_text, b.sentence) for a, b in pairs)
+            print_table((places.heading, "before", "after", "sentence"), rows, f"{places.align}>><")
 
 
-def _describe(pair: wb.Difference) -> dict[str, object]:
+def _describe(pair: wb.Difference, places: Places) -> dict[str, object]:
     counts = {"old_parses": count_as_json(pair.old), "new_parses": count_as_json(pair.new)}
-    return {"line": pair.new.sentence.line, "tokens": pair.new.tokens} | counts
+    return places.fields(pair.new.sentence) | {"tokens": pair.new.tokens} | counts

@@ -4,7 +4,7 @@ import typer
 
 import workbench as wb
 from workbench.cli import options
-from workbench.cli.inputs import open_grammar
+from workbench.cli.inputs import open_grammar, resolve_grammar
 from workbench.cli.output import print_json, say
 
 _TOLERATED_SHARE = 0.1  # of derivations that may be dropped without a word
@@ -19,7 +19,7 @@ def generate(
     encoding: options.Encoding = None,
 ) -> None:
     """Sample sentences by the grammar's probabilities."""
-    source = wb.SentenceSource(open_grammar(grammar, encoding), seed=seed, max_length=max_length)
+    source = wb.SentenceSource(open_grammar(resolve_grammar(grammar, encoding)), seed=seed, max_length=max_length)
     sentences = (next(source) for _ in range(count))
     if json:
         print_json({"sentences": list(sentences), "dropped": source.dropped})

@@ -5,9 +5,10 @@ import typer
 import workbench as wb
 from workbench import shipped
 from workbench.cli import options
-from workbench.cli.inputs import parse_corpus
+from workbench.cli.inputs import parse_corpus, resolve
 from workbench.cli.output import run, say
 from workbench.cli.suggest import print_ranking
+from workbench.formats.corpus_options import CorpusOptions
 from workbench.gui.display import why_no_window
 
 
@@ -28,24 +29,38 @@ def bare(
         return
     if reason := why_no_window():
         say(f"The window cannot open: {reason}\nHere is the demo as text; `workbench --help` lists the commands.\n")
-        coverage = parse_corpus(str(shipped.DEMO_GRAMMAR), str(shipped.DEMO_CORPUS), False, None, None)
+        coverage = parse_corpus(resolve(str(shipped.DEMO_GRAMMAR), str(shipped.DEMO_CORPUS), options.AUTOMATIC))
         print_ranking(run(wb.suggest_steps(coverage)), 15)
     else:
         _open_window(None)
 
 
+@options.with_corpus_flags
 def gui(
-    grammar: Annotated[str | None, typer.Argument(metavar="[GRAMMAR]")] = None,
+    grammar: Annotated[str | None, typer.Argument(metavar="[GRAMMAR|PROJECT]")] = None,
     corpus: Annotated[str | None, typer.Argument(metavar="[CORPUS]")] = None,
-    tokenized: options.Tokenized = False,
+    reading: CorpusOptions = options.AUTOMATIC,
     encoding: options.Encoding = None,
 ) -> None:
-    """Open the window on a grammar and a corpus."""
-    project = wb.Project(grammar, corpus, tokenized=tokenized, encoding=encoding) if grammar else None
+    """Open the window on a grammar and a corpus, or on a project."""
+    project = _open_project(grammar, corpus, reading) if grammar else None
     if reason := why_no_window():
         say(f"The window cannot open: {reason}\n`workbench check` and `workbench suggest` work without one.")
         raise typer.Exit(2)
     _open_window(project)
+
+
+def _open_project(first: str, corpus: str | None, reading: CorpusOptions) -> "wb.Project":
+    record = resolve(first, corpus, reading)
+    if record.grammar == first:
+        return wb.Project(first, corpus, options=reading)
+    project = wb.Project.open(first)
+    if corpus is not None:
+        project.add_corpus(corpus, reading)
+    elif reading != options.AUTOMATIC:
+        for entry in record.corpora:
+            project.add_corpus(entry.path, entry.options)
+    return project
 
 
 def _open_window(project: "wb.Project | None") -> None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import workbench as wb
 from workbench.cli.options import AUTOMATIC
-from workbench.cli.output import run, warn
+from workbench.cli.output import check_writable, run, warn
 from workbench.formats.corpus_options import CorpusOptions
 from workbench.problems import refusal
 
@@ -43,9 +43,12 @@ def resolve_grammar(path: str, encoding: str | None) -> Record:
     return resolve(path, None, replace(AUTOMATIC, encoding=encoding))
 
 
-def input_paths(first: str, record: Record) -> list[str]:
-    """The files that a new grammar must not replace. The old grammar it may."""
-    return [entry.path for entry in record.corpora] + ([first] if first != record.grammar else [])
+def open_for_output(first: str, record: Record, output: str) -> wb.Project:
+    """The grammar's text, once it is sure that `output` replaces no input but that very text."""
+    project = wb.Project(record.grammar, encoding=record.encoding)
+    inputs = {first, record.grammar} if project._grammar.is_treebank else {first} - {record.grammar}
+    check_writable(output, *inputs, *(entry.path for entry in record.corpora))
+    return project
 
 
 def open_grammar(record: Record) -> wb.Grammar:

@@ -8,14 +8,18 @@ from typing import Annotated, Any
 import typer
 
 from workbench.formats.corpus_options import CorpusOptions
+from workbench.formats.limits import MOST_WORDS
 
-GrammarPath = Annotated[str, typer.Argument(metavar="GRAMMAR", help="A .cfg or .pcfg file.")]
-CorpusPath = Annotated[str, typer.Argument(metavar="CORPUS", help="A file or a folder of sentences.")]
+GrammarPath = Annotated[str, typer.Argument(metavar="GRAMMAR", help="A grammar, a treebank or a project.")]
+CorpusPath = Annotated[
+    str | None, typer.Argument(metavar="[CORPUS]", help="A file or a folder of sentences. A project names its own.")
+]
 Output = Annotated[str, typer.Option("--output", "-o", metavar="OUT", help="The grammar to write.")]
 Tokenized = Annotated[bool, typer.Option("--tokenized", help="One sentence a line, split at white space.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Encoding = Annotated[str | None, typer.Option(help="The encoding of files that are not Unicode.")]
-MaxLength = Annotated[int | None, typer.Option(min=1, help="Skip longer sentences.  [default: 500]")]
+MaxLength = Annotated[int | None, typer.Option(min=1, max=MOST_WORDS, help="Skip longer sentences.  [default: 500]")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Work on the Dask cluster with this scheduler.")]
 
 AUTOMATIC = CorpusOptions()
 

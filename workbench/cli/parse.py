@@ -6,8 +6,9 @@ import typer
 import workbench as wb
 from workbench.cli import options
 from workbench.cli.check import describe
-from workbench.cli.inputs import make_parser, open_grammar
+from workbench.cli.inputs import open_grammar, resolve
 from workbench.cli.output import finite, print_json
+from workbench.formats.corpus_options import CorpusOptions
 
 
 def parse(
@@ -21,8 +22,11 @@ def parse(
     max_length: options.MaxLength = None,
 ) -> None:
     """Show a sentence's best trees, or its best fragments."""
-    parser = make_parser(open_grammar(grammar, encoding), max_length)
-    result = parser.parse(wb.Sentence(wb.tokenize(sentence, parser.grammar, tokenized=tokenized), line=1))
+    reading = CorpusOptions(tokenized=tokenized, encoding=encoding)
+    record = resolve(grammar, None, reading, max_length)
+    parser = wb.Parser(open_grammar(record), max_length=record.tuning.max_length)
+    reading = record.corpora[0].options if record.corpora else reading
+    result = parser.parse(wb.Sentence(wb.tokenize(sentence, parser.grammar, options=reading), line=1))
     best = list(itertools.islice(result.trees(), trees))
     if json:
         listed = [_describe_tree(scored, features and parser.grammar.has_features) for scored in best]

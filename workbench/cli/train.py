@@ -5,8 +5,9 @@ import typer
 
 import workbench as wb
 from workbench.cli import options
-from workbench.cli.inputs import open_corpus, open_grammar
-from workbench.cli.output import check_writable, print_json, print_table, run, say
+from workbench.cli.inputs import connect, open_corpus, open_for_output, open_grammar, open_stream, resolve
+from workbench.cli.output import print_json, print_table, run, say
+from workbench.formats.corpus_options import CorpusOptions
 from workbench.problems import counted
 
 
@@ -24,10 +25,11 @@ class Start(StrEnum):
     random = "random"
 
 
+@options.with_corpus_flags
 def train(
     grammar: options.GrammarPath,
-    corpus: options.CorpusPath,
     output: options.Output,
+    corpus: options.CorpusPath = None,
     method: Method = Method.em,
     iterations: Annotated[int | None, typer.Option(min=0, help="The most to run.")] = None,
     prior: Annotated[float, typer.Option(min=0, help="Added to every count; 0 switches it off.")] = 0.01,
@@ -37,11 +39,14 @@ def train(
     word_classes: Annotated[int, typer.Option(min=0, metavar="N", help="EM: pool words seen under N times.")] = 0,
     tagger: Annotated[bool, typer.Option("--tagger", help="EM: start the words from an HMM tagger.")] = False,
     published: Annotated[bool, typer.Option("--published", help="HOLA: the form in its paper.")] = False,
-    tokenized: options.Tokenized = False,
+    reading: CorpusOptions = options.AUTOMATIC,
     json: options.Json = False,
     encoding: options.Encoding = None,
+    max_length: options.MaxLength = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Fit a grammar's probabilities to a corpus."""
+    record = resolve(grammar, corpus, reading, max_length)
     try:
         settings = wb.TrainingOptions(
             method=method.value,
@@ -53,16 +58,19 @@ def train(
             word_classes=word_classes,
             tagger=tagger,
             published=published,
+            max_length=record.tuning.max_length,
         )
     except ValueError as error:
         raise typer.BadParameter(str(error)) from None
-    project, loaded = wb.Project(grammar, encoding=encoding), open_grammar(grammar, encoding)
-    check_writable(output, corpus)
-    result = run(wb.train_steps(loaded, open_corpus(corpus, loaded, tokenized, encoding), settings))
+    project, loaded = open_for_output(grammar, record, output), open_grammar(record)
+    sentences = open_corpus(record, loaded) if method is Method.em else open_stream(record, loaded)
+    with connect(scheduler) as executor:
+        result = run(wb.train_steps(loaded, sentences, settings, executor=executor))
     project.apply_weights(result.grammar)
     project.save(output, overwrite=True)
     if result.skipped:
-        say(f"{corpus}:1: warning: skipped {counted(result.skipped, 'sentence')} without a parse")
+        cause = f"without a parse, or of more than {settings.max_length:,} words"
+        say(f"{sentences.source}:1: warning: skipped {counted(result.skipped, 'sentence')} {cause}")
     if json:
         keys = "log_likelihood", "skipped", "sentences", "iterations", "held_out", "stopped"
         print_json({"method": method.value} | {key: getattr(result, key) for key in keys})

@@ -17,6 +17,7 @@ from workbench.formats.cfg_syntax import (
 )
 from workbench.formats.fcfg_syntax import FeatureMistake, features_end, has_features, read_categories
 from workbench.formats.text import StrPath, TextFile, clean, read_text, write_atomically
+from workbench.formats.treebank_grammar import holds_trees, read_trees, treebank_grammar
 from workbench.grammar.features import Features
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Rule
@@ -53,8 +54,9 @@ class Statement:
 
 
 def load_grammar(path: StrPath, *, encoding: str | None = None) -> Grammar:
-    """Read a grammar file. Raises InputError with all of its mistakes."""
-    return read_grammar_file(read_text(path, encoding))
+    """Read a grammar file, or the rules that a treebank uses. Raises InputError with all of its mistakes."""
+    file = read_text(path, encoding)
+    return treebank_grammar(read_trees(file)) if holds_trees(file) else read_grammar_file(file)
 
 
 def loads_grammar(text: str, *, source: str = "grammar") -> Grammar:

@@ -7,10 +7,9 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from workbench.formats.fcfg_syntax import BUNDLE_START, FeatureMistake, features_end, read_categories
+from workbench.formats.limits import RULE_NESTING
 from workbench.formats.text import clean
 from workbench.grammar.rules import Element, Group, Repeat, Rule, Word, renamed
-
-MAX_NESTING = 50
 
 ARROW = r"(?:-{1,2}>|={1,2}>|::=|→|⟶|⇒|[–—]>)"
 # What stands between a name and the arrow when the mother has features.
@@ -194,8 +193,9 @@ def _apply_operator(token: Token, levels: list[list[_Alternative]]) -> None:
     if token.text == "|":
         levels[-1].append(_Alternative(token.line))
     elif token.text == "(":
-        if len(levels) > MAX_NESTING:
-            raise Mistake(token.line, f"brackets are nested more than {MAX_NESTING} deep")
+        if len(levels) > 1 and len(levels) - 1 > (limit := RULE_NESTING.value):
+            message = f"brackets are nested more than {limit} deep. To raise the limit, set {RULE_NESTING.variable}"
+            raise Mistake(token.line, message)
         levels.append([_Alternative(token.line)])
     elif token.text == ")":
         if len(levels) == 1:

@@ -13,12 +13,11 @@ from PySide6.QtWidgets import QApplication
 
 from workbench import shipped
 from workbench.gui.dialogs import tell
-from workbench.gui.files import open_project
 from workbench.gui.jobs import wait_for_jobs
 from workbench.gui.window import Window
 from workbench.problems import InputError
 from workbench.project.project import Project
-from workbench.project.settings import Settings, load_settings
+from workbench.project.settings import Settings, load_settings, open_project
 
 
 def make_application() -> QApplication:
@@ -74,9 +73,12 @@ class ErrorHandler:
 def run_window(project: Project | None) -> int:
     app, settings = make_application(), load_settings()
     window = Window(project or last_project(settings), settings)
+    if project and not project.path:
+        window.corpora.preview_guesses(project.corpus_paths)
     sys.excepthook = ErrorHandler(window)
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
     window.show()
+    QTimer.singleShot(0, window.recovery.offer)
     status = app.exec()
     if not wait_for_jobs(1):  # a kernel that is being compiled cannot be interrupted
         os._exit(status)

@@ -1,9 +1,9 @@
 """Questions and messages. What they quote from a user's file is never taken for markup."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMessageBox, QWidget
+from PySide6.QtWidgets import QDialog, QLayout, QMessageBox, QWidget
 
-from workbench.gui.widgets.basics import menu_text
+from workbench.gui.widgets.basics import STRETCH, button, column, label, menu_text, row
 
 
 def ask(parent: QWidget | None, question: str, detail: str, *answers: str, more: str = "") -> str | None:
@@ -18,10 +18,24 @@ def ask(parent: QWidget | None, question: str, detail: str, *answers: str, more:
     box.setDefaultButton(buttons[0])
     box.setEscapeButton(buttons[-1])
     box.exec()
-    chosen = next((a for a, button in zip(answers[:-1], buttons, strict=False) if button is box.clickedButton()), None)
+    chosen = next((a for a, each in zip(answers[:-1], buttons, strict=False) if each is box.clickedButton()), None)
     box.deleteLater()
     return chosen
 
 
 def tell(parent: QWidget | None, message: str, detail: str = "", more: str = "") -> None:
     ask(parent, message, detail, "OK", more=more)
+
+
+def fill_in(parent: QWidget, title: str, explanation: str, fields: QWidget | QLayout) -> bool:
+    """Whether the user confirmed what is now in the fields. They can be read until the event loop goes on."""
+    dialog = QDialog(parent)
+    dialog.setWindowTitle(title)
+    confirm = button("OK", dialog.accept, primary=True)
+    buttons = row(STRETCH, button("Cancel", dialog.reject), confirm)
+    dialog.setLayout(column(label(explanation, wrap=True), fields, buttons, margin=12))
+    dialog.setMinimumWidth(460)
+    confirm.setDefault(True)
+    is_confirmed = dialog.exec() == QDialog.DialogCode.Accepted
+    dialog.deleteLater()
+    return is_confirmed

@@ -26,6 +26,7 @@ from workbench.gui.widgets.basics import (
     split,
 )
 from workbench.gui.widgets.figure_view import FigureView
+from workbench.gui.widgets.file_column import name_files
 from workbench.gui.widgets.table import Cell, Column, Table, marked_tokens
 from workbench.parsing.forest import ScoredTree
 from workbench.parsing.parser import Parse
@@ -103,6 +104,7 @@ class SentencesPage(Page):
         self.subset_button = button("", self._show_all, "Show all sentences again")
         self.subset_button.hide()
         self.table, self.tally = Table("Sentences", _COLUMNS), label(style="muted")
+        name_files(self.table, session, lambda parse: parse.sentence)
         self.trial = line_edit("Try a sentence of your own")
         self.heading, self.verdict, self.caption = (
             label(style="strong", wrap=True),

@@ -1,6 +1,8 @@
 """What the pages share: the open project, its latest analysis, and the links between pages."""
 
+import threading
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
@@ -8,16 +10,18 @@ from PySide6.QtCore import QObject, Signal
 from workbench.acquisition.automatic import Acquisition, acquire_steps
 from workbench.acquisition.options import GeneratorOptions
 from workbench.acquisition.ranking import Ranking
-from workbench.acquisition.suggestion import DEFAULT_RANKER
+from workbench.formats.corpus_options import CorpusOptions
 from workbench.formats.tokens import Tokenizer
 from workbench.grammar.rules import Rule, Word
 from workbench.grammar.trees import Tree
 from workbench.gui.jobs import Lane
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.parser import Parse
-from workbench.project.analysis import Analysis, Inputs, analyse
+from workbench.project.analysis import Analysis, Imported, Inputs, analyse
+from workbench.project.cluster import OptionalCluster
 from workbench.project.history import Decision, Mark, sentence_key
 from workbench.project.project import Project
+from workbench.project.record import Tuning
 
 
 class Session(QObject):
@@ -26,6 +30,8 @@ class Session(QObject):
     opened = Signal()
     settling = Signal()  # a page that holds uncommitted typing must hand it over now
     changed = Signal()  # the project's text, decisions or saved state
+    imported = Signal(object)  # an Imported
+    files_named = Signal()  # the corpus now has several files where it had one, or the reverse
     analysed = Signal()
     ranked = Signal()
     said = Signal(str)
@@ -40,7 +46,8 @@ class Session(QObject):
     def __init__(self, project: Project, parent: QObject) -> None:
         super().__init__(parent)
         self.project = project
-        self.options, self.ranker = GeneratorOptions(), DEFAULT_RANKER
+        self.cluster: OptionalCluster | None = None
+        self.file_names: dict[str, str] = {}
         self.analysis: Analysis | None = None
         self.coverage: Coverage | None = None
         self.ranking: Ranking | None = None
@@ -49,6 +56,20 @@ class Session(QObject):
         self.acquire_lane = Lane(self)
         self._parsed_after: dict[tuple[Decision, ...], int] = {}
         self._ranked_decisions: set[Decision] = set()
+
+    @property
+    def options(self) -> GeneratorOptions:
+        return self.project._tuning.options
+
+    @property
+    def ranker(self) -> str:
+        return self.project._tuning.ranker
+
+    def use_scheduler(self, address: str) -> None:
+        """From the next job on. Without an address, work stays on this computer."""
+        if self.cluster:  # taking leave of a scheduler that has gone takes seconds
+            threading.Thread(target=self.cluster.shutdown, daemon=True).start()
+        self.cluster = OptionalCluster(address) if address else None
 
     def open(self, project: Project) -> None:
         self.project, self.analysis, self.coverage, self.ranking = project, None, None, None
@@ -62,12 +83,12 @@ class Session(QObject):
         """Compute whatever the project's present state needs."""
         decisions = tuple(self.project.decisions)
         self.acquire_lane.cancel()
-        steps = analyse(self._inputs(), self.analysis)
-        self.lane.start(steps, partial(self._take_ranking, decisions), partial(self._take_analysis, decisions))
+        steps = analyse(self._inputs(), self.analysis, self.cluster)
+        self.lane.start(steps, partial(self._take_ranking, decisions), partial(self._take_partial, decisions))
         self.changed.emit()
 
     def _inputs(self) -> Inputs:
-        return Inputs.of(self.project, self.options, self.ranker)
+        return Inputs.of(self.project)
 
     @property
     def is_current(self) -> bool:
@@ -84,17 +105,27 @@ class Session(QObject):
         return analysis.coverage if analysis and analysis.inputs.parse_alike(self._inputs()) else None
 
     def split_words(self, text: str) -> tuple[str, ...]:
-        """A typed sentence, split as the grammar's lexicon has it."""
-        return (self._tokenizer or Tokenizer(None)).split(text)
+        """A typed sentence, split as those of the first corpus are."""
+        options = next((corpus.entry.options for corpus in self.project._corpora), CorpusOptions())
+        return (self._tokenizer or Tokenizer(None)).split(text, options)
 
     @property
     def newly_decided(self) -> list[Rule]:
         """Hypotheses that were decided after the ranking in sight was begun."""
         return [d.hypothesis for d in self.project.decisions if d not in self._ranked_decisions]
 
+    def _take_partial(self, decisions: tuple[Decision, ...], result: Imported | Analysis) -> None:
+        if isinstance(result, Imported):
+            self.imported.emit(result)
+        else:
+            self._take_analysis(decisions, result)
+
     def _take_analysis(self, decisions: tuple[Decision, ...], analysis: Analysis) -> None:
         if analysis.coverage:
             self._parsed_after[decisions] = analysis.coverage.parsed
+            had_names, self.file_names = bool(self.file_names), analysis.file_names
+            if had_names != bool(self.file_names):
+                self.files_named.emit()
         before, known = self.coverage, self.analysis and self.analysis.problems is analysis.problems
         self.analysis, self.coverage = analysis, analysis.coverage or self.coverage
         self._tokenizer = analysis.tokenizer or self._tokenizer
@@ -137,7 +168,7 @@ class Session(QObject):
         """Run the automatic loop, and accept all that it finds as one step. Any other change cancels it."""
         self.settling.emit()
         if coverage := self.current_coverage:
-            steps = acquire_steps(coverage, options=self.options, rejected=self.project.rejected)
+            steps = acquire_steps(coverage, options=self.options, rejected=self.project.rejected, executor=self.cluster)
             self.acquire_lane.start(steps, self._take_acquisition)
         else:
             self.said.emit("The grammar as it stands is not parsed yet")
@@ -173,7 +204,11 @@ class Session(QObject):
             self.change(Project.redo, f"Redone: {change.label}")
 
     def configure(self, options: GeneratorOptions, ranker: str) -> None:
-        self.options, self.ranker = options, ranker
+        self.tune(replace(self.project._tuning, options=options, ranker=ranker))
+
+    def tune(self, tuning: Tuning) -> None:
+        self.settling.emit()
+        self.project._tuning = tuning
         self.refresh()
 
     def follow(self, target: object) -> None:

@@ -83,10 +83,10 @@ class Banner(QWidget):
         self.hide()
         session.opened.connect(self._dismissed.clear)
         for signal in session.analysed, session.ranked, session.changed:
-            signal.connect(self._update)
-        session.lane.cancelled.connect(self._update)
+            signal.connect(self.update_notice)
+        session.lane.cancelled.connect(self.update_notice)
 
-    def _update(self) -> None:
+    def update_notice(self) -> None:
         text, action = self._notice()
         self.text.setText(text)
         self.action.setText(action)
@@ -107,6 +107,8 @@ class Banner(QWidget):
         )
         limits = session.ranking.warnings if session.ranking is not None else ()
         notes = [str(problem) for problem in [*guesses, *(analysis.corpus_problems if analysis else ()), *limits]]
+        if failure := session.cluster and session.cluster.failure:
+            notes.insert(0, f"Working on this computer instead of {failure.source}: {failure.message}")
         notes = [note for note in notes if note not in self._dismissed]
         self._notes = notes
         return (notes[0] + (f" (and {len(notes) - 1:,} more)" if notes[1:] else ""), "Dismiss") if notes else ("", "")
@@ -118,4 +120,4 @@ class Banner(QWidget):
             self.session.go_grammar.emit(self.session.analysis.problems[0].line)
         else:
             self._dismissed.update(self._notes[:1] if len(self._notes) <= 3 else self._notes)
-            self._update()
+            self.update_notice()

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QTabBar
 
 from workbench import shipped
 from workbench.gui import theme
+from workbench.gui.corpora import Corpora
 from workbench.gui.dialogs import tell
 from workbench.gui.exporting import Exporter
 from workbench.gui.files import Files
@@ -26,11 +27,14 @@ from workbench.gui.jobs import Lane
 from workbench.gui.language_model import LanguageModelPage
 from workbench.gui.lessons import LessonsPage
 from workbench.gui.page import Page
+from workbench.gui.preferences import choose_cluster, choose_limits
+from workbench.gui.recovery import Recovery
 from workbench.gui.sentences import SentencesPage
 from workbench.gui.session import Session
 from workbench.gui.status import Banner, CoverageMeter, StatusBar
 from workbench.gui.training.page import TrainingPage
 from workbench.gui.training.trellis_page import TrellisPage
+from workbench.gui.watcher import Watcher
 from workbench.gui.widgets.basics import STRETCH, Command, add_commands, column, menu_text, named, panel, row
 from workbench.gui.widgets.figure_view import zoom_commands
 from workbench.project.project import Project
@@ -45,7 +49,10 @@ class Window(QMainWindow):
         self.settings = settings
         theme.apply_theme(self, settings.view.get("theme", "System"))
         self.session = session = Session(project, self)
-        self.files = Files(self, session, settings)
+        session.use_scheduler(settings.scheduler)
+        self.corpora, self.watcher = Corpora(self, session), Watcher(self, session)
+        self.files = Files(self, session, settings, self.corpora, self.watcher)
+        self.recovery = Recovery(self, session, self.files)
         self.hypotheses, self.sentences = HypothesesPage(session), SentencesPage(session)
         self.grammar, self.training, self.trellis = GrammarPage(session), TrainingPage(session), TrellisPage(session)
         self.language_model, self.lessons = LanguageModelPage(session), LessonsPage(session)
@@ -71,6 +78,7 @@ class Window(QMainWindow):
         for lane in self.language_model.lane, self.lessons.lane, self.exporter.lane:
             self.status.watch(lane)
         self.status.watch(self.grammar.compare.lane)
+        self.training.lane.progressed.connect(lambda progress: None if progress else self.banner.update_notice())
         self.tabs.currentChanged.connect(self._turn_to)
         session.changed.connect(self._show_state)
         session.said.connect(self.status.message.setText)
@@ -97,13 +105,14 @@ class Window(QMainWindow):
         bar, files, session = self.menuBar(), self.files, self.session
         menu = bar.addMenu("&File")
         add_commands(menu, [Command("&Open…", files.choose, (_Key.Open,))])
-        add_commands(menu, [Command("Open &Corpus…", files.choose_corpus, ("Ctrl+Shift+O",))])
         self.recent_menu = menu.addMenu("Open &Recent")
         self.recent_menu.aboutToShow.connect(lambda: files.fill_recent(self.recent_menu))
         files.fill_examples(menu.addMenu("Open an &Example"))
+        add_commands(menu, [None, *self.corpora.commands()])
         saving = [
             Command("&Save", files.save, (_Key.Save,)),
-            Command("Save &As…", files.save_as, ("Ctrl+Shift+S",)),
+            Command("Save the Grammar &As…", files.save_as, ("Ctrl+Shift+S",)),
+            Command("Save the &Project As…", files.save_project_as),
         ]
         add_commands(menu, [None, *saving, None])
         self.export_menu = menu.addMenu("E&xport")
@@ -135,8 +144,17 @@ class Window(QMainWindow):
             Command("&Find", lambda: self.page.start_search(), (_Key.Find,)),
             None,
             Command("&Cancel the Running Job", self.status.cancel, ("Ctrl+.",)),
-            Command("Compute &Again", session.refresh, ("F5",)),
+            Command("Compute &Again", self._compute_again, ("F5",)),
+            None,
+            Command("&Limits…", partial(choose_limits, self, session)),
+            Command("Clu&ster…", partial(choose_cluster, self, session, self.settings)),
         ]
+
+    def _compute_again(self) -> None:
+        if self.session.cluster and self.session.cluster.failure:
+            self.session.use_scheduler(self.settings.scheduler)
+        self.watcher.look()
+        self.session.refresh()
 
     def _view_commands(self) -> list[Command | None]:
         pages = enumerate(self.pages, 1)
@@ -175,7 +193,8 @@ class Window(QMainWindow):
 
     def _show_state(self) -> None:
         project = self.session.project
-        names = " · ".join(path.name for path in (project.grammar_path, project.corpus_path) if path)
+        paths = [project.path, project.grammar_path] if project.path else [project.grammar_path, *project.corpus_paths]
+        names = " · ".join(path.name for path in paths[:3]) + " · …" * (len(paths) > 3)
         self.setWindowTitle(f"{names.replace('[*]', '[*][*]')}[*] – Grammar Workbench")
         self.setWindowModified(project.is_modified)
 
@@ -222,4 +241,7 @@ class Window(QMainWindow):
             return
         for lane in self.findChildren(Lane):
             lane.cancel()
+        self.watcher.stop()
+        self.recovery.close()
+        self.session.use_scheduler("")
         self._store_layout()

@@ -44,9 +44,11 @@ class Coverage:
     def warnings(self) -> tuple[Problem, ...]:
         """One for each sentence that was skipped."""
         return tuple(
-            Problem(self.corpus.source, parse.sentence.line, f"skipped: {parse.skipped}", "warning", "limit")
-            for parse in self.parses
-            if parse.skipped
+            Problem(
+                p.sentence.source or self.corpus.source, p.sentence.line, f"skipped: {p.skipped}", "warning", "limit"
+            )
+            for p in self.parses
+            if p.skipped
         )
 
     @cached_property

@@ -1,8 +1,8 @@
 """A project's corpora as one, with its marks on their sentences."""
 
-import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from pathlib import Path
 
 from workbench.formats.corpus_stream import CorpusStream
@@ -53,5 +53,6 @@ def file_names(corpus: Corpus) -> dict[str, str]:
     if sources <= {corpus.source}:
         return {}
     parts = {source: Path(source).absolute().parts for source in sources}
-    shared = len(os.path.commonprefix([each[:-1] for each in parts.values()]))
+    levels = zip(*(each[:-1] for each in parts.values()), strict=False)
+    shared = sum(1 for _ in takewhile(lambda names: len(set(names)) == 1, levels))
     return {source: Path(*each[shared:]).as_posix() for source, each in parts.items()}

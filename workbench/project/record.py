@@ -169,6 +169,8 @@ def _rule_value(rule: Rule) -> object:
     with contextlib.suppress(Mistake):
         if read_rule_line(text) == [rule]:
             return text
+        if read_rule_line(text, features=True) == [rule]:  # S/NP is a name in one grammar, and has a gap in another
+            return {"features": text}
     return [rule.lhs, *([symbol.text] if isinstance(symbol, Word) else symbol for symbol in rule.symbols())]
 
 
@@ -176,6 +178,8 @@ def _read_rule(value: object, part: Fields) -> Rule:
     try:
         match value:
             case str() if len(rules := read_rule_line(value)) == 1:
+                return rules[0]
+            case Fields() if len(rules := read_rule_line(value.need("features", str), features=True)) == 1:
                 return rules[0]
             case [str() as lhs, *rhs]:
                 return Rule(lhs, tuple(_read_symbol(symbol, part) for symbol in rhs))

@@ -13,7 +13,6 @@ from workbench.grammar.corpus import Sentence
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.parameters import Parameters, Vector
 from workbench.parsing.expectation import Expectation, Expected
-from workbench.parsing.parser import MAX_LENGTH
 from workbench.parsing.productions import Productions
 from workbench.parsing.tables import Tables
 from workbench.steps import Progress, Steps, finish, map_batches
@@ -86,7 +85,7 @@ class Learner(ABC):
 
     def observe_steps(self, sentences: Sentences) -> Steps[None]:
         for chunk in chunks(map(tokens_of, sentences), CHUNK):
-            usable = yield from self._take([tokens for tokens in chunk if len(tokens) <= MAX_LENGTH])
+            usable = yield from self._take([tokens for tokens in chunk if len(tokens) <= self.options.max_length])
             self.observed += usable
             self.skipped += len(chunk) - usable
             yield Progress("Reading the sentences", self.observed + self.skipped)

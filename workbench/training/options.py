@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from workbench.parsing.parser import MAX_LENGTH
+
 METHODS = ("em", "online-em", "hola", "span", "prespan")
 STARTS = ("grammar", "uniform", "random")
 
@@ -21,6 +23,7 @@ class TrainingOptions:
     published: for HOLA, count over all parses and keep the start, as its paper does.
     sample_size: the strings that HOLA, SPAN and PRESPAN generate in each iteration.
     tolerance: EM has converged when the log-likelihood changes by less than this share.
+    max_length: sentences of more words are skipped.
     """
 
     method: str = "em"
@@ -34,6 +37,7 @@ class TrainingOptions:
     published: bool = False
     sample_size: int = 100
     tolerance: float = 1e-6
+    max_length: int = MAX_LENGTH
 
     def __post_init__(self) -> None:
         for holds, complaint in (

@@ -11,7 +11,6 @@ from workbench.grammar.corpus import Sentence
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.parameters import Parameters, Vector
 from workbench.parsing.jit import Floats
-from workbench.parsing.parser import MAX_LENGTH
 from workbench.problems import counted, refusal
 from workbench.steps import Progress, Steps, finish
 from workbench.training.em import BatchEM, OnlineEM
@@ -106,7 +105,7 @@ class _Run:
         model, total, parsed, read = self.learner._model, 0.0, 0, 0
         expectation = model.weighed(self.learner._values)
         for chunk in chunks(map(tokens_of, sentences), CHUNK):
-            short = [tokens for tokens in chunk if len(tokens) <= MAX_LENGTH]
+            short = [tokens for tokens in chunk if len(tokens) <= self.options.max_length]
             found = yield from model.expect("Measuring the likelihood", expectation, short, count=False)
             log_likelihood, count = finite_sum(found.log_totals)
             total, parsed, read = total + log_likelihood, parsed + count, read + len(chunk)

@@ -16,6 +16,7 @@ from workbench.gui.jobs import Lane
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import ElidedLabel, column, named, panel, split
 from workbench.gui.widgets.figure_view import FigureView
+from workbench.gui.widgets.file_column import name_files
 from workbench.gui.widgets.table import Cell, Column, Table, marked_tokens
 
 _SENTENCE_COLUMNS = [
@@ -52,6 +53,7 @@ class Evidence(QWidget):
         self.heading, self.summary, self.effect = ElidedLabel("title"), ElidedLabel(), ElidedLabel("muted")
         self.impact, self.progress = ImpactPane(session), ProgressPane(session)
         self.sentences = Table("Sentences that the hypothesis repairs", _SENTENCE_COLUMNS)
+        name_files(self.sentences, session, lambda instance: instance.parse.sentence)
         self.rivals = Table("Rival hypotheses", _RIVAL_COLUMNS)
         self.tree, self.companions, self.graph = (
             FigureView("Repaired tree"),

@@ -99,6 +99,7 @@ class HypothesesPage(Page):
             Command("&Accept", self.accept, ("A",)),
             Command("&Edit, Then Accept", self.edit, ("E",)),
             Command("&Reject", self.reject, ("R",)),
+            Command("Write a N&ote on the Decision…", evidence.progress.write_note, ("O",)),
             Command("Select the New &Words", self.select_new_words, ("W",)),
             Command("Accept All &Safe Hypotheses", self.session.acquire, ("Ctrl+Shift+A",)),
             Command("Show or Hide the &Variants", self.unfold, ("V",)),

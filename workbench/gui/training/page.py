@@ -1,5 +1,7 @@
 """The Training page: methods side by side on the grammar as it now stands."""
 
+from dataclasses import replace
+
 from PySide6.QtWidgets import QLineEdit
 
 from workbench.formats.cfg_weights import with_weights
@@ -75,7 +77,8 @@ class TrainingPage(Page):
             waiting = self.session.why_empty() or "The grammar has changed, and is not parsed yet."
             self.note.setText(waiting if entrants else "Choose at least one method.")
             return None
-        self.race = Race(coverage.parser.grammar, coverage.corpus, entrants)
+        entrants = {name: replace(each, max_length=coverage.parser.max_length) for name, each in entrants.items()}
+        self.race = Race(coverage.parser.grammar, coverage.corpus, entrants, self.session.cluster)
         return self.race
 
     def run_or_pause(self) -> None:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from concurrent.futures import Executor
 
 from workbench.grammar.corpus import Corpus
 from workbench.grammar.grammar import Grammar
@@ -17,12 +18,17 @@ _REPORT_SECONDS = 0.3
 class Race:
     """It outlives the jobs that drive it: to pause is to cancel the job, and to go on is to start another."""
 
-    def __init__(self, grammar: Grammar, corpus: Corpus, entrants: dict[str, TrainingOptions]) -> None:
+    def __init__(
+        self, grammar: Grammar, corpus: Corpus, entrants: dict[str, TrainingOptions], executor: Executor | None = None
+    ) -> None:
         self.grammar = grammar
         self.results: dict[str, Training] = {}
         self.failures: dict[str, str] = {}
         self.names = list(entrants)
-        self._runs = {name: train_steps(grammar, corpus, options) for name, options in entrants.items()}
+        self._runs = {
+            name: train_steps(grammar, corpus, options, executor=executor if options.method == "em" else None)
+            for name, options in entrants.items()
+        }
 
     @property
     def is_over(self) -> bool:

@@ -8,6 +8,7 @@ from workbench.acquisition.comparison import TITLES, Comparison, Difference
 from workbench.acquisition.impact import Impact
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import column, split
+from workbench.gui.widgets.file_column import name_files
 from workbench.gui.widgets.table import Cell, Column, Table
 
 _HARMFUL = ("lost", "bad_let_in")
@@ -52,6 +53,7 @@ class Differences(QWidget):
             column(split(f"differences {vertical}", (self.kinds, 2), (self.sentences, 4), vertical=vertical))
         )
         self.kinds.chosen.connect(lambda kind: self.sentences.set_rows(kind.rows if kind else (), None))
+        name_files(self.sentences, session, lambda row: row.new.sentence if isinstance(row, Difference) else None)
         self.kinds.opened.connect(self._open_all)
         self.sentences.opened.connect(self._open_one)
 
