@@ -34,3 +34,6 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(2)
+    except MemoryError:
+        print("error: out of memory. Lower --max-length or --graph-size, or split the corpus", file=sys.stderr)
+        sys.exit(2)

@@ -135,12 +135,14 @@ class Cluster(RemoteExecutor):
 
     def _result(self, future: Any) -> bytes | None:
         """None while it is not ready. Nothing here waits without an end."""
+
+        async def fetch() -> Any:
+            return await self._client.gather(future, asynchronous=True)
+
         self._check()
         try:
             future.exception(timeout=_POLL_SECONDS)
-            data: bytes = self._client.sync(
-                self._client.gather, future, asynchronous=True, callback_timeout=6 * self.timeout
-            )
+            data: bytes = self._client.sync(fetch, callback_timeout=6 * self.timeout)
         except TimeoutError:
             return None
         return data

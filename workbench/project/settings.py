@@ -51,7 +51,8 @@ class Settings:
     writable: bool = True  # a newer version's file is left as it is
 
     def remember(self, opening: Opening) -> None:
-        others = [old for old in self.recent if paths_of(old) != paths_of(opening)]
+        paths = paths_of(opening)  # the grammar alone was only a step on the way to this
+        others = [old for old in self.recent if paths_of(old) not in (paths, paths[:1])]
         self.recent = [opening, *others][:MAX_RECENT]
         self.save()
 

@@ -1,0 +1,80 @@
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import workbench as wb
+from tests.support import DATA, rule
+from workbench.cli import inputs
+from workbench.formats import corpus_stream
+
+
+@pytest.fixture
+def project(run):
+    Path("d.csv").write_text("a,b\nx y,tea boils\nx y,cools tea\n")
+    project = wb.Project("g.cfg", "c.txt")
+    project.add_corpus("d.csv", wb.CorpusOptions(column="b"))
+    project.reject(rule("V -> 'brews'"))
+    project.mark(["cools", "tea"], "bad")
+    project.save_project("p.workbench")
+    return project
+
+
+def test_commands_honour_a_projects_corpora_marks_and_rejections(run, project):
+    sentences = run("check", "p.workbench", "--json").json["sentences"]
+    assert [(Path(s["file"]).name, s["line"]) for s in sentences[1:3]] == [("c.txt", 2), ("d.csv", 2)]
+    assert (sentences[3]["expected"], sentences[3]["as_expected"]) == (False, True)
+    texts = [each["text"] for each in run("suggest", "p.workbench", "--json").json["hypotheses"]]
+    assert ("V -> 'boils'" in texts, "V -> 'brews'" in texts) == (True, False)
+    before = Path("p.workbench").read_bytes()
+    assert run("acquire", "p.workbench", "-o", "new.cfg").status == 0
+    assert "V -> 'brews'" not in Path("new.cfg").read_text()
+    assert len(run("compare", "new.cfg", "p.workbench", "--json").json["lost"]) == 1
+    assert run("train", "p.workbench", "-o", "new.cfg", "--json").json["skipped"] == 2
+    assert [run(*line.split()).status for line in ("lint p.workbench", "parse p.workbench tea")] == [0, 0]
+    assert Path("p.workbench").read_bytes() == before
+
+
+def test_settings_hold_unless_a_flag_overrides_them(run, project):
+    project._tuning = replace(project._tuning, max_length=1)
+    project.save()
+    assert run("check", "p.workbench", "--json").json["parsed"] == 0
+    assert run("check", "p.workbench", "--json", "--max-length", 9).json["parsed"] == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "says"),
+    [
+        ("check g.cfg p.workbench", "this is a project, not a corpus"),
+        ("train p.workbench -o p.workbench", "would replace this input"),
+        ("acquire p.workbench -o d.csv", "would replace this input"),
+        ("train tiny.mrg c.txt -o tiny.mrg", "would replace this input"),
+    ],
+)
+def test_files_in_the_wrong_place_stay_intact(run, project, line, says):
+    shutil.copy(DATA / "tiny.mrg", ".")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    result = run(*line.split())
+    assert (result.status, says in result.err) == (2, True)
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_a_folders_sentences_are_named_by_file(run):
+    Path("texts/sub").mkdir(parents=True)
+    Path("texts/a.txt").write_text("tea cools\n")
+    Path("texts/sub/a.txt").write_text("\ntea brews\n")
+    result = run("check", "g.cfg", "texts", "--strict")
+    assert ("\nsub/a.txt:2 " in result.out, result.err) == (True, "texts/sub/a.txt:2: unknown: brews\n")
+    assert "lines sub/a.txt:2" in run("suggest", "g.cfg", "texts").out
+    best = run("suggest", "g.cfg", "texts", "--json").json["hypotheses"][0]
+    assert best["places"] == [{"file": "texts/sub/a.txt", "line": 2}]
+
+
+def test_online_training_streams_with_the_same_result(run, monkeypatch):
+    line = "train", "g.cfg", "c.txt", "--method", "online-em", "--iterations", 2, "--json", "-o"
+    loaded = run(*line, "loaded.cfg", c_txt="Tea cools.\ntea steams\ntea cools\n*tea steams\n" * 20)
+    monkeypatch.setattr(corpus_stream, "_LEAST_SIZE", 10)
+    monkeypatch.setattr(inputs.wb, "load_corpus", None, raising=False)
+    assert run(*line, "streamed.cfg") == loaded
+    assert Path("streamed.cfg").read_text() == Path("loaded.cfg").read_text()
