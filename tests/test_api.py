@@ -47,7 +47,18 @@ def assigned(kind):
 
 # The other classes are results, whose constructors are not public.
 MADE_BY_USERS = {
-    *("Corpus", "CorpusOptions", "GeneratorOptions", "Grammar", "Group", "Parser", "Project", "Pruning", "Repeat"),
+    *(
+        "Cluster",
+        "Corpus",
+        "CorpusOptions",
+        "GeneratorOptions",
+        "Grammar",
+        "Group",
+        "Parser",
+        "Project",
+        "Pruning",
+        "Repeat",
+    ),
     *("Rule", "Sentence", "SentenceSource", "TrainingOptions", "Tree", "Trellis", "Word"),
 }
 

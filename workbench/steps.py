@@ -54,7 +54,7 @@ class RemoteExecutor(Executor, ABC):
     """An executor on other machines. It is given all batches at once, so that it can send `shared` just once."""
 
     @abstractmethod
-    def map_batches(
+    def _map_batches(
         self,
         task: str,
         function: Callable[[Shared, Sequence[Item]], T],
@@ -77,7 +77,7 @@ def map_batches(
     All parallel work goes through here. Only a few batches are submitted ahead, so cancelling is quick.
     """
     if isinstance(executor, RemoteExecutor):
-        return (yield from executor.map_batches(task, function, shared, items, batch_size))
+        return (yield from executor._map_batches(task, function, shared, items, batch_size))
     cores = core_count()
     results: list[T] = []
     pending: deque[Future[T]] = deque()

@@ -44,6 +44,7 @@ def test_results_equal_the_local_ones(cluster, demo, demo_ranking):
     grammar, options = demo.parser.grammar, wb.TrainingOptions(iterations=2)
     coverage = wb.check(demo.parser, demo.corpus, executor=cluster)
     assert summary(coverage) == summary(demo)
+    assert cluster.submit(os.getpid).result(60) != os.getpid()
     assert wb.suggest(coverage, executor=cluster)[:50] == demo_ranking[:50]
     remote, local = (wb.train(grammar, demo.corpus, options, executor=each) for each in (cluster, None))
     assert (remote.log_likelihood, remote.grammar.probabilities) == (local.log_likelihood, local.grammar.probabilities)

@@ -9,6 +9,7 @@ import warnings
 import weakref
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -39,7 +40,7 @@ class Cluster(RemoteExecutor):
     """
 
     def __init__(self, address: str, *, timeout: float = 10) -> None:
-        self.address, self.timeout = address, timeout
+        self._address, self._timeout = address, timeout
         self._client: Any = None
         self._lock = threading.RLock()
         self._is_closed = False
@@ -48,6 +49,11 @@ class Cluster(RemoteExecutor):
         self._values: weakref.WeakValueDictionary[str, object] = weakref.WeakValueDictionary()
         self._slots, self._heard, self._staffed = 1, 0.0, 0.0
 
+    def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
+        with self._explained():
+            future: Future[T] = self._connect().get_executor(pure=False).submit(fn, *args, **kwargs)
+        return future
+
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         """Disconnect. The cluster itself goes on."""
         self._is_closed, client, self._client = True, self._client, None
@@ -55,7 +61,7 @@ class Cluster(RemoteExecutor):
             with contextlib.suppress(Exception):  # a scheduler that has gone needs no farewell
                 client.close(timeout=2)
 
-    def map_batches(
+    def _map_batches(
         self,
         task: str,
         function: Callable[[Shared, Sequence[Item]], T],
@@ -103,12 +109,12 @@ class Cluster(RemoteExecutor):
             from distributed import Client
         except ImportError:
             raise self._failure("a cluster needs Dask: pip install 'grammar-workbench[cluster]'") from None
-        if not self.address.strip():  # Dask would start a cluster of its own
+        if not self._address.strip():  # Dask would start a cluster of its own
             raise self._failure("the scheduler's address is empty")
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # its failures get messages of ours
         warnings.filterwarnings("ignore", "Sending large graph")
         try:
-            return Client(self.address.strip(), timeout=self.timeout, set_as_default=False)
+            return Client(self._address.strip(), timeout=self._timeout, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
             raise self._failure(f"cannot reach a scheduler at this address: {_first_line(error)}") from None
 
@@ -142,7 +148,7 @@ class Cluster(RemoteExecutor):
         self._check()
         try:
             future.exception(timeout=_POLL_SECONDS)
-            data: bytes = self._client.sync(fetch, callback_timeout=6 * self.timeout)
+            data: bytes = self._client.sync(fetch, callback_timeout=6 * self._timeout)
         except TimeoutError:
             return None
         return data
@@ -151,13 +157,13 @@ class Cluster(RemoteExecutor):
         client = self._client
         if client.status != "running":
             raise ConnectionError
-        if time.monotonic() - self._heard > min(1, self.timeout / 2):
-            threads = client.sync(client.scheduler.ncores, callback_timeout=self.timeout)
+        if time.monotonic() - self._heard > min(1, self._timeout / 2):
+            threads = client.sync(client.scheduler.ncores, callback_timeout=self._timeout)
             self._heard, self._slots = time.monotonic(), max(sum(threads.values()), 1)
             if threads:
                 self._staffed = self._heard
-            elif self._heard - self._staffed > self.timeout:
-                raise self._failure(f"the scheduler has no workers. Start one with `dask worker {self.address}`")
+            elif self._heard - self._staffed > self._timeout:
+                raise self._failure(f"the scheduler has no workers. Start one with `dask worker {self._address}`")
 
     @contextlib.contextmanager
     def _explained(self) -> Iterator[None]:
@@ -172,12 +178,12 @@ class Cluster(RemoteExecutor):
 
     def _answers(self) -> bool:
         with contextlib.suppress(Exception):
-            self._client.sync(self._client.scheduler.ncores, callback_timeout=min(2, self.timeout))
+            self._client.sync(self._client.scheduler.ncores, callback_timeout=min(2, self._timeout))
             return bool(self._client.status == "running")
         return False
 
     def _failure(self, message: str) -> InputError:
-        return InputError([Problem(self.address, 1, message, kind="cluster")])
+        return InputError([Problem(self._address, 1, message, kind="cluster")])
 
 
 class OptionalCluster(Cluster):
@@ -185,7 +191,7 @@ class OptionalCluster(Cluster):
 
     failure: Problem | None = None
 
-    def map_batches(
+    def _map_batches(
         self,
         task: str,
         function: Callable[[Shared, Sequence[Item]], T],
@@ -195,7 +201,7 @@ class OptionalCluster(Cluster):
     ) -> Steps[list[T]]:
         if self.failure is None:
             try:
-                return (yield from super().map_batches(task, function, shared, items, size))
+                return (yield from super()._map_batches(task, function, shared, items, size))
             except InputError as error:
                 self.failure = error.problems[0]
                 self.shutdown()
