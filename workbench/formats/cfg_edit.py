@@ -6,14 +6,20 @@ other lines hold mistakes.
 
 import contextlib
 import math
-from collections.abc import Iterator
+import re
+from collections.abc import Container, Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from workbench.formats.cfg import Statement, defined_odd_names, statements
 from workbench.formats.cfg_syntax import HEAD, Mistake
 from workbench.formats.text import clean
 from workbench.grammar.grammar import SUM_TOLERANCE, Grammar
 from workbench.grammar.rules import Rule
+
+_PLAIN_ENTRY = re.compile(
+    r"""[ \t]*(\w+) +-> +(?:'([^'\\\s]+)'|"([^"\\\s]+)")(?: +\[([0-9]{1,20}(?:\.[0-9]+)?)\])? *"""
+)
 
 
 def new_weight(weights: list[float | None], weighted_grammar: bool) -> float | None:
@@ -46,13 +52,14 @@ def add_rule(text: str, rule: Rule) -> tuple[str, Rule] | None:
     None if the text has the rule already.
     """
     lines = text.split("\n")
-    relatives = list(_statements_of(rule.lhs, lines))
+    passed = _other_words(rule, lines)
+    relatives = list(_statements_of(rule.lhs, lines, passed))
     rules = [(statement, old) for statement in relatives for old in _rules_of(statement)]
     if any(old == rule for _, old in rules):
         return None
     if rule.weight is None:
         weighted = not rules and _is_weighted(lines)
-        rule = replace(rule, weight=new_weight([old.weight for _, old in rules], weighted))
+        rule = replace(rule, weight=new_weight([*passed.values(), *(old.weight for _, old in rules)], weighted))
     alike = [statement for statement, old in rules if (old.word is None) == (rule.word is None)]
     index, indent = _place(lines, next(reversed(alike or relatives), None))
     if index and lines[index - 1].rstrip().endswith("\\"):  # a dangling backslash would swallow the new line
@@ -62,9 +69,21 @@ def add_rule(text: str, rule: Rule) -> tuple[str, Rule] | None:
     return "\n".join(lines), replace(rule, line=index + 1)
 
 
-def _statements_of(category: str, lines: list[str]) -> Iterator[Statement]:
+def _other_words(rule: Rule, lines: list[str]) -> dict[int, float | None]:
+    """By index, the weights of the category's plain entries that need no more reading: a lexicon has very many."""
+    weights, word, lhs = {}, rule.word, rule.lhs
+    for index, (line, following) in enumerate(pairwise(lines)):
+        entry = lhs in line and following[:1].isalpha() and _PLAIN_ENTRY.fullmatch(clean(line))
+        if entry and entry[1] == lhs and (entry[2] or entry[3]) != word:
+            weights[index] = float(entry[4]) if entry[4] else None
+    if weights:
+        weights.popitem()  # a new word may go after it
+    return weights
+
+
+def _statements_of(category: str, lines: list[str], passed: Container[int]) -> Iterator[Statement]:
     for index, line in enumerate(lines):
-        if not clean(line).lstrip().startswith(category):
+        if index in passed or not clean(line).lstrip().startswith(category):
             continue
         head = HEAD.match(clean(line))
         if head and (head[1] or head[2]) == category:

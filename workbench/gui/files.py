@@ -109,6 +109,9 @@ class Files(QObject):
         self.watcher.look()
         project = self.session.project
         is_kept = shipped.is_shipped(project.grammar_path) or project._grammar.is_treebank
+        if not project.is_modified and (project.path or not is_kept):
+            self.session.said.emit("There is nothing to save")
+            return True
         if is_kept and (project._grammar_is_modified or not project.is_modified):
             is_saved = self._choose_grammar_file()
         else:
