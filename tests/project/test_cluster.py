@@ -4,7 +4,6 @@ import signal
 import pytest
 
 import workbench as wb
-from tests.support import DATA
 from workbench import shipped
 from workbench.cli import main
 from workbench.project import cluster as cluster_module
@@ -51,9 +50,11 @@ def test_results_equal_the_local_ones(cluster, demo, demo_ranking):
 
 
 def test_feature_grammars_travel_too(cluster):
-    grammar = wb.load_grammar(DATA / "agreement_missing.fcfg")
+    grammar = wb.load_grammar(shipped.GRAMMARS / "agreement.fcfg")
     corpus = wb.load_corpus(shipped.CORPORA / "agreement.txt", grammar)
-    assert summary(wb.check(grammar, corpus, executor=cluster)) == summary(wb.check(grammar, corpus))
+    remote, local = wb.check(grammar, corpus, executor=cluster), wb.check(grammar, corpus)
+    assert summary(remote) == summary(local)
+    assert list(wb.suggest(remote, executor=cluster)) == list(wb.suggest(local))
 
 
 def test_the_grammar_goes_once_and_never_comes_back(cluster, demo, monkeypatch):

@@ -99,7 +99,8 @@ class Recovery(QObject):
         try:
             snapshot = Snapshot.read(path)
         except InputError as error:
-            if ask(self.window, "Unsaved work was found, but cannot be read.", str(error), "Discard", "Keep the File"):
+            question = "Unsaved work was found, but cannot be read."
+            if ask(self.window, question, str(error), "Keep the File", "Discard", "Later") == "Discard":
                 _remove(path)
             return False
         name, when = Path(snapshot.record.grammar).name, time.localtime(time.time() - _age(path))
