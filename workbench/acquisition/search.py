@@ -258,7 +258,8 @@ def _finish(draft: Draft, evidence: Evidence, agenda: Agenda, task: int, first_p
             draft.parts[count] = _need(draft, agenda, wide(item), start, wide(end), regret, outside)
             count += 1
         task = before
-    _add_alternative(draft, need, count, weight)
+    if count:  # none where the skeleton parses, and only features fail
+        _add_alternative(draft, need, count, weight)
 
 
 @kernel
