@@ -6,7 +6,7 @@ import pytest
 
 import workbench as wb
 from tests.support import DATA, rule
-from workbench.cli import inputs
+from workbench.cli import gui
 from workbench.formats import corpus_stream
 
 
@@ -75,6 +75,14 @@ def test_online_training_streams_with_the_same_result(run, monkeypatch):
     line = "train", "g.cfg", "c.txt", "--method", "online-em", "--iterations", 2, "--json", "-o"
     loaded = run(*line, "loaded.cfg", c_txt="Tea cools.\ntea steams\ntea cools\n*tea steams\n" * 20)
     monkeypatch.setattr(corpus_stream, "_LEAST_SIZE", 10)
-    monkeypatch.setattr(inputs.wb, "load_corpus", None, raising=False)
+    monkeypatch.setattr(wb, "load_corpus", None, raising=False)
     assert run(*line, "streamed.cfg") == loaded
     assert Path("streamed.cfg").read_text() == Path("loaded.cfg").read_text()
+
+
+def test_gui_opens_a_project(run, project, monkeypatch):
+    opened = []
+    monkeypatch.setattr(gui, "why_no_window", lambda: None)
+    monkeypatch.setattr(gui, "_open_window", opened.append)
+    assert run("gui", "p.workbench").status == 0
+    assert (opened[0].path, opened[0].rejected, opened[0].is_modified) == (project.path, project.rejected, False)
