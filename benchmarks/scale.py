@@ -39,25 +39,11 @@ def commands(grammar, corpora):
 
 
 def stalls(grammar, corpus):
-    from PySide6.QtGui import QKeySequence
-    from PySide6.QtTest import QTest
-    from window import longest_stall
+    from window import empty_window, keys, longest_stall
 
-    from workbench.gui.app import make_application
-    from workbench.gui.window import Window
-    from workbench.project.project import Project
-    from workbench.project.settings import Settings
+    import workbench as wb
 
-    app = make_application()
-    (empty := grammar.with_name("empty.cfg")).write_text("")
-    window = Window(Project(empty), Settings())
-    window.show()
-    window.activateWindow()
-    longest_stall(window, [])
-
-    def keys(*names):
-        return [lambda name=name: QTest.keySequence(app.focusWidget(), QKeySequence(name)) for name in names]
-
+    window = empty_window(grammar.parent)
     print_header(f"window, {SIZES[-1]:,} sentences", "until idle", "longest stall")
     for name, actions in {
         "opening, parsing and ranking": [lambda: window.files.open_paths([str(grammar), str(corpus)])],
@@ -65,17 +51,11 @@ def stalls(grammar, corpus):
         "marking a sentence": keys("I"),
         "scrolling the grammar": keys("Ctrl+3", *["PgDown"] * 20, "Ctrl+End", *["PgUp"] * 10),
         "rejecting": keys("Ctrl+1", "R"),
-        "accepting a noun": [lambda: window.session.accept(new_noun())],
+        "accepting a noun": [lambda: window.session.accept(wb.Rule("N", (wb.Word("samovar"),)))],
     }.items():
         start = time.perf_counter()
         stall = longest_stall(window, actions)
         print_row(name, f"{time.perf_counter() - start - 1:.1f} s", f"{stall * 1000:.0f} ms")
-
-
-def new_noun():
-    import workbench as wb
-
-    return wb.Rule("N", (wb.Word("samovar"),))
 
 
 def main():

@@ -13,7 +13,7 @@ from common import arguments, print_header, print_row, timed
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QPlainTextEdit
+from PySide6.QtWidgets import QApplication, QPlainTextEdit
 
 from workbench.gui.app import make_application
 from workbench.gui.jobs import Lane
@@ -48,18 +48,25 @@ def longest_stall(window, actions):
     return worst
 
 
-def measure(grammar, corpus):
-    app = make_application()
-    (empty := grammar.with_name("empty.cfg")).write_text("")
+def empty_window(folder):
+    make_application()
+    (empty := folder / "empty.cfg").write_text("")
     window = Window(Project(empty), Settings())
     window.show()
     window.activateWindow()
     longest_stall(window, [])
+    return window
 
-    def keys(*names):
-        return [lambda name=name: QTest.keySequence(app.focusWidget(), QKeySequence(name)) for name in names]
 
-    typing = [lambda key=key: QTest.keyClicks(app.focusWidget(), key) for key in "SIGMA -> 'at' 'ease' | DIGIT_AR"]
+def keys(*names):
+    return [lambda name=name: QTest.keySequence(QApplication.focusWidget(), QKeySequence(name)) for name in names]
+
+
+def measure(grammar, corpus):
+    window = empty_window(grammar.parent)
+    typing = [
+        lambda key=key: QTest.keyClicks(QApplication.focusWidget(), key) for key in "SIGMA -> 'at' 'ease' | DIGIT_AR"
+    ]
     print_header("while", "longest stall")
     for name, actions in {
         "opening, parsing and ranking": [lambda: window.files.open_paths([str(grammar), str(corpus)])],

@@ -84,7 +84,7 @@ class User:
         return box
 
     def will_answer(self, *answers):
-        """Answers the next dialogs: with a button's text, a path, or a function. Returns a list that gets what they said."""
+        """Answers the next dialogs with a button's text, a path or a function. The list gets what they said."""
         said, answers, timer = [], list(answers), QTimer(self.window, interval=10)
 
         def answer():
