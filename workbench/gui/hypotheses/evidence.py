@@ -17,6 +17,7 @@ from workbench.gui.hypotheses.progress_pane import ProgressPane
 from workbench.gui.jobs import Lane
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import ElidedLabel, column, named, panel, split
+from workbench.gui.widgets.file_column import name_files
 from workbench.gui.widgets.table import Cell, Column, Table, marked_tokens
 from workbench.gui.widgets.tree_view import TreeView
 
@@ -55,6 +56,7 @@ class Evidence(QWidget):
         self.heading, self.summary, self.effect = ElidedLabel("title"), ElidedLabel(), ElidedLabel("muted")
         self.impact, self.progress = ImpactPane(session), ProgressPane(session)
         self.sentences = Table("Sentences that the hypothesis repairs", _SENTENCE_COLUMNS)
+        name_files(self.sentences, session, lambda instance: instance.parse.sentence)
         self.rivals = Table("Rival hypotheses", _RIVAL_COLUMNS)
         self.tree, self.companions, self.graph = (
             TreeView("Repaired tree"),
