@@ -10,15 +10,18 @@ from workbench import shipped
 from workbench.acquisition.hypotheses import Hypothesis
 from workbench.acquisition.ranking import Ranking
 from workbench.figures.export import inline_svg
+from workbench.figures.labels import rule_label
 from workbench.figures.plots import Series, curves
 from workbench.figures.style import LIGHT
 from workbench.figures.tree import tree_diagram
+from workbench.grammar.rules import Rule
 from workbench.parsing.coverage import Coverage
 from workbench.problems import counted
+from workbench.project.corpora import file_names, place_text
 from workbench.project.history import Decision
 from workbench.training.run import Training
 
-_TOP, _TREES, _MOST_FAILURES, _MOST_WORDS = 20, 3, 200, 40
+_TOP, _TREES, _MOST_FAILURES, _MOST_WORDS, _LONGEST_RULE = 20, 3, 200, 40, 120
 
 
 class _Markup(str):
@@ -26,7 +29,10 @@ class _Markup(str):
 
 
 def html_report(
-    ranking: Ranking, decisions: Sequence[Decision] = (), trainings: Mapping[str, Training] | None = None
+    ranking: Ranking,
+    decisions: Sequence[Decision] = (),
+    trainings: Mapping[str, Training] | None = None,
+    notes: Mapping[Rule, str] | None = None,
 ) -> str:
     """HTML with the coverage, top hypotheses, failures, decisions and training curves. It loads nothing else."""
     coverage = ranking.coverage
@@ -34,7 +40,7 @@ def html_report(
     sections = {
         "Coverage": _coverage(coverage),
         "Top hypotheses": _hypotheses(ranking),
-        "Decisions": _decisions(decisions),
+        "Decisions": _decisions(decisions, notes or {}),
         "Training": _training(trainings or {}),
         "Failures": _failures(coverage),
     }
@@ -82,17 +88,17 @@ def _example(ranking: Ranking, hypothesis: Hypothesis) -> _Markup:
     instance = min(ranking.instances(hypothesis)[:5], key=lambda each: (each.defects, len(each.parse.tokens)))
     tree, rules = ranking.repair(instance)
     diagram = tree_diagram([tree], lambda node: "new" if node.rule in rules else None)
-    caption = f"Line {instance.parse.sentence.line} with {hypothesis.rule.notation('→')}"
+    caption = f"“{instance.parse.sentence}” with {rule_label(hypothesis.rule, _LONGEST_RULE)}"
     return _tag("figure", _Markup(inline_svg(diagram)), _tag("figcaption", caption))
 
 
-def _decisions(decisions: Sequence[Decision]) -> list[_Markup]:
+def _decisions(decisions: Sequence[Decision], notes: Mapping[Rule, str]) -> list[_Markup]:
     rows = [
         (
             number,
             "accepted" if each.accepted else "rejected",
             "; ".join(r.notation("→") for r in each.rules or [each.hypothesis]),
-            getattr(each, "note", ""),
+            notes.get(each.hypothesis, ""),
         )
         for number, each in enumerate(decisions, 1)
     ]
@@ -119,6 +125,7 @@ def _failures(coverage: Coverage) -> list[_Markup]:
     ]
     if not wrong:
         return [_tag("p", "Every sentence behaves as it should.")]
-    rows = ((parse.sentence.line, parse.sentence, parse.remark) for parse in wrong[:_MOST_FAILURES])
+    names = file_names(coverage.corpus)
+    rows = ((place_text(parse.sentence, names), parse.sentence, parse.remark) for parse in wrong[:_MOST_FAILURES])
     rest = [_tag("p", f"And {len(wrong) - _MOST_FAILURES:,} more.")] if len(wrong) > _MOST_FAILURES else []
     return [_table(("Line", "Sentence", "Why"), rows), *rest]

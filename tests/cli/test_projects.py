@@ -86,3 +86,20 @@ def test_gui_opens_a_project(run, project, monkeypatch):
     monkeypatch.setattr(gui, "_open_window", opened.append)
     assert run("gui", "p.workbench").status == 0
     assert (opened[0].path, opened[0].rejected, opened[0].is_modified) == (project.path, project.rejected, False)
+
+
+def test_the_report_has_a_projects_decisions_notes_and_files(run, project):
+    project.annotate(rule("V -> 'brews'"), "only <coffee> brews")
+    project.save()
+    assert run("report", "p.workbench", "-o", "r.html", "--json").json == {"output": "r.html", "total": 4, "parsed": 1}
+    page = Path("r.html").read_text("utf-8")
+    for text in "only &lt;coffee&gt; brews", "d.csv:2", "Trellis EM", "boils":
+        assert text in page
+
+
+def test_the_report_needs_no_parse_and_replaces_no_input(run):
+    assert run("report", "g.cfg", "n.txt", "-o", "r.html", n_txt="cools tea\n").status == 0
+    assert "No training has been run." in Path("r.html").read_text("utf-8")
+    for name in "g.cfg", "c.txt":
+        before = Path(name).read_bytes()
+        assert (run("report", "g.cfg", "c.txt", "-o", name).status, Path(name).read_bytes()) == (2, before)

@@ -28,6 +28,11 @@ def test_comment_lines_are_skipped_aloud_unless_the_sign_is_a_word():
     assert len(wb.loads_corpus("# 1\na\n", wb.loads_grammar("S -> '#' '1' | 'a'"))) == 2
 
 
+def test_a_starred_suites_comments_need_no_warning():
+    corpus = wb.loads_corpus("# agreement\nit runs\n*it run\n")
+    assert ([sentence.expected for sentence in corpus], corpus.warnings) == ([None, False], ())
+
+
 @pytest.mark.parametrize(("text", "cause"), [("\n \n", "no sentences"), ("S -> A\nA -> 'a'", "looks like a grammar")])
 def test_what_is_no_corpus(text, cause):
     with pytest.raises(wb.InputError, match=f"c.txt:1: error: .*{cause}"):

@@ -57,3 +57,27 @@ def test_trying_a_sentence_and_following_links(user):
     user.click_box(page.figure, lambda box: box.text == "N")
     assert (window.page, window.grammar.editor.line) == (window.grammar, 2)
     assert window.grammar.categories.rules.current.rule.word == "<b>"
+
+
+def test_a_later_tree_shows_why_it_loses(user):
+    user.write(
+        """S -> 'we' VP [1.0]
+        VP -> 'see' NP [0.7] | VP PP [0.3]
+        NP -> 'ships' [0.5] | 'lenses' [0.4] | NP PP [0.1]
+        PP -> 'with' NP [1.0]""",
+        "we see ships with lenses",
+    )
+    page = user.start().sentences
+    user.press("Ctrl+2")
+    assert not page.factors.isVisible()
+    user.press("]")
+    assert page.caption.text().endswith("the first is 3.00 times as likely")
+    assert [page.factors.text_at(row) for row in range(4)] == [
+        ["tree 1", "VP → VP PP", "see ships with lenses", "0.3"],
+        ["this tree", "NP → NP PP", "ships with lenses", "0.1"],
+        ["tree 1", "VP → 'see' NP", "see ships", "cancels"],
+        ["this tree", "VP → 'see' NP", "see ships with lenses", "cancels"],
+    ]
+    assert sorted(box.text for box in page.figure.diagram.boxes if box.role == "new") == ["NP", "VP"]
+    user.press("[")
+    assert not page.factors.isVisible()

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from workbench.cli import acquire, check, compare, generate, gui, lint, lm, parse, suggest, train
+from workbench.cli import acquire, check, compare, generate, gui, lint, lm, parse, report, suggest, train
 from workbench.problems import InputError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -18,6 +18,7 @@ for command in (
     suggest.suggest,
     acquire.acquire,
     compare.compare,
+    report.report,
     train.train,
     generate.generate,
 ):

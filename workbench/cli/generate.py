@@ -19,14 +19,16 @@ def generate(
     encoding: options.Encoding = None,
 ) -> None:
     """Sample sentences by the grammar's probabilities."""
-    source = wb.SentenceSource(open_grammar(resolve_grammar(grammar, encoding)), seed=seed, max_length=max_length)
+    loaded = open_grammar(resolve_grammar(grammar, encoding))
+    source = wb.SentenceSource(loaded, seed=seed, max_length=max_length)
     sentences = (next(source) for _ in range(count))
     if json:
         print_json({"sentences": list(sentences), "dropped": source.dropped})
     for tokens in sentences:
         print(" ".join(tokens))
     if source.dropped > _TOLERATED_SHARE * (count + source.dropped):
+        cause = f"did not end within {max_length} words" + (" or did not unify" if loaded.has_features else "")
         say(
-            f"{grammar}:1: warning: {source.dropped:,} of {count + source.dropped:,} derivations did not end within "
-            f"{max_length} words and were dropped, so the sample leans to short sentences"
+            f"{grammar}:1: warning: {source.dropped:,} of {count + source.dropped:,} derivations {cause} "
+            "and were dropped, so the sample leans to short sentences"
         )

@@ -111,7 +111,9 @@ class Places:
         self.align = "<" if self.names else ">"
 
     def text(self, sentence: wb.Sentence) -> str:
-        return f"{self.names[sentence.source]}:{sentence.line}" if self.names else str(sentence.line)
+        from workbench.project.corpora import place_text
+
+        return place_text(sentence, self.names)
 
     def fields(self, sentence: wb.Sentence) -> dict[str, object]:
         return ({"file": sentence.source} if self.names else {}) | {"line": sentence.line}

@@ -38,7 +38,8 @@ def find_sentences(
     findings.layout = "lines"
     if options.format == "suite" or (may_be_suite and _is_suite(reading.source, content)):
         return _as_suite(content, findings)
-    lines = _without_comments(passages, reading, lexicon) if is_text else passages
+    has_stars = may_be_suite and _has_stars(content, lexicon)  # a suite's comments go without saying
+    lines = _without_comments(passages, None if has_stars else reading, lexicon) if is_text else passages
     if not options.tokenized and (markup := next((line for line in lines if _HTML.search(line.text)), None)):
         reading.warn(markup.line, "HTML tags or entities are left in the text, and were read as words", "markup")
     is_free = not (options.layout or options.tokenized)
@@ -50,7 +51,7 @@ def find_sentences(
             message = f"read as running prose. If each {each} is one sentence, give --layout lines"
             reading.warn(next(iter(lines)).line, message, "layout")
         return list(split_prose(list(marked if is_text else lines), lexicon, is_text))
-    if may_be_suite and _has_stars(content, lexicon):
+    if has_stars:
         return _as_suite(content, findings)
     first, several = (
         _first_and_count(line for line in lines if holds_several(line.text, lexicon)) if is_free else (0, 0)
@@ -99,11 +100,12 @@ def _with_expectation(number: int, line: str) -> Passage:
     return Passage(number, line)
 
 
-def _without_comments(lines: Lines, reading: Reading, lexicon: Lexicon) -> Lines:
+def _without_comments(lines: Lines, reading: Reading | None, lexicon: Lexicon) -> Lines:
     first, comments = _first_and_count(line for line in lines if _COMMENT.match(line.text))
     if not comments or "#" in lexicon.tokens:
         return lines
-    reading.warn(first, f"skipped {counted(comments, 'comment line')} starting with '#'", "comment")
+    if reading:
+        reading.warn(first, f"skipped {counted(comments, 'comment line')} starting with '#'", "comment")
     return _without(lines, _COMMENT)
 
 

@@ -52,11 +52,11 @@ class Exporter(QObject):
                 self._write(path, _one_step(offered[path.suffix[1:].lower()][1]))
 
     def export_report(self, trainings: dict[str, Training]) -> None:
-        ranking, decisions = self.session.ranking, self.session.project.decisions
+        ranking, decisions, notes = self.session.ranking, self.session.project.decisions, self.session.project.notes
         if ranking is None or not self.session.is_current:
             tell(self.window, "The report needs the results for the grammar as it stands.", self.session.why_empty())
         elif path := self._ask("report", {"html": "Web page"}):
-            self._write(path, _one_step(lambda: html_report(ranking, decisions, trainings).encode()))
+            self._write(path, _one_step(lambda: html_report(ranking, decisions, trainings, notes).encode()))
 
     def _ask(self, name: str, titles: dict[str, str]) -> Path | None:
         """A suffix that is typed decides the format; without one, the chosen filter does."""

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLineEdit
@@ -29,6 +30,7 @@ from workbench.gui.widgets.basics import (
 from workbench.gui.widgets.file_column import name_files
 from workbench.gui.widgets.table import Cell, Column, Table, marked_tokens
 from workbench.gui.widgets.tree_view import TreeView
+from workbench.parsing.contrast import Factor, contrast, odds_text
 from workbench.parsing.forest import ScoredTree
 from workbench.parsing.parser import Parse
 
@@ -75,6 +77,26 @@ _REPAIR_COLUMNS = [
 ]
 
 
+_FACTOR_COLUMNS = [
+    Column("Only in", lambda row: Cell("tree 1", "good") if row[0].in_first else Cell("this tree", "new"), 8),
+    Column("Rule", lambda row: Cell(rule_label(row[0].rule), "muted" if row[0].cancels else "ink")),
+    Column("Over", lambda row: " ".join(row[1][row[0].node.start : row[0].node.end])),
+    Column(
+        "Probability",
+        lambda row: Cell("cancels", "muted") if row[0].cancels else f"{row[0].probability:.3g}",
+        9,
+        True,
+        "A tree's probability is the product of its rules'. A rule that both trees use cancels",
+    ),
+]
+
+
+class _Shown(NamedTuple):
+    trees: Sequence[Tree | str]
+    caption: str
+    factors: Sequence[Factor] = ()  # against the best tree
+
+
 class _Trees:
     """A sentence's trees as far as they have been asked for. Only the page's one lane touches it."""
 
@@ -83,14 +105,18 @@ class _Trees:
         self._found: list[ScoredTree] = []
         self._rest: Iterator[ScoredTree] | None = None
 
-    def figure(self, number: int) -> tuple[Sequence[Tree | str], str]:
+    def figure(self, number: int) -> _Shown:
         parse = self.parse
         if not parse.parsed:
-            return parse.fragments, "Its best fragments. A framed word is in none of them."
+            return _Shown(parse.fragments, "Its best fragments. A framed word is in none of them.")
         self._rest = self._rest or parse.trees()
         self._found += itertools.islice(self._rest, max(number + 1 - len(self._found), 0))
-        tree, log_prob = self._found[number]
-        return [tree], f"Tree {number + 1:,} of {parse.count_text}, log probability {log_prob:.2f}"
+        best, (tree, log_prob) = self._found[0], self._found[number]
+        caption = f"Tree {number + 1:,} of {parse.count_text}, log probability {log_prob:.2f}"
+        if not number:
+            return _Shown([tree], caption)
+        factors = contrast(best.tree, tree, parse._grammar)
+        return _Shown([tree], f"{caption}: {odds_text(best.log_prob, log_prob)}", factors)
 
 
 class SentencesPage(Page):
@@ -117,6 +143,7 @@ class SentencesPage(Page):
             ElidedLabel(),
         )
         self.figure, self.repairs = TreeView("Tree"), Table("Hypotheses for the sentence", _REPAIR_COLUMNS)
+        self.factors = Table("Differences from the best tree", _FACTOR_COLUMNS)
         self.previous = button("‹ Previous", lambda: self.turn(-1), "The likelier tree")
         self.next = button("Next ›", lambda: self.turn(1), "The next likeliest tree")
         marks = (
@@ -131,7 +158,9 @@ class SentencesPage(Page):
         turner = row(
             (self.caption, 1), self.previous, self.next, button("Trellis", self._open_trellis, "See every number")
         )
-        right = column(self.trial, self.heading, self.verdict, (self.figure, 3), turner, (self.repairs, 1))
+        right = column(
+            self.trial, self.heading, self.verdict, (self.figure, 3), turner, (self.repairs, 1), (self.factors, 1)
+        )
         self.setLayout(column(split("sentences", (left, 4), (right, 5)), margin=10))
         self.setFocusProxy(self.table)
 
@@ -145,6 +174,7 @@ class SentencesPage(Page):
         self.table.clicked.connect(self._choose)
         self.figure.followed.connect(session.follow)
         self.repairs.opened.connect(lambda hypothesis: session.go_hypothesis.emit(hypothesis.rule))
+        self.factors.opened.connect(lambda row: session.follow(row[0].node))
         session.opened.connect(self._show_all)
         session.analysed.connect(self._fill)
         session.analysed.connect(self._try)
@@ -255,12 +285,19 @@ class SentencesPage(Page):
         else:
             self._tree_lane.cancel()
             self.caption.setText("")
+            self._list_factors(())
             self.figure.show_notice("Select a sentence, or type one above.")
 
-    def _take_figure(self, found: tuple[Sequence[Tree | str], str]) -> None:
-        trees, caption = found
-        self.figure.show_trees(trees)
-        self.caption.setText(caption)
+    def _take_figure(self, shown: _Shown) -> None:
+        own = {id(factor.node) for factor in shown.factors}
+        self.figure.show_trees(shown.trees, lambda node: "new" if id(node) in own else None)
+        self.caption.setText(shown.caption)
+        self._list_factors(shown.factors)
+
+    def _list_factors(self, factors: Sequence[Factor]) -> None:
+        tokens = self._trees.parse.tokens if self._trees else ()
+        self.factors.set_rows([(factor, tokens) for factor in factors], None)
+        self.factors.setVisible(bool(factors))
 
     def _take_verdict(self, verdict: str) -> None:
         self.verdict.setText(shortened(verdict, _LONGEST_VERDICT))

@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from workbench.acquisition.automatic import Acquisition, acquire_steps
 from workbench.acquisition.options import GeneratorOptions
 from workbench.acquisition.ranking import Ranking
+from workbench.figures.labels import rule_label
 from workbench.formats.corpus_options import CorpusOptions
 from workbench.formats.tokens import Tokenizer
 from workbench.grammar.rules import Rule, Word
@@ -161,7 +162,7 @@ class Session(QObject):
             self.change(lambda project: project.accept_all(hypotheses), f"Accepted {len(hypotheses)} hypotheses")
 
     def reject(self, hypotheses: Sequence[Rule]) -> None:
-        what = f"{len(hypotheses)} hypotheses" if hypotheses[1:] else hypotheses[0].notation("→")
+        what = f"{len(hypotheses)} hypotheses" if hypotheses[1:] else rule_label(hypotheses[0])
         self.change(lambda project: project.reject(*hypotheses), f"Rejected {what}")
 
     def acquire(self) -> None:

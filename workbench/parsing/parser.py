@@ -176,6 +176,10 @@ class Parse:
         except (ChartTooLarge, Abandoned):
             return self.tokens
 
+    @property
+    def _grammar(self) -> Grammar:
+        return self._compiled.grammar
+
     def _forest(self) -> ChartForest | FeatureForest:
         return self._skeleton_forest()
 
@@ -227,6 +231,10 @@ class _FeatureParse(Parse):
 
     def _without_features(self) -> Parse:
         return Parse(self._parser, self.sentence)
+
+    @property
+    def _grammar(self) -> Grammar:
+        return self._parser.grammar
 
     def _forest(self) -> FeatureForest:
         return self._unifier.forest(self.tokens)

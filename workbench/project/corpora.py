@@ -56,3 +56,8 @@ def file_names(corpus: Corpus) -> dict[str, str]:
     levels = zip(*(each[:-1] for each in parts.values()), strict=False)
     shared = sum(1 for _ in takewhile(lambda names: len(set(names)) == 1, levels))
     return {source: Path(*each[shared:]).as_posix() for source, each in parts.items()}
+
+
+def place_text(sentence: Sentence, names: Mapping[str, str]) -> str:
+    """Its line, after its file's name if `file_names` gave any."""
+    return f"{names[sentence.source]}:{sentence.line}" if names else str(sentence.line)

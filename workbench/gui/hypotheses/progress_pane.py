@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
+from workbench.figures.labels import rule_label
 from workbench.figures.plots import Series, curves
 from workbench.gui.dialogs import fill_in
 from workbench.gui.session import Session
@@ -13,7 +14,7 @@ from workbench.project.history import Decision
 _COLUMNS = [
     Column("#", lambda row: Cell(str(row[0]), "muted"), 3, numeric=True),
     Column("Decision", lambda row: Cell("accepted", "good") if row[1].accepted else Cell("rejected", "new"), 8),
-    Column("Rule", lambda row: "; ".join(rule.notation("→") for rule in row[1].rules or [row[1].hypothesis])),
+    Column("Rule", lambda row: "; ".join(map(rule_label, row[1].rules or [row[1].hypothesis]))),
 ]
 
 
@@ -46,12 +47,12 @@ class ProgressPane(QWidget):
         decision, note = chosen[1] if chosen else project.decisions[-1], line_edit("Note")
         rule, verb = decision.hypothesis, "accepted" if decision.accepted else "rejected"
         note.setText(project.notes.get(rule, ""))
-        if fill_in(self, "Note", f"Why was {rule.notation('→')} {verb}?", note):
+        if fill_in(self, "Note", f"Why was {rule_label(rule)} {verb}?", note):
             self.session.change(lambda project: project.annotate(rule, note.text()))
 
     def _take_back(self) -> None:
         rule = self.decisions.current[1].hypothesis
-        self.session.change(lambda project: project._take_back(rule), f"{rule.notation('→')} is no longer rejected")
+        self.session.change(lambda project: project._take_back(rule), f"{rule_label(rule)} is no longer rejected")
 
     def showEvent(self, event: object) -> None:
         self._show()
