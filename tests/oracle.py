@@ -112,9 +112,13 @@ def iterated_total(grammar, tokens, weights, rounds):
                 reach = {start: weight}
                 for symbol in rule.rhs:
                     ends = range(start, len(tokens) + 1)
-                    reach = {e: sum(v * value.get((symbol, s, e), 0) for s, v in reach.items()) for e in ends}
+                    sums = {e: sum(v * value.get((symbol, s, e), 0) for s, v in reach.items()) for e in ends}
+                    if not (reach := {end: total for end, total in sums.items() if total}):
+                        break
                 for end, total in reach.items():
                     new[rule.lhs, start, end] = min(new[rule.lhs, start, end] + total, 1e50)
+        if new == value:
+            break
         value = new
     return value[grammar.start, 0, len(tokens)]
 

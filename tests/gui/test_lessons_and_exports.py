@@ -1,10 +1,12 @@
 import csv
 
+from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
     QComboBox,
     QLineEdit,
+    QMenu,
     QPlainTextEdit,
     QSlider,
     QSpinBox,
@@ -85,3 +87,18 @@ def test_every_page_fits_a_small_screen_and_names_its_controls(user):
             if each.isVisible() and each.text() and not isinstance(each.parent(), inner):
                 assert each.width() >= each.sizeHint().width(), each.text()
         assert all(view.diagram or view.notice for view in page.findChildren(FigureView) if view.isVisible())
+
+
+def test_no_two_menu_entries_share_a_key(user):
+    user.copy_example()
+    window = user.start()
+    for page in window.pages:
+        window.show_page(page)
+        titles = [action for action in window.menuBar().actions() if action.isVisible()]
+        menus = [menu.actions() for menu in window.findChildren(QMenu) if menu.menuAction() in titles]
+        assert len(menus) == 5
+        for actions in titles, *menus:
+            letters = [QKeySequence.mnemonic(action.text()).toString() for action in actions]
+            assert [letter for letter in letters if letter and letters.count(letter) > 1] == []
+        keys = [key.toString() for actions in menus for action in actions for key in action.shortcuts()]
+        assert [key for key in keys if keys.count(key) > 1] == []

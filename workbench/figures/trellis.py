@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from workbench.figures.diagram import Box, Diagram, Line, Role
-from workbench.figures.style import shortened
+from workbench.figures.style import shortened, text_width
 from workbench.grammar.category_network import ENTRY
 from workbench.training.network_trellis import NetworkTrellis, Node, Quantity
 from workbench.training.trellis import Trellis, probability_text
 
 STATES_AT_ONCE = 6
-_CELL_WIDTH, _CELL_HEIGHT = 34.0, 14.0
+_CELL_WIDTH, _CELL_HEIGHT, _CELL_FONT, _LONGEST_NAME = 28.0, 14.0, 7.0, 12
 _LEAST_NAMED = 0.02  # the posterior from which a cell shows its category
 _LEAST_SHARE = 0.01  # a node with less of the cell's α is a dot, until it is clicked
 _NODE_WIDTH, _NODE_HEIGHT, _ROW = 50.0, 15.0, 21.0
@@ -31,12 +31,16 @@ class MoreStates:
 
 def triangle_diagram(trellis: Trellis, selected: Span | None = None) -> Diagram:
     """A row for each first word and a column for each last. A cell is shaded by its likeliest category."""
-    diagram, length = Diagram(), len(trellis.tokens)
-    for start, token in enumerate(trellis.tokens):
+    diagram, left = Diagram(), 0.0
+    for end, token in enumerate(trellis.tokens, 1):
+        cells = [_cell_box(trellis, Span(start, end), selected) for start in range(end)]
+        width = max(_CELL_WIDTH, *(cell.width for cell in cells))
+        for cell in cells:
+            cell.x, cell.width = left + width / 2, width - 1
         word = Box(shortened(token, 14), "word", tooltip=token, height=_CELL_HEIGHT - 1)
-        word.x, word.y = (start + 0.5) * _CELL_WIDTH - word.width / 2 - 2, start * _CELL_HEIGHT
-        diagram.boxes += [word, Box(str(start + 1), "note", x=(start + 1) * _CELL_WIDTH, y=-_CELL_HEIGHT)]
-        diagram.boxes += [_cell_box(trellis, Span(start, end), selected) for end in range(start + 1, length + 1)]
+        word.x, word.y = left - word.width / 2 - 2, (end - 1) * _CELL_HEIGHT
+        diagram.boxes += [word, Box(str(end), "note", x=left + width / 2, y=-_CELL_HEIGHT), *cells]
+        left += width
     diagram.focus = next((box for box in diagram.boxes if box.role == "new"), None)
     return diagram
 
@@ -46,17 +50,18 @@ def _cell_box(trellis: Trellis, span: Span, selected: Span | None) -> Box:
     posterior = min(found[0].posterior, 1.0) if found else 0.0
     notes = [f"“{shortened(' '.join(trellis.tokens[span.start : span.end]), 60)}”"]
     notes += [f"{each.category}: {each.posterior:.3g}" for each in found[:5]] or ["No category spans these words."]
-    box = Box(
-        shortened(found[0].category, 5) if posterior >= _LEAST_NAMED else "·" * bool(found),
+    text = shortened(found[0].category, _LONGEST_NAME) if posterior >= _LEAST_NAMED else "·" * bool(found)
+    return Box(
+        text,
         "new" if span == selected else "note",
         target=span if found else None,
         tooltip="\n".join(notes),
         shade=posterior,
-        size=7.0,
+        size=_CELL_FONT,
+        y=span.start * _CELL_HEIGHT,
+        width=text_width(text, _CELL_FONT) + 8,
+        height=_CELL_HEIGHT - 1,
     )
-    box.x, box.y = span.end * _CELL_WIDTH, span.start * _CELL_HEIGHT
-    box.width, box.height = _CELL_WIDTH - 1, _CELL_HEIGHT - 1
-    return box
 
 
 def path_nodes(network: NetworkTrellis, steps: list[tuple[int, int, int]]) -> list[list[Node]]:

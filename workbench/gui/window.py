@@ -112,7 +112,7 @@ class Window(QMainWindow):
         saving = [
             Command("&Save", files.save, (_Key.Save,)),
             Command("Save the Grammar &As…", files.save_as, ("Ctrl+Shift+S",)),
-            Command("Save the &Project As…", files.save_project_as),
+            Command("Save the Pro&ject As…", files.save_project_as),
         ]
         add_commands(menu, [None, *saving, None])
         self.export_menu = menu.addMenu("E&xport")
