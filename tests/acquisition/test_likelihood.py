@@ -90,7 +90,7 @@ def test_an_entry_gives_its_reason_and_holds_its_variants():
     ranking = wb.suggest(coverage(GRAMMAR, CORPUS))
     first = ranking[0]
     assert (first.text, first.lines, first.variant_of) == ("NP -> P N", (4, 5, 6), None)
-    assert first.reason == "Repairs 3 sentences, 3 that no other likely repair does; like NP → D N"
+    assert first.reason == "Repairs 3 sentences, and no other likely repair does; like NP → D N"
     variants = [ranking[position] for position in ranking.variants(0)]
     assert all(variant.variant_of == 0 for variant in variants)
     assert not set(ranking.variants(0)) & set(ranking.entries())

@@ -179,3 +179,13 @@ def test_the_work_of_a_window_that_is_still_open_is_not_offered(user, window):
     said = user.will_answer("Later")
     second.recovery.offer()
     assert (said, window.recovery.path.exists()) == ([], True)
+
+
+def test_the_banner_leads_from_a_guess_to_the_import_dialog(user):
+    user.write(GRAMMAR, "Tea cools. Tea\ncools. Tea cools. Tea\ncools.\n")
+    window = user.start()
+    assert (window.banner.text.text(), window.session.coverage.total) == ("c.txt:1: warning: read as running prose.", 4)
+    shown = []
+    user.will_answer(lambda dialog: (shown.append(type(dialog).__name__), dialog.reject()))
+    user.click(window.banner.correct_button)
+    assert shown == ["ImportDialog"]

@@ -123,7 +123,9 @@ def reason_text(repairs: int, only: int, helps: int, resembles: tuple[Rule, ...]
     parts = [f"lets in {counted(bad, 'bad sentence')}"] if bad else []
     parts += [f"likely a typing mistake for {Word(typo_of)}"] if typo_of else []
     if repairs:
-        parts.append(f"repairs {counted(repairs, 'sentence')}, {only:,} that no other likely repair does")
+        rivalry = {0: "but so do other likely repairs", repairs: "and no other likely repair does"}
+        others = rivalry.get(only, f"{only:,} of them as the only likely repair")
+        parts.append(f"repairs {counted(repairs, 'sentence')}, {others}")
     else:
         parts.append(f"helps to repair {counted(helps, 'sentence')}")
     parts += ["like " + " and ".join(map(_example, resembles))] if resembles else []

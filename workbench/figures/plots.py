@@ -117,6 +117,8 @@ def bars(
         named.set_ticks(
             places, [shortened(name, 28) for name in names], rotation=60 if upright and len("".join(names)) > 50 else 0
         )
+        reach = max(len(names), 4) / 2  # so that one or two bars do not fill the whole plot
+        (axes.set_xlim if upright else axes.set_ylim)((len(names) - 1) / 2 + np.array([-reach, reach]))
         named.set_inverted(not upright)
         measured.set_label_text(measure)
         measured.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))

@@ -112,7 +112,8 @@ class _Trees:
         self._rest = self._rest or parse.trees()
         self._found += itertools.islice(self._rest, max(number + 1 - len(self._found), 0))
         best, (tree, log_prob) = self._found[0], self._found[number]
-        caption = f"Tree {number + 1:,} of {parse.count_text}, log probability {log_prob:.2f}"
+        count = parse.count_text.replace("infinite", "infinitely many")
+        caption = f"Tree {number + 1:,} of {count}, log probability {log_prob:.2f}"
         if not number:
             return _Shown([tree], caption)
         factors = contrast(best.tree, tree, parse._grammar)
@@ -146,14 +147,16 @@ class SentencesPage(Page):
         self.factors = Table("Differences from the best tree", _FACTOR_COLUMNS)
         self.previous = button("‹ Previous", lambda: self.turn(-1), "The likelier tree")
         self.next = button("Next ›", lambda: self.turn(1), "The next likeliest tree")
-        marks = (
+        self.marks = (
             button("Bad  (B)", lambda: self.session.toggle_mark(self.table.current, "bad"), "It should fail"),
             button(
                 "Ignore  (I)", lambda: self.session.toggle_mark(self.table.current, "ignored"), "Learn nothing from it"
             ),
         )
         left = column(
-            row((self.search, 1), self.filter), (self.table, 1), row(self.tally, STRETCH, self.subset_button, *marks)
+            row((self.search, 1), self.filter),
+            (self.table, 1),
+            row(self.tally, STRETCH, self.subset_button, *self.marks),
         )
         turner = row(
             (self.caption, 1), self.previous, self.next, button("Trellis", self._open_trellis, "See every number")
@@ -246,6 +249,8 @@ class SentencesPage(Page):
         self._filter_lane.call(matching, take)
 
     def _choose(self) -> None:
+        for each in self.marks:
+            each.setEnabled(self.table.current is not None)
         if self.table.hasFocus():
             self.trial.clear()
         if not self.trial.text().strip():

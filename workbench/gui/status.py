@@ -1,12 +1,25 @@
 """What is always in sight: the coverage, the running job, and anything that needs attention."""
 
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QProgressBar, QStatusBar, QWidget
 
 from workbench.gui.jobs import Lane
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import ElidedLabel, button, label, named, panel, row
-from workbench.problems import counted
+from workbench.problems import Problem, counted
 from workbench.steps import Progress
+
+_ADVICE_ON_FLAGS = re.compile(r"\. (?:If|To|Choose|Save) [^.]* --[a-z][^.]*$")
+
+
+def _corpus_note(problem: Problem) -> tuple[str, bool]:
+    """Its text, and whether the import dialog can put it right. That then stands in for the advice on flags."""
+    message, advised = _ADVICE_ON_FLAGS.subn(".", problem.message)
+    return str(replace(problem, source=Path(problem.source).name, message=message)), bool(advised)
 
 
 def _bar(name: str, width: int) -> QProgressBar:
@@ -73,13 +86,17 @@ class StatusBar(QStatusBar):
 class Banner(QWidget):
     """Says when the results in sight are not those of the grammar as it stands, or rest on a guess."""
 
+    correction_wanted = Signal()
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
         self._dismissed: set[str] = set()
         self._notes: list[str] = []
         self.text, self.action = ElidedLabel(), button("", self._act)
-        self.setLayout(row(panel(row((self.text, 1), self.action, margin=6), "banner")))
+        self._correctable: set[str] = set()
+        self.correct_button = button("Correct the Import…", self.correction_wanted.emit)
+        self.setLayout(row(panel(row((self.text, 1), self.correct_button, self.action, margin=6), "banner")))
         self.hide()
         session.opened.connect(self._dismissed.clear)
         for signal in session.analysed, session.ranked, session.changed:
@@ -90,6 +107,7 @@ class Banner(QWidget):
         text, action = self._notice()
         self.text.setText(text)
         self.action.setText(action)
+        self.correct_button.setVisible(action == "Dismiss" and self._notes[0] in self._correctable)
         self.setVisible(bool(text))
 
     def _notice(self) -> tuple[str, str]:
@@ -106,7 +124,9 @@ class Banner(QWidget):
             [problem for problem in analysis.problems if problem.kind in ("encoding", "start")] if analysis else []
         )
         limits = session.ranking.warnings if session.ranking is not None else ()
-        notes = [str(problem) for problem in [*guesses, *(analysis.corpus_problems if analysis else ()), *limits]]
+        of_corpora = dict(map(_corpus_note, analysis.corpus_problems if analysis else ()))
+        self._correctable = set(filter(of_corpora.get, of_corpora))
+        notes = [*map(str, guesses), *of_corpora, *map(str, limits)]
         if failure := session.cluster and session.cluster.failure:
             notes.insert(0, f"Working on this computer instead of {failure.source}: {failure.message}")
         notes = [note for note in notes if note not in self._dismissed]

@@ -79,6 +79,7 @@ class Window(QMainWindow):
             self.status.watch(lane)
         self.status.watch(self.grammar.compare.lane)
         self.training.lane.progressed.connect(lambda progress: None if progress else self.banner.update_notice())
+        self.banner.correction_wanted.connect(self.corpora.correct)
         self.tabs.currentChanged.connect(self._turn_to)
         session.changed.connect(self._show_state)
         session.said.connect(self.status.message.setText)

@@ -33,7 +33,7 @@ _CELL_COLUMNS = [
     Column("Category", lambda c: c.category),
     Column("α", lambda c: probability_text(c.alpha), 8, True, "Inside: that it yields these words"),
     Column("β", lambda c: probability_text(c.beta), 8, True, "Outside: that the other words stand around it"),
-    Column("Posterior", lambda c: f"{c.posterior:.3g}", 7, True, "α·β/P: how often it stands here, over all parses"),
+    Column("Posterior", lambda c: f"{c.posterior:.3g}", 9, True, "α·β/P: how often it stands here, over all parses"),
 ]
 _TERM_COLUMNS = [
     Column("Term", lambda term: " × ".join(f"{name} = {probability_text(value)}" for name, value in term.factors)),
@@ -131,6 +131,7 @@ class TrellisPage(Page):
         total = self.session.coverage.total if self.session.coverage else 0
         self.skeleton_note.setVisible(bool(self.session.coverage and self.session.coverage.parser.grammar.has_features))
         self.number.setRange(min(total, 1), total)
+        self.number.setVisible(total > 0)
         if self.sentence.text():
             self._compute()
         else:
