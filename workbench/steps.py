@@ -9,6 +9,8 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import TypeVar
 
+from workbench.courtesy import give_way
+
 T = TypeVar("T")
 Item = TypeVar("Item")
 Shared = TypeVar("Shared")
@@ -87,10 +89,15 @@ def map_batches(
             while starts or pending:
                 while starts and len(pending) < 4 * cores:
                     start = starts.popleft()
-                    pending.append(pool.submit(function, shared, items[start : start + batch_size]))
+                    pending.append(pool.submit(_in_turn, function, shared, items[start : start + batch_size]))
                 yield Progress(task, len(results) * batch_size, len(items))
                 results.append(pending.popleft().result())
         finally:
             for future in pending:
                 future.cancel()
     return results
+
+
+def _in_turn(function: Callable[[Shared, Sequence[Item]], T], shared: Shared, batch: Sequence[Item]) -> T:
+    give_way()
+    return function(shared, batch)

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 import workbench as wb
 from workbench import shipped
+from workbench.project.settings import opening_with
 
 
 @pytest.mark.parametrize(
@@ -109,3 +110,15 @@ def test_the_real_window_opens_on_x11(demo, demo_ranking):
         finally:
             server.terminate()
     assert (result.returncode, result.stdout.strip()) == (0, str(demo)), result.stderr
+
+
+def test_work_done_while_another_grammar_is_read_is_not_dropped(user):
+    user.copy_example()
+    window, other = user.start(), user.folder / "other.cfg"
+    other.write_text("S -> 'a'\n")
+    said = user.will_answer("Cancel")
+    window.files.open(opening_with(str(other)))
+    window.hypotheses.accept()
+    user.wait()
+    assert (len(said), window.session.project.grammar_path) == (1, user.grammar)
+    assert window.session.project.is_modified

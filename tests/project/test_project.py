@@ -75,6 +75,13 @@ def test_a_word_that_the_encoding_lacks_is_never_replaced(path):
 def test_a_splice_goes_both_ways(old, new):
     splice = splice_between(old, new)
     assert (splice.apply(old), splice.inverse().apply(new)) == (new, old)
+    assert not (splice.old and splice.new) or (splice.old[0] != splice.new[0] and splice.old[-1] != splice.new[-1])
+
+
+def test_a_splice_in_a_long_text_holds_only_the_change():
+    lines = [f"N -> 'word{number}'" for number in range(20_000)]
+    splice = splice_between("\n".join(lines), "\n".join([*lines[:9000], "N -> 'word'", *lines[9000:]]))
+    assert splice == (9000, (), ("N -> 'word'",))
 
 
 def test_settings_of_version_1_are_read():

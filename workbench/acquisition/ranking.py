@@ -15,6 +15,7 @@ from workbench.acquisition.hypotheses import Hypothesis, Instance, Kind
 from workbench.acquisition.iteration import Iteration
 from workbench.acquisition.reasons import Reasons
 from workbench.acquisition.search import AND, OR
+from workbench.courtesy import give_way
 from workbench.formats.cfg_edit import weights_for_new_rules
 from workbench.grammar.rules import Rule
 from workbench.parsing.jit import Flags, Ints, ints
@@ -76,6 +77,7 @@ class Ranking(Sequence[Hypothesis]):
         return self._hypothesis(int(self._order[index]))
 
     def _hypothesis(self, number: int) -> Hypothesis:
+        give_way()
         pool, rule, instances = self._pool, self._pool.rule(number), self._pool.instances_of(number)
         graphs = dict.fromkeys(pool.instance_graph[instances].tolist())
         gp, position = float(self._gp[number]), self._rank[number]
@@ -98,9 +100,10 @@ class Ranking(Sequence[Hypothesis]):
 
     def variants(self, position: int) -> list[int]:
         """The positions of the variants under an entry."""
-        if self._group_size[position] == 1 or not self._is_entry[position]:
-            return []
-        return list(np.flatnonzero(self._entry == position)[1:].tolist())
+        return np.flatnonzero(self._entry == position)[1:].tolist() if self._has_variants(position) else []
+
+    def _has_variants(self, position: int) -> bool:
+        return bool(self._group_size[position] > 1 and self._is_entry[position])
 
     def position(self, rule: Rule) -> int | None:
         """Where the hypothesis that proposes a rule stands, counting from 0."""
@@ -109,9 +112,11 @@ class Ranking(Sequence[Hypothesis]):
 
     def positions(self, text: str = "", kind: Kind | None = None) -> Ints:
         """Where those stand that are of a kind, and hold each of the text's terms in a name or word."""
+        terms = [term for term in text.casefold().split() if term not in ("->", "→")]
+        if kind is None and not terms:
+            return ints(np.arange(len(self)))
         rows = self._pool.rows[self._order]
         chosen = np.ones(len(rows), bool) if kind is None else (rows[:, 1] < NONE) == (kind == "lexical")
-        terms = [term for term in text.casefold().split() if term not in ("->", "→")]
         numbers = [number for number in np.unique(rows).tolist() if number != NONE] if terms else []
         names = {number: str(self._pool.symbol(number)).casefold() for number in numbers}
         for term in terms:

@@ -13,11 +13,14 @@ from typing import Any, Literal, NamedTuple
 import networkx as nx
 from matplotlib import rc_context
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection, PatchCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch
+from matplotlib.text import Text
 
+from workbench.courtesy import give_way
 from workbench.figures.style import LIGHT, Palette, font_families, text_width
 from workbench.grammar.trees import Tree
 
@@ -122,6 +125,7 @@ class Diagram:
         frames = [_frame(box, palette) for box in boxes if box.role not in _FRAMELESS or box.shade is not None]
         axes.add_collection(PatchCollection(frames, match_original=True, zorder=2), autolim=False)
         for box in boxes:
+            give_way()
             _draw_label(axes, palette, box)
 
 
@@ -186,6 +190,14 @@ def _frame(box: Box, palette: Palette) -> FancyBboxPatch:
     )
 
 
+class _Label(Text):
+    """Labels take most of a figure's time, so this is where its drawing can pause."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        give_way()
+        super().draw(renderer)
+
+
 def _draw_label(axes: Axes, palette: Palette, box: Box) -> None:
     inks = {"word": palette.accent, "more": palette.accent, "note": palette.muted, "faded": palette.muted}
     detail_ink = palette.muted if box.shade is None else palette.ink
@@ -193,8 +205,10 @@ def _draw_label(axes: Axes, palette: Palette, box: Box) -> None:
     top = box.y - box.text_height / 2
     for text, size, ink in rows + [(line, DETAIL_SIZE, detail_ink) for line in box.details]:
         if text:
-            font = {"size": size, "family": font_families(text), "color": ink}
-            axes.text(box.x, top + size, text, font, ha="center", parse_math=False, zorder=3)
+            font: dict[str, Any] = {"size": size, "family": font_families(text), "color": ink}
+            axes.add_artist(
+                _Label(box.x, top + size, text, ha="center", parse_math=False, zorder=3, clip_on=False, **font)
+            )
         top += size * _LINE_HEIGHT
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, field
 
+from workbench.courtesy import giving_way
 from workbench.formats.cfg_syntax import (
     ARROW,
     FEATURE_SIGN,
@@ -79,13 +80,13 @@ def dump_grammar(grammar: Grammar, path: StrPath) -> None:
 
 
 def read_grammar_file(file: TextFile) -> Grammar:
-    lines = [clean(line) for line in file.text.split("\n")]
+    lines = [clean(line) for line in giving_way(file.text.split("\n"))]
     rules: list[Rule] = []
     mistakes = []
     start, start_features, start_line, has_arrows = None, None, 0, False
     odd_names = defined_odd_names(lines)
     features = any_features(lines, odd_names)
-    for statement in statements(enumerate(lines, 1), odd_names):
+    for statement in statements(enumerate(giving_way(lines), 1), odd_names):
         has_arrows = has_arrows or statement.lhs is not None
         line = lines[statement.first_line - 1]
         try:
@@ -118,7 +119,7 @@ def read_grammar_file(file: TextFile) -> Grammar:
 
 def any_features(lines: Iterable[str], odd_names: Container[str] = ()) -> bool:
     """Whether these are the lines of a feature grammar."""
-    suspects = (line for line in lines if FEATURE_SIGN.search(line))
+    suspects = (line for line in lines if ("[" in line or "/?" in line) and FEATURE_SIGN.search(line))
     return any(found.has_features for line in suspects for found in statements([(0, line)], odd_names))
 
 
@@ -156,7 +157,7 @@ def read_rule_line(text: str, odd_names: Container[str] = (), features: bool = F
 
 
 def defined_odd_names(lines: Iterable[str]) -> set[str]:
-    heads = (HEAD.match(line) for line in lines if not _is_comment(line))
+    heads = (HEAD.match(line) for line in giving_way(lines) if not _is_comment(line))
     return {name for head in heads if head and is_odd_name(name := head[1] or head[2]) and "[" not in name}
 
 

@@ -7,9 +7,8 @@ other lines hold mistakes.
 import contextlib
 import math
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
 
 from workbench.formats.cfg import Statement, any_features, defined_odd_names, statements
 from workbench.formats.cfg_syntax import HEAD, Mistake
@@ -53,9 +52,12 @@ def add_rule(text: str, rule: Rule) -> tuple[str, Rule] | None:
     None if the text has the rule already.
     """
     lines = text.split("\n")
-    features = rule.features is not None or any_features(map(clean, lines))
-    passed = _other_words(rule, lines)
-    relatives = list(_statements_of(rule.lhs, lines, passed, features))
+    features = rule.features is not None or any_features(clean(line) for line in lines if "[" in line or "/" in line)
+    start = "[" if rule.lhs == BUNDLE else rule.lhs
+    near = [index for index, line in enumerate(lines) if start in line or not line.isascii()]
+    passed = _other_words(rule, lines, near)
+    near = [index for index in near if index not in passed and clean(lines[index]).lstrip().startswith((start, "("))]
+    relatives = list(_statements_of(rule.lhs, lines, near, features))
     rules = [(statement, old) for statement in relatives for old in _rules_of(statement, features)]
     if any(old == rule for _, old in rules):
         return None
@@ -71,11 +73,13 @@ def add_rule(text: str, rule: Rule) -> tuple[str, Rule] | None:
     return "\n".join(lines), replace(rule, line=index + 1)
 
 
-def _other_words(rule: Rule, lines: list[str]) -> dict[int, float | None]:
+def _other_words(rule: Rule, lines: list[str], indexes: list[int]) -> dict[int, float | None]:
     """By index, the weights of the category's plain entries that need no more reading: a lexicon has very many."""
     weights, word, lhs = {}, rule.word, rule.lhs
-    for index, (line, following) in enumerate(pairwise(lines)):
-        entry = lhs in line and following[:1].isalpha() and _PLAIN_ENTRY.fullmatch(clean(line))
+    for index in indexes:
+        entry = (
+            index + 1 < len(lines) and lines[index + 1][:1].isalpha() and _PLAIN_ENTRY.fullmatch(clean(lines[index]))
+        )
         if entry and entry[1] == lhs and (entry[2] or entry[3]) != word:
             weights[index] = float(entry[4]) if entry[4] else None
     if weights:
@@ -83,10 +87,9 @@ def _other_words(rule: Rule, lines: list[str]) -> dict[int, float | None]:
     return weights
 
 
-def _statements_of(category: str, lines: list[str], passed: Container[int], features: bool) -> Iterator[Statement]:
-    for index, line in enumerate(lines):
-        if index in passed or not clean(line).lstrip().startswith(("[" if category == BUNDLE else category, "(")):
-            continue
+def _statements_of(category: str, lines: list[str], indexes: list[int], features: bool) -> Iterator[Statement]:
+    for index in indexes:
+        line = lines[index]
         head = HEAD.match(clean(line))
         if head and category in (head[1] or head[2], features and _bare_name(head[1] or head[2])):
             following = ((number + 1, clean(lines[number])) for number in range(index, len(lines)))

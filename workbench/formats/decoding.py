@@ -117,7 +117,7 @@ def _mostly_utf8(data: bytes, source: str, mark: bytes) -> Decoded | None:
     text = data.decode("utf-8", "surrogateescape")
     strays = len(text) - len(data.decode("utf-8", "ignore"))
     sound = len(text) - len(text.encode("ascii", "ignore")) - strays
-    if not mark and sound < strays * (0.1 if re.search("[a-z][à-ÿ’][a-z ]", text) else 1):
+    if not mark and (not sound or sound < strays * (0.1 if re.search("[a-z][à-ÿ’][a-z ]", text) else 1)):
         return None
     first = next(_STRAY.finditer(text)).start()
     text = text.translate({0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)})
@@ -144,10 +144,8 @@ def _round_trips(data: bytes, encoding: str) -> bool:
 
 def _guess_warning(text: str, source: str, encoding: str) -> tuple[Problem, ...]:
     """Shows the first word that the guess decides. A guess that touches only comments changes nothing."""
-    if all(
-        line.isascii() or line.lstrip().startswith("#") for line in text.splitlines()
-    ):  # far quicker than the search
-        return ()
+    if all(line.isascii() or line.lstrip().startswith("#") for line in text.splitlines()):
+        return ()  # found far sooner than by the search
     if not (found := re.search(r"(?:\A|[\r\n])(?![ \t]*#)[^\r\n\x80-\U0010ffff]*+[^\x00-\x7f]", text)):
         return ()
     word = _word_at(text, found.end() - 1)
@@ -156,7 +154,7 @@ def _guess_warning(text: str, source: str, encoding: str) -> tuple[Problem, ...]
 
 
 def _damage(text: str, source: str) -> tuple[Problem, ...]:
-    if text.isascii() or not (found := _DAMAGE.search(text)):
+    if not any(sign in text for sign in "\ufffdÃâ") or not (found := _DAMAGE.search(text)):
         return ()
     message = f"{_word_at(text, found.start())} looks garbled by an earlier change of encoding; it was read as it is"
     return (_warning(text, source, found.start(), message),)

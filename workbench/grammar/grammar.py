@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from workbench.courtesy import giving_way
 from workbench.grammar.features import Features
 from workbench.grammar.rules import Rule, Word
 from workbench.problems import Problem
@@ -35,7 +36,7 @@ class Grammar:
     ) -> None:
         distinct: dict[Rule, Rule] = {}
         repeated = []
-        for rule in rules:
+        for rule in giving_way(rules):
             size = len(distinct)
             first = distinct.setdefault(rule, rule)
             if len(distinct) == size:

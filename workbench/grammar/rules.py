@@ -56,6 +56,9 @@ Symbol = str | Word
 Element = str | Word | Repeat | Group
 
 
+_PATTERN_TYPES = frozenset({Repeat, Group})
+
+
 @dataclass(frozen=True, slots=True)
 class Rule:
     """`lhs -> rhs`, with its weight as written. Rules are equal when their two sides are.
@@ -98,7 +101,7 @@ class Rule:
     @property
     def is_pattern(self) -> bool:
         """Whether the rule uses `? * + ( )`."""
-        return any(isinstance(element, Repeat | Group) for element in self.rhs)
+        return not _PATTERN_TYPES.isdisjoint(map(type, self.rhs))
 
     def symbols(self) -> Iterator[Symbol]:
         """Every category and word on the right, in the order written."""

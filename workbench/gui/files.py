@@ -1,7 +1,7 @@
 """Opening and saving. Nothing here drops unsaved work without asking."""
 
 import contextlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from workbench import shipped
 from workbench.formats.text import read_bytes
 from workbench.gui.corpora import Corpora, usual_folder
 from workbench.gui.dialogs import ask, tell
+from workbench.gui.jobs import Lane
 from workbench.gui.session import Session
 from workbench.gui.watcher import Watcher
 from workbench.gui.widgets.basics import Command, add_commands, menu_text
@@ -40,6 +41,7 @@ class Files(QObject):
             corpora,
             watcher,
         )
+        self.lane = Lane(self)
         session.changed.connect(self._remember)
         self._remembered: Opening | None = None
 
@@ -47,39 +49,60 @@ class Files(QObject):
         """A project, a grammar, corpora or both. A grammar alone is followed by the question for its corpus."""
         title = "Open a project, or a grammar with or without its corpus"
         paths, _ = QFileDialog.getOpenFileNames(self.window, title, usual_folder(self.session.project))
-        if paths and self.open_paths(paths) and not (self.session.project.corpus_paths or self.session.project.path):
+        if paths:
+            self.open_paths(paths, self._ask_for_corpus)
+
+    def _ask_for_corpus(self) -> None:
+        if not (self.session.project.corpus_paths or self.session.project.path):
             self.corpora.choose()
 
-    def open_paths(self, paths: Sequence[str]) -> bool:
-        """Files and folders in any order, as they were chosen or dropped."""
-        kinds = {path: kind_of(path) for path in paths}
+    def open_paths(self, paths: Sequence[str], then: Callable[[], object] = lambda: None) -> None:
+        """Files and folders in any order, as they were chosen or dropped. `then` follows a new grammar."""
+        self.lane.call(lambda: {path: kind_of(path) for path in paths}, lambda kinds: self._open_by_kind(kinds, then))
+
+    def _open_by_kind(self, kinds: Mapping[str, str], then: Callable[[], object]) -> None:
         leading = [path for path, kind in kinds.items() if kind in ("project", "grammar")]
         if len(leading) > 1:
             tell(self.window, "Open one project or grammar at a time.")
-            return False
+            return
         if not leading and (trees := next((path for path, kind in kinds.items() if kind == "trees"), None)):
             detail = "As a corpus it gives its sentences. As a grammar it gives the rules that its trees use."
             use = ask(self.window, f"{Path(trees).name} is a treebank.", detail, "As Corpus", "As Grammar", "Cancel")
             if use is None:
-                return False
+                return
             leading = [trees] if use == "As Grammar" else []
         corpora = [path for path in kinds if path not in leading]
-        if not leading:
-            return self.corpora.open(corpora)
-        is_project = kinds[leading[0]] == "project"
-        if not self.open(Path(leading[0]) if is_project else opening_with(leading[0])):
-            return False
-        return not corpora or self.corpora.open(corpora, add=True)
+        if leading:
+            opening = Path(leading[0]) if kinds[leading[0]] == "project" else opening_with(leading[0])
+            self.open(opening, partial(self.corpora.open, corpora, add=True) if corpora else then)
+        else:
+            self.corpora.open(corpora)
 
-    def open(self, opening: Opening) -> bool:
+    def open(self, opening: Opening, then: Callable[[], object] = lambda: None) -> None:
         if not self.may_close():
-            return False
-        try:
-            self.take(open_project(opening))
-        except InputError as error:
-            tell(self.window, "The file cannot be opened.", str(error))
-            return False
-        return True
+            return
+        settled = self._work()
+
+        def read() -> Project | InputError:
+            try:
+                return open_project(opening)
+            except InputError as error:
+                return error
+
+        def take(result: Project | InputError) -> None:
+            if isinstance(result, InputError):
+                tell(self.window, "The file cannot be opened.", str(result))
+            elif self._work() != settled:  # the user has worked on while the file was read, and is asked again
+                self.open(opening, then)
+            else:
+                self.take(result)
+                then()
+
+        self.lane.call(read, take)
+
+    def _work(self) -> object:
+        self.session.settling.emit()
+        return self.session.project.text, self.session.project._record
 
     def take(self, project: Project) -> None:
         self.session.open(project)

@@ -6,8 +6,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, Signal, Slot
+from PySide6.QtCore import QObject, Qt, QTimer, Signal, Slot
 
+from workbench.courtesy import BEAT_MS, beat, give_way
 from workbench.steps import Progress, Steps, finish
 
 T = TypeVar("T")
@@ -31,6 +32,8 @@ class Lane(QObject):
         super().__init__(parent)
         self._current: threading.Event | None = None  # set to cancel
         self._turn = threading.Lock()
+        self._pulse = QTimer(self, interval=BEAT_MS)
+        self._pulse.timeout.connect(self._beat)
         self._message.connect(self._receive, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -46,6 +49,7 @@ class Lane(QObject):
         if self._current:
             self._current.set()
         self._current = threading.Event()
+        self._pulse.start()
         self.progressed.emit(Progress("Working"))
         arguments = (self._current, steps, on_done, on_partial)
         threading.Thread(target=self._run, args=arguments, name=_THREAD_NAME, daemon=True).start()
@@ -66,6 +70,12 @@ class Lane(QObject):
             self.progressed.emit(None)
             self.cancelled.emit()
 
+    @Slot()
+    def _beat(self) -> None:
+        beat()
+        if not self.busy:
+            self._pulse.stop()
+
     def _run(
         self,
         cancelled: threading.Event,
@@ -77,6 +87,7 @@ class Lane(QObject):
 
         def report(progress: Progress) -> None:
             nonlocal last_task, last_time
+            give_way()
             if cancelled.is_set():
                 raise _Cancelled
             if progress.partial is not None and on_partial:
@@ -87,6 +98,7 @@ class Lane(QObject):
 
         with self._turn:  # so that holding down a key queues jobs, and all but the last are dropped unstarted
             try:
+                give_way()
                 if not cancelled.is_set():
                     self._send(cancelled, partial(self._finish, partial(on_done, finish(steps, report))))
             except _Cancelled:

@@ -1,5 +1,6 @@
 """The window's look, from the same palettes as the figures."""
 
+from functools import cache
 from string import Template
 
 from PySide6.QtCore import QSize, Qt
@@ -21,7 +22,12 @@ def palette() -> Palette:
 
 def colour(name: str, strength: float = 1.0) -> QColor:
     """One of the palette's colours, mixed into the paper unless at full strength."""
-    return QColor(_current.tint(getattr(_current, name), strength) if strength < 1 else getattr(_current, name))
+    return QColor(_colour_in(_current, name, strength))
+
+
+@cache
+def _colour_in(colours: Palette, name: str, strength: float) -> QColor:
+    return QColor(colours.tint(getattr(colours, name), strength) if strength < 1 else getattr(colours, name))
 
 
 def code_font(like: QFont) -> QFont:

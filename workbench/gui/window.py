@@ -75,7 +75,7 @@ class Window(QMainWindow):
         self.status.watch(session.lane)
         self.status.watch(session.acquire_lane)
         self.status.watch(self.training.lane)
-        for lane in self.language_model.lane, self.lessons.lane, self.exporter.lane:
+        for lane in self.files.lane, self.language_model.lane, self.lessons.lane, self.exporter.lane:
             self.status.watch(lane)
         self.status.watch(self.grammar.compare.lane)
         self.training.lane.progressed.connect(lambda progress: None if progress else self.banner.update_notice())

@@ -6,6 +6,7 @@ tree across all categories. States never show in a result: trees and counts are 
 
 from typing import NamedTuple
 
+from workbench.courtesy import giving_way
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.networks import Network, NetworkTooLarge, merged_network, rule_network
 from workbench.grammar.rules import Rule, Symbol, Word
@@ -46,7 +47,7 @@ class Productions:
         merged = dict.fromkeys(rule.lhs for rule in grammar.rules if for_counting and rule.is_pattern)
         for category in merged:
             self._add_network(_merged(grammar, category), category, NONE, 1.0)
-        for index, (rule, probability) in enumerate(zip(grammar.rules, grammar.probabilities, strict=True)):
+        for index, (rule, probability) in enumerate(zip(giving_way(grammar.rules), grammar.probabilities, strict=True)):
             if rule.lhs not in merged:
                 self._add_rule(rule, index, probability)
 

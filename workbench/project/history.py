@@ -34,11 +34,30 @@ NO_SPLICE = Splice(0, (), ())
 def splice_between(old_text: str, new_text: str) -> Splice:
     if old_text == new_text:
         return NO_SPLICE
-    old, new = old_text.split("\n"), new_text.split("\n")
-    shorter = min(len(old), len(new))
-    head = next((index for index in range(shorter) if old[index] != new[index]), shorter)
-    tail = next((index for index in range(shorter - head) if old[~index] != new[~index]), shorter - head)
-    return Splice(head, tuple(old[head : len(old) - tail]), tuple(new[head : len(new) - tail]))
+    # Only the lines between the common start and the common end are split, since this runs at every change.
+    shorter = min(len(old_text), len(new_text))
+    start = old_text.rfind("\n", 0, _common(old_text, new_text, shorter)) + 1
+    end = old_text.find("\n", len(old_text) - _common(old_text, new_text, shorter - start, at_end=True))
+    cut = len(old_text) - end if end >= 0 else 0
+    old_lines, new_lines = (text[start : len(text) - cut].split("\n") for text in (old_text, new_text))
+    first = old_text.count("\n", 0, start)
+    if old_lines[0] == new_lines[0]:  # one text ends here, or the two differ by whole lines
+        return Splice(first + 1, tuple(old_lines[1:]), tuple(new_lines[1:]))
+    if old_lines[-1] == new_lines[-1]:
+        return Splice(first, tuple(old_lines[:-1]), tuple(new_lines[:-1]))
+    return Splice(first, tuple(old_lines), tuple(new_lines))
+
+
+def _common(one: str, other: str, most: int, at_end: bool = False) -> int:
+    """The length of the common start or end, found by comparing ever smaller blocks."""
+    length = 0
+    for size in 16384, 128, 1:
+        while length + size <= most:
+            block = slice(-length - size, -length or None) if at_end else slice(length, length + size)
+            if one[block] != other[block]:
+                break
+            length += size
+    return length
 
 
 @dataclass(frozen=True)

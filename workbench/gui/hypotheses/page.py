@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton
@@ -229,7 +230,7 @@ class HypothesesPage(Page):
         rows = Rows(
             ranking, self.search.text(), _KINDS[self.kind.currentText()], self._unfolded, self.session.newly_decided
         )
-        if isinstance(old, Rows) and same_ranking and old.positions == rows.positions:
+        if isinstance(old, Rows) and same_ranking and np.array_equal(old.positions, rows.positions):
             return
         moved_to = rows.row_of(was.rule) if was else None
         if moved_to is not None and (same_ranking or moved_to <= row + _FOLLOW_ROWS):
@@ -244,8 +245,8 @@ class HypothesesPage(Page):
             entry = line.position if line.hypothesis.variant_of is None else line.hypothesis.variant_of
             wanted = entry not in self._unfolded if wanted is None else wanted
             self._unfolded = self._unfolded | {entry} if wanted else self._unfolded - {entry}
-            if not wanted and isinstance(self.table.rows, Rows) and entry in self.table.rows.positions:
-                self.table.select(self.table.rows.positions.index(entry))
+            if not wanted and isinstance(rows := self.table.rows, Rows) and (row := rows.row_at(entry)) is not None:
+                self.table.select(row)
             self._fill()
 
     def select_new_words(self) -> None:

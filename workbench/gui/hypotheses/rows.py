@@ -3,6 +3,8 @@
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from workbench.acquisition.hypotheses import Hypothesis, Kind
 from workbench.acquisition.ranking import Ranking
 from workbench.figures.labels import rule_label
@@ -49,22 +51,26 @@ class Rows(Sequence[Any]):
         self, ranking: Ranking, text: str, kind: Kind | None, unfolded: Collection[int], decided: Iterable[Rule]
     ) -> None:
         self.ranking, self._unfolded = ranking, unfolded
-        matching = ranking.positions(text, kind)
-        self.positions: list[int] = (matching if text.strip() else matching[ranking._is_entry[matching]]).tolist()
-        for entry in (entry for entry in unfolded if not text.strip() and entry in self.positions):
-            below = self.positions.index(entry) + 1
-            self.positions[below:below] = ranking.variants(entry)[:_MOST_VARIANTS]
-        for position in set(map(ranking.position, decided)).intersection(self.positions):
-            self.positions.remove(position or 0)
+        # Arrays, since a large grammar has a hundred thousand entries, and this is done at each decision.
+        positions = ranking.positions(text, kind)
+        if not text.strip():
+            positions = positions[ranking._is_entry[positions]]
+            for entry in unfolded:
+                for row in np.flatnonzero(positions == entry):
+                    positions = np.insert(positions, row + 1, ranking.variants(entry)[:_MOST_VARIANTS])
+        gone = [position for position in map(ranking.position, decided) if position is not None]
+        self.positions = positions[~np.isin(positions, gone)] if gone else positions
 
     def __len__(self) -> int:
         return len(self.positions)
 
     def __getitem__(self, index: Any) -> Line:
-        position = self.positions[index]
-        fold = ("▾" if position in self._unfolded else "▸") if self.ranking.variants(position) else ""
+        position = int(self.positions[index])
+        fold = ("▾" if position in self._unfolded else "▸") if self.ranking._has_variants(position) else ""
         return Line(position, self.ranking[position], fold)
 
     def row_of(self, rule: Rule) -> int | None:
-        position = self.ranking.position(rule)
-        return self.positions.index(position) if position is not None and position in self.positions else None
+        return self.row_at(self.ranking.position(rule))
+
+    def row_at(self, position: int | None) -> int | None:
+        return None if position is None else next(map(int, np.flatnonzero(self.positions == position)), None)

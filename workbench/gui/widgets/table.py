@@ -24,6 +24,7 @@ _Index = QModelIndex | QPersistentModelIndex
 _PADDING = 6
 _CACHED_ROWS = 500
 _Role, _Align, _Select = Qt.ItemDataRole, Qt.AlignmentFlag, QItemSelectionModel.SelectionFlag
+_LEFT, _RIGHT = _Align.AlignLeft | _Align.AlignVCenter, _Align.AlignRight | _Align.AlignVCenter
 
 
 class Cell(NamedTuple):
@@ -89,7 +90,7 @@ class _Model(QAbstractTableModel):
             return None
         column = self.columns[section]
         if role == _Role.TextAlignmentRole:
-            return (_Align.AlignRight if column.numeric else _Align.AlignLeft) | _Align.AlignVCenter
+            return _RIGHT if column.numeric else _LEFT
         return column.title if role == _Role.DisplayRole else column.help if role == _Role.ToolTipRole else None
 
 
@@ -107,11 +108,11 @@ class _Painter(QStyledItemDelegate):
             length = round(area.width() * cell.bar)
             painter.fillRect(area.right() - length + 1, area.bottom() - 3, length, 2, colour("accent", 0.8))
         text = self._highlight(painter, option, area, cell.text, *cell.mark) if cell.mark else cell.text
-        side = _Align.AlignRight if self.model.columns[index.column()].numeric else _Align.AlignLeft
+        side = _RIGHT if self.model.columns[index.column()].numeric else _LEFT
         painter.setPen(colour(cell.ink))
         painter.drawText(
             area,
-            side | _Align.AlignVCenter,
+            side,
             metrics.elidedText(text, Qt.TextElideMode.ElideRight, area.width()),
         )
 
@@ -185,11 +186,15 @@ class Table(QTableView):
         """Replace the rows, keeping the scroll position if the selected row is in sight there."""
         scrolled = self.verticalScrollBar().value()
         self._empty, rows = self._empty if empty is None else empty, self.in_order(rows)
-        self._model.beginResetModel()
-        self._model.rows, self._model.cache = rows, {}
-        self._model.endResetModel()
-        self.updateGeometries()
-        self.verticalScrollBar().setValue(scrolled)
+        if len(rows) or len(self.rows):
+            self._model.beginResetModel()
+            self._model.rows, self._model.cache = rows, {}
+            self._model.endResetModel()
+            self.updateGeometries()
+            self.verticalScrollBar().setValue(scrolled)
+        else:  # only the notice changes
+            self._model.rows = rows
+            self.viewport().update()
         if len(rows) and select is not None:
             self.select(select)
         else:
