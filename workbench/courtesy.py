@@ -23,6 +23,12 @@ def beat() -> None:
     _last_beat = time.monotonic()
 
 
+def ask_for_way() -> None:
+    """From now until the next beat."""
+    global _last_beat
+    _last_beat = time.monotonic() - _OVERDUE
+
+
 def give_way() -> None:
     while _OVERDUE < time.monotonic() - _last_beat < _STOPPED and threading.current_thread() != threading.main_thread():
         time.sleep(0.005)

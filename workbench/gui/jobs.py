@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal, Slot
 
-from workbench.courtesy import BEAT_MS, beat, give_way
+from workbench.courtesy import BEAT_MS, ask_for_way, beat, give_way
 from workbench.steps import Progress, Steps, finish
 
 T = TypeVar("T")
@@ -49,7 +49,9 @@ class Lane(QObject):
         if self._current:
             self._current.set()
         self._current = threading.Event()
-        self._pulse.start()
+        ask_for_way()  # whatever starts a job has a repaint to follow
+        if not self._pulse.isActive():
+            self._pulse.start()
         self.progressed.emit(Progress("Working"))
         arguments = (self._current, steps, on_done, on_partial)
         threading.Thread(target=self._run, args=arguments, name=_THREAD_NAME, daemon=True).start()
