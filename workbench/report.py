@@ -1,4 +1,7 @@
-"""One self-contained web page about a grammar and its corpus."""
+"""One self-contained web page about a grammar and its corpus.
+
+Figures are imported where they are drawn: the API loads this module, and matplotlib would slow every command's start.
+"""
 
 import html
 from collections import Counter
@@ -9,11 +12,7 @@ from string import Template
 from workbench import shipped
 from workbench.acquisition.hypotheses import Hypothesis
 from workbench.acquisition.ranking import Ranking
-from workbench.figures.export import inline_svg
 from workbench.figures.labels import rule_label
-from workbench.figures.plots import Series, curves
-from workbench.figures.style import LIGHT
-from workbench.figures.tree import tree_diagram
 from workbench.grammar.rules import Rule
 from workbench.parsing.coverage import Coverage
 from workbench.problems import counted
@@ -35,6 +34,8 @@ def html_report(
     notes: Mapping[Rule, str] | None = None,
 ) -> str:
     """HTML with the coverage, top hypotheses, failures, decisions and training curves. It loads nothing else."""
+    from workbench.figures.style import LIGHT
+
     coverage = ranking.coverage
     names = (Path(source).name for source in (coverage.parser.grammar.source, coverage.corpus.source))
     sections = {
@@ -85,6 +86,9 @@ def _hypotheses(ranking: Ranking) -> list[_Markup]:
 
 
 def _example(ranking: Ranking, hypothesis: Hypothesis) -> _Markup:
+    from workbench.figures.export import inline_svg
+    from workbench.figures.tree import tree_diagram
+
     instance = min(ranking.instances(hypothesis)[:5], key=lambda each: (each.defects, len(each.parse.tokens)))
     tree, rules = ranking.repair(instance)
     diagram = tree_diagram([tree], lambda node: "new" if node.rule in rules else None)
@@ -106,6 +110,9 @@ def _decisions(decisions: Sequence[Decision], notes: Mapping[Rule, str]) -> list
 
 
 def _training(trainings: Mapping[str, Training]) -> list[_Markup]:
+    from workbench.figures.export import inline_svg
+    from workbench.figures.plots import Series, curves
+
     if not trainings:
         return [_tag("p", "No training has been run.")]
     series = [Series(name, each.curve, style) for style, (name, each) in enumerate(trainings.items())]

@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from workbench import shipped
 from workbench.gui.display import explain_failure
 
 
@@ -117,3 +118,8 @@ def test_help_loads_nothing_heavy():
     result = without_display("--help")
     assert "suggest" in result.stdout
     assert not [name for name in ("numba", "numpy", "PySide6", "matplotlib") if name in result.stderr]
+
+
+def test_a_command_that_draws_nothing_loads_no_figures():
+    result = without_display("lint", str(shipped.DEMO_GRAMMAR))
+    assert ("numba" in result.stderr, "matplotlib" in result.stderr) == (True, False)

@@ -128,19 +128,15 @@ class CompiledGrammar:
         symbol, tables = self.tables.symbols[item], self.tables
         label = symbol if isinstance(symbol, str) else None
         if production == SEED:
-            entry = entries[split]
-            rule, log_prob, words = (
-                tables.lexicon.rule[entry],
-                self.log_entry[entry],
-                tuple(tokens[start:end]),
-            )
-            parts = []
+            entry = entries.item(split)
+            rule, log_prob = tables.lexicon.rule.item(entry), self.log_entry.item(entry)
+            words, parts = tuple(tokens[start:end]), []
         else:
-            rule, log_prob, words = tables.rule[production], self.log_production[production], ()
-            left, right = int(tables.structure.left[production]), int(tables.structure.right[production])
+            rule, log_prob, words = tables.rule.item(production), self.log_production.item(production), ()
+            left, right = tables.structure.left.item(production), tables.structure.right.item(production)
             parts = [part for part in ((left, start, split), (right, split, end)) if part[0] != NONE]
         written = None if rule == NONE else self.grammar.rules[rule]
-        return Step(label, start, end, tuple(parts), words, written, float(log_prob))
+        return Step(label, start, end, tuple(parts), words, written, log_prob)
 
 
 def matches_in(tables: Tables, tokens: Sequence[str]) -> Ints:

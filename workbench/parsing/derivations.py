@@ -40,7 +40,8 @@ def ways_to_build(
 ) -> tuple[Ints, Floats]:
     """Every way to build an item over a span, and the best score of each."""
     first, last = grammar.production_first[item], grammar.production_first[item + 1]
-    most = (last - first) * (end - start + 1) + 4
+    # Room for all at once: an array that may be replaced inside a loop has its references counted at every turn.
+    most = (last - first) * (end - start + 1) + len(seeds.item)
     ways, scores, size = np.empty((most, 2), np.int32), np.empty(most), 0
     for production in range(first, last):
         for split in range(first_split(grammar, production, start, end), end + 1):
@@ -50,8 +51,6 @@ def ways_to_build(
                 size += 1
     for seed in range(len(seeds.item)):
         if seeds.item[seed] == item and seeds.start[seed] == start and seeds.end[seed] == end:
-            if size == len(scores):
-                ways, scores = grown(ways, 2 * size), grown(scores, 2 * size)
             ways[size, 0], ways[size, 1], scores[size] = SEED, seed, seeds.value[seed]
             size += 1
     return ways[:size], scores[:size]
