@@ -7,9 +7,10 @@ here=$(dirname "$0")
 made=$(mktemp -d)
 trap 'rm -rf "$made"' EXIT
 
-for name in parsing window features language_model manual; do
+for name in parsing window features feature_rediscovery manual; do
     "$python" "$here/$name.py" "$1"
 done
+"$python" "$here/language_model.py" "$1/treebank"
 "$python" "$here/training.py" "$1" ${3:+--baseline "$3"}
 "$python" "$here/learners.py"
 "$python" "$here/scale.py"
