@@ -13,9 +13,8 @@ from workbench.formats.cfg import dump_grammar, dumps_grammar, load_grammar, loa
 from workbench.formats.corpus import load_corpus, loads_corpus, tokenize
 from workbench.formats.corpus_options import CorpusOptions
 from workbench.formats.head_rules import load_head_rules
-from workbench.formats.treebank import Treebank, load_treebank
+from workbench.formats.treebank import Treebank, TreebankEntry, load_treebank
 from workbench.grammar.corpus import Corpus, Sentence
-from workbench.grammar.features import Features
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.lint import lint
 from workbench.grammar.rules import Group, Repeat, Rule, Word
@@ -26,6 +25,7 @@ from workbench.parsing.parser import Parse, Parser
 from workbench.parsing.unification.clash import Clash
 from workbench.problems import InputError, Problem
 from workbench.project.cluster import Cluster
+from workbench.project.history import Decision
 from workbench.project.project import Project
 from workbench.report import html_report
 from workbench.steps import Progress, finish
@@ -44,8 +44,8 @@ __all__ = [
     "Corpus",
     "CorpusOptions",
     "Coverage",
+    "Decision",
     "Difference",
-    "Features",
     "GeneratorOptions",
     "Grammar",
     "Group",
@@ -70,6 +70,7 @@ __all__ = [
     "TrainingOptions",
     "Tree",
     "Treebank",
+    "TreebankEntry",
     "Trellis",
     "Word",
     "acquire",

@@ -31,3 +31,13 @@ def test_train_then_score_and_rerank(run, smoothing):
 def test_bad_input(run, arguments, says):
     result = run("lm", *arguments.split(), bad_ptb="(S (N tea))\n(S (N tea)\n")
     assert (result.status, says in result.err, Path("m").exists()) == (2, True, False)
+
+
+def test_a_table_or_a_folder_of_texts_is_scored_like_its_lines(run):
+    run("lm", "train", "t.ptb", "-o", "m", t_ptb=TREES)
+    plain = run("lm", "score", "m", "c.txt", "--json", c_txt="the tea cools\nthe pot boils\n").json
+    table = "first,second\nthe pot cools,the tea cools\nthe tea boils,the pot boils\n"
+    assert run("lm", "score", "m", "c.csv", "--json", "--column", "second", c_csv=table).json == plain
+    Path("texts").mkdir()
+    Path("c.txt").rename("texts/c.txt")
+    assert run("lm", "score", "m", "texts", "--json").json == plain

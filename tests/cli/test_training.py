@@ -7,6 +7,7 @@ from pathlib import Path
 import nltk
 import pytest
 
+import workbench as wb
 from workbench import shipped
 
 
@@ -76,3 +77,16 @@ def test_generate(run):
         "did not end within 200 words" in run("generate", "g.cfg", "--seed", 1, g_cfg="S -> S S [0.9] | 'a' [0.1]").err
     )
     assert run("generate", "g.cfg", g_cfg="S -> S S").status == 2
+
+
+def test_a_folder_of_trees_is_a_grammar(run):
+    for name, tree in ("00/a.mrg", "(S (N tea) (V cools))"), ("01/b.mrg", "(S (N tea) (V brews))"):
+        Path("trees", name).parent.mkdir(parents=True)
+        Path("trees", name).write_text(f"( {tree} )\n")
+    assert [each["log_prob"] for each in run("check", "trees", "c.txt", "--json").json["sentences"]] == [
+        pytest.approx(math.log(0.5))
+    ] * 2
+    assert run("train", "trees", "c.txt", "-o", "out.pcfg").status == 0
+    assert wb.load_grammar("out.pcfg").words == {"tea", "cools", "brews"}
+    Path("texts").mkdir()
+    assert "it is a folder" in run("check", "texts", "c.txt").err

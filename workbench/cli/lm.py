@@ -6,6 +6,7 @@ import typer
 import workbench as wb
 from workbench.cli import options
 from workbench.cli.output import check_writable, finite, print_json, print_table, run, warn
+from workbench.formats.corpus_options import CorpusOptions
 from workbench.problems import counted
 
 app = typer.Typer(help="Train and use the structured language model.", no_args_is_help=True, rich_markup_mode=None)
@@ -52,7 +53,7 @@ def train(
         lm.train_steps(
             trees, kept_aside, smoothing=smoothing.value, head_rules=heads, iterations=iterations, pruning=pruning
         )
-    )  # type: ignore[arg-type, unused-ignore]
+    )
     lm.save_model(model, output)
     if json:
         print_json(
@@ -64,20 +65,21 @@ def train(
 
 
 @app.command()
+@options.with_corpus_flags
 def score(
     model: Annotated[str, typer.Argument(metavar="MODEL")],
     text: Annotated[str, typer.Argument(metavar="TEXT_OR_TREEBANK")],
     sentences: Annotated[bool, typer.Option("--sentences", help="List each one's score and best parse.")] = False,
     depth: Depth = 10,
     threshold: Threshold = 6.91,
-    tokenized: options.Tokenized = False,
+    reading: CorpusOptions = options.AUTOMATIC,
     json: options.Json = False,
     encoding: options.Encoding = None,
 ) -> None:
     """Show a text's perplexity, beside the n-gram baselines."""
     lm, pruning = wb.language_model, _pruning(depth, threshold)
     loaded = lm.load_model(model)
-    corpus = lm.load_sentences(text, loaded, tokenized=tokenized, encoding=encoding)
+    corpus = lm.load_sentences(text, loaded, options=reading)
     scores = run(lm.score_steps(loaded, corpus, pruning=pruning))
     warn(list(dict.fromkeys([*corpus.warnings, *scores.warnings])))
     if json:

@@ -18,6 +18,7 @@ from workbench.formats.cfg_syntax import (
 )
 from workbench.formats.fcfg_syntax import FeatureMistake, features_end, has_features, read_categories
 from workbench.formats.text import StrPath, TextFile, clean, read_text, write_atomically
+from workbench.formats.treebank import is_treebank_folder, load_treebank
 from workbench.formats.treebank_grammar import holds_trees, read_trees, treebank_grammar
 from workbench.grammar.features import Features
 from workbench.grammar.grammar import Grammar
@@ -57,7 +58,12 @@ class Statement:
 
 
 def load_grammar(path: StrPath, *, encoding: str | None = None) -> Grammar:
-    """Read a grammar file, or the rules that a treebank uses. Raises InputError with all of its mistakes."""
+    """Read a grammar file, or the rules that a treebank or a folder of them uses.
+
+    Raises InputError with all of its mistakes.
+    """
+    if is_treebank_folder(path):
+        return treebank_grammar(load_treebank(path, encoding=encoding))
     file = read_text(path, encoding)
     return treebank_grammar(read_trees(file)) if holds_trees(file) else read_grammar_file(file)
 

@@ -3,7 +3,7 @@
 import re
 from pathlib import PurePath
 
-from workbench.formats import conllu, delimited, json_lines, treebank_grammar, xlsx
+from workbench.formats import conllu, delimited, json_lines, treebank, treebank_grammar, xlsx
 from workbench.formats.cfg_syntax import ARROW, HEAD
 from workbench.formats.corpus_files import Member
 from workbench.formats.corpus_options import CorpusOptions, Format
@@ -62,9 +62,7 @@ def recognise(file: TextFile, lexicon: Lexicon, options: CorpusOptions, notes: R
     is_json = json_lines.looks_like_json(text) and not {"{", "}", ":"} <= lexicon.tokens
     if is_json or (suffix in json_lines.SUFFIXES and text.lstrip().startswith(("{", "[", '"', "//"))):
         return "json"
-    if treebank_grammar.holds_trees(file) and (
-        suffix in treebank_grammar.SUFFIXES or not _is_expression(text, lexicon)
-    ):
+    if treebank_grammar.holds_trees(file) and (suffix in treebank.SUFFIXES or not _is_expression(text, lexicon)):
         return "trees"
     _refuse_foreign(file, lexicon)
     if suffix in conllu.SUFFIXES and "\t" in text:

@@ -14,8 +14,8 @@ from workbench.grammar.trees import Tree
 from workbench.problems import InputError, Problem, counted, refusal
 
 ROOT = "ROOT"  # the label that an unlabelled root gets
+SUFFIXES = (".mrg", ".ptb", ".prd", ".psd", ".penn", ".tree", ".trees")
 
-_SUFFIXES = frozenset({".mrg", ".ptb", ".prd", ".psd", ".penn", ".tree", ".trees"})
 _EMPTY_ELEMENT = "-NONE-"
 _TOKEN = re.compile(r"[()]|[^\s()]+")
 # Between trees: comments, the Penn Treebank's copyright banner, and markup such as <S ID=1>.
@@ -83,7 +83,7 @@ def dumps_treebank(trees: Iterable[Tree]) -> str:
 
 def is_treebank(path: StrPath, *, encoding: str | None = None) -> bool:
     """Whether a path is meant to hold trees, be they well formed or not, rather than plain text."""
-    if Path(path).is_dir() or Path(path).suffix.lower() in _SUFFIXES:
+    if Path(path).is_dir() or Path(path).suffix.lower() in SUFFIXES:
         return True
     try:
         file = read_text(path, encoding)
@@ -93,6 +93,11 @@ def is_treebank(path: StrPath, *, encoding: str | None = None) -> bool:
         return text.startswith("(") and bool(_NESTED_START.match(text) or list(_trees(file, raw=False)))
     except InputError:
         return False
+
+
+def is_treebank_folder(path: StrPath) -> bool:
+    """By its first few files."""
+    return os.path.isdir(path) and any(map(is_treebank, _members(Path(path))[:10]))  # noqa: PTH112
 
 
 def _members(folder: Path) -> list[Path]:

@@ -6,12 +6,10 @@ from pathlib import PurePath
 
 from workbench.formats.limits import check_nesting
 from workbench.formats.text import TextFile, clean
-from workbench.formats.treebank import ROOT, Treebank, loads_treebank
+from workbench.formats.treebank import ROOT, SUFFIXES, Treebank, loads_treebank
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Rule, Word
 from workbench.problems import InputError, Problem
-
-SUFFIXES = (".mrg", ".ptb", ".prd", ".psd", ".penn", ".tree", ".trees")
 
 _REMARKS = re.compile(r"(?:\s++|(?:[#%;<]|//|\*x\*).*+)*+")
 _OPENING = re.compile(r"\([^()]{0,200}\([^\s()]+\s|\([A-Z]+ [^()\n]+\)[ \t]*(?:\n|\Z)")

@@ -3,14 +3,16 @@
 import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple, Unpack
 
 import numpy as np
 
 from workbench.formats.corpus import load_corpus
+from workbench.formats.corpus_options import Choices, CorpusOptions
 from workbench.formats.text import StrPath
-from workbench.formats.treebank import is_treebank, load_treebank
+from workbench.formats.treebank import is_treebank, is_treebank_folder, load_treebank
 from workbench.grammar.corpus import Corpus, Sentence
 from workbench.grammar.trees import Tree
 from workbench.language_model.derivations import derived_tree
@@ -18,7 +20,9 @@ from workbench.language_model.model import LanguageModel, search_task
 from workbench.language_model.search import DEFAULT_PRUNING, Pruning
 from workbench.language_model.words import UNKNOWN, spoken
 from workbench.problems import Problem, counted, refusal
-from workbench.steps import Steps, map_batches
+from workbench.steps import Steps, finish, map_batches
+
+_AUTOMATIC = CorpusOptions()
 
 
 class ByModel(NamedTuple):
@@ -67,12 +71,21 @@ class Scores:
 
 
 def load_sentences(
-    path: StrPath, model: LanguageModel, *, tokenized: bool = False, encoding: str | None = None
+    path: StrPath, model: LanguageModel, *, options: CorpusOptions = _AUTOMATIC, **choices: Unpack[Choices]
 ) -> Corpus:
-    """The sentences of a treebank or a text. Text is split into the model's words, unless `tokenized`."""
-    if is_treebank(path, encoding=encoding):
-        return load_treebank(path, encoding=encoding).corpus()
-    return load_corpus(path, model._vocabulary.lexicon, tokenized=tokenized, encoding=encoding)
+    """The sentences of a treebank, or of any corpus. Text is split into the model's words, unless `tokenized`."""
+    options = replace(options, **choices)
+    holds_trees = is_treebank_folder(path) if Path(path).is_dir() else is_treebank(path, encoding=options.encoding)
+    if holds_trees and options.format in (None, "trees"):
+        return load_treebank(path, encoding=options.encoding).corpus()
+    return load_corpus(path, model._vocabulary.lexicon, options=options)
+
+
+def score(
+    model: LanguageModel, corpus: Corpus, *, pruning: Pruning = DEFAULT_PRUNING, executor: Executor | None = None
+) -> Scores:
+    """Score every sentence, on all cores unless an executor says otherwise."""
+    return finish(score_steps(model, corpus, pruning=pruning, executor=executor))
 
 
 def score_steps(
@@ -82,7 +95,7 @@ def score_steps(
     pruning: Pruning = DEFAULT_PRUNING,
     executor: Executor | None = None,
 ) -> Steps[Scores]:
-    """Score every sentence, on all cores unless an executor says otherwise."""
+    """`score`, as steps."""
     sentences = [sentence for sentence in corpus if spoken(sentence.tokens)]
     if not sentences:
         raise refusal(corpus.source, "there are no words to score. Punctuation does not count")
@@ -91,7 +104,7 @@ def score_steps(
         message = f"skipped {counted(len(empty), 'sentence')} with nothing but punctuation"
         warnings.append(Problem(corpus.source, empty[0], message, "warning", "empty"))
     batches = yield from map_batches(search_task("Scoring"), _score_batch, (model, pruning), sentences, executor)
-    return Scores(tuple(score for batch in batches for score in batch), tuple(warnings))
+    return Scores(tuple(each for batch in batches for each in batch), tuple(warnings))
 
 
 def _score_batch(shared: tuple[LanguageModel, Pruning], sentences: Sequence[Sentence]) -> list[SentenceScore]:

@@ -36,7 +36,7 @@ from workbench.parsing.coverage import Coverage
 from workbench.parsing.jit import Floats, Ints
 from workbench.problems import refusal
 from workbench.shipped import RESOURCES
-from workbench.steps import Progress, Steps, map_batches
+from workbench.steps import Progress, Steps, finish, map_batches
 
 HEAD_RULES = RESOURCES / "head_rules.txt"
 
@@ -57,6 +57,32 @@ class Setting(NamedTuple):
     executor: Executor | None
 
 
+def train(
+    trees: Trees,
+    check: Trees | None = None,
+    *,
+    smoothing: Smoothing = DEFAULT_SMOOTHING,
+    head_rules: HeadRules | None = None,
+    iterations: int = 3,
+    pruning: Pruning = DEFAULT_PRUNING,
+    executor: Executor | None = None,
+) -> LanguageModel:
+    """Train on trees, or on a coverage's best parses. Without `check`, every tenth is held out for it.
+
+    At most `iterations` re-estimations are made.
+    """
+    steps = train_steps(
+        trees,
+        check,
+        smoothing=smoothing,
+        head_rules=head_rules,
+        iterations=iterations,
+        pruning=pruning,
+        executor=executor,
+    )
+    return finish(steps)
+
+
 def train_steps(
     trees: Trees,
     check: Trees | None = None,
@@ -67,10 +93,7 @@ def train_steps(
     pruning: Pruning = DEFAULT_PRUNING,
     executor: Executor | None = None,
 ) -> Steps[LanguageModel]:
-    """Train on trees, or on a coverage's best parses. Without `check`, every tenth is held out for it.
-
-    At most `iterations` re-estimations are made. Each model that is kept on the way is a step's `partial`.
-    """
+    """`train`, as steps. Each model that is kept on the way is a step's `partial`."""
     if smoothing not in get_args(Smoothing):
         raise ValueError(f"the smoothing must be {' or '.join(get_args(Smoothing))}, not {smoothing!r}")
     rules = load_head_rules(HEAD_RULES) if head_rules is None else head_rules

@@ -7,6 +7,7 @@ from pathlib import Path
 from workbench.formats.cfg import dumps_grammar
 from workbench.formats.corpus_files import CorpusFiles, read_corpus_files, stamp
 from workbench.formats.text import StrPath, TextFile, decode, read_bytes, write_atomically
+from workbench.formats.treebank import Treebank, is_treebank_folder, load_treebank
 from workbench.formats.treebank_grammar import holds_trees, read_trees, treebank_grammar
 from workbench.problems import InputError, Problem
 from workbench.project.record import CorpusEntry, Record, dumps_record, loads_record
@@ -21,7 +22,8 @@ class StoredFile:
     def is_unchanged(self) -> bool:
         """Also true of a file that cannot be read, since saving then replaces nothing or fails by itself."""
         try:
-            return self.path.stat().st_size == len(self.data) and self.path.read_bytes() == self.data
+            is_same_size = self.path.stat().st_size == len(self.data)
+            return self.path.is_dir() or (is_same_size and self.path.read_bytes() == self.data)
         except OSError:
             return True
 
@@ -41,12 +43,19 @@ class GrammarFile(StoredFile):
 
     @staticmethod
     def read(path: StrPath, encoding: str | None) -> "GrammarFile":
+        if is_treebank_folder(path):
+            return GrammarFile._of_trees(path, b"", load_treebank(path, encoding=encoding), encoding)
         data = read_bytes(path)
         content = decode(data, os.fspath(path), encoding)
-        if is_treebank := holds_trees(content):
-            grammar = treebank_grammar(read_trees(content))
-            content = TextFile(dumps_grammar(grammar), content.source, warnings=grammar.warnings)
-        return GrammarFile(Path(path).absolute(), data, content, encoding, is_treebank)
+        if holds_trees(content):
+            return GrammarFile._of_trees(path, data, read_trees(content), encoding)
+        return GrammarFile(Path(path).absolute(), data, content, encoding)
+
+    @staticmethod
+    def _of_trees(path: StrPath, data: bytes, trees: Treebank, encoding: str | None) -> "GrammarFile":
+        grammar = treebank_grammar(trees)
+        content = TextFile(dumps_grammar(grammar), trees.source, warnings=grammar.warnings)
+        return GrammarFile(Path(path).absolute(), data, content, encoding, is_treebank=True)
 
     def write(self, text: str, path: StrPath | None, utf8: bool) -> "GrammarFile":
         form = replace(self.content, encoding="utf-8", mark=b"", original=None) if utf8 else self.content
