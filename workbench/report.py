@@ -67,6 +67,10 @@ def _coverage(coverage: Coverage) -> list[_Markup]:
         f"{counted(ambiguous, 'sentence')} with several parses; {counted(len(unknown), 'unknown word')}. "
         f"The grammar has {counted(len(grammar.rules), 'rule')}, its words included."
     )
+    if bad := [parse for parse in coverage if parse.sentence.expected is False]:
+        facts += (
+            f" Of the {counted(len(bad), 'bad sentence')}, which should fail, {sum(p.parsed for p in bad):,} parse."
+        )
     words = [_tag("code", f"{word} ×{count}") for word, count in unknown.most_common(_MOST_WORDS)]
     bar = _tag(f'progress value="{coverage.parsed}" max="{max(coverage.total, 1)}"')
     return [_tag('p class="headline"', coverage), bar, _tag("p", facts), _tag("p", *words)]
