@@ -45,6 +45,7 @@ METHODS = {
     "PRESPAN": {"method": "prespan"},
 }
 LONGEST = 30
+TOO_SLOW = {("S → S S", "PRESPAN"), ("PP attachment", "PRESPAN")}  # 30,000 samples of very ambiguous strings
 
 
 def trial(name, seed, methods):
@@ -75,9 +76,12 @@ def main():
     print_header("grammar", "start", *given.methods)
     with ProcessPoolExecutor(given.processes, multiprocessing.get_context("spawn")) as pool:
         for name in given.grammars:
-            futures = [pool.submit(trial, name, seed, given.methods) for seed in range(given.trials)]
+            methods = [method for method in given.methods if (name, method) not in TOO_SLOW]
+            futures = [pool.submit(trial, name, seed, methods) for seed in range(given.trials)]
             columns = zip(*(future.result() for future in futures), strict=True)
-            print_row(name, *(f"{mean(gaps):.3f} ({median(gaps):.3f})" for gaps in columns))
+            gaps = dict(zip(["start", *methods], columns, strict=True))
+            cells = {method: f"{mean(each):.3f} ({median(each):.3f})" for method, each in gaps.items()}
+            print_row(name, *(cells.get(method, "") for method in ["start", *given.methods]))
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Helpers that tests share."""
 
+import os
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,7 @@ DATA = ROOT / "tests" / "data"
 
 
 def public_data(name):
-    path = ROOT.parent / "shared" / name
+    path = Path(os.environ.get("WORKBENCH_TEST_DATA", ROOT.parent / "shared"), name)
     if not path.exists():
         pytest.skip(f"the public data set {name} is not here")
     return path

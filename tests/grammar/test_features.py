@@ -5,7 +5,7 @@ from nltk.featstruct import FeatStruct
 
 import workbench as wb
 from tests.feature_oracle import features, random_structure, shape, subsumes
-from workbench.grammar.features import generalise, side_by_side, with_variables_between
+from workbench.grammar.features import side_by_side
 from workbench.grammar.features_index import QuickCheck
 
 
@@ -81,40 +81,10 @@ def test_a_term_that_holds_itself_can_still_be_written():
     assert "?x" in str(features("[A=?x, B=(?x + a)]").unify(features("[A=?y, B=?y]")))
 
 
-@pytest.mark.parametrize(
-    ("instances", "general"),
-    [
-        (["A[N=sg, P=3] B[N=sg]", "A[N=pl, P=3] B[N=pl]"], "A[N=?n, P=3] B[N=?n]"),
-        (["A[N=sg] B[N=sg]", "A[N=pl] B[N=pl]", "A[N=sg] B[N=pl]"], "A B"),
-        (["A[N=?x] B[N=?x]", "A[N=pl] B[N=pl]"], "A[N=?n] B[N=?n]"),
-        (["A[G=[N=sg, P=1]] B[C=a]", "A[G=[N=sg, P=2]] B"], "A[G=[N=sg]] B"),
-        (["A/NP B/NP", "A/PP B/PP"], "A/?x B/?x"),
-        (["A[L=[a, b]]", "A[L=[a, c]]"], "A[L=[a, ?x]]"),
-        (["A/NP", "A[F=1]"], None),
-    ],
-)
-def test_generalisation(instances, general):
-    assert generalise([features(text) for text in instances]) == (general and features(general))
-
-
-def test_generalisation_can_keep_features_apart_that_vary_together():
-    instances = [features("A[+F, +G] B[+F]"), features("A[-F, -G] B[-F]")]
-    assert generalise(instances) == features("A[F=?x, G=?x] B[F=?x]")
-    assert generalise(instances, by_feature=True) == features("A[F=?x] B[F=?x]")
-
-
-def test_a_generalisation_subsumes_its_instances():
-    for one, other in pairs(300):
-        general = generalise([features(one), features(other)])
-        assert general.unify(features(one)) == features(one)
-        assert general.unify(features(other)) == features(other)
-
-
-def test_structure_shared_between_categories_can_be_written_for_either_reader():
+def test_structure_shared_between_categories_can_be_written():
     shared = features("A[G=?x] B[G=?x]").unify(features("B[G=[N=sg]]"), 1)
     rule = wb.Rule("A", ("B",), features=shared)
     assert wb.loads_grammar(str(rule)).rules == (rule,)
-    assert with_variables_between(shared) == features("A[G=?x] B[G=?x]")
 
 
 def test_structures_side_by_side_share_nothing():

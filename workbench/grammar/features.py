@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from workbench.grammar.features_graph import (
-    LENGTH,
     TYPE,
     Cells,
     Node,
@@ -13,12 +12,10 @@ from workbench.grammar.features_graph import (
     extract,
     merge,
     mirrored,
-    reached,
     renumbered,
-    strict_feature,
     values_of,
 )
-from workbench.grammar.features_terms import Term, Value
+from workbench.grammar.features_terms import Term
 from workbench.grammar.features_text import BUNDLE, Writer
 
 
@@ -89,47 +86,6 @@ def side_by_side(parts: Iterable[Features]) -> Features:
     return Features.of(cells, roots)
 
 
-def generalise(instances: Sequence[Features], *, by_feature: bool = False) -> Features | None:
-    """The most specific features that subsume all the instances: their anti-unification.
-
-    Places that agree with each other in every instance share a variable. With `by_feature`, atoms do so
-    only under the same feature, so that two flags that happen to vary together stay apart. None if a
-    root has a slash in only some of the instances, since no category covers both.
-    """
-    columns: list[tuple[Value, ...]] = []
-    numbers: dict[tuple[str, tuple[Value, ...]], int] = {}
-
-    def common(feature: str, column: tuple[Value, ...]) -> Value:
-        atoms = [value for value in column if isinstance(value, str)]
-        if len(atoms) == len(column) and len(set(atoms)) == 1:
-            return atoms[0]
-        number = numbers.setdefault((feature if by_feature and atoms else "", column), len(columns))
-        if number == len(columns):
-            columns.append(column)
-        return number
-
-    roots = [int(common("", column)) for column in zip(*(instance.roots for instance in instances), strict=True)]
-    cells: Cells = []
-    for column in columns:
-        shared = _shared_features(instances, column)
-        cells.append(None if shared is None else tuple((name, common(name, values)) for name, values in shared))
-    if any(cells[root] is None for root in roots):
-        return None
-    return without_idle_variables(cells, roots)
-
-
-def _shared_features(
-    instances: Sequence[Features], column: tuple[Value, ...]
-) -> list[tuple[str, tuple[Value, ...]]] | None:
-    """The features that the structures in a column all have, with their values. None if only a variable fits."""
-    nodes = [each.nodes[value] for each, value in zip(instances, column, strict=True) if isinstance(value, int)]
-    structures = [node for node in nodes if isinstance(node, tuple)]
-    if len(structures) < len(column) or len({(strict_feature(s), dict(s).get(LENGTH)) for s in structures}) > 1:
-        return None
-    tables = [dict(structure) for structure in structures]
-    return [(name, tuple(table[name] for table in tables)) for name in tables[0] if all(name in t for t in tables)]
-
-
 def without_idle_variables(cells: Cells, roots: Sequence[int], names: Sequence[str] = ()) -> Features:
     """A variable that stands in one place says nothing."""
     uses = Counter(value for cell in cells for value in values_of(cell))
@@ -142,10 +98,3 @@ def without_idle_variables(cells: Cells, roots: Sequence[int], names: Sequence[s
         )
 
     return Features.of([kept(cell) if isinstance(cell, tuple) else cell for cell in cells], roots, names)
-
-
-def with_variables_between(features: Features) -> Features:
-    """Each structure that several roots share becomes a variable, the only sharing that NLTK reads in a rule."""
-    owners = Counter(place for root in features.roots for place in reached(features.nodes, root))
-    cells = [None if owners[p] > 1 and p not in features.roots else node for p, node in enumerate(features.nodes)]
-    return Features.of(cells, features.roots, features.names)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 Value = str | int
 
-LOGIC, TUPLE, CONCATENATION, SET, UNION = "<>", "(,)", "(+)", "{,}", "{+}"
+LOGIC = "<>"  # the other kinds of term are the tuple "(,)", the set "{,}", and their sums "(+)" and "{+}"
 
 QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 EXPRESSION = r"<.*?(?<!-)>"

@@ -1,9 +1,7 @@
 """The Sentences page: every sentence, with its trees or its fragments."""
 
-import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLineEdit
@@ -11,9 +9,9 @@ from PySide6.QtWidgets import QLineEdit
 from workbench.figures.labels import rule_label
 from workbench.figures.style import shortened
 from workbench.grammar.corpus import Sentence
-from workbench.grammar.trees import Tree
 from workbench.gui.jobs import Lane
 from workbench.gui.page import Page
+from workbench.gui.sentence_trees import FACTOR_COLUMNS, Shown, Trees
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import (
     STRETCH,
@@ -30,8 +28,7 @@ from workbench.gui.widgets.basics import (
 from workbench.gui.widgets.file_column import name_files
 from workbench.gui.widgets.table import Cell, Column, Table, marked_tokens
 from workbench.gui.widgets.tree_view import TreeView
-from workbench.parsing.contrast import Factor, contrast, odds_text
-from workbench.parsing.forest import ScoredTree
+from workbench.parsing.contrast import Factor
 from workbench.parsing.parser import Parse
 
 _LONGEST_VERDICT = 300
@@ -77,49 +74,6 @@ _REPAIR_COLUMNS = [
 ]
 
 
-_FACTOR_COLUMNS = [
-    Column("Only in", lambda row: Cell("tree 1", "good") if row[0].in_first else Cell("this tree", "new"), 8),
-    Column("Rule", lambda row: Cell(rule_label(row[0].rule), "muted" if row[0].cancels else "ink")),
-    Column("Over", lambda row: " ".join(row[1][row[0].node.start : row[0].node.end])),
-    Column(
-        "Probability",
-        lambda row: Cell("cancels", "muted") if row[0].cancels else f"{row[0].probability:.3g}",
-        9,
-        True,
-        "A tree's probability is the product of its rules'. A rule that both trees use cancels",
-    ),
-]
-
-
-class _Shown(NamedTuple):
-    trees: Sequence[Tree | str]
-    caption: str
-    factors: Sequence[Factor] = ()  # against the best tree
-
-
-class _Trees:
-    """A sentence's trees as far as they have been asked for. Only the page's one lane touches it."""
-
-    def __init__(self, parse: Parse) -> None:
-        self.parse = parse
-        self._found: list[ScoredTree] = []
-        self._rest: Iterator[ScoredTree] | None = None
-
-    def figure(self, number: int) -> _Shown:
-        parse = self.parse
-        if not parse.parsed:
-            return _Shown(parse.fragments, "Its best fragments. A framed word is in none of them.")
-        self._rest = self._rest or parse.trees()
-        self._found += itertools.islice(self._rest, max(number + 1 - len(self._found), 0))
-        best, (tree, log_prob) = self._found[0], self._found[number]
-        count = parse.count_text.replace("infinite", "infinitely many")
-        caption = f"Tree {number + 1:,} of {count}, log probability {log_prob:.2f}"
-        if not number:
-            return _Shown([tree], caption)
-        factors = contrast(best.tree, tree, parse._grammar)
-        return _Shown([tree], f"{caption}: {odds_text(best.log_prob, log_prob)}", factors)
-
-
 class SentencesPage(Page):
     title, menu = "Sentences", "&Sentences"
     search: QLineEdit
@@ -127,7 +81,7 @@ class SentencesPage(Page):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._subset: set[Sentence] | None = None
-        self._trees: _Trees | None = None
+        self._trees: Trees | None = None
         self._number = 0
         self._filter_lane, self._trial_lane, self._tree_lane = Lane(self), Lane(self), Lane(self)
         self._verdict_lane = Lane(self)  # of its own, since finding a clash can take seconds
@@ -144,7 +98,7 @@ class SentencesPage(Page):
             ElidedLabel(),
         )
         self.figure, self.repairs = TreeView("Tree"), Table("Hypotheses for the sentence", _REPAIR_COLUMNS)
-        self.factors = Table("Differences from the best tree", _FACTOR_COLUMNS)
+        self.factors = Table("Differences from the best tree", FACTOR_COLUMNS)
         self.previous = button("‹ Previous", lambda: self.turn(-1), "The likelier tree")
         self.next = button("Next ›", lambda: self.turn(1), "The next likeliest tree")
         self.marks = (
@@ -269,7 +223,7 @@ class SentencesPage(Page):
     def _show(self, parse: Parse | None) -> None:
         if parse is not None and self._trees and self._trees.parse is parse:
             return
-        self._trees, self._number = _Trees(parse) if parse else None, 0
+        self._trees, self._number = Trees(parse) if parse else None, 0
         self.heading.setText(str(parse.sentence)[:400] if parse else "")
         self.verdict.setText("")
         if parse:
@@ -293,7 +247,7 @@ class SentencesPage(Page):
             self._list_factors(())
             self.figure.show_notice("Select a sentence, or type one above.")
 
-    def _take_figure(self, shown: _Shown) -> None:
+    def _take_figure(self, shown: Shown) -> None:
         own = {id(factor.node) for factor in shown.factors}
         self.figure.show_trees(shown.trees, lambda node: "new" if id(node) in own else None)
         self.caption.setText(shown.caption)

@@ -73,11 +73,6 @@ class Project:
         return [Path(corpus.entry.path) for corpus in self._corpora]
 
     @property
-    def corpus_path(self) -> Path | None:
-        """The first corpus."""
-        return next(iter(self.corpus_paths), None)
-
-    @property
     def text(self) -> str:
         """The grammar as it now stands."""
         return self._text
