@@ -7,7 +7,7 @@ run: .venv/installed-run
 	$(BIN)/workbench
 
 test: .venv/installed-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n 2 --dist loadfile
 
 lint: .venv/installed-test .venv/installed-lint
 	$(BIN)/ruff check .
@@ -46,3 +46,4 @@ system-packages:
 # numba notices changes to a kernel's own file only.
 clean-kernels:
 	find workbench -name '*.nb[ic]' -delete
+	rm -rf .pytest_cache/kernels-*
