@@ -3,11 +3,11 @@ from pathlib import Path
 import nltk
 import pytest
 
+from tests.support import public_data
 from workbench.formats.treebank import dumps_treebank, is_treebank, load_treebank, loads_treebank
 from workbench.problems import InputError
 
 TINY = Path(__file__).parents[1] / "data" / "tiny.mrg"
-GUM = Path(__file__).parents[3] / "shared" / "data" / "treebank" / "dev.ptb"
 
 
 def only_tree(text, **options):
@@ -48,10 +48,10 @@ def test_spans_do_not_count_empty_elements():
     ]
 
 
-@pytest.mark.skipif(not GUM.exists(), reason="needs ../shared")
 def test_raw_trees_are_those_of_nltk():
-    expected = [nltk.Tree.fromstring(text) for text in GUM.read_text("utf-8").split("\n\n") if text.strip()]
-    assert [nltk.Tree.fromstring(str(tree)) for tree in load_treebank(GUM, raw=True)] == expected
+    path = public_data("data/treebank/dev.ptb")
+    expected = [nltk.Tree.fromstring(text) for text in path.read_text("utf-8").split("\n\n") if text.strip()]
+    assert [nltk.Tree.fromstring(str(tree)) for tree in load_treebank(path, raw=True)] == expected
 
 
 def test_dumped_trees_read_back():

@@ -3,10 +3,10 @@ import random
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice, pairwise
-from pathlib import Path
 
 import pytest
 
+from tests.support import public_data
 from workbench import shipped
 from workbench.formats.cfg import load_grammar, loads_grammar
 from workbench.formats.corpus import load_corpus, loads_corpus
@@ -15,8 +15,6 @@ from workbench.language_model import score_steps, trace, train_steps
 from workbench.parsing.coverage import check
 from workbench.problems import InputError
 from workbench.steps import finish
-
-GUM = Path(__file__).parents[3] / "shared" / "data" / "treebank"
 
 
 def agreeing(seed, count):
@@ -88,9 +86,9 @@ def test_nothing_to_train_on_is_refused():
         finish(train_steps(check(loads_grammar("S -> 'a'"), loads_corpus("b"))))
 
 
-@pytest.mark.skipif(not GUM.exists(), reason="needs ../shared")
 def test_on_real_trees_re_estimation_helps_and_the_mixture_beats_the_trigram():
-    trees, held_out = list(load_treebank(GUM / "train.ptb"))[::8], load_treebank(GUM / "dev.ptb")
+    folder = public_data("data/treebank")
+    trees, held_out = list(load_treebank(folder / "train.ptb"))[::8], load_treebank(folder / "dev.ptb")
     model = finish(train_steps(trees, held_out, smoothing="deleted-interpolation", iterations=1))
     first, second = model.check_perplexities
     perplexity = finish(score_steps(model, held_out.corpus())).perplexity
