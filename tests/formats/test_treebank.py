@@ -3,11 +3,11 @@ from pathlib import Path
 import nltk
 import pytest
 
-from tests.support import public_data
+from tests.support import DATA, public_data
 from workbench.formats.treebank import dumps_treebank, is_treebank, load_treebank, loads_treebank
 from workbench.problems import InputError
 
-TINY = Path(__file__).parents[1] / "data" / "tiny.mrg"
+TINY = DATA / "tiny.mrg"
 
 
 def only_tree(text, **options):

@@ -1,7 +1,6 @@
-from pathlib import Path
-
 import pytest
 
+from tests.support import DATA
 from workbench.formats.treebank import load_treebank
 from workbench.language_model import train_steps
 from workbench.steps import finish
@@ -9,7 +8,7 @@ from workbench.steps import finish
 
 @pytest.fixture(scope="session")
 def tiny_path():
-    return Path(__file__).parents[1] / "data" / "tiny.mrg"
+    return DATA / "tiny.mrg"
 
 
 @pytest.fixture(scope="session")

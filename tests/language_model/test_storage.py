@@ -1,13 +1,12 @@
 import random
-from pathlib import Path
 
 import pytest
 
+from tests.support import DATA
 from workbench.language_model import load_model, save_model, score_steps, trace
 from workbench.problems import InputError
 from workbench.steps import finish
 
-DATA = Path(__file__).parents[1] / "data"
 SAMPLE = DATA / "tiny-kneser-ney.slm"
 LINES = SAMPLE.read_text().splitlines()
 
