@@ -1,6 +1,5 @@
 """Edits to patterns: each kind is found, comes first where it should, and does what it says."""
 
-import itertools
 import random
 
 import nltk
@@ -183,7 +182,7 @@ def test_every_failure_gets_a_hypothesis_and_every_claim_is_true(commands, seed)
     ranking = wb.suggest(result)
     entries = [ranking[position] for position in ranking.entries()]
     assert {line for each in entries for line in each.lines} == {parse.sentence.line for parse in result.failures}
-    assert all(a.gp >= b.gp for a, b in itertools.pairwise(ranking[:200]))
+    assert all(ranking[each].gp >= 0.05 for each in range(ranking.first_unlikely))
     for hypothesis in [*entries, *ranking[:8]]:
         appended = wb.loads_grammar(wb.dumps_grammar(grammar) + hypothesis.text)
         gains = accepted_with(result, hypothesis), wb.check(appended, result.corpus).accepted

@@ -42,7 +42,7 @@ my pot fills a cup
 
 def test_on_the_demo_the_missing_rules_and_words_fill_the_first_screen(demo_ranking):
     assert {demo_ranking[position].rule for position in demo_ranking.entries()[: len(MISSING)]} == MISSING
-    scores = [hypothesis.score for hypothesis in demo_ranking[:3000]]
+    scores = [hypothesis.score for hypothesis in demo_ranking[: demo_ranking.first_unlikely]]
     assert scores == sorted(scores, reverse=True)
     assert demo_ranking[-1].gp == 0
 

@@ -57,8 +57,8 @@ EDIT_ODDS = 3.0  # the prior odds of a sentence's best edit, against the new rul
 UNLIKE_ANY_RULE = 1e-6  # the prior odds of an edit or a long rule for which there is no such rule
 TEMPLATES = 0.5  # the share of rules with words of their own from which a grammar is one of templates
 
-# Among edits to templates.
-WIDER_EDIT = 2.0  # by how much an edit may score below another, and still replace it by repairing more
+# The selection among edits to templates.
+SENTENCES = 1.79  # the factor on the log of the sum of the chances of an edit's sentences
 
 # Writing new parts in the grammar's style: a model of which part follows which.
 RULE_ENDS = 0.2  # the chance that a rule ends after a part that nothing is known about

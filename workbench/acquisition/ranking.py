@@ -47,8 +47,8 @@ class Groundwork(NamedTuple):
 class Ranking(Sequence[Hypothesis]):
     """Hypotheses, best first, variants included.
 
-    `cycles` is how many the iteration ran. `first_unlikely` is the position from which GP is too low to be shown.
-    `groundwork` is opaque.
+    `cycles` is how many the iteration ran. `first_unlikely` is the position from which the entries' GP is too low to be
+    shown. `groundwork` is opaque.
     """
 
     def __init__(
@@ -65,7 +65,8 @@ class Ranking(Sequence[Hypothesis]):
         self.coverage, self.warnings = self._pool.coverage, self._pool.warnings
         self.ranker, self.rejected, self.cycles = ranker, rejected, self._iteration.cycles
         self._order, self._rank = listing.order, listing.position
-        self.first_unlikely = int((listing.gp[self._order] >= constants.LEAST_SHOWN).sum())
+        is_unlikely = listing.gp[self._order] < constants.LEAST_SHOWN
+        self.first_unlikely = int(np.append(is_unlikely, True).argmax())
         self._weights = weights_for_new_rules(self.coverage.parser.grammar)
         self._reasons, self._likely = evidence.reasons, self._find_likely_repairs()
         uses = self._iteration.uses.items() if groundwork.searched else ()

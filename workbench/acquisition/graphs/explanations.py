@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 
 from workbench.acquisition.graphs.arrays import AND, INSTANCE, OR, Graph, Links
 from workbench.acquisition.graphs.proposals import Family, Oddity, Proposal, Proposals, goals_of, word_key
-from workbench.execution.jit import Flags, ints
+from workbench.execution.jit import Flags, Floats, ints
 from workbench.grammar.rules import Rule
 from workbench.grammar.sentences import Sentence
 from workbench.grammar.trees import Tree
@@ -19,26 +20,35 @@ from workbench.problems import Problem
 
 
 class Weighed(NamedTuple):
-    """A proposal with its prior odds, and its log probability as a rule that is used once."""
+    """A proposal with its prior odds, and its log probability as a rule that is used once.
+
+    For an edit, `log_weight` leaves out the number of its sentences, which the selection adds. Its `signals` are named
+    measures for the calibration: see `rank.calibration.choice_gp`.
+    """
 
     proposal: Proposal
     prior: float
     log_weight: float
     family: Family
+    signals: Mapping[str, float] = MappingProxyType({})
 
 
 class Explanation(NamedTuple):
     """Instances that repair a sentence together, each as a hypothesis's number, a start and an end.
 
-    `log_prob` is that of the existing rules in the parse.
+    `log_prob` is that of the existing rules in the parse. `chance` is that of the sentence meaning what they give it.
     """
 
     log_prob: float
     instances: tuple[tuple[int, int, int], ...]
+    chance: float = 1.0
 
 
 class ListedProposals(Proposals):
-    """`build_tree` parses a sentence with some new rules. Of explanations with equal hypotheses, the best stays."""
+    """`build_tree` parses a sentence with some new rules. Of explanations with equal hypotheses, the best stays.
+
+    `foreign` has the chance of a sentence's explanation "not for this grammar", which takes that share of its LP.
+    """
 
     def __init__(
         self,
@@ -47,9 +57,12 @@ class ListedProposals(Proposals):
         build_tree: Callable[[Parse, Sequence[Rule]], Tree],
         offenders: Mapping[int, set[Sentence]] | None = None,
         warnings: Sequence[Problem] = (),
+        foreign: Mapping[Parse, float] | None = None,
     ) -> None:
         self._proposals, self._build_tree = [each.proposal for each in hypotheses], build_tree
-        built = {parse: _graph(parse, found) for parse, each in explanations.items() if (found := _distinct(each))}
+        self._signals, self.foreign = [each.signals for each in hypotheses], foreign or {}
+        self._explanations = {parse: found for parse, each in explanations.items() if (found := _distinct(each))}
+        built = {parse: _graph(parse, found) for parse, found in self._explanations.items()}
         self.parses, self.graphs = list(built), [graph for graph, _ in built.values()]
         self._hypotheses_by_graph = [numbers for _, numbers in built.values()]
         self.instance_hypothesis = ints([number for numbers in self._hypotheses_by_graph for number in numbers])
@@ -70,6 +83,12 @@ class ListedProposals(Proposals):
 
     def proposal(self, hypothesis: int) -> Proposal:
         return self._proposals[hypothesis]
+
+    def chances(self) -> Floats:
+        return np.array([chance for found in self._explanations.values() for chance in _chances(found)], float)
+
+    def signals(self, hypothesis: int) -> Mapping[str, float]:
+        return self._signals[hypothesis]
 
     def find(self, rule: Rule) -> list[int]:
         return self._numbers.get(rule, [])
@@ -93,16 +112,24 @@ def _distinct(explanations: Iterable[Explanation]) -> list[Explanation]:
     return list(best.values())
 
 
+def _chances(explanations: Sequence[Explanation]) -> Iterable[float]:
+    """Return each instance's best chance, in the order of the sentence's graph."""
+    best: dict[tuple[int, int, int], float] = {}
+    for each in explanations:
+        best |= {instance: max(each.chance, best.get(instance, 0.0)) for instance in each.instances}
+    return best.values()
+
+
 def _graph(parse: Parse, explanations: Sequence[Explanation]) -> tuple[Graph, list[int]]:
     """Build a sentence's graph. Also returns the hypothesis of each instance."""
     joint = [each.instances for each in explanations if len(each.instances) > 1]
     defects: dict[tuple[int, int, int], int] = {}
-    for _, instances in explanations:
+    for _, instances, _ in explanations:
         count = len({number for number, _, _ in instances})
         defects |= {instance: min(count, defects.get(instance, count)) for instance in instances}
     node = {instance: number for number, instance in enumerate(defects, 1 + len(joint))}
     and_nodes = iter(range(1, 1 + len(joint)))
-    top = [next(and_nodes) if len(instances) > 1 else node[instances[0]] for _, instances in explanations]
+    top = [next(and_nodes) if len(instances) > 1 else node[instances[0]] for _, instances, _ in explanations]
     children = [top, *([node[instance] for instance in instances] for instances in joint), *([] for _ in node)]
     child = ints([number for numbers in children for number in numbers])
     kind = ints([OR, *[AND] * len(joint), *[INSTANCE] * len(node)])

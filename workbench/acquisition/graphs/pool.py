@@ -1,7 +1,7 @@
 """The graphs of all failed sentences, from all proposers, with one numbering of the hypotheses."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -58,6 +58,8 @@ class Pool:
         ]
         self.links, self.node_first = joined([graph.links for graph in self.graphs])
         self._index_instances()
+        foreign = {parse: chance for source in sources for parse, chance in source.foreign.items()}
+        self.foreign: Floats = np.array([foreign.get(parse, 0.0) for parse in self.parses])  # by graph
         explained = {(parse.sentence.source or coverage.corpus.source, parse.sentence.line) for parse in self.parses}
         self.warnings = tuple(w for source in sources for w in source.warnings if (w.source, w.line) not in explained)
 
@@ -77,16 +79,27 @@ class Pool:
         self.instance_graph = ints(np.repeat(np.arange(len(sizes)), sizes))
         self.instance_node = ints(self.gathered("node")) + self.node_first[self.instance_graph]
         self.instance_defects = ints(self.gathered("defects"))
-        by_graph = [
-            np.split(source.instance_hypothesis + first, np.cumsum([len(graph.node) for graph in source.graphs]))
-            for source, first in zip(self._sources, self._first, strict=False)
-        ]
-        own = ints(np.concatenate([ints([]), *(by_graph[s][index] for each in self._parts for s, index in each)]))
+        numbers = (
+            source.instance_hypothesis + first for source, first in zip(self._sources, self._first, strict=False)
+        )
+        own = ints(self._by_instance(numbers))
         self.instance_weight: Floats = self.log_weight[own]
         self.instance_hypothesis = self._same_as[own]
         self._by_hypothesis, self._hypothesis_first = grouped(self.instance_hypothesis, len(self))
         is_guessed = (self.guess >= LEAST_GUESS) & (self._same_as == np.arange(len(self)))
         self.is_listed: Flags = (np.diff(self._hypothesis_first) > 0) | is_guessed
+
+    def _by_instance(self, columns: Iterable[np.ndarray]) -> np.ndarray:
+        """Bring each proposer's column into the order of the pool's instances."""
+        by_graph = [
+            np.split(column, np.cumsum([len(graph.node) for graph in source.graphs]))
+            for source, column in zip(self._sources, columns, strict=True)
+        ]
+        return np.concatenate([ints([]), *(by_graph[s][index] for each in self._parts for s, index in each)])
+
+    def chances(self) -> Floats:
+        """By instance: the chance that its sentence means what the hypothesis gives it."""
+        return self._by_instance(source.chances() for source in self._sources)
 
     def __len__(self) -> int:
         return len(self.is_lexical)
@@ -105,9 +118,17 @@ class Pool:
     def instances_in(self, graph: int) -> slice:
         return slice(self.instance_first[graph], self.instance_first[graph + 1])
 
-    def proposal(self, hypothesis: int) -> Proposal:
+    def _source(self, hypothesis: int) -> tuple[Proposals, int]:
         source = int(np.searchsorted(self._first, hypothesis, "right")) - 1
-        return self._sources[source].proposal(int(hypothesis - self._first[source]))
+        return self._sources[source], int(hypothesis - self._first[source])
+
+    def proposal(self, hypothesis: int) -> Proposal:
+        source, number = self._source(hypothesis)
+        return source.proposal(number)
+
+    def signals(self, hypothesis: int) -> Mapping[str, float]:
+        source, number = self._source(hypothesis)
+        return source.signals(number)
 
     def find(self, rule: Rule) -> list[int]:
         """Return the hypotheses that are known by a rule: one edit, and that edit together with others."""

@@ -4,7 +4,10 @@ import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from enum import IntEnum
+from types import MappingProxyType
 from typing import NamedTuple
+
+import numpy as np
 
 from workbench.acquisition.graphs.arrays import Graph
 from workbench.execution.jit import Flags, Floats, Hashes, Ints
@@ -71,9 +74,18 @@ class Proposals(ABC):
     side_key: Hashes  # equal for equal right sides; for a word, `word_key`
     offenders: Mapping[int, set[Sentence]]  # the bad sentences that it is known to let in
     warnings: Sequence[Problem]
+    foreign: Mapping[Parse, float] = MappingProxyType({})  # the chance that a sentence is not for this grammar
 
     def __len__(self) -> int:
         return len(self.is_lexical)
+
+    def chances(self) -> Floats:
+        """By instance: the chance that its sentence means what the hypothesis gives it."""
+        return np.ones(len(self.instance_hypothesis))
+
+    def signals(self, hypothesis: int) -> Mapping[str, float]:
+        """Return the proposer's own measures of a hypothesis, for the calibration."""
+        return {}
 
     @abstractmethod
     def proposal(self, hypothesis: int) -> Proposal: ...

@@ -11,11 +11,11 @@ import numpy as np
 from workbench.acquisition import constants
 from workbench.acquisition.graphs.pool import Pool
 from workbench.acquisition.graphs.proposals import Family, Oddity
+from workbench.acquisition.rank.calibration import calibrated, logit
 from workbench.acquisition.rank.confidence_weights import CONFIDENCE
 from workbench.execution.jit import Floats, Ints, ints
 from workbench.parsing.productions import NONE
 
-_LEAST_DOUBT = 1e-2  # beyond it, a larger share says no more
 _LEAST_SUPPORT, _LEAST_CLAIM = 1e-2, 1e-3
 
 
@@ -27,7 +27,6 @@ class Standing(NamedTuple):
     support: Floats  # the sum of its LP over different sentences
     alone: Floats  # the same, where each sentence's LP is shared out among the hypotheses that it needs together
     first_support: Floats  # `support` before anything was selected
-    boost: Floats  # the factor that the cycles have put on its weight
     leader: Ints  # the selected hypothesis whose variant it is, or NONE
 
 
@@ -48,14 +47,13 @@ def signs(pool: Pool, standing: Standing, hypotheses: Ints) -> dict[str, Floats]
     repair = np.where(leader == NONE, hypotheses, leader)
     measures = {
         "base": np.ones(len(hypotheses)),
-        "share": _logit(share),
+        "share": logit(share),
         "claim": np.log(np.maximum(standing.claim[hypotheses], _LEAST_CLAIM)),
         "uses": np.log1p(standing.support[repair]),
         "first": np.log(standing.first_support[hypotheses] + _LEAST_SUPPORT),
         "prior": np.log(pool.prior[hypotheses]),
         **{oddity.name.lower(): pool.oddities[hypotheses, oddity] for oddity in Oddity},
-        "guess": _logit(np.where(np.isnan(guess), share, guess)),
-        "weight": pool.log_weight[hypotheses] + np.log(standing.boost[hypotheses]),
+        "guess": logit(np.where(np.isnan(guess), share, guess)),
         "gain": np.log(standing.alone[hypotheses] + _LEAST_SUPPORT),
     }
     age = youth(pool, standing)
@@ -67,25 +65,10 @@ def is_live(pool: Pool, standing: Standing) -> Ints:
     return ints(np.flatnonzero((standing.share >= constants.LEAST_GP) | (pool.guess >= constants.LEAST_GUESS)))
 
 
-def confidence(pool: Pool, standing: Standing, chosen_edit: Ints | None) -> Floats:
-    """Return the GP of each hypothesis.
-
-    `chosen_edit` gives each edit the one that took its sentences. It then gets no more than its weight's part of that
-    one's GP.
-    """
+def confidence(pool: Pool, standing: Standing) -> Floats:
+    """Return the GP of each hypothesis that is no edit to a template."""
     gp, live = np.zeros(len(pool)), is_live(pool, standing)
-    for family in np.unique(pool.family[live]).tolist():
+    for family in set(pool.family[live].tolist()) - {Family.EDIT}:
         members = live[pool.family[live] == family]
-        measures, weights = signs(pool, standing, members), CONFIDENCE[Family(family)]
-        log_odds = np.sum([weight * measures[name] for name, weight in weights.items()], axis=0)
-        log_odds += constants.TYPING_MISTAKE * pool.has_typo[members]
-        gp[members] = np.maximum(1 / (1 + np.exp(-np.clip(log_odds, -30, 30))), constants.LEAST_GP)
-    if chosen_edit is not None and len(edits := live[chosen_edit[live] != NONE]):
-        own, chosen = (signs(pool, standing, each)["weight"] for each in (edits, chosen_edit[edits]))
-        gp[edits] = np.minimum(gp[edits], gp[chosen_edit[edits]] * np.exp(np.minimum(own - chosen, 0)))
+        gp[members] = calibrated(signs(pool, standing, members), CONFIDENCE[Family(family)])
     return gp
-
-
-def _logit(share: Floats) -> Floats:
-    share = np.clip(share, constants.LEAST_GP, 1 - _LEAST_DOUBT)
-    return np.asarray(np.log(share / (1 - share)))

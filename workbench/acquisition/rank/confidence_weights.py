@@ -10,8 +10,9 @@ glue: 1 if it only joins something to its mother, or repeats the daughters of an
 new_edges: the share of the word classes at its two ends with which its mother could not begin or end before
 headless: 1 if it has none of its mother's heads
 guess: the log odds of a word's category by spelling and neighbours alone
-weight: an edit's log weight
 gain: the log of the number of sentences that it repairs; one that needs n hypotheses counts as 1/n
+
+Edits have those of `calibration.choice_signals` instead, and their proposer's own.
 
 A measure named young_… is the same times the grammar's youth. benchmarks/fit_confidence.py fits the weights of rules
 and new words, and benchmarks/fit_edits.py those of edits. The others are set by judgement.
@@ -26,7 +27,7 @@ CONFIDENCE = {
     Family.NEW_WORD: {"base": 0.38, "share": 0.7, "guess": 0.31}
     | {"young_base": -0.35, "young_share": -0.68, "young_guess": 0.46},
     Family.KNOWN_WORD: {"base": -2.8, "share": 0.6, "uses": 1.1, "young_base": -2.5},
-    Family.EDIT: {"base": 2.0, "uses": 1.02, "weight": 0.31},
+    Family.EDIT: {"base": 1.5, "uses": 0.5, "weight": 0.31},
     Family.ATTESTED: {"base": 3.0, "gain": 1.0},
     Family.LAST_RESORT: {"base": -4.0},
 }

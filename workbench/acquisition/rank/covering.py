@@ -1,56 +1,85 @@
-"""Choosing among edits to templates: the best takes its sentences, and these then count for no other edit."""
+"""The selection: a greedy cover of sentences by candidates, for repairs and narrowings alike."""
 
 import heapq
 import math
-from collections import defaultdict
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Generic, NamedTuple, TypeVar
 
-import numpy as np
-
-from workbench.acquisition import constants
-from workbench.acquisition.graphs.pool import Pool
-from workbench.acquisition.graphs.proposals import Family
-from workbench.acquisition.propose.patterns.weights import WEIGHTS
-from workbench.execution.jit import Floats, Ints
-from workbench.parsing.productions import NONE
+C = TypeVar("C", bound=Hashable)  # a candidate
+S = TypeVar("S", bound=Hashable)  # a sentence
 
 
-class Cover(NamedTuple):
-    """By hypothesis. For those that are no edits, `leader` is NONE and the rest is 0."""
+class Claim(NamedTuple, Generic[S]):
+    """A candidate's log weight, and by sentence the chance that the sentence means what the candidate gives it."""
 
-    leader: Ints  # the chosen edit that left it no sentence, or itself
-    loss: Floats  # of log weight, for the sentences that better edits took before that
-    uses: Floats  # the different sentences that were left to it
+    log_weight: float
+    chances: Mapping[S, float]
 
 
-def cover(pool: Pool, log_weight: Floats, votes: Floats) -> Cover:
-    """Choose edits greedily by their `log_weight`, until each sentence has one. `votes` is by graph.
+@dataclass
+class Choice(Generic[C, S]):
+    """A candidate with the sentences that it takes, and its score on those.
 
-    An edit that repairs all that a slightly better one does keeps those sentences, and replaces it if it is chosen too.
+    Its `variants`, best first, are the candidates that it left without a sentence, each with what it would have taken.
     """
-    result = Cover(np.full(len(pool), NONE, np.int32), np.zeros(len(pool)), np.zeros(len(pool)))
-    edits = np.flatnonzero(pool.family == Family.EDIT).tolist()
-    repairs = {edit: frozenset(pool.instance_graph[pool.instances_of(edit)].tolist()) for edit in edits}
-    left, replaces = {edit: set(each) for edit, each in repairs.items()}, defaultdict[int, list[int]](list)
-    result.uses[edits] = [votes[list(left[edit])].sum() for edit in edits]
-    agenda, at_first = [(-log_weight[edit], edit) for edit in edits if left[edit]], result.uses.copy()
+
+    candidate: C
+    score: float
+    sentences: dict[S, float]
+    variants: "list[Choice[C, S]]" = field(default_factory=list)
+
+
+def cover(
+    claims: Mapping[C, Claim[S]], factor: float, check: Callable[[C], Collection[S]] | None = None
+) -> list[Choice[C, S]]:
+    """Choose the best candidate, give it its sentences, and go on with the sentences that are left.
+
+    A score is log weight + `factor` * log(sum of the chances of the sentences left). Of equals, the first wins.
+    `check` is asked once about each candidate that is about to be chosen, and returns the sentences that it really
+    has: none drops it. Variants are not checked. A candidate whose chances are all 0 is left out.
+
+    >>> claims = {"a": Claim(0.0, {1: 1.0}), "b": Claim(-1.0, {1: 1.0, 2: 1.0}), "c": Claim(-9.0, {3: 1.0})}
+    >>> [(each.candidate, [variant.candidate for variant in each.variants]) for each in cover(claims, 2.0)]
+    [('b', ['a']), ('c', [])]
+    """
+    left = {each: Claim(weight, {s: p for s, p in chances.items() if p}) for each, (weight, chances) in claims.items()}
+    chosen = list(_choices(left, factor, check))
+    taker = {sentence: number for number, choice in enumerate(chosen) for sentence in choice.sentences}
+    for candidate, (log_weight, chances) in left.items():
+        if chances:
+            last = max(map(taker.__getitem__, chances))
+            own = {sentence: chance for sentence, chance in chances.items() if taker[sentence] == last}
+            chosen[last].variants.append(Choice(candidate, _score(log_weight, own, factor), own))
+    for choice in chosen:
+        choice.variants.sort(key=lambda variant: -variant.score)
+    return chosen
+
+
+def _choices(
+    left: dict[C, Claim[S]], factor: float, check: Callable[[C], Collection[S]] | None
+) -> Iterator[Choice[C, S]]:
+    """Yield the chosen candidates, and take each out of `left`."""
+    agenda = [(-_score(*claim, factor), place, each) for place, (each, claim) in enumerate(left.items()) if claim[1]]
     heapq.heapify(agenda)
-    while agenda:
-        cost, best = heapq.heappop(agenda)
-        if not left[best] or cost != result.loss[best] - log_weight[best]:
+    taken, checked = set[S](), set[C]()
+    while agenda:  # scores only fall, so one is brought up to date when it comes to the top
+        cost, place, best = heapq.heappop(agenda)
+        log_weight, chances = left[best]
+        if not (own := {sentence: chance for sentence, chance in chances.items() if sentence not in taken}):
             continue
-        if replaces[best]:
-            result.leader[np.isin(result.leader, replaces[best])] = best
-        taken = set(left[best])
-        rivals = {edit for graph in taken for edit in pool.instance_hypothesis[pool.instances_in(graph)].tolist()}
-        for edit in (edit for edit in rivals if left.get(edit)):
-            lost, left[edit] = left[edit] & taken, left[edit] - taken
-            if not left[edit]:
-                result.leader[edit] = best
-            elif repairs[best] <= repairs[edit] and log_weight[edit] >= log_weight[best] - constants.WIDER_EDIT:
-                replaces[edit].append(best)
-            else:
-                result.uses[edit] -= votes[list(lost)].sum()
-                result.loss[edit] = WEIGHTS["sentences"] * math.log(at_first[edit] / result.uses[edit])
-                heapq.heappush(agenda, (result.loss[edit] - log_weight[edit], edit))
-    return result
+        if (score := _score(log_weight, own, factor)) < -cost:
+            heapq.heappush(agenda, (-score, place, best))
+        elif check and best not in checked:
+            checked.add(best)
+            real = set(check(best))
+            left[best] = Claim(log_weight, {sentence: chances[sentence] for sentence in chances if sentence in real})
+            heapq.heappush(agenda, (cost, place, best))
+        else:
+            taken.update(own)
+            del left[best]
+            yield Choice(best, score, own)
+
+
+def _score(log_weight: float, chances: Mapping[S, float], factor: float) -> float:
+    return log_weight + factor * math.log(sum(chances.values()))

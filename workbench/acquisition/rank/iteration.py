@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -26,6 +26,8 @@ class NodeValues(NamedTuple):
 @dataclass(frozen=True)
 class Iteration(ABC):
     """The result of a ranker's cycles. Cycle 0 is the initial estimate."""
+
+    is_calibrated: ClassVar[bool] = False  # whether GP is a chance of being right, so that gains can be expected
 
     pool: Pool
     score: Floats  # by hypothesis; higher is better

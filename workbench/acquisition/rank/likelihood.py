@@ -12,8 +12,10 @@ from workbench.acquisition.graphs.hashing import first_equals
 from workbench.acquisition.graphs.pool import Pool
 from workbench.acquisition.graphs.proposals import Family
 from workbench.acquisition.priors.counting import keys
+from workbench.acquisition.rank.calibration import choice_gp
 from workbench.acquisition.rank.confidence import Standing, confidence, youth
-from workbench.acquisition.rank.covering import cover
+from workbench.acquisition.rank.confidence_weights import CONFIDENCE
+from workbench.acquisition.rank.covering import Choice, Claim, cover
 from workbench.acquisition.rank.iteration import Iteration, NodeValues, collect_gp
 from workbench.acquisition.rank.posterior import Posterior, Totals
 from workbench.acquisition.rank.selection import Selection
@@ -29,7 +31,10 @@ _BARRED = 1e-30  # the share of its prior that is left to a rejected hypothesis
 
 @dataclass(frozen=True)
 class Likelihood(Iteration):
+    is_calibrated = True
+
     standing: Standing
+    choices: list[Choice[int, int]]  # among the edits
     posterior: Posterior
     boosts: list[dict[int, float]]  # by cycle
 
@@ -53,11 +58,16 @@ def rank_steps(
     votes, is_contested = _votes(pool), np.isin(pool.family, [Family.RULE, Family.NEW_WORD, Family.KNOWN_WORD])
     selection = Selection(posterior, pool.prior * handicap, votes, pool.is_lexical, rejected | harmful | ~is_contested)
     totals = first = posterior.totals(votes)
-    edits = cover(pool, pool.log_weight + np.log(handicap), votes)
+    choices = _choose_edits(pool, np.log(handicap), rejected)
+    edit_gp = {n: p for each in choices for n, p in choice_gp(each, CONFIDENCE[Family.EDIT], pool.signals).items()}
+    members = {member.candidate: (member, choice) for choice in choices for member in (choice, *choice.variants)}
     history, boosts, changed = list[tuple[Ints, Floats]](), [], True
     while True:
         standing = _standing(selection, pool.side_key, totals, first.support)
-        gp = confidence(pool, standing, edits.leader if history else None)
+        gp = confidence(pool, standing)
+        gp[list(edit_gp)] = list(edit_gp.values())
+        odds = gp[pool.has_typo] * math.exp(constants.TYPING_MISTAKE)
+        gp[pool.has_typo] = odds / (odds + 1 - gp[pool.has_typo])
         gp[rejected] = 0
         gp[harmful] = constants.HARMFUL_SCORE * gp[harmful] / (1 + gp[harmful])
         history.append((ints(np.flatnonzero(gp)), gp[gp > 0]))
@@ -65,18 +75,38 @@ def rank_steps(
         if not changed or len(history) > _MOST_CYCLES:
             break
         yield Progress(f"Ranking, cycle {len(history)}")
-        posterior.boost[edits.loss > 0] = np.exp(-edits.loss[edits.loss > 0])
+        for number, (member, _) in members.items():
+            posterior.boost[number] = math.exp(member.score - pool.log_weight[number]) / handicap[number]
         if start and len(history) == 1:
             selection.resume(start)
         changed = selection.cycle()
         totals = posterior.totals(votes)
     lp, uses = posterior.instance_lp(), {number: fit.uses for number, fit in selection.selected.items()}
-    uses |= {number: float(edits.uses[number]) for number in np.unique(edits.leader).tolist() if number != NONE}
+    uses |= {choice.candidate: sum(choice.sentences.values()) for choice in choices}
     attested = np.flatnonzero(pool.family == Family.ATTESTED)
     uses |= dict(zip(attested.tolist(), standing.support[attested].tolist(), strict=True))
     score = np.where(gp > 0, gp, np.minimum(standing.claim, constants.LEAST_GP * _UNSELECTED))
-    leader = _with_other_groups(pool, score, lp, np.where(edits.leader != NONE, edits.leader, standing.leader))
-    return Likelihood(pool, score, lp, history, leader, uses, youth(pool, standing), standing, posterior, boosts)
+    leader = standing.leader.copy()
+    leader[list(members)] = [choice.candidate for _, choice in members.values()]
+    leader, age = _with_other_groups(pool, score, lp, leader), youth(pool, standing)
+    return Likelihood(pool, score, lp, history, leader, uses, age, standing, choices, posterior, boosts)
+
+
+def _choose_edits(pool: Pool, log_handicap: Floats, rejected: Flags) -> list[Choice[int, int]]:
+    """Cover the sentences with edits. The first of a sentence's copies stands for all of them."""
+    edits = np.flatnonzero((pool.family == Family.EDIT) & pool.is_listed & ~rejected).tolist()
+    if not edits:
+        return []
+    firsts: dict[object, int] = {}
+    first = [firsts.setdefault((parse.tokens, parse.sentence.label), n) for n, parse in enumerate(pool.parses)]
+    chances: dict[int, dict[int, float]] = {number: {} for number in edits}
+    alone = (pool.instance_defects == 1) & np.isin(pool.instance_hypothesis, edits)
+    columns = (column[alone].tolist() for column in (pool.instance_hypothesis, pool.instance_graph, pool.chances()))
+    for number, graph, chance in zip(*columns, strict=True):
+        chances[number][first[graph]] = max(chance, chances[number].get(first[graph], 0.0))
+    log_weight = (pool.log_weight + log_handicap).tolist()
+    choices = cover({number: Claim(log_weight[number], chances[number]) for number in edits}, constants.SENTENCES)
+    return choices + [Choice(number, log_weight[number], {}) for number in edits if not any(chances[number].values())]
 
 
 def _votes(pool: Pool) -> Floats:
@@ -103,7 +133,7 @@ def _standing(selection: Selection, side_key: Hashes, totals: Totals, first_supp
         better = variants[(claim > score[variants]) | (leader[variants] == NONE)]
         gp[variants], score[variants] = np.maximum(gp[variants], shares[1:]), np.maximum(score[variants], claim)
         leader[better] = hypothesis
-    return Standing(gp, score, totals.support, totals.support_alone, first_support, selection.posterior.boost, leader)
+    return Standing(gp, score, totals.support, totals.support_alone, first_support, leader)
 
 
 def _best_of_groups(group: Ints, score: Floats) -> Ints:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from workbench.acquisition.graphs.hashing import first_equals, row_keys
+from workbench.acquisition.rank.gain import by_gain
 from workbench.acquisition.rank.iteration import Iteration
 from workbench.execution.jit import Flags, ints
 from workbench.parsing.productions import NONE
@@ -15,15 +16,20 @@ class Listing:
 
     def __init__(self, iteration: Iteration, is_rejected: Flags, harmful: Flags) -> None:
         self.iteration, size = iteration, len(iteration.pool)
+        self.gp = iteration.gp(ints(np.arange(size)), iteration.cycles)
         order, self.score = iteration.order(harmful), iteration.final_score(harmful)
-        self.order = order[(iteration.pool.is_listed & ~is_rejected)[order]]
-        self.position = np.full(size, NONE)
-        self.position[self.order] = np.arange(len(self.order))
+        order = order[(iteration.pool.is_listed & ~is_rejected)[order]]
         # An entry is the first of its group, whichever hypothesis the group was formed around.
-        self.entry = first_equals(row_keys(iteration.leader[self.order, None])).astype(np.int64)
+        entry = ints(np.arange(size))
+        entry[order] = order[first_equals(row_keys(iteration.leader[order, None]))]
+        if iteration.is_calibrated:
+            gp = np.where(harmful, np.minimum(self.gp, self.score), self.gp)
+            order, self.score, entry = by_gain(iteration.pool, order, entry, gp, iteration.instance_lp)
+        self.order, self.position = order, np.full(size, NONE)
+        self.position[order] = np.arange(len(order))
+        self.entry = self.position[entry[order]]
         self.group_size = np.bincount(self.entry)[self.entry]
         self.is_entry = self.entry == np.arange(len(self.entry))
-        self.gp = iteration.gp(ints(np.arange(size)), iteration.cycles)
 
     def first(self) -> list[int]:
         """Return the hypotheses that a person sees first, whether variants are folded or not."""

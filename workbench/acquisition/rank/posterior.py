@@ -24,6 +24,7 @@ class Forest(NamedTuple):
     leaf_first: Ints  # by node
     leaf_factor: Floats
     leaf_hypothesis: Ints
+    belongs: Floats  # by graph: the LP of its top node, which is the chance that the sentence is for this grammar
 
 
 class Pairs(NamedTuple):
@@ -80,7 +81,7 @@ class Posterior:
         child, holder, leaf_node, leaf_hypothesis = np.empty((4, len(factor) + len(hypothesis)), np.int32)
         link_factor, leaf_factor = np.empty((2, len(child)))
         links, node_first = Links(pool.links.kind[self._nodes], first, child), before[pool.node_first]
-        forest = Forest(links, link_factor, node_first, leaf_first, leaf_factor, leaf_hypothesis)
+        forest = Forest(links, link_factor, node_first, leaf_first, leaf_factor, leaf_hypothesis, 1 - pool.foreign)
         _set_leaves_apart(pool.links, factor, hypothesis, before, forest, holder, leaf_node)
         leaves = slice(leaf_first[-1])
         self._holder, self._leaf_node = holder[leaves], leaf_node[leaves]
@@ -250,7 +251,7 @@ def _share_out(forest: Forest, graph: int, sums: Sums) -> None:
             below = inside[index(child[link])]
             total, product = total + forest.factor[link] * below, product * below
         inside[at], flow[at] = product if kind[at] == AND else total, 0.0
-    flow[top] = inside[top] > 0
+    flow[top] = forest.belongs[graph] if inside[top] > 0 else 0.0
     for at in range(index(top), index(end)):
         share = flow[at]  # until now it is the node's LP
         flow[at] = through = share / inside[at] if share else 0.0

@@ -1,0 +1,92 @@
+"""The order of the list: by expected gain, which is GP times the sentences that an entry adds to those above it."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.acquisition import constants
+from workbench.acquisition.graphs.pool import Pool
+from workbench.acquisition.graphs.proposals import Family
+from workbench.acquisition.rank.covering import Choice, Claim, cover
+from workbench.execution.jit import Flags, Floats, Ints, ints
+
+_ALONE = -1
+_Part = tuple[int, int]  # a sentence's graph, and the hypothesis that does a part of its repair, or _ALONE
+
+
+class Order(NamedTuple):
+    """The listed hypotheses, best first; and by hypothesis its expected gain, and the entry that it stands under."""
+
+    hypotheses: Ints
+    score: Floats
+    entry: Ints
+
+
+def by_gain(pool: Pool, by_gp: Ints, entry: Ints, gp: Floats, instance_lp: Floats) -> Order:
+    """Reorder a list. A likely entry that adds nothing to a surer one becomes its variant.
+
+    A variant's gain is what it would be in its entry's place. The likely hypotheses come first, except that the
+    variants of edits, which are many and differ little, come after all entries that have a GP.
+    """
+    is_entry = entry[by_gp] == by_gp
+    likely = by_gp[is_entry & (gp[by_gp] >= constants.LEAST_SHOWN)].tolist()
+    claims = {number: Claim(math.log(gp[number]), _parts(pool, number, instance_lp)) for number in likely}
+    chosen = list(_entries(claims))
+    sentences = _further_sentences(pool, instance_lp, [part for each in chosen for part in each.sentences])
+    under, bound, least = ints(np.arange(len(pool))), np.full(len(pool), np.inf), np.inf
+    for choice in chosen:
+        under[[variant.candidate for variant in choice.variants]] = choice.candidate
+        sentences[choice.candidate] = count = sum(choice.sentences.values())
+        bound[choice.candidate] = least = min(least, gp[choice.candidate] * count)
+    entry = under[entry]
+    score = gp * sentences[entry]
+    is_late = (pool.family == Family.EDIT) & (entry != np.arange(len(pool)))
+    tier = np.select([is_late | (gp == 0), gp < constants.LEAST_SHOWN], [2, 1], 0)
+    place = np.full(len(pool), len(pool))
+    place[[choice.candidate for choice in chosen]] = np.arange(len(chosen))
+    # `bound` keeps the entries in the order that their gains were counted for.
+    keys = (place[entry], -np.minimum(score, bound[entry]), tier)
+    return Order(by_gp[np.lexsort([key[by_gp] for key in keys])], score, entry)
+
+
+def _parts(pool: Pool, hypothesis: int, instance_lp: Floats) -> dict[_Part, float]:
+    """Return how much of each sentence a hypothesis repairs: all, or 1/n of its LP where n are needed together."""
+    parts: dict[_Part, float] = {}
+    instances = pool.instances_of(hypothesis)
+    columns = (column[instances].tolist() for column in (pool.instance_graph, pool.instance_defects, instance_lp))
+    shared: dict[int, tuple[float, int]] = {}
+    for graph, defects, lp in zip(*columns, strict=True):
+        if defects == 1:
+            parts[graph, _ALONE] = 1.0
+        else:
+            before, fewest = shared.get(graph, (0.0, defects))
+            shared[graph] = before + lp, min(fewest, defects)
+    for graph, (lp, defects) in shared.items():
+        if (graph, _ALONE) not in parts and (lp >= constants.OWN_SENTENCE or not parts):
+            parts[graph, hypothesis] = min(lp, 1.0) / defects
+    return parts
+
+
+def _entries(claims: dict[int, Claim[_Part]]) -> Iterator[Choice[int, _Part]]:
+    """Yield the entries by their gain, except that none comes before a surer one whose sentences it would all take."""
+    for choice in cover(claims, 1.0):
+        own = claims[choice.candidate].log_weight
+        if any(claims[variant.candidate].log_weight > own for variant in choice.variants):
+            members = (choice, *choice.variants)
+            yield from cover({m.candidate: Claim(claims[m.candidate].log_weight, m.sentences) for m in members}, 0.0)
+        else:
+            yield choice
+
+
+def _further_sentences(pool: Pool, instance_lp: Floats, taken: list[_Part]) -> Floats:
+    """By hypothesis: how many sentences it repairs, or helps to, that no likely entry repairs."""
+    is_open: Flags = np.ones(len(pool.graphs), bool)
+    is_open[[graph for graph, helper in taken if helper == _ALONE]] = False
+    amount = instance_lp / pool.instance_defects
+    alone = np.flatnonzero(pool.instance_defects == 1)
+    pairs = pool.instance_hypothesis[alone].astype(np.int64) * len(pool.graphs) + pool.instance_graph[alone]
+    amount[alone] = 0
+    amount[alone[np.unique(pairs, return_index=True)[1]]] = 1
+    return np.bincount(pool.instance_hypothesis, amount * is_open[pool.instance_graph], len(pool)).astype(np.float64)
