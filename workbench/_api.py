@@ -32,6 +32,7 @@ from workbench.notations.changes import Change
 from workbench.notations.conversion import convert
 from workbench.notations.lint import lint
 from workbench.notations.loading import dump_grammar, dumps_grammar, load_grammar, loads_grammar
+from workbench.parsing.contest import Contender
 from workbench.parsing.coverage import Coverage, check, check_steps
 from workbench.parsing.forest import ScoredTree
 from workbench.parsing.parser import Parse, Parser
@@ -58,6 +59,7 @@ __all__ = [
     "Comparison",
     "Conflicts",
     "Constituent",
+    "Contender",
     "Conversion",
     "Corpus",
     "CorpusOptions",

@@ -14,8 +14,8 @@ def test_check_as_json(run):
     parsed = {"line": 1, "tokens": ["tea", "cools"], "parses": 1, "log_prob": math.log(0.5), "unknown": []}
     failed = {"line": 2, "tokens": ["tea", "brews"], "parses": 0, "log_prob": None, "unknown": ["brews"]}
     sentences = [
-        parsed | {"best": "(S (N tea) (V cools))", "labels": []},
-        failed | {"best": None, "labels": [], "fragments": ["(N tea)", "brews"]},
+        parsed | {"best": "(S (N tea) (V cools))", "labels": [], "winner": None},
+        failed | {"best": None, "labels": [], "winner": None, "fragments": ["(N tea)", "brews"]},
     ]
     assert (result.status, result.err, result.json) == (
         0,

@@ -78,11 +78,12 @@ def describe(parse: wb.Parse) -> dict[str, object]:
         "unknown": parse.unknown,
         "best": best and str(best),
         "labels": parse.labels,
+        "winner": parse.winner,
     }
     if meaning := best and best.meaning:
         entry["meaning"] = meaning
-    if slots := parse.slots(best):
-        entry["slots"] = slots
+    if parse.winning:
+        entry["slots"] = parse.slots()
     if parse.skipped:
         entry["skipped"] = parse.skipped
     elif not parse.parsed:

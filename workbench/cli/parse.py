@@ -21,7 +21,7 @@ def parse(
     encoding: options.Encoding = None,
     max_length: options.MaxLength = None,
 ) -> None:
-    """Show a sentence's best trees, or its best fragments."""
+    """Show a sentence's best trees, or its best fragments. Where one match wins, it comes first."""
     from workbench.grammar.features.meaning import unreduced_in
 
     reading = CorpusOptions(tokenized=tokenized, encoding=encoding)
@@ -29,15 +29,21 @@ def parse(
     parser = wb.Parser(open_grammar(record), max_length=record.tuning.max_length)
     reading = record.corpora[0].options if record.corpora else reading
     result = parser.parse(wb.Sentence(wb.tokenize(sentence, parser.grammar, options=reading), line=1))
-    best = list(itertools.islice(result.trees(), trees))
+    best = list(itertools.islice(result.winner_first(), trees))
     for cause in dict.fromkeys(unreduced_in(tree.features) for tree, _ in best if tree.features):
         if cause:
             say(f"{parser.grammar.source}:1: warning: {cause}")
     if json:
         listed = [_describe_tree(scored, features and parser.grammar.has_features) for scored in best]
-        print_json(describe(result) | {"trees": listed})
+        reason = {"winning_reason": result.winning_reason} if result.winning_reason else {}
+        print_json(describe(result) | reason | {"trees": listed})
     elif result.parsed:
         print(f"parses: {result.count_text}, log probability {result.log_prob:.4f}")
+        if result.winner:
+            slots = ", ".join(f"{name}: {value}" for name, value in result.slots().items())
+            print(f"winner: {result.winner}" + (slots and f" with {slots}"))
+        if result.winning_reason:
+            print(result.winning_reason)
         for number, (tree, log_prob) in enumerate(best, 1):
             print(f"\n{number}. log probability {log_prob:.4f}\n{tree.pretty(features=features)}")
             if meaning := tree.meaning:

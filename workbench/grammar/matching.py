@@ -1,5 +1,6 @@
 """How a sentence's tokens are matched with a grammar's words."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
@@ -10,6 +11,7 @@ from workbench.grammar.trees import Tree
 
 Key = str | Word  # see `key_of`
 Match = tuple[int, int, int]  # start, end, and the word's number
+Rank = tuple[int | str, ...]  # sorts the matches of one sentence, the winner first
 
 
 def key_of(word: Word) -> Key:
@@ -63,6 +65,18 @@ class Scanner:
         return found
 
 
+class Referee(ABC):
+    """Judges the matches of one reading of a sentence, as the notation's own program does."""
+
+    @abstractmethod
+    def rank(self, tree: Tree) -> Rank:
+        """Return a match's sort key. It compares with those of the sentence's other readings."""
+
+    @abstractmethod
+    def cost(self, rule: Rule, start: int, end: int) -> int:
+        """Weigh a node whose category `has_cost`. Under one daughter of the start symbol, the least sum ranks first."""
+
+
 @dataclass(frozen=True)
 class Matching:
     """A grammar's way of matching. A notation that does more than compare tokens derives its own, with a scanner."""
@@ -73,6 +87,8 @@ class Matching:
     # Whether the scanner deals with case and punctuation, so that a sentence is only split at white space.
     takes_raw_text: ClassVar[bool] = False
     has_slots: ClassVar[bool] = False
+    # Whether the notation's own program acts on just one of a sentence's matches. If so, it has a `referee`.
+    picks_one: ClassVar[bool] = False
 
     def scanner(self, rules: Sequence[Rule], numbers: Mapping[Key, int]) -> Scanner:
         return Scanner(numbers, self.ignore_case)
@@ -101,9 +117,25 @@ class Matching:
         """Return a token that a word matches. Where there are many, the number `chance` chooses."""
         return word.text
 
-    def slots(self, tree: Tree, tokens: Sequence[str]) -> dict[str, object]:
-        """Return the named values that a parse gives its intent."""
+    def slots(self, tree: Tree, tokens: Sequence[str], sentence: Sentence | None = None) -> dict[str, object]:
+        """Return the named values that a parse gives its intent. With the `sentence`, free text is as it was typed."""
         return {}
+
+    def referee(self, tokens: Sequence[str], sentence: Sentence) -> Referee:
+        """Return what ranks the trees over one reading's tokens, where the notation `picks_one`."""
+        raise NotImplementedError
+
+    def rank(self, tree: Tree, tokens: Sequence[str], sentence: Sentence) -> Rank:
+        """Return the sort key of one match, where the notation `picks_one`. The lowest wins."""
+        return self.referee(tokens, sentence).rank(tree)
+
+    def has_cost(self, category: str) -> bool:
+        """Whether a category's nodes bear on a match's rank. Only their rules and spans do, not their insides."""
+        return False
+
+    def reason(self, rank: Rank, other: Rank) -> str:
+        """Say why a match of one rank wins over a match of another."""
+        return ""
 
     def misfit(self, tree: Tree, tokens: Sequence[str], sentence: Sentence) -> str | None:
         """Say how a parse's slots differ from those of its sentence, or return None if they agree."""

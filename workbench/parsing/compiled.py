@@ -12,6 +12,7 @@ import numpy as np
 from workbench.execution.jit import Flags, Floats, Ints, ints, kernel
 from workbench.execution.steps import LargeValue
 from workbench.grammar.grammar import Grammar
+from workbench.grammar.matching import Reading
 from workbench.grammar.rules import ANY_WORD, shown_name
 from workbench.grammar.trees import Tree
 from workbench.parsing.chart import MAY_OVERFLOW, TOO_LARGE, Chart, Seeds, fill_chart, value_of
@@ -141,6 +142,12 @@ class CompiledGrammar(LargeValue):
                 is_wild[found] = True
         return np.asarray((self.tables.structure.kind == CATEGORY) & ~is_wild)
 
+    @cached_property
+    def has_cost(self) -> Flags:
+        """By item: whether it is a category that bears on which match wins."""
+        has_cost = self.grammar.matching.has_cost
+        return np.array([isinstance(symbol, str) and has_cost(symbol) for symbol in self.tables.symbols], bool)
+
     def with_best_scores_from(self, values: Floats) -> "CompiledGrammar":
         """The same tables, with other parameters behind the charts of best scores."""
         other, padded = copy.copy(self), np.append(values, 1.0)
@@ -159,6 +166,11 @@ class CompiledGrammar(LargeValue):
     def seeds(self, matches: Ints) -> tuple[Seeds, Ints]:
         """Seeds with their best scores, and the lexicon entry behind each."""
         return look_up(matches, self.tables.lexicon.first, self.tables.lexicon.item, self.best.entry)
+
+    def forest(self, reading: Reading) -> "ChartForest":
+        """Fill the chart of one reading. Raises ChartTooLarge."""
+        allowed = self.without(reading.barred)
+        return ChartForest(allowed, reading.tokens, *allowed.seeds(allowed.matches(reading.tokens)))
 
     def count(self, tokens: Sequence[str], matches: Ints) -> int | float:
         """The number of trees: an exact integer below 2**53, else a float, or infinity."""

@@ -18,6 +18,7 @@ from workbench.grammar.sentences import Sentence
 from workbench.grammar.trees import Tree
 from workbench.parsing.compiled import ChartForest, ChartTooLarge, CompiledGrammar
 from workbench.parsing.constrained import ConstrainedForest
+from workbench.parsing.contest import Contender, Contest
 from workbench.parsing.derivations import SEED
 from workbench.parsing.forest import ScoredTree, Step, build_tree, trees_best_first
 from workbench.parsing.gold import GoldMatcher, GoldNode, gold_nodes
@@ -55,6 +56,8 @@ class Parser(LargeValue):
             return _FeatureParse(self, self.unifier, sentence)
         first, *others = self.compiled.scanner.readings(sentence.tokens)
         best = Parse(self, sentence, first)
+        if self.grammar.matching.picks_one:
+            return self._with_readings(best, first, others)
         labels = dict.fromkeys(best.label_categories)
         for reading in others if not best.skipped else ():
             found = self._labels_of(reading)
@@ -64,17 +67,37 @@ class Parser(LargeValue):
         best.label_categories = tuple(labels)
         return best
 
+    def _with_readings(self, parse: "Parse", first: Reading, others: Sequence[Reading]) -> "Parse":
+        """Finish a parse whose readings compete. One that must fit is of the reading that does, or comes nearest."""
+        labels = {first: parse.label_categories} | {each: self._labels_of(each) for each in others if not parse.skipped}
+        if not (labels := {reading: found for reading, found in labels.items() if found}):
+            return parse
+        sentence = parse.sentence
+        nearest = (each for each, found in labels.items() if any(shown_name(c) == sentence.label for c in found))
+        if (reading := next(nearest, next(iter(labels)))) != first:
+            parse = Parse(self, sentence, reading)
+        parse.readings = tuple(labels)
+        parse.label_categories = tuple(dict.fromkeys(itertools.chain(*labels.values())))
+        return parse.as_won() if sentence.must_fit and parse.fits_gold else parse
+
     def _labels_of(self, reading: Reading) -> tuple[str, ...]:
-        compiled, tokens = self.compiled.without(reading.barred), reading.tokens
         try:
-            forest = ChartForest(compiled, tokens, *compiled.seeds(compiled.matches(tokens)))
+            return self.gold_matcher.labels(self.compiled.forest(reading).items_over(0, len(reading.tokens)))
         except ChartTooLarge:
             return ()
-        return self.gold_matcher.labels(forest.items_over(0, len(tokens)))
 
 
 def _merit(parse: "Parse") -> tuple[bool, ...]:
     return parse.is_accepted, parse.sentence.label in parse.labels, parse.parsed
+
+
+def _moved_to_front(first: ScoredTree, trees: Iterator[ScoredTree]) -> Iterator[ScoredTree]:
+    def rules(tree: Tree) -> list[Rule | None]:
+        return [node.rule for node in tree.subtrees()]
+
+    yield first
+    yield from itertools.takewhile(lambda each: each.tree != first.tree or rules(each.tree) != rules(first.tree), trees)
+    yield from trees
 
 
 class Parse:
@@ -85,6 +108,9 @@ class Parse:
     `skipped` is the reason why the sentence was not parsed, or None.
     `tokens` are what the parser saw, and what spans count. They are the sentence's own, unless the grammar's notation
     drops or splits words. `label_categories` are the categories behind `labels`.
+
+    Where the notation's own program acts on just one match, as Home Assistant does, that one is `winning`. It is
+    the best in all the `readings` that parse, such as with and without the sentence's skip words.
     """
 
     def __init__(self, parser: Parser, sentence: Sentence, reading: Reading | None = None) -> None:
@@ -97,6 +123,7 @@ class Parse:
         self._barred = reading.barred if reading else NONE_BARRED
         self._derivation: Ints | None = None
         self._fitting: Tree | None = None
+        self.readings: tuple[Reading, ...] = (Reading(self.tokens, self._barred),)
         self.label_categories: tuple[str, ...] = ()
         length, any_word = len(self.tokens), parser.compiled.scanner.any_word
         matches = parser.compiled.matches(self.tokens)
@@ -133,7 +160,7 @@ class Parse:
         self._entries = forest.entries[self._derivation[is_seed, 4]]
         self._derivation[is_seed, 4] = range(len(self._entries))
         self.label_categories = self.parser.gold_matcher.labels(forest.items_over(0, len(self.tokens)))
-        if self.sentence.must_fit:  # now, while the chart is at hand
+        if self.sentence.must_fit and not compiled.grammar.matching.picks_one:  # now, while the chart is at hand
             self._misfit = self._find_misfit(forest)
 
     def __repr__(self) -> str:
@@ -155,13 +182,53 @@ class Parse:
 
     @property
     def fits_gold(self) -> bool:
-        """Whether some parse fits the sentence's gold tree or label. Without gold, any parse does."""
+        """Whether some parse fits the sentence's gold tree or label. Without gold, any parse does.
+
+        Where the notation picks one match, the label and the slots must be the winner's.
+        """
         return self.parsed and self._misfit is None
 
     @property
     def labels(self) -> tuple[str, ...]:
         """The categories that are the start symbol's only daughter in some parse, sorted: its intents, for instance."""
         return tuple(sorted(set(map(shown_name, self.label_categories))))
+
+    @cached_property
+    def winning(self) -> Contender | None:
+        """The match that the notation's own program picks. None without a parse, or if the notation picks none."""
+        if not (self.parsed and self.grammar.matching.picks_one):
+            return None
+        if self.count == 1 and len(self.readings) == 1 and (only := self.best):
+            return next(self._contest.ranked([only], self.readings[0]))
+        return self._contest.winner()
+
+    @property
+    def _contest(self) -> Contest:
+        return Contest(self.parser.compiled, self.sentence, self.readings)
+
+    @property
+    def winner(self) -> str | None:
+        """The label of the `winning` match."""
+        return self.winning.label if self.winning else None
+
+    @cached_property
+    def winning_reason(self) -> str:
+        """Why the `winning` match beats the best one with another label or other slots. It is empty without such."""
+        return self._contest.lead(self.winning, self.label_categories) if self.winning else ""
+
+    def as_won(self) -> "Parse":
+        """The parse of the same sentence whose `tokens` are those of the `winning` match."""
+        if (won := self.winning) is None or won.reading == (self.tokens, self._barred):
+            return self
+        other = Parse(self.parser, self.sentence, won.reading)
+        other.readings, other.label_categories, other.winning = self.readings, self.label_categories, won
+        return other
+
+    def winner_first(self) -> Iterator[ScoredTree]:
+        """The trees of `as_won`: that of the `winning` match, and then the others as `trees` has them."""
+        if self.winning is None:
+            return self.trees()
+        return _moved_to_front(self._contest.best_in(self.winning.reading), self.as_won().trees())
 
     @cached_property
     def _misfit(self) -> str | None:
@@ -175,39 +242,43 @@ class Parse:
             if nodes[-1].end != len(self.tokens):
                 return f"its gold tree has {counted(nodes[-1].end, 'word')}"
             cause = self._tree_misfit(nodes, forest)
+            if cause is None and label and label in self.labels and self.winning:
+                return self._lost(label, self.winning)
             if cause is None or label is None or label in self.labels or gold.label != self.grammar.start:
                 return cause and f"parses, but not as its gold tree: {cause}"
         elif label is None or label in self.labels:
-            return None if label is None or self.sentence.slots is None else self._slot_misfit(label, forest)
+            return self._lost(label, self.winning) if label and self.winning else None
         found = f"parses as {' or '.join(self.labels)}," if self.labels else "parses, but"
         is_known = label in self.grammar.shown_categories
         return f"{found} not as {label}" + ("" if is_known else ", which is no category of the grammar")
 
-    def _slot_misfit(self, label: str, forest: ChartForest | FeatureForest | None) -> str | None:
-        causes = []
-        for tree in self._trees_under(label, forest or self._forest()):
-            if (cause := self.grammar.matching.misfit(tree, self.tokens, self.sentence)) is None:
-                self._fitting = tree
-                return None
-            causes.append(cause)
-        return f"parses as {label}, but {causes[0]}" if causes else f"parses as {label}, but with other slots"
+    def _lost(self, label: str, won: Contender) -> str | None:
+        """Say why the winner lacks the sentence's slots, or a label that some match has. None if it has both."""
+        contest = self._contest
+        if won.label == label and contest.misfit(won) is None:
+            return None
+        rivals = contest.rivals(self._categories_of(label))
+        if (right := next((each for each in rivals if contest.misfit(each) is None), None)) is None:
+            return f"parses as {label}, but {contest.misfit(rivals[0])}"
+        self._fitting = right.tree if right.reading.tokens == self.tokens else None
+        return f"parses as {label}, but {contest.defeat(won, right, 'it')}"
 
-    def _trees_under(self, label: str, forest: ChartForest | FeatureForest) -> Iterator[Tree]:
-        categories = [name for name in self.label_categories if shown_name(name) == label]
-        return trees_under(forest, categories) if isinstance(forest, ChartForest) else iter(())
+    def _categories_of(self, label: str) -> list[str]:
+        return [name for name in self.label_categories if shown_name(name) == label]
 
     def slots(self, best: Tree | None = None) -> dict[str, object]:
-        """The named values that it gives its intent: those of the `fitting` tree. Passing `best` saves building it."""
-        if not self.grammar.matching.has_slots:
-            return {}
-        tree = self.fitting if self.sentence.label or best is None else best
-        return self.grammar.matching.slots(tree, self.tokens) if tree else {}
+        """The named values that it gives its intent: those of the `winning` match. `best` is not needed."""
+        return self._contest.slots(self.winning) if self.winning else {}
 
     @property
     def fitting(self) -> Tree | None:
         """The best tree that has the sentence's label and slots, or else just the label, or else the best of all."""
+        if (won := self.winning) and won.reading.tokens == self.tokens and self.fits_gold:
+            return won.tree
         if self._fitting is None and (label := self.sentence.label) and label in self.labels:
-            self._fitting = next(self._trees_under(label, self._forest()), None)
+            forest = self._forest()
+            trees = trees_under(forest, self._categories_of(label)) if isinstance(forest, ChartForest) else iter(())
+            self._fitting = next(trees, None)
         return self._fitting or self.best
 
     def _tree_misfit(self, nodes: Sequence[GoldNode], forest: ChartForest | FeatureForest | None) -> str | None:

@@ -31,7 +31,7 @@ class KeptParse(Parse):
     def __init__(self, earlier: Parse, parser: Parser, sentence: Sentence) -> None:
         self.parser, self.sentence, self.tokens = parser, sentence, earlier.tokens
         self.count, self.unknown_positions = earlier.count, earlier.unknown_positions
-        self.label_categories = earlier.label_categories
+        self.label_categories, self.readings = earlier.label_categories, earlier.readings
 
     @cached_property
     def _again(self) -> Parse:

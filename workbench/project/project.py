@@ -278,7 +278,7 @@ class Project:
         The files of tests are among the grammar's, and are saved with it. Raises InputError if none takes it.
         """
         text, sentence = self._history.text, parse.sentence
-        if not parse.is_accepted or (tree := parse.fitting) is None:
+        if not parse.is_accepted or (tree := parse.winning.tree if parse.winning else parse.fitting) is None:
             raise ValueError("only a sentence that parses as it should can become a test")
         replacements = text.notation.add_test(text.files, parse.grammar, tree, str(sentence), parse.slots())
         review = replace(self._history.review, annotations=self._annotations.without(sentence.tokens))

@@ -11,7 +11,7 @@ from typing import Any
 from workbench.files.text import TextFile
 from workbench.notations.home_assistant.documents import Entries, Items, Node, Scalar, data_of, expect, read_document
 from workbench.notations.home_assistant.house_style import HouseStyle
-from workbench.notations.home_assistant.layout import SCHEMA, folder_name
+from workbench.notations.home_assistant.layout import SCHEMA, folder_name, is_in_checkout
 from workbench.notations.home_assistant.scalars import place_of
 from workbench.notations.home_assistant.terminals import FRACTIONS, MOST_SPELT_NUMBERS, Number
 from workbench.problems import InputError, Problem
@@ -24,7 +24,7 @@ _MOST_MISTAKES = 30
 
 @dataclass(frozen=True, eq=False)
 class Value:
-    """One value of a list. Without `out`, the slot gets the words that were said."""
+    """One value of a list. Without `out`, the slot gets the words said, or a bare value as the list spells it."""
 
     scalar: Scalar
     out: Any = None
@@ -32,6 +32,7 @@ class Value:
     is_unrestricted: bool = False  # a device whose domain is not given fits every block
     items: Items | None = None  # the list in the file that holds it
     is_name: bool = False  # of a device, an area or a floor
+    is_bare: bool = False  # written without `in`
 
     @property
     def means_itself(self) -> bool:
@@ -64,6 +65,7 @@ class Block:
     excludes: dict[str, Any] = field(default_factory=dict)
     keywords: tuple[str, ...] = ()
     combination: str = ""  # the name of its file, where each intent has a folder
+    is_own: bool = False  # a user's, and not the language's
 
 
 class Language:
@@ -109,6 +111,10 @@ class Language:
         found = (each for text in self.templates for each in _ENDINGS.findall(text))
         return frozenset(ending.lower() for each in found for ending in each.split("|"))
 
+    @property
+    def test_files(self) -> list[str]:
+        return [document.place.source for document in self.documents if "tests" in document.values]
+
     def line_of(self, scalar: Scalar, offset: int) -> int:
         """Return the line on which a character of a template stands."""
         end = min(offset + 1, len(scalar.text))
@@ -152,10 +158,11 @@ class Language:
             raise parent.mistake(f"the intent {intent} has no data: its blocks of sentences go there")
         nodes = parent.each("data", Entries)
         kept = [node for node in nodes if not (combination and node.data("speech_to_phrase"))] or nodes
+        is_own = not is_in_checkout(parent.place.source)
         for node in kept:
-            self._attempt(partial(self._add_block, intent, node, combination))
+            self._attempt(partial(self._add_block, intent, node, combination, is_own))
 
-    def _add_block(self, intent: str, node: Entries, combination: str) -> None:
+    def _add_block(self, intent: str, node: Entries, combination: str, is_own: bool) -> None:
         if "sentences" not in node.values:
             raise node.mistake(f"this block of {intent} has no sentences")
         requires, slots = node.mapping("requires_context"), node.mapping("slots")
@@ -169,7 +176,7 @@ class Language:
         keywords = tuple(keyword.text for keyword in node.each("required_keywords", Scalar))
         own = tuple(node.each("sentences", Scalar)), _rules(node), self._lists(node)
         excludes = node.mapping("excludes_context")
-        self.blocks.append(Block(intent, tag, node, *own, slots, requires, excludes, keywords, combination))
+        self.blocks.append(Block(intent, tag, node, *own, slots, requires, excludes, keywords, combination, is_own))
 
     def _domains(self, block: Entries, intent: str, combination: str) -> Any:
         """Look a named group of domains up in the checkout's list of intents."""
@@ -237,7 +244,7 @@ def _rules(parent: Entries) -> dict[str, Scalar]:
 
 def _value(node: Node, items: Items | None) -> Value:
     if not isinstance(node, Entries) or (node.is_flow and "in" not in node.values):
-        return Value(expect(node, Scalar, "a value"), items=items)
+        return Value(expect(node, Scalar, "a value"), items=items, is_bare=True)
     if (said := node.get("in", Scalar)) is None:
         raise node.mistake("this value has no in: the words that are said")
     return Value(said, node.data("out"), node.mapping("context"), items=items)

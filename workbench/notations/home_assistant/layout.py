@@ -17,6 +17,7 @@ TEMPLATE_KEYS = re.compile(
 )
 _TEST_KEYS = re.compile(r"""^["']?(?:tests|entities|areas|floors)["']? *:""", re.MULTILINE)
 _FAILURES = "_test_failures"  # sentences that no intent may take
+FIXTURES = "_fixtures.yaml"  # the devices of all the tests beside it
 _MOST_LOOKED_AT = 20
 _PARENTS = ("sentences", "custom_sentences")
 

@@ -1,20 +1,23 @@
 """How Home Assistant matches a sentence: which texts it tries, and with which templates."""
 
+import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePath
 
-from workbench.grammar.matching import Key, Match, Matching, Reading, Scanner
+from workbench.grammar.matching import Key, Match, Matching, Rank, Reading, Referee, Scanner
 from workbench.grammar.rules import ANY_WORD, Repeat, Rule, Word
 from workbench.grammar.sentences import Sentence
 from workbench.grammar.trees import Tree
-from workbench.notations.home_assistant.language import Block
+from workbench.notations.home_assistant.language import Block, Value
+from workbench.notations.home_assistant.layout import FIXTURES
 from workbench.notations.home_assistant.origin import Origin
+from workbench.notations.home_assistant.ranking import TemplateReferee, reason
 from workbench.notations.home_assistant.scopes import tree_of
 from workbench.notations.home_assistant.slots import misfit, slots_of
-from workbench.notations.home_assistant.spoken import SkipWords, closed_up, folded, normalised, plain
+from workbench.notations.home_assistant.spoken import SkipWords, cased, closed_up, folded, normalised, plain
 from workbench.notations.home_assistant.templates import Choice, ListName, Part, Series
 from workbench.notations.home_assistant.terminals import (
     GLUE,
@@ -27,6 +30,7 @@ from workbench.notations.home_assistant.terminals import (
     Number,
     spellings,
 )
+from workbench.notations.home_assistant.typed import TypedText
 from workbench.notations.home_assistant.vocabulary import SpacedText, UnspacedText
 
 _INNER_HYPHEN = re.compile(r"(?<=\S)[-_](?=\S)")
@@ -41,9 +45,11 @@ class TemplateMatching(Matching):
     is_unspaced: bool = False
     skip_words: tuple[str, ...] = ()
     blocks: Mapping[str, Block] = field(default_factory=dict, compare=False, repr=False)
+    test_files: Sequence[str] = field(default=(), compare=False, repr=False)
     counts_derivations = True
     takes_raw_text = True
     has_slots = True
+    picks_one = True
 
     def scanner(self, rules: Sequence[Rule], numbers: Mapping[Key, int]) -> Scanner:
         return TemplateScanner(self, rules, numbers)
@@ -70,14 +76,23 @@ class TemplateMatching(Matching):
             return str(value) if word.has_digits else next(spelt, str(value))
         return "something" if word == ANY_WORD else GLUE.text if word == WILD_GLUE else word.text
 
-    def slots(self, tree: Tree, tokens: Sequence[str]) -> dict[str, object]:
-        return {name: values[0] for name, values in self._slots(tree, tokens).items()}
+    def slots(self, tree: Tree, tokens: Sequence[str], sentence: Sentence | None = None) -> dict[str, object]:
+        return {name: values[0] for name, values in self._slots(tree, tokens, sentence or Sentence(())).items()}
+
+    def referee(self, tokens: Sequence[str], sentence: Sentence) -> Referee:
+        return TemplateReferee(self, tokens, self._typed(tokens, sentence).between, self._home_of(sentence))
+
+    def has_cost(self, category: str) -> bool:
+        return category.startswith("{")
+
+    def reason(self, rank: Rank, other: Rank) -> str:
+        return reason(rank, other)
 
     def misfit(self, tree: Tree, tokens: Sequence[str], sentence: Sentence) -> str | None:
         block = self.block_of(tree)
         if block and block.combination != self.combination_of(sentence, block.combination):
             return f"by a template in {block.combination}, not in {self.combination_of(sentence)}"
-        return misfit(self._slots(tree, tokens), dict(sentence.slots or ()))
+        return misfit(self._slots(tree, tokens, sentence), dict(sentence.slots or ()))
 
     def combination_of(self, sentence: Sentence, otherwise: str = "") -> str:
         """Return the name of the file of templates that a test's own file stands for."""
@@ -92,9 +107,48 @@ class TemplateMatching(Matching):
         intent = tree.children[0]
         return self.blocks.get(intent.rule.lhs) if isinstance(intent, Tree) and intent.rule else None
 
-    def _slots(self, tree: Tree, tokens: Sequence[str]) -> dict[str, list[object]]:
-        block = self.block_of(tree)
-        return slots_of(tree, block, lambda node: self.text(tokens[node.start : node.end])) if block else {}
+    def block_number(self, block: Block | None) -> int:
+        """Return a block's place in the files. One that is not in them yet comes last."""
+        return self._block_numbers.get(block, len(self.blocks))
+
+    @cached_property
+    def _block_numbers(self) -> dict[Block | None, int]:
+        return {block: number for number, block in enumerate(self.blocks.values())}
+
+    def _slots(self, tree: Tree, tokens: Sequence[str], sentence: Sentence) -> dict[str, list[object]]:
+        if (block := self.block_of(tree)) is None:
+            return {}
+        typed = self._typed(tokens, sentence)
+        return slots_of(tree, block, lambda node: typed.between(node.start, node.end), self._home_of(sentence))
+
+    def _typed(self, tokens: Sequence[str], sentence: Sentence) -> TypedText:
+        return TypedText(tokens, self._typed_texts(sentence), self.text)
+
+    def _typed_texts(self, sentence: Sentence) -> Iterator[str]:
+        """Yield the texts that a sentence's readings are made from, with their capitals."""
+        said, skip = cased(str(sentence).replace(f" {GLUE.text} ", "")), self.skipping
+        for change in str, skip.dropped, skip.dropped_at_start, skip.dropped_at_end:
+            yield closed_up(change(said)) if self.is_unspaced else change(said)
+
+    @cached_property
+    def skipping(self) -> SkipWords:
+        return SkipWords(self.skip_words, self.is_unspaced)
+
+    def _home_of(self, sentence: Sentence) -> Callable[[Value], bool]:
+        """Make a test of whether a sentence's home has a value. A checkout runs each test with only its own names."""
+        if (own := self._test_file(sentence.source)) is None:
+            return bool
+        return lambda value: not value.is_name or (at := value.scalar.place.source) == own or at.endswith(FIXTURES)
+
+    def _test_file(self, source: str) -> str | None:
+        """Return the grammar's name for a file of tests, which a corpus may reach by another path."""
+        if source not in (known := self._test_files):
+            known[source] = known.get(os.path.realpath(source))
+        return known[source]
+
+    @cached_property
+    def _test_files(self) -> dict[str, str | None]:
+        return {path: source for source in self.test_files for path in (source, os.path.realpath(source))}
 
     def text(self, tokens: Sequence[str]) -> str:
         if self.is_unspaced:
@@ -107,7 +161,7 @@ class TemplateScanner(Scanner):
         super().__init__({word: number for word, number in numbers.items() if not isinstance(word, str)})
         self._is_unspaced = matching.is_unspaced
         self._text = UnspacedText(numbers) if matching.is_unspaced else SpacedText(rules, numbers)
-        self._skip_words = SkipWords(matching.skip_words, matching.is_unspaced)
+        self._skip_words = matching.skipping
         self._kinds: dict[int, set[int]] = {}  # the numbers of the templates of each kind
         self._keyworded: dict[frozenset[str], set[int]] = {}
         self._barred: dict[object, frozenset[int]] = {}

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from workbench.grammar.trees import Tree
-from workbench.notations.home_assistant.language import Block
+from workbench.notations.home_assistant.language import Block, Value
 from workbench.notations.home_assistant.origin import Origin
-from workbench.notations.home_assistant.spoken import closed_up, folded, plain
+from workbench.notations.home_assistant.spoken import closed_up, folded, lowered, plain
 from workbench.notations.home_assistant.templates import is_template, list_and_slot
 
 FROM_CONTEXT = "(the speaker's)"
@@ -23,23 +23,30 @@ def block_slots(block: Block) -> Slots:
     return slots | {name: [value] for name, value in block.slots.items()}
 
 
-def slots_of(tree: Tree, block: Block, text_of: Callable[[Tree], str]) -> Slots:
+def slots_of(tree: Tree, block: Block, text_of: Callable[[Tree], str], is_at_home: Callable[[Value], bool]) -> Slots:
     slots = block_slots(block)
     for node in tree.subtrees():
         if node.label.startswith("{") and not (slot := list_and_slot(node.label[1:-1])[1]).startswith("@"):
-            slots[slot] = values_of(node, text_of(node))
+            slots[slot] = values_of(node, text_of(node), is_at_home)
     return slots
 
 
-def values_of(node: Tree, said: str) -> list[Any]:
+def values_of(node: Tree, said: str, is_at_home: Callable[[Value], bool] = bool) -> list[Any]:
+    """Return the values that a list's node may give its slot, first the one that Home Assistant takes."""
     origin = node.rule.origin if node.rule else None
     if not isinstance(origin, Origin) or origin.slot_list is None:
         return [said]
-    if (number := origin.slot_list.number) and (value := number.value_of(said)) is not None:
+    if (number := origin.slot_list.number) and (value := number.value_of(lowered(said))) is not None:
         value *= origin.slot_list.multiplier
         return [int(value) if value == int(value) else value]
-    outs = [said if value.out is None else value.out for value in origin.values]
+    outs = [_out(value, said) for value in sorted(origin.values, key=is_at_home, reverse=True)]
     return [*outs, said] if not outs or is_template(str(outs[0])) else outs  # a device's name may be a template
+
+
+def _out(value: Value, said: str) -> Any:
+    if value.out is not None:
+        return value.out
+    return value.scalar.text if value.is_bare and not is_template(value.scalar.text) else said
 
 
 def misfit(found: Slots, expected: Mapping[str, Any]) -> str | None:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from workbench.files.text import clean
 
+GAPS = " -_"
 _UNSPACED = "\u4e00-\u9fff\u3400-\u4dbf\u3040-\u30ff\uac00-\ud7af"
 _SPACE_IN_UNSPACED = re.compile(rf"(?<=[{_UNSPACED}])\s+(?=[{_UNSPACED}])")
 _SIGNS = "。,，?¿？؟!¡！;；:：…—–―"
@@ -22,11 +23,22 @@ _AT_EDGES_OF_WORDS = [
 ]
 # Letters that a match without case takes for one, although they differ in lower case.
 _SAME_LETTER = str.maketrans("ıſςµϐϑϕϖϰϱϵ", "isσμβθφπκρε")
+_NO_GAPS = str.maketrans("", "", GAPS)
 
 
 def normalised(text: str) -> str:
     """Return text in lower case, with composed accents and straight apostrophes."""
-    return clean(text).replace("’", "'").replace("İ", "i").lower()
+    return lowered(clean(text).replace("’", "'"))
+
+
+def lowered(text: str) -> str:
+    """Return text in lower case. Its length stays."""
+    return text.replace("İ", "i").lower()
+
+
+def letters(text: str) -> str:
+    """Return text without spaces, and without the signs that may stand for one."""
+    return text.translate(_NO_GAPS)
 
 
 def folded(text: str) -> str:
@@ -47,7 +59,12 @@ def without_punctuation(text: str) -> str:
 
 def plain(text: str) -> str:
     """Return a sentence, or a list's value, as it is matched."""
-    return " ".join(without_punctuation(normalised(" ".join(text.split()))).split())
+    return lowered(cased(text))
+
+
+def cased(text: str) -> str:
+    """Return `plain` text with its capitals, as a wildcard takes it."""
+    return " ".join(without_punctuation(clean(" ".join(text.split())).replace("’", "'")).split())
 
 
 def closed_up(text: str) -> str:

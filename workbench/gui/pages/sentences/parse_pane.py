@@ -59,7 +59,7 @@ class ParsePane(QWidget):
         return self._trees.parse if self._trees else None
 
     def show_parse(self, parse: Parse | None, is_typed: bool) -> None:
-        self._trees, self._number = Trees(parse) if parse else None, 0
+        self._trees, self._number = Trees(parse.as_won()) if parse else None, 0
         self.heading.setText(str(parse.sentence)[:400] if parse else "")
         self.verdict.setText("")
         if parse:
@@ -118,8 +118,9 @@ class ParsePane(QWidget):
 def _verdict(parse: Parse) -> str:
     total = f"Log probability of all its parses: {parse.log_prob:.2f}" if parse.parsed else "No parse"
     labels = f"parses as {' or '.join(parse.labels)}" if parse.labels and parse.is_accepted else ""
-    slots = slots_text(parse.slots().items()) if parse.is_accepted else ""
-    if parse.parsed and parse.grammar.matching.has_slots:  # templates have no probabilities worth reading
-        verdict = "; ".join(filter(None, [labels + f" with {slots}" * bool(slots), parse.remark]))
+    if parse.winner:  # templates have no probabilities worth reading
+        slots = slots_text(parse.slots().items())
+        won = [f"parses as {parse.winner}" + f" with {slots}" * bool(slots), parse.winning_reason]
+        verdict = "; ".join(filter(None, [*(won if parse.is_accepted else ()), parse.remark]))
         return verdict[:1].upper() + verdict[1:]
     return "; ".join(filter(None, [total, labels, parse.remark]))

@@ -28,12 +28,16 @@ def _status(parse: Parse) -> Cell:
         return Cell("✗ bad, parses", "new") if parse.is_accepted else Cell("✓ bad, fails", "good")
     if parse.parsed and not parse.is_accepted:
         inside = "tree" if parse.sentence.slots is None else "slots"
-        return Cell(f"✗ wrong {inside if parse.sentence.label in (None, *parse.labels) else 'label'}", "new")
+        return Cell(f"✗ wrong {inside if parse.sentence.label in (None, *_taken_as(parse)) else 'label'}", "new")
     if not (parse.as_expected or parse.skipped) and type(expected := parse.sentence.expected) is int and parse.parsed:
         return Cell(f"≠ {expected:,} expected", "new") if expected else Cell("✓ now parses", "good")  # 0 records a gap
     text = "skipped" if parse.skipped else "parses" if parse.parsed else "unknown" if parse.unknown else "fails"
     as_it_should = parse.as_expected and parse.parsed
     return Cell(f"{'✓' if as_it_should else '✗'} {text}", "good" if as_it_should else "new")
+
+
+def _taken_as(parse: Parse) -> tuple[str, ...]:
+    return (parse.winner,) if parse.winner else parse.labels
 
 
 def _sentence(parse: Parse) -> Cell:
@@ -89,7 +93,7 @@ def slots_text(slots: Iterable[tuple[str, object]]) -> str:
 
 
 def _intent(parse: Parse) -> Cell:
-    return Cell(label) if (label := parse.sentence.label) else Cell(", ".join(parse.labels), "muted")
+    return Cell(label) if (label := parse.sentence.label) else Cell(parse.winner or "", "muted")
 
 
 def _slots(parse: Parse) -> Cell:

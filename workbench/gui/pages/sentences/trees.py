@@ -54,10 +54,12 @@ class Trees:
             return Shown(
                 parse.fragments, "Its best fragments. A framed word is in none of them.", (), score_tree(parse)
             )
-        self._rest = self._rest or parse.trees()
+        self._rest = self._rest or parse.winner_first()
         self._found += itertools.islice(self._rest, max(number + 1 - len(self._found), 0))
         best, (tree, log_prob) = self._found[0], self._found[number]
         count = parse.count_text.replace("infinite", "infinitely many")
+        if parse.winning:
+            return Shown([tree], self._against_the_winner(number, tree), (), score_tree(parse, tree))
         caption = f"Tree {number + 1:,} of {count}, log probability {log_prob:.2f}"
         if not number:
             return Shown([tree], caption, (), score_tree(parse, tree), tree.meaning or "")
@@ -69,6 +71,15 @@ class Trees:
             score_tree(parse, tree),
             tree.meaning or "",
         )
+
+    def _against_the_winner(self, number: int, tree: Tree) -> str:
+        parse, matching = self.parse, self.parse.grammar.matching
+        assert parse.winning
+        caption = f"Tree {number + 1:,} of {parse.count_text.replace('infinite', 'infinitely many')}"
+        if not number:
+            return f"{caption}: the match that wins"
+        reason = matching.reason(parse.winning.rank, matching.rank(tree, parse.tokens, parse.sentence))
+        return f"{caption}. Tree 1 wins: {reason}"
 
 
 def gold_caption(score: TreeScore) -> str:
