@@ -5,8 +5,6 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 
-import numpy as np
-
 from workbench.acquisition import constants
 from workbench.acquisition.evidence import Evidence
 from workbench.acquisition.graphs.pool import Pool
@@ -149,7 +147,7 @@ def _unexplained(failures: Sequence[Parse], sources: Sequence[Proposals]) -> tup
 
 def _rank(evidence: Evidence, ranker: str, groundwork: Groundwork, rejected: Iterable[Rule]) -> Steps[Ranking]:
     pool, rejected = evidence.pool, frozenset(rejected)
-    is_rejected = np.zeros(len(pool), bool)
+    is_rejected = pool.is_forbidden.copy()
     is_rejected[[number for rule in rejected for number in pool.find(rule)]] = True
     start = {number: uses for rule, uses in groundwork.selected for number in pool.find(rule)}
     for _ in range(_MOST_ROUNDS):

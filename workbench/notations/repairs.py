@@ -63,6 +63,7 @@ class RepairGuide:
     """This base suits a notation that can write any rule, and whose parses have no slots."""
 
     is_strict = False  # whether only edits that were `drafted` can be written
+    has_limits = False  # whether there are edits that it does not `permit`
     slots: Collection[str] = frozenset()  # the categories that fill slots
 
     def holds_slots(self, category: str) -> bool:
@@ -85,6 +86,10 @@ class RepairGuide:
     ) -> tuple[Edit, ...] | None:
         """Return some edits for a sentence as the notation would write them, or None if it cannot."""
         return tuple(edits)
+
+    def permits(self, edits: Sequence[Edit]) -> bool:
+        """Whether the programs that read this notation can run a grammar with some widening edits."""
+        return True
 
     def can_narrow(self, rule: Rule) -> bool:
         """Whether a rule is the grammar's own, and not data that came with it."""

@@ -11,9 +11,11 @@ from workbench.acquisition.graphs.arrays import best_explanation, either, joined
 from workbench.acquisition.graphs.hashing import grouped
 from workbench.acquisition.graphs.proposals import Family, Proposal, Proposals
 from workbench.execution.jit import Flags, Floats, Ints, ints
+from workbench.execution.pauses import with_pauses
 from workbench.grammar.rules import Rule
 from workbench.grammar.sentences import Sentence
 from workbench.grammar.trees import Tree
+from workbench.notations.registry import notation_of
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.parser import Parse
 
@@ -88,6 +90,10 @@ class Pool:
         self._by_hypothesis, self._hypothesis_first = grouped(self.instance_hypothesis, len(self))
         is_guessed = (self.guess >= LEAST_GUESS) & (self._same_as == np.arange(len(self)))
         self.is_listed: Flags = (np.diff(self._hypothesis_first) > 0) | is_guessed
+        self.is_forbidden: Flags = np.zeros(len(self), bool)  # by the grammar's notation
+        if (guide := notation_of(grammar := self.coverage.parser.grammar).guide(grammar)).has_limits:
+            for number in with_pauses(np.flatnonzero(self.is_listed).tolist()):
+                self.is_forbidden[number] = not guide.permits(self.proposal(number).edits)
 
     def _by_instance(self, columns: Iterable[np.ndarray]) -> np.ndarray:
         """Bring each proposer's column into the order of the pool's instances."""

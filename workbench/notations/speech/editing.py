@@ -25,7 +25,7 @@ from workbench.notations.speech.nodes import (
     Verbatim,
 )
 from workbench.notations.speech.reading import lowering_of, start_rules
-from workbench.notations.speech.reuse import ReusingSpeller, end_with_tags
+from workbench.notations.speech.reuse import ReusingSpeller
 from workbench.notations.speech.rewriting import Rewriter
 from workbench.notations.speech.spelling import Speller
 from workbench.notations.speech.syntax import Syntax, Writer
@@ -152,11 +152,14 @@ class SpeechEditor(Editor):
         holders = self._holders(lowering, normal_form(beside.rhs)) if beside and beside.lhs == rule.lhs else []
         top, model, document = lowering.top, holders[-1] if holders else None, lowering.document
         speller = ReusingSpeller(lowering, self._linked.syntax[document].is_srgs, self._referrer(document, patches))
-        for item in model.items if model else ():  # a reference's tag says what to do with its value
-            if model and isinstance(item, Reference):
-                speller.learn_text(lowering.side(item) or (), (item.start, end_with_tags(model, item)))
+        original = _original(lowering, rule, model)
+        if tagged := original or model:
+            speller.learn_tags(tagged, of_words=bool(original))
         speller.learn(holders)
         options = self._spelt_options(rule, speller, document, self._options_of(lowering))
+        if original and not self._typed(rule, document):
+            for option in options:
+                option.items += speller.closing_tags(original)
         only = top.options[0]
         if len(top.options) == len(only.items) == len(options) == 1 and _is_void(only.items[0]):
             return [Patch(only.items[0].start, only.items[0].end, self._writer(document).items(options[0].items))]
@@ -270,6 +273,16 @@ class _ReferringSpeller(Speller):
 
 def _alternatives(side: Side) -> Sequence[Side]:
     return side[0].alternatives if len(side) == 1 and isinstance(side[0], Group) else (side,)
+
+
+def _original(lowering: Lowering, rule: Rule, beside: Option | None) -> Option | None:
+    """Find the alternative that a new rule is a copy of: the one that it goes beside, or one that has most of it."""
+    own = set(rule.symbols())
+    if beside and own.intersection(lowering.rules[beside].symbols()):
+        return beside
+    tagged = {o: set(old.symbols()) for o, old in lowering.rules.items() if any(isinstance(i, Tag) for i in o.items)}
+    shares = {option: len(own & old) / max(len(own), len(old), 1) for option, old in tagged.items()}
+    return max((option for option in shares if shares[option] > 0.5), key=shares.__getitem__, default=None)
 
 
 def _includes(wider: Rule, rule: Rule) -> bool:

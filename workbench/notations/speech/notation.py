@@ -12,6 +12,7 @@ from workbench.grammar.rules import ANY_WORD, Rule, shown_name
 from workbench.notations.base import Conversion, Highlight, Notation
 from workbench.notations.portable import Unwritable, normal_form
 from workbench.notations.speech.editing import SpeechEditor, Typed
+from workbench.notations.speech.guide import SpeechGuide
 from workbench.notations.speech.linking import LinkedFiles
 from workbench.notations.speech.lowering import Lowering
 from workbench.notations.speech.nodes import Choice, Definition, Document, Item, Verbatim
@@ -103,6 +104,9 @@ class SpeechNotation(Notation):
 
     def editor(self, files: Sequence[TextFile]) -> SpeechEditor:
         return SpeechEditor(LinkedFiles(files, self.syntaxes), (file.source for file in files))
+
+    def guide(self, grammar: Grammar) -> SpeechGuide:
+        return SpeechGuide(grammar)
 
     def highlight(self, line: str) -> Iterator[Highlight]:
         return self.syntaxes[0].highlight(line)

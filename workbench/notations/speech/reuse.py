@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from workbench.grammar.patterns import Side
 from workbench.grammar.rules import Element, Group
 from workbench.notations.speech.lowering import Lowering
-from workbench.notations.speech.nodes import Choice, Item, Option, Repetition, Span, Tag, Verbatim, walk
+from workbench.notations.speech.nodes import Choice, Item, Option, Reference, Repetition, Span, Tag, Verbatim, walk
 from workbench.notations.speech.spelling import Speller
 
 _LONGEST_RUN = 30
@@ -55,6 +55,21 @@ class ReusingSpeller(Speller):
             for last in items[first + 1 :]:
                 side += self._lowering.side(last) or ()
                 self.learn_text(side, (items[first].start, last.end))
+
+    def learn_tags(self, option: Option, *, of_words: bool) -> None:
+        """Note an alternative's references with their tags, and perhaps its other items, short of the last."""
+        items = [item for item in option.items if self._lowering.side(item)]
+        for item in items:
+            if isinstance(item, Reference) or (of_words and item is not items[-1]):
+                self.learn_text(self._lowering.side(item) or (), (item.start, end_with_tags(option, item)))
+
+    def closing_tags(self, option: Option) -> list[Item]:
+        """Return the tags at an alternative's end, unless they were copied, or read a reference that was not."""
+        last = next((item for item in reversed(option.items) if not isinstance(item, Tag)), None)
+        if last is None or (end := end_with_tags(option, last)) == last.end or (last.start, end) in self.used:
+            return []
+        text = self._text[last.end : end].strip()
+        return [] if isinstance(last, Reference) and "rules." in text else [Verbatim(text, text, is_atom=True)]
 
     def learn_text(self, side: Side, span: Span) -> None:
         text = self._text[slice(*span)]
