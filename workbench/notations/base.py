@@ -9,7 +9,7 @@ from typing import ClassVar, Literal, NamedTuple
 from workbench.files.text import TextFile
 from workbench.grammar.edits import Edit
 from workbench.grammar.grammar import Grammar
-from workbench.grammar.rules import Path, Place, Rule
+from workbench.grammar.rules import Path, Place, Rule, Word
 from workbench.grammar.sentences import Sentence
 from workbench.grammar.trees import Tree
 from workbench.grammar.wording import Wording
@@ -172,6 +172,10 @@ class Notation(Wording, ABC):
     def category_named(self, name: str) -> str:
         """Return the category that a new rule of this name defines."""
         return name
+
+    def kinds_of_word(self) -> Sequence[type[Word]]:
+        """Return its own classes of words. A project that stores one is read before any grammar is."""
+        return ()
 
     def guide(self, grammar: Grammar) -> RepairGuide:
         return RepairGuide()

@@ -5,8 +5,8 @@ from dataclasses import fields
 from functools import lru_cache
 from typing import Any
 
-from workbench.grammar.rules import Element, Group, Repeat, Rule, Word
-from workbench.notations.registry import DEFAULT_NOTATION
+from workbench.grammar.rules import Element, Group, Repeat, Rule, Word, WordClass
+from workbench.notations.registry import DEFAULT_NOTATION, NOTATIONS
 from workbench.problems import InputError
 from workbench.project.stored import Fields
 
@@ -70,7 +70,7 @@ def _read_element(value: object, part: Fields) -> Element:
             return Repeat(_read_element(body, part), operator)
         case [tuple(["|", list() as sides])] if sides and all(isinstance(side, list) for side in sides):
             return Group(tuple(tuple(_read_element(each, part) for each in side) for side in sides))
-        case [tuple([name, [str(), *_] as values])] if name in (kinds := _kinds_of_word(Word)):
+        case [tuple([name, [str(), *_] as values])] if name in (kinds := kinds_of_word()):
             with contextlib.suppress(TypeError, ValueError):
                 return kinds[name](*map(_read_field, values))
     raise part.mistake("a rule's part must be a category, a word in a list of its own, or a pattern")
@@ -82,8 +82,7 @@ def _read_field(value: Any) -> Any:
     return tuple(map(_read_field, value)) if isinstance(value, list) else value
 
 
-def _kinds_of_word(base: type[Word]) -> dict[str, type[Word]]:
-    """Return a class and its subclasses by name. Projects store these names, so they must not change."""
-    return {base.__name__: base} | {
-        name: kind for each in base.__subclasses__() for name, kind in _kinds_of_word(each).items()
-    }
+def kinds_of_word() -> dict[str, type[Word]]:
+    """Return the classes of words by name. Projects store these names, so they must not change."""
+    kinds = [Word, WordClass, *(kind for notation in NOTATIONS.values() for kind in notation.kinds_of_word())]
+    return {kind.__name__: kind for kind in kinds}

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from workbench.files.text import TextFile
 from workbench.grammar.grammar import Grammar
-from workbench.grammar.rules import Place, Rule, shown_name
+from workbench.grammar.rules import Place, Rule, Word, shown_name
 from workbench.grammar.sentences import Sentence
 from workbench.grammar.trees import Tree
 from workbench.notations.base import Conversion, Editor, Highlight, Notation, Replacement
@@ -64,6 +64,11 @@ class HomeAssistantNotation(Notation):
         assert isinstance(grammar.matching, TemplateMatching)
         block = grammar.matching.block_of(tree)
         return add_test(files, text, block, slots) if block else []
+
+    def kinds_of_word(self) -> Sequence[type[Word]]:
+        from workbench.notations.home_assistant.terminals import Number, OpenWord
+
+        return OpenWord, Number
 
     def guide(self, grammar: Grammar) -> RepairGuide:
         from workbench.notations.home_assistant.guide import TemplateGuide
