@@ -51,6 +51,12 @@ def test_own_sentences_take_any_name_until_names_are_given(command):
     assert [each["labels"] for each in named.json["sentences"]] == [["Say"], []]
 
 
+def test_names_add_to_the_devices_of_the_tests(command):
+    files = {"names_yaml": "entities: [Kettle]\nareas: [Shed]", "c_txt": "turn on the kettle"}
+    assert command("check", "home", "--with", "names.yaml", "--json", **files).json["accepted"] == 14
+    assert command("check", "home", "c.txt", "--with", "names.yaml", "--json").json["parsed"] == 1
+
+
 def test_training_writes_probabilities_where_they_have_a_place(command):
     result = command("train", "home", "-o", "out.pcfg", "--json")
     assert result.json["log_likelihood"][-1] > result.json["log_likelihood"][0]

@@ -148,6 +148,11 @@ def test_a_test_is_won_with_the_devices_of_its_own_file(tmp_path):
     coverage = wb.check(grammar, wb.load_corpus(tmp_path / "tests/en", grammar))
     assert [(each.winner, each.is_accepted) for each in coverage] == [("A", True), ("B", True)]
     assert coverage.parser.parse("go red lamp").winner == "B"
+    write(tmp_path, {"names.yaml": "entities: [Lamp]"})
+    assert (
+        wb.Parser(wb.load_grammar([tmp_path / "sentences/en", tmp_path / "names.yaml"])).parse("go red lamp").winner
+        == "A"
+    )
 
 
 def random_template(chance):

@@ -11,7 +11,7 @@ from typing import Any
 from workbench.files.text import TextFile
 from workbench.notations.home_assistant.documents import Entries, Items, Node, Scalar, data_of, expect, read_document
 from workbench.notations.home_assistant.house_style import HouseStyle
-from workbench.notations.home_assistant.layout import SCHEMA, folder_name, is_in_checkout
+from workbench.notations.home_assistant.layout import FIXTURES, SCHEMA, folder_name, is_in_checkout
 from workbench.notations.home_assistant.scalars import place_of
 from workbench.notations.home_assistant.terminals import FRACTIONS, MOST_SPELT_NUMBERS, Number
 from workbench.problems import InputError, Problem
@@ -114,6 +114,14 @@ class Language:
     @property
     def test_files(self) -> list[str]:
         return [document.place.source for document in self.documents if "tests" in document.values]
+
+    @property
+    def has_own_names(self) -> bool:
+        """Whether a user lists devices, areas or floors, besides any that tests have."""
+        others = (
+            each for each in self.documents if not ("tests" in each.values or each.place.source.endswith(FIXTURES))
+        )
+        return any(key in each.values for each in others for key in NAME_LISTS.values())
 
     def line_of(self, scalar: Scalar, offset: int) -> int:
         """Return the line on which a character of a template stands."""
@@ -232,7 +240,8 @@ class Language:
     def _add_names(self) -> None:
         for slot in NAME_LISTS:
             if self._names.get(slot) or (slot in self._names and slot not in self.lists):
-                self.lists[slot] = SlotList(None, tuple(self._names[slot]))
+                listed = (slot_list.values if (slot_list := self.lists.get(slot)) else None) or ()
+                self.lists[slot] = SlotList(None, (*listed, *self._names[slot]))
             elif slot not in self.lists:
                 self.lists[slot] = SlotList(None)
                 self.unnamed.add(slot)

@@ -35,9 +35,10 @@ def files_of(paths: Sequence[str]) -> list[str] | None:
     built_in = [root for root in roots if _language_folder(root)]
     own = [root for root in roots if root not in built_in]
     files: list[Path] = []
+    # Somebody's own sentences are not about the tests' devices, so until they bring names, any words count as one.
+    with_tests = not own or bool(built_in and any(map(_holds_names, own)))
     for root in built_in:
-        # The devices of a checkout's tests are not those of somebody who brings files of their own.
-        files += _shared_files(root, with_tests=not own)
+        files += _shared_files(root, with_tests)
     files += [file for root in built_in + own for file in _yaml_files(root)]
     named = {os.path.realpath(file): str(file) for file in reversed(files)}
     # The first file names the grammar.
@@ -51,6 +52,14 @@ def _holds_templates(path: Path) -> bool:
     for file in _yaml_files(path)[:_MOST_LOOKED_AT]:
         with contextlib.suppress(InputError):
             if TEMPLATE_KEYS.search(read_text(file).text):
+                return True
+    return False
+
+
+def _holds_names(path: Path) -> bool:
+    for file in _yaml_files(path):
+        with contextlib.suppress(InputError):
+            if _TEST_KEYS.search(read_text(file).text):
                 return True
     return False
 

@@ -46,6 +46,7 @@ class TemplateMatching(Matching):
     skip_words: tuple[str, ...] = ()
     blocks: Mapping[str, Block] = field(default_factory=dict, compare=False, repr=False)
     test_files: Sequence[str] = field(default=(), compare=False, repr=False)
+    has_own_names: bool = field(default=False, compare=False)
     counts_derivations = True
     takes_raw_text = True
     has_slots = True
@@ -135,10 +136,19 @@ class TemplateMatching(Matching):
         return SkipWords(self.skip_words, self.is_unspaced)
 
     def _home_of(self, sentence: Sentence) -> Callable[[Value], bool]:
-        """Make a test of whether a sentence's home has a value. A checkout runs each test with only its own names."""
-        if (own := self._test_file(sentence.source)) is None:
-            return bool
-        return lambda value: not value.is_name or (at := value.scalar.place.source) == own or at.endswith(FIXTURES)
+        """Make a test of whether a sentence's home has a value.
+
+        A checkout runs each test with only its own names. Any other sentence is said in the user's home, if known.
+        """
+        own, has_home = self._test_file(sentence.source), self.has_own_names
+
+        def is_at_home(value: Value) -> bool:
+            source = value.scalar.place.source
+            if not value.is_name or (own and (source == own or source.endswith(FIXTURES))):
+                return True
+            return not own and not (has_home and (source.endswith(FIXTURES) or self._test_file(source)))
+
+        return is_at_home
 
     def _test_file(self, source: str) -> str | None:
         """Return the grammar's name for a file of tests, which a corpus may reach by another path."""

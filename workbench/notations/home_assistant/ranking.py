@@ -36,7 +36,7 @@ _DIGIT = 1 << 24  # more than any sentence has characters, so that several count
 class TemplateRank(NamedTuple):
     """What decides between two matches, the weightiest first. A count of which more is better is negative."""
 
-    strangers: int  # in a test: devices, areas and floors that its file does not have
+    strangers: int  # devices, areas and floors that only another home has, such as another test's
     is_built_in: bool
     lacks_name: bool
     name_length: int
@@ -51,7 +51,7 @@ class TemplateRank(NamedTuple):
 
 
 _REASONS = {
-    "strangers": "the other needs a name that this test's file does not have",
+    "strangers": "the other needs a name that this sentence's home does not have",
     "is_built_in": "your own sentence comes before a built-in one",
     "lacks_name": "it has a name from a list",
     "name_length": "its name is longer ({} characters against {})",
@@ -81,7 +81,7 @@ class _Tally(NamedTuple):
 
 
 class TemplateReferee(Referee):
-    """`said` gives the text between two tokens as it was typed, and `is_at_home` whether a test may use a name."""
+    """`said` gives the text between two tokens as it was typed, and `is_at_home` whether its home has a value."""
 
     def __init__(
         self,

@@ -38,7 +38,8 @@ def read_grammar(files: Sequence[TextFile]) -> Grammar:
         )
         warnings.append(Problem(source, 1, message, "warning", "names"))
     blocks = {block_category(block): block for block in language.blocks}
-    matching = TemplateMatching(True, language.is_unspaced, tuple(language.skip_words), blocks, language.test_files)
+    homes = language.test_files, language.has_own_names
+    matching = TemplateMatching(True, language.is_unspaced, tuple(language.skip_words), blocks, *homes)
     return Grammar(
         builder.rules, START, source=source, start_line=1, warnings=warnings, notation=NAME, matching=matching
     )
