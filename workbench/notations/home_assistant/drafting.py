@@ -12,6 +12,7 @@ from workbench.grammar.rules import Element, Group, Rule, Word, shown_name
 from workbench.notations.home_assistant.building import Builder
 from workbench.notations.home_assistant.conversion import elements_of
 from workbench.notations.home_assistant.inclusion import Pattern
+from workbench.notations.home_assistant.loops import closes_a_loop
 from workbench.notations.home_assistant.origin import Origin, Source, TextChange, origin_of
 from workbench.notations.home_assistant.rewriting import Rewriter, known_spellings
 from workbench.notations.home_assistant.scalars import changed_text
@@ -25,12 +26,12 @@ _WORD_AND_ENDINGS = re.compile(r"<[^<>]*>|\{[^{}]*\}|(?P<word>\w+(?:\[[\w'|]+\]|
 
 
 def read_back(source: Source) -> tuple[Rule, dict[str, Elements]] | None:
-    """Return the rule that a source gives, and the sides of its helpers. None if it is wrong, or never matches."""
+    """Return the rule that a source gives, and the sides of its helpers. None if it is wrong, loops or is void."""
     builder = Builder(source.scope.language)
     with contextlib.suppress(Mistake, InputError):
         if not source.is_value or is_template(source.scalar.text):
             parse_template(source.scalar.text)
-        if rule := builder.convert(source):
+        if not closes_a_loop(source) and (rule := builder.convert(source)):
             return rule, {each.lhs: each.rhs for each in builder.rules}
     return None
 

@@ -12,6 +12,7 @@ from workbench.notations.home_assistant.documents import Scalar
 from workbench.notations.home_assistant.drafting import read_back
 from workbench.notations.home_assistant.language import NAME_LISTS, Language
 from workbench.notations.home_assistant.layout import NAME
+from workbench.notations.home_assistant.loops import closes_a_loop
 from workbench.notations.home_assistant.matching import TemplateMatching
 from workbench.notations.home_assistant.origin import Origin, Source, origin_of
 from workbench.notations.home_assistant.scopes import Scope
@@ -56,6 +57,9 @@ def read_typed(line: str, grammar: Grammar | None) -> Rule:
         parse_template(text)
     except Mistake as mistake:
         raise refusal("rule", f"{mistake.cause}, at “{text[mistake.offset :][:24]}”") from None
-    if not (read := read_back(Source(name, Scalar(Place("rule", 1, 0, 1, 0), text, '"'), Scope(language)))):
+    source = Source(name, Scalar(Place("rule", 1, 0, 1, 0), text, '"'), Scope(language))
+    if closes_a_loop(source):
+        raise refusal("rule", f"{name} would refer to itself, which Home Assistant cannot match")
+    if not (read := read_back(source)):
         raise refusal("rule", "this template can never match")
     return Rule(name, read[0].rhs, origin=Origin(read[0].rhs, name, text))
