@@ -23,9 +23,11 @@ def play(case: Case) -> dict[str, float]:
     corpus = wb.Corpus(tuple(wb.Sentence(tokens, expected=is_good) for tokens, is_good in marks.items()))
     coverage = wb.check(case.revised, corpus)
     good, bad = ({p.tokens for p in coverage if p.parsed and marks[p.tokens] == wanted} for wanted in (True, False))
+    claimed = []
     for _ in range(ROUNDS):
         if not any(parse.parsed for parse in coverage if parse.tokens in bad) or not (found := wb.tighten(coverage)):
             break
+        claimed.append(found[0].gp)
         coverage = wb.check(apply_edits(coverage.parser.grammar, found[0].edits)[0], corpus)
     parser, parsed = coverage.parser, {parse.tokens for parse in coverage if parse.parsed}
     kept = set(parser.grammar.rules)
@@ -36,6 +38,7 @@ def play(case: Case) -> dict[str, float]:
     return {
         "bad shut out": len(bad - parsed) / len(bad),
         "good lost": len(good - parsed),
+        "mean GP": mean(claimed or [0]),
         "precision": precision,
         "recall": recall,
         "F1": 2 * precision * recall / (precision + recall or 1),
@@ -45,7 +48,7 @@ def play(case: Case) -> dict[str, float]:
 def main():
     data = arguments(__doc__).data
     cases = [*real_cases(data, True), *real_cases(data, False)]
-    print_header("languages", "cases", "bad shut out", "good lost", "precision", "recall", "F1")
+    print_header("languages", "cases", "bad shut out", "good lost", "mean GP", "precision", "recall", "F1")
     for is_tuned in False, True:
         scores = [play(case) for case in cases if case.name.startswith(TUNED_ON) == is_tuned]
         means = (f"{mean(each[key] for each in scores):.2f}" for key in scores[0])

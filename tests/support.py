@@ -67,3 +67,14 @@ def add_rule(text, rule):
 
 def with_weights(text, rules):
     return grammar_text(text).with_weights(rules).files[0].text
+
+
+# The same edit suits several rules, so an entry and one of its variants have the same first rule.
+SIBLINGS = """\
+S -> Open | Shut | Lock
+Open -> 'please' 'open' 'the' Thing 'again'?
+Shut -> 'please' 'shut' 'the' Thing 'again'?
+Lock -> 'please' 'lock' 'the' Thing 'again'?
+Thing -> 'door' | 'gate' | 'box'
+"""
+SIBLINGS_CORPUS = "please open the door\nkindly open the door\nkindly open the gate\nkindly shut the box\n"

@@ -193,12 +193,17 @@ def test_rules_that_give_the_same_tree_are_all_narrowed(tmp_path):
     assert text_after(project, found[0]) == "S -> 'a' 'x'?\nS -> 'a' 'y'?\n"
 
 
-def test_a_rejected_narrowing_of_several_rules_stays_out(tmp_path):
+def test_a_narrowing_of_several_rules_and_its_parts_are_rejected_apart(tmp_path):
     grammar = "S -> 'on' ('a' | 'b')\nS -> 'off' ('a' | 'b')\nS -> 'up' ('a' | 'b')\n"
     project, found = opened(tmp_path, grammar, "on a\noff a\nup a\n*on b\n*off b\n*up b\n")
     assert (len(found[0].edits), found[0].repairs) == (3, 3)
+    part = next(each for each in found[1:] if each.rule == found[0].rule and len(each.edits) == 1)
+    after = wb.tighten(found.coverage, rejected=[part])
+    assert (after[0].edits, after.position(part)) == (found[0].edits, None)
     project.reject(found[0])
-    assert not wb.tighten(found.coverage, rejected=project.rejected)
+    after = wb.tighten(found.coverage, rejected=project.rejected)
+    assert after.position(found[0]) is None
+    assert sum(after[position].repairs for position in after.entries()) == 3
 
 
 TEMPLATES = """language: en

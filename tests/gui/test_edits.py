@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt
 
 from tests.acquisition.test_edits import THINGS
+from tests.support import SIBLINGS, SIBLINGS_CORPUS
 from workbench.gui.pages.hypotheses import impact_pane
 
 RULE = "S -> 'please'? ('turn'|'switch') ('on' | 'off') 'the' N  # lamps"
@@ -81,3 +82,14 @@ def test_on_a_large_corpus_the_impact_waits_to_be_asked_for(user, monkeypatch):
     assert page.evidence.effect.text() == "Press M for its impact on the 5 sentences"
     user.press("M")
     assert page.evidence.effect.text().startswith("Impact: 4 sentences gained")
+
+
+def test_rejecting_a_variant_leaves_the_entry_with_the_same_first_rule(user):
+    user.write(SIBLINGS, SIBLINGS_CORPUS)
+    window = user.start()
+    page, entry = window.hypotheses, window.hypotheses.selected
+    variant = next(each for each in window.session.ranking[1:] if each.rule == entry.rule)
+    page.select(variant)
+    assert page.selected.edits == variant.edits
+    user.press("R")
+    assert (page.table.rows[0].hypothesis.edits, window.session.ranking.position(variant)) == (entry.edits, None)

@@ -67,7 +67,7 @@ def test_rejections_and_marks_are_unsaved_until_a_project_file_has_them(project,
 @pytest.mark.parametrize(
     ("old", "new", "says"),
     [
-        ('"version": 1', '"version": 3, "novelty": 1', ":1: error: this project file is from a newer"),
+        ('"version": 1', '"version": 4, "novelty": 1', ":1: error: this project file is from a newer"),
         ('"grammar": "kitchen.cfg",', "", ":1: error: 'grammar' is missing"),
         ("kitchen.cfg", "a\\u0000", ":1: error: 'grammar' must name a file"),
         ('"column"', '"colour"', ":8: error: there is no corpus option 'colour'"),

@@ -180,7 +180,7 @@ def test_the_samples_of_version_2_are_read_whole(tmp_path):
     record = loads_record(sample.read_bytes(), sample)
     assert (len(record.grammar_roots), record.corpora[0].options.gold, record.removed) == (2, True, {2})
     assert record.review.decisions[0].edits[0] == wb.Edit(rule("On -> 'turn' N"), rule("On -> ('turn' | 'flip') N"))
-    assert dumps_record(record, sample) == sample.read_bytes()
+    assert dumps_record(record, sample) == sample.read_bytes().replace(b'"version": 2', b'"version": 3')
     project = Snapshot.read(shutil.copy(DATA / "recovery-2.json", tmp_path / "r.json")).restore()
     assert (list(project.texts.values()), project.labels) == (["S -> N\n", "N -> 'a' | 'b'\n"], {"a": "N"})
     home().mkdir()

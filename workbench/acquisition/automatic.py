@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from workbench.acquisition.constants import MIN_SENTENCES
 from workbench.acquisition.graphs.proposals import bad_sentences_in
 from workbench.acquisition.hypotheses import Hypothesis
+from workbench.acquisition.identity import Named, Rejections, key_of
 from workbench.acquisition.options import GeneratorOptions
 from workbench.acquisition.ranking import Ranking
 from workbench.acquisition.suggestion import suggest_steps
@@ -60,7 +61,7 @@ def acquire(
     min_sentences: int = MIN_SENTENCES,
     min_confidence: float | None = None,
     options: GeneratorOptions | None = None,
-    rejected: Iterable[Rule] = (),
+    rejected: Iterable[Named] = (),
     executor: Executor | None = None,
 ) -> Acquisition:
     """Accept the safe hypotheses, round after round. It never lets in a sentence that is marked bad.
@@ -85,17 +86,17 @@ def acquire_steps(
     min_sentences: int = MIN_SENTENCES,
     min_confidence: float | None = None,
     options: GeneratorOptions | None = None,
-    rejected: Iterable[Rule] = (),
+    rejected: Iterable[Named] = (),
     executor: Executor | None = None,
 ) -> Steps[Acquisition]:
     """`acquire`, as steps."""
     accepted: list[Hypothesis] = []
-    curve, barred = [(0, coverage.accepted)], set(rejected)
+    curve, barred = [(0, coverage.accepted)], set(Rejections.of(rejected).keys)
     for _ in range(_MOST_ROUNDS):
         ranking = yield from suggest_steps(coverage, options=options, rejected=barred, executor=executor)
         safe = safe_hypotheses(ranking, min_sentences, min_confidence)
         harmless = yield from _harmless_together(coverage, safe)
-        barred |= {hypothesis.rule for hypothesis in safe if hypothesis not in harmless}
+        barred |= {key_of(hypothesis) for hypothesis in safe if hypothesis not in harmless}
         if not safe:
             break
         grammar, written = apply_edits(coverage.parser.grammar, _edits(harmless))

@@ -5,10 +5,10 @@ from dataclasses import replace
 from itertools import islice
 
 from workbench.acquisition.hypotheses import Hypothesis
+from workbench.acquisition.identity import Named
 from workbench.acquisition.options import GeneratorOptions
 from workbench.acquisition.suggestion import suggest_steps
 from workbench.execution.steps import Steps
-from workbench.grammar.rules import Rule
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.parser import Parse
 
@@ -16,7 +16,7 @@ _MOST_CONTEXT = 1000  # sentences, so that the answer stays quick on any corpus
 
 
 def repairs_steps(
-    parse: Parse, coverage: Coverage, options: GeneratorOptions | None = None, rejected: Iterable[Rule] = ()
+    parse: Parse, coverage: Coverage, options: GeneratorOptions | None = None, rejected: Iterable[Named] = ()
 ) -> Steps[list[Hypothesis]]:
     """Rank the repairs of one failed sentence, best first.
 

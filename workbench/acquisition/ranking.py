@@ -12,6 +12,7 @@ from workbench.acquisition import constants
 from workbench.acquisition.evidence import Evidence
 from workbench.acquisition.graphs.arrays import AND, OR, relatives
 from workbench.acquisition.hypotheses import Hypothesis, Instance, Kind, Repair
+from workbench.acquisition.identity import Named, Rejections, key_of
 from workbench.acquisition.propose.rules.keeping import Searched
 from workbench.acquisition.rank.listing import Listing
 from workbench.acquisition.rank.safety import is_borne_out
@@ -56,8 +57,8 @@ class Ranking(Sequence[Hypothesis]):
         listing: Listing,
         evidence: Evidence,
         ranker: str,
-        rejected: frozenset[Rule],
-        rerank: "Callable[[Iterable[Rule]], Steps[Ranking]]",
+        rejected: Rejections,
+        rerank: "Callable[[Iterable[Named]], Steps[Ranking]]",
         groundwork: Groundwork,
     ) -> None:
         self._listing, self._evidence, self._rerank = listing, evidence, rerank
@@ -170,9 +171,9 @@ class Ranking(Sequence[Hypothesis]):
     def has_variants(self, position: int) -> bool:
         return bool(self._listing.group_size[position] > 1 and self._listing.is_entry[position])
 
-    def position(self, rule: Rule) -> int | None:
-        """Return where the best hypothesis that is known by a rule stands, counting from 0."""
-        return min((int(self._rank[n]) for n in self._pool.find(rule) if self._rank[n] != NONE), default=None)
+    def position(self, rule: Named) -> int | None:
+        """Return where a hypothesis stands, or the best one with a first rule, counting from 0."""
+        return min((int(self._rank[n]) for n in self._pool.find(key_of(rule)) if self._rank[n] != NONE), default=None)
 
     def positions(self, text: str = "", kind: Kind | None = None) -> Ints:
         """Return where those stand that are of a kind, and hold each of the text's terms in a name or word."""
@@ -308,6 +309,6 @@ class Ranking(Sequence[Hypothesis]):
         result.add_weighted_edges_from(edges, weight="deleted")
         return result
 
-    def rerank_steps(self, rejected: Iterable[Rule]) -> "Steps[Ranking]":
+    def rerank_steps(self, rejected: Iterable[Named]) -> "Steps[Ranking]":
         """Rank the same graphs again, without these hypotheses."""
         return self._rerank(rejected)

@@ -9,6 +9,7 @@ from workbench.acquisition import constants
 from workbench.acquisition.evidence import Evidence
 from workbench.acquisition.graphs.pool import Pool
 from workbench.acquisition.graphs.proposals import Proposals
+from workbench.acquisition.identity import Named, Rejections
 from workbench.acquisition.options import DEFAULT_RANKER, GeneratorOptions
 from workbench.acquisition.priors.spelling import Spelling
 from workbench.acquisition.propose.features.proposals import propose_with_features
@@ -25,7 +26,6 @@ from workbench.acquisition.ranking import Groundwork, Ranking
 from workbench.execution.jit import Flags
 from workbench.execution.steps import Steps, finish
 from workbench.grammar.grammar import Grammar
-from workbench.grammar.rules import Rule
 from workbench.notations.registry import notation_of
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.parser import Parse
@@ -51,11 +51,13 @@ def suggest(
     *,
     ranker: str = DEFAULT_RANKER,
     options: GeneratorOptions | None = None,
-    rejected: Iterable[Rule] = (),
+    rejected: Iterable[Named] = (),
     executor: Executor | None = None,
     earlier: Ranking | None = None,
 ) -> Ranking:
-    """Rank the rules, words and edits that would repair a corpus's failures. `rejected` ones stay out.
+    """Rank the rules, words and edits that would repair a corpus's failures.
+
+    `rejected` hypotheses stay out. A bare rule there stands for every hypothesis whose first rule it is.
 
     Given the ranking from before an edit, it keeps the graphs that are still valid and starts from what was selected.
     The likely entries are then those of a fresh start, though their GP can differ a little.
@@ -70,7 +72,7 @@ def suggest_steps(
     *,
     ranker: str = DEFAULT_RANKER,
     options: GeneratorOptions | None = None,
-    rejected: Iterable[Rule] = (),
+    rejected: Iterable[Named] = (),
     executor: Executor | None = None,
     earlier: Ranking | None = None,
 ) -> Steps[Ranking]:
@@ -145,10 +147,10 @@ def _unexplained(failures: Sequence[Parse], sources: Sequence[Proposals]) -> tup
     return tuple(parse for parse in failures if parse not in explained)
 
 
-def _rank(evidence: Evidence, ranker: str, groundwork: Groundwork, rejected: Iterable[Rule]) -> Steps[Ranking]:
-    pool, rejected = evidence.pool, frozenset(rejected)
+def _rank(evidence: Evidence, ranker: str, groundwork: Groundwork, rejected: Iterable[Named]) -> Steps[Ranking]:
+    pool, rejected = evidence.pool, Rejections.of(rejected)
     is_rejected = pool.is_forbidden.copy()
-    is_rejected[[number for rule in rejected for number in pool.find(rule)]] = True
+    is_rejected[[number for key in rejected.keys for number in pool.find(key)]] = True
     start = {number: uses for rule, uses in groundwork.selected for number in pool.find(rule)}
     for _ in range(_MOST_ROUNDS):
         iteration = yield from RANKERS[ranker].rank_steps(pool, is_rejected, evidence.harmful, start)

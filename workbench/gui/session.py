@@ -8,6 +8,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from workbench.acquisition.automatic import Acquisition, acquire_steps
+from workbench.acquisition.identity import Key
 from workbench.acquisition.options import GeneratorOptions
 from workbench.acquisition.ranking import Ranking
 from workbench.corpus.options import CorpusOptions
@@ -50,7 +51,7 @@ class Session(QObject):
     go_sentences = Signal(str, object)  # a title and some Parses
     go_trellis = Signal(object)  # a Parse
     go_word = Signal(str)
-    go_hypothesis = Signal(object)  # a Rule
+    go_hypothesis = Signal(object)  # a Hypothesis, or its first Rule
     go_grammar = Signal(object)  # a Rule, a category or a Problem
 
     def __init__(self, project: Project, parent: QObject) -> None:
@@ -179,9 +180,9 @@ class Session(QObject):
         return (self._tokenizer or Tokenizer(None)).split(text, options)
 
     @property
-    def newly_decided(self) -> list[Rule]:
+    def newly_decided(self) -> list[Key]:
         """Hypotheses that were decided after the ranking in sight was begun."""
-        return [d.hypothesis for d in self.decisions_made if d not in self._ranked_decisions]
+        return [d.key for d in self.decisions_made if d not in self._ranked_decisions]
 
     def _take_partial(self, decisions: tuple[Decision, ...], result: Imported | Analysis) -> None:
         if isinstance(result, Imported):
@@ -235,7 +236,7 @@ class Session(QObject):
         return retyped(self.text, self.coverage.parser.grammar, self.project.changes(hypothesis), line)
 
     def accept_retyped(self, hypothesis: Proposal, result: Retyped) -> None:
-        if accepted := self._accept(lambda p: accept_retyped(p.workspace.history, rule_of(hypothesis), result)):
+        if accepted := self._accept(lambda p: accept_retyped(p.workspace.history, hypothesis, result)):
             self.said.emit(self._describe(accepted[0].edits))
 
     def accept_all(self, hypotheses: Sequence[Proposal]) -> None:

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
-from typing import Protocol
 
-from workbench.acquisition.narrowing.tightening import Narrowing
+from workbench.acquisition.identity import HasEdits
 from workbench.grammar.edits import Edit, rebased
 from workbench.grammar.rules import Rule
 from workbench.notations.changes import Change
@@ -14,29 +13,12 @@ from workbench.notations.text import GrammarText
 _MANY = 8  # new words in a row. One by one, each takes a pass over the whole text
 
 
-class HasEdits(Protocol):
-    """A hypothesis: its edits, and the rule that it is known by."""
-
-    @property
-    def rule(self) -> Rule: ...
-
-    @property
-    def edits(self) -> Sequence[Edit]: ...
-
-
 Proposal = Rule | Edit | HasEdits
 
 
 def rule_of(proposal: Proposal) -> Rule:
-    """Return the rule that decisions and notes know a proposal by."""
+    """Return the rule that notes know a proposal by."""
     return proposal if isinstance(proposal, Rule) else proposal.rule
-
-
-def rules_rejected_with(proposal: Proposal) -> list[Rule]:
-    """Return the rules that a rejection keeps out. A narrowing of several rules would come back without its first."""
-    if isinstance(proposal, Narrowing):
-        return list(dict.fromkeys(edit.rule for edit in proposal.edits if edit.old))
-    return [rule_of(proposal)]
 
 
 def edits_of(proposal: Proposal, edited: Sequence[Rule] | None = None) -> list[Edit]:

@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from itertools import chain, repeat
 
+from workbench.acquisition.identity import Key
 from workbench.acquisition.ranking import Ranking
 from workbench.acquisition.suggestion import suggest_steps
 from workbench.corpus.files import CorpusFiles, Member
@@ -13,7 +14,6 @@ from workbench.corpus.loading import read_corpus_file
 from workbench.corpus.tokens import Tokenizer
 from workbench.execution.steps import Progress, Steps
 from workbench.grammar.grammar import Grammar
-from workbench.grammar.rules import Rule
 from workbench.grammar.sentences import Corpus, Sentence
 from workbench.notations.lint import lint
 from workbench.notations.text import GrammarText
@@ -36,13 +36,15 @@ class Inputs:
     grammar: GrammarText
     corpora: tuple[OpenCorpus, ...]  # each with its options
     annotations: Annotations
-    rejected: frozenset[Rule]
+    rejected: frozenset[Key]
     tuning: Tuning
 
     @staticmethod
     def of(project: Project) -> "Inputs":
         workspace, history = project.workspace, project.workspace.history
-        return Inputs(history.text, workspace.corpora, history.review.annotations, project.rejected, workspace.tuning)
+        return Inputs(
+            history.text, workspace.corpora, history.review.annotations, project.rejected.keys, workspace.tuning
+        )
 
     def parse_alike(self, other: "Inputs") -> bool:
         return self.annotations == other.annotations and self.has_same_files(other)

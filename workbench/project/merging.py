@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from workbench.project.history import Splice, splice_between
 from workbench.project.record import Record
-from workbench.project.review import Annotations, Review
+from workbench.project.review import Annotations, Decision, Review
 
 T = TypeVar("T")
 Key = TypeVar("Key")
@@ -38,7 +38,7 @@ def _splices(base: str, text: str) -> list[Splice]:
 def merge_records(base: Record, mine: Record, theirs: Record) -> Record | None:
     sides = base, mine, theirs
     try:
-        decisions = _merged(*({each.hypothesis: each for each in side.review.decisions} for side in sides))
+        decisions = _merged(*({_subject(each): each for each in side.review.decisions} for side in sides))
         notes = _merged(*(side.review.notes for side in sides))
         annotations = _merged_annotations(*(side.review.annotations for side in sides))
         corpora = _merged(*({entry.path: entry for entry in side.corpora} for side in sides))
@@ -47,10 +47,17 @@ def merge_records(base: Record, mine: Record, theirs: Record) -> Record | None:
         tuning = _changed(*(side.tuning for side in sides))
     except _Contradiction:
         return None
-    if not notes.keys() <= decisions.keys():  # one side wrote a note on what the other took back
+    if not notes.keys() <= {
+        each.hypothesis for each in decisions.values()
+    }:  # one side wrote a note on what the other took back
         return None
     review = Review(tuple(decisions.values()), notes, annotations)
     return Record(roots[0], encoding, tuple(corpora.values()), tuning, review, roots[1:], notation=notation)
+
+
+def _subject(decision: Decision) -> object:
+    """Return what two sides cannot decide differently. A bare rule is the same as the one edit that writes it."""
+    return decision.key if len(decision.proposed or decision.edits) > 1 else decision.hypothesis
 
 
 def _merged_annotations(*sides: Annotations) -> Annotations:

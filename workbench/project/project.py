@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Unpack
 
 from workbench.acquisition.categories import RepeatedGroup
+from workbench.acquisition.identity import Rejections, keys_for
 from workbench.corpus.options import Choices, CorpusOptions
 from workbench.files.text import StrPath, write_atomically
 from workbench.grammar.brackets import Bracket
@@ -17,14 +18,14 @@ from workbench.grammar.trees import Tree
 from workbench.notations.changes import Change, changes_from
 from workbench.notations.loading import GrammarPaths
 from workbench.parsing.parser import Parse
-from workbench.project.accepting import Proposal, apply_each, changes_of, edits_of, rule_of, rules_rejected_with
+from workbench.project.accepting import Proposal, apply_each, changes_of, edits_of, rule_of
 from workbench.project.diffs import unified_diff
 from workbench.project.file_types import has_gold
 from workbench.project.grammar_files import GrammarFiles, texts_of, with_texts, write_blank_grammar
 from workbench.project.history import History, Step
 from workbench.project.naming import with_category
 from workbench.project.record import CorpusEntry, Record
-from workbench.project.review import Annotations, Decision, Mark
+from workbench.project.review import Annotations, Decision, Mark, acceptance
 from workbench.project.sources import OpenCorpus, ProjectFile, same_file
 from workbench.project.workspace import Workspace
 
@@ -113,7 +114,8 @@ class Project:
         return list(filter(None, self._history.in_effect()))
 
     @property
-    def rejected(self) -> frozenset[Rule]:
+    def rejected(self) -> Rejections:
+        """The first rules of the rejected hypotheses. Pass it on whole, and it keeps out only those hypotheses."""
         return self._history.review.rejected
 
     @property
@@ -160,15 +162,16 @@ class Project:
         The `edited` rules take the place of its first new rule. Its edits are rebased over those accepted before.
         If one of them conflicts with those, nothing changes.
         """
-        return self._accept([(rule_of(hypothesis), edits_of(hypothesis, edited))])
+        return self._accept([(hypothesis, edits_of(hypothesis, edited))])
 
     def accept_all(self, hypotheses: Iterable[Proposal]) -> tuple[Rule, ...]:
         """Accept several hypotheses as one step. Returns the rules as written."""
-        return self._accept([(rule_of(each), edits_of(each)) for each in hypotheses])
+        return self._accept([(each, edits_of(each)) for each in hypotheses])
 
-    def _accept(self, proposals: list[tuple[Rule, list[Edit]]]) -> tuple[Rule, ...]:
+    def _accept(self, proposals: list[tuple[Proposal, list[Edit]]]) -> tuple[Rule, ...]:
         text, written = apply_each(self._history.text, [edits for _, edits in proposals], self._accepted_edits())
-        decisions = [Decision(True, rule, done) for (rule, _), done in zip(proposals, written, strict=True) if done]
+        pairs = zip(proposals, written, strict=True)
+        decisions = [acceptance(rule_of(each), edits_of(each), done) for (each, _), done in pairs if done]
         if decisions:
             what = f"{len(decisions)} hypotheses" if decisions[1:] else text.notation.show(decisions[0].edits[0].rule)
             self._history.decide(f"Accept {what}", decisions, text)
@@ -187,17 +190,24 @@ class Project:
         return [edit for decision in self._history.review.decisions for edit in decision.edits]
 
     def reject(self, *hypotheses: Proposal) -> None:
-        """Keep hypotheses out of the list, as one step."""
-        rules = [rule for hypothesis in hypotheses for rule in rules_rejected_with(hypothesis)]
-        what = self._history.text.notation.show(rules[0]) if len(rules) == 1 else f"{len(rules)} hypotheses"
-        self._history.decide(f"Reject {what}", [Decision(False, rule) for rule in rules])
+        """Keep hypotheses out of the list, as one step. A bare rule keeps out all whose first rule it is."""
+        decisions = [
+            Decision(False, rule_of(h), (), () if isinstance(h, Rule) else tuple(edits_of(h))) for h in hypotheses
+        ]
+        show = self._history.text.notation.show
+        what = show(decisions[0].hypothesis) if len(decisions) == 1 else f"{len(decisions)} hypotheses"
+        self._history.decide(f"Reject {what}", decisions)
 
-    def take_back(self, hypothesis: Proposal) -> None:
-        """End a rejection, which Undo cannot do once the project has been closed."""
-        rule = rule_of(hypothesis)
-        self._history.do(
-            f"Take Back {self._history.text.notation.show(rule)}", review=self._history.review.without_rejection(rule)
-        )
+    def take_back(self, hypothesis: Proposal | Decision) -> None:
+        """End a rejection, which Undo cannot do once the project has been closed. A bare rule ends all that have it."""
+        review = self._history.review
+        if isinstance(hypothesis, Decision):
+            rule, keys = hypothesis.hypothesis, {hypothesis.key}
+        elif isinstance(hypothesis, Rule):
+            rule, keys = hypothesis, {each.key for each in review.decisions if each.hypothesis == hypothesis}
+        else:
+            rule, keys = hypothesis.rule, keys_for(edits_of(hypothesis))
+        self._history.do(f"Take Back {self._history.text.notation.show(rule)}", review=review.without_rejections(keys))
 
     def annotate(self, hypothesis: Proposal, note: str) -> None:
         """Say why a hypothesis was accepted or rejected. An empty note takes the old one off."""

@@ -18,7 +18,7 @@ from workbench.project.review import Review
 from workbench.project.stored import Fields, dump_fields, heading, load_fields
 from workbench.project.stored_review import REVIEW_KEYS, read_review, review_fields
 
-VERSION = 2
+VERSION = 3
 SUFFIX = ".workbench"
 
 _SIGNATURE = re.compile(rb'"format"\s*:\s*"grammar-workbench project"')

@@ -17,7 +17,7 @@ from workbench.project.sources import ProjectFile
 from workbench.project.stored import Fields, dump_fields, heading, load_fields
 from workbench.project.workspace import Workspace
 
-VERSION = 2
+VERSION = 3
 
 
 def recovery_folder() -> Path:

@@ -10,8 +10,9 @@ from workbench.grammar.rules import Rule
 from workbench.notations.changes import Change
 from workbench.notations.text import GrammarText
 from workbench.problems import InputError
+from workbench.project.accepting import Proposal, edits_of, rule_of
 from workbench.project.history import History
-from workbench.project.review import Decision
+from workbench.project.review import acceptance
 
 
 class Retyped(NamedTuple):
@@ -45,10 +46,11 @@ def retyped(text: GrammarText, grammar: Grammar, changes: Sequence[Change], line
     return Retyped(revised, _edits(old, _rules_on(text, grammar, (e for change in typed for e in change.new)), grammar))
 
 
-def accept_retyped(history: History, hypothesis: Rule, result: Retyped) -> None:
+def accept_retyped(history: History, hypothesis: Proposal, result: Retyped) -> None:
     """Put the retyped text in place, as the decision on a hypothesis. If it changes no rule, nothing is done."""
     if written := tuple(replace(edit, new=edit.new and result.text.find(edit.new)) for edit in result.edits):
-        history.decide(f"Accept {written[0].rule.notation('→')}", [Decision(True, hypothesis, written)], result.text)
+        decision = acceptance(rule_of(hypothesis), edits_of(hypothesis), written)
+        history.decide(f"Accept {written[0].rule.notation('→')}", [decision], result.text)
 
 
 def _rules_on(text: GrammarText, grammar: Grammar, lines: Iterable[str]) -> list[Rule]:

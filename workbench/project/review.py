@@ -1,10 +1,11 @@
 """What the user has said about hypotheses and sentences."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, TypeVar
 
+from workbench.acquisition.identity import Key, Rejections
 from workbench.grammar.brackets import Bracket, brackets_of, tree_of
 from workbench.grammar.edits import Edit
 from workbench.grammar.rules import Rule
@@ -16,11 +17,20 @@ Mark = Literal["bad", "ignored"]
 
 @dataclass(frozen=True)
 class Decision:
-    """A hypothesis that was accepted or rejected, by its rule. `edits` are what accepting it did."""
+    """A hypothesis that was accepted or rejected. `hypothesis` is its first rule, and `edits` what accepting it did.
+
+    `proposed` has its edits as they were listed, unless it was a bare rule, or accepting did just those.
+    """
 
     accepted: bool
     hypothesis: Rule
     edits: tuple[Edit, ...] = ()
+    proposed: tuple[Edit, ...] = ()
+
+    @property
+    def key(self) -> Key:
+        """What names the hypothesis in a list."""
+        return frozenset(self.proposed or self.edits) or self.hypothesis
 
     @property
     def rules(self) -> tuple[Rule, ...]:
@@ -99,8 +109,9 @@ class Review:
     annotations: Annotations = field(default_factory=Annotations)
 
     @cached_property
-    def rejected(self) -> frozenset[Rule]:
-        return frozenset(decision.hypothesis for decision in self.decisions if not decision.accepted)
+    def rejected(self) -> Rejections:
+        rejections = [decision for decision in self.decisions if not decision.accepted]
+        return Rejections.of((each.key for each in rejections), (each.hypothesis for each in rejections))
 
     @property
     def needs_file(self) -> bool:
@@ -130,10 +141,15 @@ class Review:
     def with_note(self, hypothesis: Rule, note: str) -> "Review":
         return replace(self, notes={rule: text for rule, text in {**self.notes, hypothesis: note}.items() if text})
 
-    def without_rejection(self, hypothesis: Rule) -> "Review":
-        kept = tuple(each for each in self.decisions if each.accepted or each.hypothesis != hypothesis)
+    def without_rejections(self, keys: Container[Key]) -> "Review":
+        kept = tuple(each for each in self.decisions if each.accepted or each.key not in keys)
         decided = {decision.hypothesis for decision in kept}
         return replace(self, decisions=kept, notes={rule: note for rule, note in self.notes.items() if rule in decided})
+
+
+def acceptance(hypothesis: Rule, proposed: Sequence[Edit], written: tuple[Edit, ...]) -> Decision:
+    """Make the decision that accepts a hypothesis, whose edits may have been rebased or retyped."""
+    return Decision(True, hypothesis, written, () if set(proposed) == set(written) else tuple(proposed))
 
 
 def sentence_key(tokens: Iterable[str]) -> str:

@@ -27,11 +27,14 @@ def _decision_fields(decision: Decision, note: str | None, is_removed: bool) -> 
     verdict = "removed" if is_removed else "accepted" if decision.accepted else "rejected"
     found = {verdict: rule_value(decision.hypothesis)}
     if decision.accepted and decision.edits != (Edit.add(decision.hypothesis),):
-        found["edits"] = [
-            {name: rule_value(rule) for name, rule in (("old", edit.old), ("new", edit.new)) if rule}
-            for edit in decision.edits
-        ]
+        found["edits"] = list(map(_edit_fields, decision.edits))
+    if decision.proposed:
+        found["proposed"] = list(map(_edit_fields, decision.proposed))
     return found | ({"note": note} if note else {})
+
+
+def _edit_fields(edit: Edit) -> dict[str, object]:
+    return {name: rule_value(rule) for name, rule in (("old", edit.old), ("new", edit.new)) if rule}
 
 
 def read_review(top: Fields) -> tuple[Review, frozenset[int]]:
@@ -47,13 +50,15 @@ def read_review(top: Fields) -> tuple[Review, frozenset[int]]:
 
 def _read_decision(part: Fields) -> Decision:
     verdict = "removed" if "removed" in part.values else "accepted"
+    proposed = tuple(map(_read_edit, part.parts("proposed")))  # before version 3 a rejection had only its first rule
     if verdict not in part.values:
-        part.allow("rejected", "note")
-        return Decision(False, read_rule(part.values.get("rejected"), part))
-    part.allow(verdict, "edits", "as", "note")
+        part.allow("rejected", "proposed", "note")
+        return Decision(False, read_rule(part.values.get("rejected"), part), (), proposed)
+    part.allow(verdict, "edits", "proposed", "as", "note")
     hypothesis = read_rule(part.values[verdict], part)
     added = [read_rule(value, part) for value in part.get("as", list) or ()]  # version 1 could only add rules
-    return Decision(True, hypothesis, as_edits([*added, *map(_read_edit, part.parts("edits"))] or [hypothesis]))
+    edits = as_edits([*added, *map(_read_edit, part.parts("edits"))] or [hypothesis])
+    return Decision(True, hypothesis, edits, proposed)
 
 
 def _read_edit(part: Fields) -> Edit:

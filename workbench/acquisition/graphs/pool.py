@@ -10,9 +10,9 @@ from workbench.acquisition.constants import LEAST_GUESS
 from workbench.acquisition.graphs.arrays import best_explanation, either, joined
 from workbench.acquisition.graphs.hashing import grouped
 from workbench.acquisition.graphs.proposals import Family, Proposal, Proposals
+from workbench.acquisition.identity import Key, keys_for, rules_of
 from workbench.execution.jit import Flags, Floats, Ints, ints
 from workbench.execution.pauses import with_pauses
-from workbench.grammar.rules import Rule
 from workbench.grammar.sentences import Sentence
 from workbench.grammar.trees import Tree
 from workbench.notations.registry import notation_of
@@ -136,11 +136,11 @@ class Pool:
         source, number = self._source(hypothesis)
         return source.signals(number)
 
-    def find(self, rule: Rule) -> list[int]:
-        """Return the hypotheses that are known by a rule: one edit, and that edit together with others."""
+    def find(self, key: Key) -> list[int]:
+        """Return the hypotheses with just these edits, or with this first rule."""
         pairs = zip(self._sources, self._first.tolist(), strict=False)
-        found = (first + number for source, first in pairs for number in source.find(rule))
-        return [number for number in found if self.is_listed[number]]
+        found = (first + number for source, first in pairs for rule in rules_of(key) for number in source.find(rule))
+        return [number for number in found if self.is_listed[number] and key in keys_for(self.proposal(number).edits)]
 
     def mentioning(self, term: str) -> Flags:
         return np.concatenate([source.mentioning(term) for source in self._sources])

@@ -3,14 +3,18 @@
 import heapq
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from workbench.acquisition.identity import Key, keys_for
 from workbench.acquisition.narrowing import weights
 from workbench.acquisition.narrowing.analyses import Analysis
 from workbench.acquisition.narrowing.candidates import Candidate, Proposer
 from workbench.acquisition.narrowing.trials import Judge, Offender, Trial
+from workbench.acquisition.rank.calibration import choice_gp
+from workbench.acquisition.rank.covering import Choice, Claim, cover_steps, score
 from workbench.execution.pauses import with_pauses
 from workbench.execution.steps import Progress, Steps
 from workbench.grammar.edits import Edit
@@ -23,8 +27,6 @@ _STARTS = 3  # of such a joining
 _MOST_VARIANTS = 4
 _MOST_TRIED = 40  # candidates for one entry and its variants
 _WORTH_A_VARIANT = 5.0  # the most that its score may fall short of its entry's
-
-IsWanted = Callable[[Sequence[Edit]], bool]
 
 
 @dataclass(eq=False)
@@ -46,12 +48,18 @@ class Repair:
     max_length: int | None = None  # of those derivations
     drawn: list[list[Word]] = field(default_factory=list)  # a few of them
 
+    def is_among(self, keys: Set[Key]) -> bool:
+        return not keys_for(self.edits).isdisjoint(keys)
+
+    def signals(self) -> dict[str, float]:
+        return {"only_by_wildcard": all(each.needs_wildcard for each in self.offenders)}
+
 
 class Checker:
-    """Makes repairs of the candidates that are safe, can be written, and that `is_wanted` lets through."""
+    """Makes repairs of the candidates that are safe, and can be written."""
 
-    def __init__(self, judge: Judge, is_wanted: IsWanted) -> None:
-        self.judge, self._is_wanted = judge, is_wanted
+    def __init__(self, judge: Judge, can_write: Callable[[Sequence[Edit]], bool]) -> None:
+        self.judge, self._can_write = judge, can_write
         self._trials: dict[object, Trial] = {}
         self._repairs: dict[object, Repair | None] = {}
 
@@ -75,7 +83,7 @@ class Checker:
         trial, witnesses = self.trial(candidate), self.judge.witnesses
         if not (edits := tuple(self._edits(trial))) or self._empties_a_category(trial) or not trial.is_safe():
             return None
-        if not (written := witnesses.guide.narrowed(edits)) or not self._is_wanted(written.edits):
+        if not (written := witnesses.guide.narrowed(edits)) or not self._can_write(written.edits):
             return None
         if written.effects != edits:
             trial = trial.with_effects(written.effects)
@@ -114,19 +122,30 @@ class Planner:
                 users.setdefault(self._checker.judge.witnesses.number(node), {})[offender] = None
         return users
 
-    def steps(self) -> Steps[list[list[Repair]]]:
+    def steps(self, rejected: Set[Key]) -> Steps[list[list[Repair]]]:
         for done, offender in enumerate(self._offenders):
             yield Progress("Looking for narrowings", done, len(self._offenders))
             self._propose(offender)
         self._checker.judge.renew_budget()
         self._propose_twins()
-        left, groups = set(self._offenders), []
-        while group := self._next_group(left):
-            yield Progress("Checking narrowings", len(self._offenders) - len(left), len(self._offenders))
-            left.difference_update(group[0].offenders)
-            groups.append(group)
-        groups = self._bundled(groups)
-        return sorted(groups, key=lambda group: -group[0].gp * group[0].gain)
+        barred: set[Key] = set()
+        while True:  # only an entry is barred, so that a rejected variant can still be a part of one
+            groups = yield from self._groups(barred)
+            if not (unwanted := {frozenset(group[0].edits) for group in groups if group[0].is_among(rejected)}):
+                return [[each for each in group if not each.is_among(rejected)] for group in groups]
+            barred |= unwanted
+
+    def _groups(self, barred: set[Key]) -> Steps[list[list[Repair]]]:
+        def check(candidate: Candidate) -> list[Offender]:
+            repair = self._repair(candidate)
+            return repair.offenders if repair and not repair.is_among(barred) else []
+
+        claims = {each: Claim(each.log_odds, _votes(shut)) for each, shut in self._shut.items()}
+        choices, groups = (yield from cover_steps(claims, weights.SENTENCES, check)), []
+        for done, choice in enumerate(choices):
+            yield Progress("Checking narrowings", done, len(choices))
+            groups.append(self._calibrated(choice, barred))
+        return sorted(self._bundled(groups, barred), key=lambda group: -group[0].gp * group[0].gain)
 
     def _propose_twins(self) -> None:
         """Join the candidates that take one thing out of different places, since it was likely put in at one time."""
@@ -203,57 +222,49 @@ class Planner:
 
         return sorted(filter(taken.get, taken), key=merit, reverse=True)[:_MOST_TRIED]
 
-    def _score(self, candidate: Candidate, among: set[Offender]) -> float:
-        count = len({each.parse for each in among.intersection(self._shut[candidate])})
-        return candidate.log_odds + weights.SENTENCES * math.log(count) if count else -math.inf
-
     def _repair(self, candidate: Candidate) -> Repair | None:
         """Check a candidate, and keep only the offenders that it really shuts out."""
         repair = self._checker.repair(candidate)
         self._shut[candidate] = list(filter(repair.trial.shuts_out, self._shut[candidate])) if repair else []
         return repair and replace(repair, candidate=candidate, offenders=self._shut[candidate])
 
-    def _next_group(self, left: set[Offender]) -> list[Repair]:
-        checked: dict[Candidate, Repair | None] = {}
-        while True:  # checking can only lower a score, so the best is found once it has been checked
-            best = max(self._shut, key=lambda each: self._score(each, left), default=None)
-            if best is None or self._score(best, left) == -math.inf:
-                return []
-            if entry := checked.get(best):
-                return self._with_variants(entry, left.intersection(entry.offenders))
-            checked[best] = self._repair(best)
-
-    def _with_variants(self, entry: Repair, own: set[Offender]) -> list[Repair]:
-        group, top = [entry], self._score(entry.candidate, own)
-        rivals = sorted(self._shut, key=lambda each: -self._score(each, own))[:_MOST_TRIED]
-        for rival in rivals:
-            if len(group) > _MOST_VARIANTS or self._score(rival, own) < top - _WORTH_A_VARIANT:
+    def _calibrated(self, choice: Choice[Candidate, Offender], barred: set[Key]) -> list[Repair]:
+        """Return a chosen candidate and the best of its variants that pass the check, each with its GP."""
+        repairs: dict[Candidate, Repair] = {}
+        members: list[Choice[Candidate, Offender]] = []
+        for member in [choice, *choice.variants[:_MOST_TRIED]]:
+            if len(members) > _MOST_VARIANTS or member.score < choice.score - _WORTH_A_VARIANT:
                 break
-            repair = self._repair(rival)
-            if repair and own.intersection(repair.offenders) and all(repair.edits != each.edits for each in group):
-                group.append(repair)
-        odds = [math.exp(self._score(each.candidate, own)) for each in group]
-        for repair, own_odds in zip(group, odds, strict=True):
-            repair.gp, repair.gain = own_odds / (sum(odds) + math.exp(weights.NONE_OF_THEM)), len(own)
-            repair.gp *= weights.ONLY_BY_WILDCARD if all(each.needs_wildcard for each in repair.offenders) else 1
-        return group
+            repair = self._repair(candidate := member.candidate)
+            if not repair or repair.is_among(barred) or any(repair.edits == each.edits for each in repairs.values()):
+                continue
+            if own := _votes([each for each in repair.offenders if each in choice.sentences]):
+                repairs[candidate] = replace(repair, gain=len(own))
+                members.append(Choice(candidate, score(candidate.log_odds, own, weights.SENTENCES), own))
+        choice = replace(choice, variants=sorted(members[1:], key=lambda each: -each.score))
+        gp = choice_gp(choice, weights.CONFIDENCE, lambda each: repairs[each].signals())
+        return [replace(repairs[candidate], gp=gp[candidate]) for candidate in gp]
 
-    def _bundled(self, groups: list[list[Repair]]) -> list[list[Repair]]:
+    def _bundled(self, groups: list[list[Repair]], barred: set[Key]) -> list[list[Repair]]:
         """Make one entry of those that take the same thing out of several places, or several out of one."""
         for key_of in self._by_text, self._by_place:
             alike: dict[object, list[list[Repair]]] = {}
             for group in groups:
                 alike.setdefault(key_of(group[0].candidate) or id(group), []).append(group)
-            groups = [group for each in alike.values() for group in self._bundle(each)]
+            groups = [group for each in alike.values() for group in self._bundle(each, barred)]
         return groups
 
-    def _bundle(self, groups: list[list[Repair]]) -> list[list[Repair]]:
+    def _bundle(self, groups: list[list[Repair]], barred: set[Key]) -> list[list[Repair]]:
         entries = [group[0] for group in groups]
         if not entries[1:]:
             return groups
         self._note(candidate := together([each.candidate for each in entries], 0.0))
         repair = self._repair(candidate)
-        if not repair or not all(set(each.offenders).issubset(repair.offenders) for each in entries):
+        if (
+            not repair
+            or repair.is_among(barred)
+            or not all(set(each.offenders).issubset(repair.offenders) for each in entries)
+        ):
             return groups
         repair.gp, repair.gain = sum(each.gp for each in entries) / len(entries), sum(each.gain for each in entries)
         return [[repair, *entries, *(each for group in groups for each in group[1:])]]
@@ -274,6 +285,12 @@ class Planner:
         if candidate.kind == "drop-alternative":
             return _only((choice.rule, choice.path[:-1]) for choice in choices)
         return _only(rules[choice.rule].lhs for choice in choices) if candidate.kind == "drop-rule" else None
+
+
+def _votes(offenders: Sequence[Offender]) -> dict[Offender, float]:
+    """Share one vote among the copies of a sentence, and among its wrong labels."""
+    copies = Counter(each.parse.tokens for each in offenders)
+    return {each: 1 / copies[each.parse.tokens] for each in offenders}
 
 
 def _promise(candidate: Candidate) -> tuple[bool, float]:

@@ -9,6 +9,7 @@ from typing import overload
 import numpy as np
 
 from workbench.acquisition.hypotheses import Hypothesis, Instance, Kind
+from workbench.acquisition.identity import Named, Rejections, key_of, keys_for
 from workbench.acquisition.narrowing.candidates import Proposer
 from workbench.acquisition.narrowing.plans import Checker, Planner, Repair
 from workbench.acquisition.narrowing.trials import Judge, Offender
@@ -20,7 +21,6 @@ from workbench.evaluation.examples import EditSampler, Tokens
 from workbench.execution.jit import Flags, Ints, ints
 from workbench.execution.steps import Progress, Steps, finish
 from workbench.grammar.edits import Edit
-from workbench.grammar.rules import Rule
 from workbench.grammar.trees import Tree
 from workbench.notations.registry import notation_of
 from workbench.notations.text import GrammarText
@@ -135,9 +135,10 @@ class Tightening(Sequence[Narrowing]):
     def has_variants(self, position: int) -> bool:
         return bool(self.variants(position))
 
-    def position(self, rule: Rule) -> int | None:
-        """Return where the first narrowing that is known by a rule stands, counting from 0."""
-        return next((at for at, each in enumerate(self._items) if each.rule == rule), None)
+    def position(self, rule: Named) -> int | None:
+        """Return where a narrowing stands, or the first one with a first rule, counting from 0."""
+        key = key_of(rule)
+        return next((at for at, each in enumerate(self._items) if key in keys_for(each.edits)), None)
 
     def positions(self, text: str = "", kind: Kind | None = None) -> Ints:
         """Return where those stand that are of a kind, and have each of the text's terms in an old or a new rule."""
@@ -229,7 +230,7 @@ class Tightening(Sequence[Narrowing]):
         return [(each.parse.tokens, each.tree) for each in shortest]
 
 
-def tighten(coverage: Coverage, *, rejected: Iterable[Rule] = (), text: GrammarText | None = None) -> Tightening:
+def tighten(coverage: Coverage, *, rejected: Iterable[Named] = (), text: GrammarText | None = None) -> Tightening:
     """Rank the edits that shut out bad sentences and wrong labels, and lose no good sentence or its gold.
 
     If no bad sentence parses, the edits that remove the most derivations follow. `rejected` ones stay out, and so do
@@ -239,28 +240,28 @@ def tighten(coverage: Coverage, *, rejected: Iterable[Rule] = (), text: GrammarT
 
 
 def tighten_steps(
-    coverage: Coverage, *, rejected: Iterable[Rule] = (), text: GrammarText | None = None
+    coverage: Coverage, *, rejected: Iterable[Named] = (), text: GrammarText | None = None
 ) -> Steps[Tightening]:
     """`tighten`, as steps."""
     yield Progress("Reading the good sentences' trees")
-    judge, unwanted = Judge(witnesses := Witnesses(coverage)), frozenset(rejected)
+    judge, unwanted = Judge(witnesses := Witnesses(coverage)), Rejections.of(rejected).keys
 
-    def is_wanted(edits: Sequence[Edit]) -> bool:
-        if edits[0].rule in unwanted:
-            return False
+    def can_write(edits: Sequence[Edit]) -> bool:
         return text is None or witnesses.guide.is_strict or len(text.edited(edits)[1]) == len(edits)
 
     checker, proposer, offenders = (
-        Checker(judge, is_wanted),
+        Checker(judge, can_write),
         Proposer(judge),
         [Offender(witnesses, *each) for each in wrongly_accepted(coverage)],
     )
     first = heapq.nsmallest(_MOST_OFFENDERS, offenders, key=lambda each: (bool(each.label), len(each.parse.tokens)))
-    groups = yield from Planner(checker, proposer, first).steps()
+    groups = yield from Planner(checker, proposer, first).steps(unwanted)
     if witnesses.analyses and all(each.label for each in offenders):
         judge.renew_budget()
         taken = {repair.edits for group in groups for repair in group}
-        groups += [group for group in (yield from untested_steps(checker, proposer)) if group[0].edits not in taken]
+        groups += [
+            group for group in (yield from untested_steps(checker, proposer, unwanted)) if group[0].edits not in taken
+        ]
     return Tightening(coverage, checker, groups, offenders)
 
 

@@ -1,10 +1,12 @@
 """The narrowings that rest on no evidence: they remove the most derivations, and no good sentence needs them."""
 
 import heapq
+from collections.abc import Set
 from dataclasses import replace
 from functools import reduce
 from operator import or_
 
+from workbench.acquisition.identity import Key
 from workbench.acquisition.narrowing.candidates import Candidate, Proposer
 from workbench.acquisition.narrowing.cuts import Choice
 from workbench.acquisition.narrowing.plans import Checker, Repair, together
@@ -21,7 +23,7 @@ _MOST_TWINS, _MOST_KEPT = 12, 30
 _SMALL_GRAPH = 600  # nodes; up to there, each entry's effect is counted exactly
 
 
-def untested_steps(checker: Checker, proposer: Proposer) -> Steps[list[list[Repair]]]:
+def untested_steps(checker: Checker, proposer: Proposer, rejected: Set[Key]) -> Steps[list[list[Repair]]]:
     """Find groups of repairs, by the share of a sample of derivations that each removes.
 
     The same change to several rules of one category is one entry, with the single changes as its variants.
@@ -50,6 +52,8 @@ def untested_steps(checker: Checker, proposer: Proposer) -> Steps[list[list[Repa
             continue
         if group[1:] and (entry := measured(together([each.candidate for each in group], 0.0))):
             group.insert(0, entry)
+        if not (group := [each for each in group if not each.is_among(rejected)]):
+            continue
         own = mask_of(group[0].candidate)
         # With mostly the same derivations as an entry, it is another way to the same end.
         masked = ((each, mask_of(each[0].candidate)) for each in groups)

@@ -22,7 +22,11 @@ IN_USE = -1.0  # times the logarithm of the good sentences that use a part, and 
 RULE_IN_USE = -0.3  # the same for a whole rule, since a new rule often takes sentences from an old one
 SENTENCES = 3.0  # times the logarithm of how many it shuts out
 SURPRISE = 1.0  # times the evidence in the good sentences' never using what it removes
-NONE_OF_THEM = -2.0  # that the right repair is not in the list
 
-# A factor of GP. A wildcard takes nearly anything, so a program that finds two labels prefers the one without.
-ONLY_BY_WILDCARD = 0.4
+# The calibration. See `calibration.choice_signals` for the others.
+CONFIDENCE = {
+    "base": 0.0,
+    "share": 0.6,
+    "weight": 0.2,
+    "only_by_wildcard": -3.0,  # a wildcard takes nearly anything, so a program prefers a label that needs none
+}

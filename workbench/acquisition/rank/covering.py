@@ -6,6 +6,8 @@ from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, TypeVar
 
+from workbench.execution.steps import Progress, Steps, finish
+
 C = TypeVar("C", bound=Hashable)  # a candidate
 S = TypeVar("S", bound=Hashable)  # a sentence
 
@@ -43,14 +45,24 @@ def cover(
     >>> [(each.candidate, [variant.candidate for variant in each.variants]) for each in cover(claims, 2.0)]
     [('b', ['a']), ('c', [])]
     """
+    return finish(cover_steps(claims, factor, check))
+
+
+def cover_steps(
+    claims: Mapping[C, Claim[S]], factor: float, check: Callable[[C], Collection[S]] | None = None
+) -> Steps[list[Choice[C, S]]]:
+    """`cover`, as steps."""
     left = {each: Claim(weight, {s: p for s, p in chances.items() if p}) for each, (weight, chances) in claims.items()}
-    chosen = list(_choices(left, factor, check))
+    chosen = []
+    for choice in _choices(left, factor, check):
+        chosen.append(choice)
+        yield Progress("Choosing entries")
     taker = {sentence: number for number, choice in enumerate(chosen) for sentence in choice.sentences}
     for candidate, (log_weight, chances) in left.items():
         if chances:
             last = max(map(taker.__getitem__, chances))
             own = {sentence: chance for sentence, chance in chances.items() if taker[sentence] == last}
-            chosen[last].variants.append(Choice(candidate, _score(log_weight, own, factor), own))
+            chosen[last].variants.append(Choice(candidate, score(log_weight, own, factor), own))
     for choice in chosen:
         choice.variants.sort(key=lambda variant: -variant.score)
     return chosen
@@ -60,7 +72,7 @@ def _choices(
     left: dict[C, Claim[S]], factor: float, check: Callable[[C], Collection[S]] | None
 ) -> Iterator[Choice[C, S]]:
     """Yield the chosen candidates, and take each out of `left`."""
-    agenda = [(-_score(*claim, factor), place, each) for place, (each, claim) in enumerate(left.items()) if claim[1]]
+    agenda = [(-score(*claim, factor), place, each) for place, (each, claim) in enumerate(left.items()) if claim[1]]
     heapq.heapify(agenda)
     taken, checked = set[S](), set[C]()
     while agenda:  # scores only fall, so one is brought up to date when it comes to the top
@@ -68,8 +80,8 @@ def _choices(
         log_weight, chances = left[best]
         if not (own := {sentence: chance for sentence, chance in chances.items() if sentence not in taken}):
             continue
-        if (score := _score(log_weight, own, factor)) < -cost:
-            heapq.heappush(agenda, (-score, place, best))
+        if (now := score(log_weight, own, factor)) < -cost:
+            heapq.heappush(agenda, (-now, place, best))
         elif check and best not in checked:
             checked.add(best)
             real = set(check(best))
@@ -78,8 +90,9 @@ def _choices(
         else:
             taken.update(own)
             del left[best]
-            yield Choice(best, score, own)
+            yield Choice(best, now, own)
 
 
-def _score(log_weight: float, chances: Mapping[S, float], factor: float) -> float:
+def score(log_weight: float, chances: Mapping[S, float], factor: float) -> float:
+    """Return what the selection goes by."""
     return log_weight + factor * math.log(sum(chances.values()))

@@ -86,7 +86,7 @@ class Evidence(QWidget):
 
         self.sentences.chosen.connect(self._show_figure)
         self.sentences.opened.connect(lambda instance: session.go_sentence.emit(instance.parse))
-        self.rivals.opened.connect(lambda pair: session.go_hypothesis.emit(pair[0].rule))
+        self.rivals.opened.connect(lambda pair: session.go_hypothesis.emit(pair[0]))
         self.impact.summed_up.connect(self.effect.setText)
         self.impact.sampled.connect(self._show_let_in)
         self.tabs.currentChanged.connect(self._show_figure)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import QObject, Signal
 
 from workbench.acquisition.hypotheses import Hypothesis
+from workbench.acquisition.identity import Key
 from workbench.acquisition.narrowing.tightening import Narrowing, Tightening, tighten_steps, wrongly_accepted
-from workbench.grammar.rules import Rule
 from workbench.gui.jobs import JobRunner
 from workbench.gui.session import Session
 from workbench.project.review import Annotations, Decision
@@ -59,7 +59,7 @@ class Narrower(QObject):
 
     def _refresh(self) -> None:
         session = self._session
-        coverage, rejected = session.current_coverage if self.is_on else None, session.project.rejected
+        coverage, rejected = session.current_coverage if self.is_on else None, session.project.rejected.keys
         if self._waiting and session.is_current and coverage is None:
             self._waiting = []
             session.said.emit("That needs a grammar without mistakes. The Grammar page lists them")
@@ -76,9 +76,9 @@ class Narrower(QObject):
         self.runner.start(tighten_steps(coverage, rejected=rejected, text=session.text), take)
 
     @property
-    def newly_decided(self) -> list[Rule]:
+    def newly_decided(self) -> list[Key]:
         """The hypotheses that were decided after the list in sight was begun."""
-        return [each.hypothesis for each in self._session.decisions_made if each not in self._known]
+        return [each.key for each in self._session.decisions_made if each not in self._known]
 
     def accept(self, hypotheses: Sequence[Hypothesis]) -> None:
         """Accept those that lose no good sentence together, and with what was accepted from the same list."""
@@ -86,7 +86,7 @@ class Narrower(QObject):
         session.settling.emit()
         if found is None:
             return
-        accepted = {each.hypothesis for each in session.decisions_made if each.accepted and each not in self._known}
+        accepted = {each.key for each in session.decisions_made if each.accepted and each not in self._known}
         earlier = [found[at] for at in map(found.position, accepted) if at is not None]
         chosen = [each for each in hypotheses if isinstance(each, Narrowing)]
         is_stale = session.current_coverage is not found.coverage

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QMenu, QPushButto
 
 from workbench.acquisition.automatic import Acquisition
 from workbench.acquisition.hypotheses import Hypothesis, Kind
+from workbench.acquisition.identity import Key, Named, keys_for
 from workbench.acquisition.narrowing.tightening import Tightening
 from workbench.acquisition.ranking import Ranking
 from workbench.acquisition.suggestion import RANKERS
@@ -42,6 +43,7 @@ from workbench.gui.widgets.basics import (
 from workbench.gui.widgets.table import Table
 from workbench.notations.changes import differing_ranges
 from workbench.problems import InputError, counted
+from workbench.project.accepting import rule_of
 from workbench.project.retyping import changed_line
 from workbench.project.review import Mark
 
@@ -170,7 +172,7 @@ class HypothesesPage(Page):
         return self.narrower.found if self.narrower.is_on else self.session.ranking
 
     @property
-    def _newly_decided(self) -> list[Rule]:
+    def _newly_decided(self) -> list[Key]:
         return self.narrower.newly_decided if self.narrower.is_on else self.session.newly_decided
 
     def _toggle_direction(self) -> None:
@@ -188,29 +190,33 @@ class HypothesesPage(Page):
         self.narrower.switch(is_narrowing)
         self._fill()
 
-    def select(self, rule: Rule) -> None:
-        if (ranking := self._listed) is None or ranking.position(rule) is None:
+    def select(self, wanted: Hypothesis | Rule) -> None:
+        """Go to a hypothesis, or to the best one with a first rule."""
+        if (ranking := self._listed) is None or ranking.position(wanted) is None:
             self.direction.setCurrentIndex(0)  # other pages link only to widenings
-        ranking = self._listed
-        position = None if ranking is None else ranking.position(rule)
-        if ranking is None or position is None or rule in self._newly_decided:
+        ranking, rule = self._listed, rule_of(wanted)
+        position = None if ranking is None else ranking.position(wanted)
+        if ranking is None or position is None or self._is_newly_decided(ranking[position]):
             self.session.said.emit(f"{self.session.show(rule)} is no longer in the list")
             return
-        if self._row_of(rule) is None:
+        if self._row_of(wanted) is None:
             if (entry := ranking[position].variant_of) is not None:
                 self._unfolded.add(entry)
             self.search.clear()
             self.kind.setCurrentIndex(0)
-            if isinstance(ranking, Ranking) and (entry or position) >= ranking.first_unlikely:
+            if isinstance(ranking, Ranking) and (position if entry is None else entry) >= ranking.first_unlikely:
                 self.unlikely.setChecked(True)
             self._fill()
-        if self._row_of(rule) is None:
+        if self._row_of(wanted) is None:
             self.search.setText(rule.notation())
         self.wanted.emit()
-        self.table.set_rows(self.table.rows, self._row_of(rule))
+        self.table.set_rows(self.table.rows, self._row_of(wanted))
 
-    def _row_of(self, rule: Rule) -> int | None:
-        return self.table.rows.row_of(rule) if isinstance(self.table.rows, Rows) else None
+    def _is_newly_decided(self, hypothesis: Hypothesis) -> bool:
+        return not keys_for(hypothesis.edits).isdisjoint(self._newly_decided)
+
+    def _row_of(self, wanted: Named) -> int | None:
+        return self.table.rows.row_of(wanted) if isinstance(self.table.rows, Rows) else None
 
     def _selection(self) -> list[Hypothesis]:
         return [line.hypothesis for line in self.table.selected(most=_MOST_AT_ONCE + 1)]
@@ -326,10 +332,10 @@ class HypothesesPage(Page):
         self.unlikely.setVisible(rows.hidden > 0)
         if isinstance(old, Rows) and same_ranking and np.array_equal(old.positions, rows.positions):
             return
-        moved_to = rows.row_of(was.rule) if was else None
+        moved_to = rows.row_of(was) if was else None
         if moved_to is not None and (same_ranking or moved_to <= row + _FOLLOW_ROWS):
             row = moved_to
-        elif was is None or (same_ranking and was.rule not in self._newly_decided):
+        elif was is None or (same_ranking and not self._is_newly_decided(was)):
             row = 0
         self.table.set_rows(rows, row, self._why_empty())
 

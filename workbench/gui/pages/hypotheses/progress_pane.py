@@ -51,8 +51,9 @@ class ProgressPane(QWidget):
             self.session.change(lambda project: project.annotate(rule, note.text()))
 
     def _take_back(self) -> None:
-        rule = self.decisions.current[1].hypothesis
-        self.session.change(lambda project: project.take_back(rule), f"{self.session.show(rule)} is no longer rejected")
+        decision = self.decisions.current[1]
+        message = f"{self.session.show(decision.hypothesis)} is no longer rejected"
+        self.session.change(lambda project: project.take_back(decision), message)
 
     def showEvent(self, event: object) -> None:
         self._show()

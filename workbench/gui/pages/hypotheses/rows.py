@@ -7,6 +7,7 @@ import numpy as np
 
 from workbench.acquisition.constants import LEAST_SHOWN
 from workbench.acquisition.hypotheses import Hypothesis, Kind
+from workbench.acquisition.identity import Key, Named
 from workbench.acquisition.narrowing.tightening import Narrowing, Tightening
 from workbench.acquisition.ranking import Ranking
 from workbench.figures.labels import hypothesis_label, mother_length, rule_label
@@ -89,7 +90,7 @@ NARROWING_COLUMNS = [
         lambda line: GP_COLUMN.cell(line) if line.hypothesis.has_evidence else Cell("no evidence", "muted"),
         10,
         True,
-        "Its share of the odds among the edits that shut out the same sentences",
+        "How often narrowings with such evidence turn out right",
     ),
 ]
 
@@ -103,7 +104,7 @@ class Rows(Sequence[Any]):
         text: str,
         kind: Kind | None,
         unfolded: Collection[int],
-        decided: Iterable[Rule],
+        decided: Iterable[Key],
         with_unlikely: bool,
     ) -> None:
         self.ranking, self._unfolded, self._is_search = ranking, unfolded, bool(text.strip())
@@ -132,8 +133,8 @@ class Rows(Sequence[Any]):
         fold = ("▾" if position in self._unfolded else "▸") if self.ranking.has_variants(position) else ""
         return Line(position, hypothesis := self.ranking[position], fold, hypothesis.variant_of is not None)
 
-    def row_of(self, rule: Rule) -> int | None:
-        return self.row_at(self.ranking.position(rule))
+    def row_of(self, hypothesis: Named) -> int | None:
+        return self.row_at(self.ranking.position(hypothesis))
 
     def row_at(self, position: int | None) -> int | None:
         return None if position is None else next(map(int, np.flatnonzero(self.positions == position)), None)

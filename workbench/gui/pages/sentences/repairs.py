@@ -66,4 +66,4 @@ class RepairsPane(QWidget):
         """Go to a hypothesis's evidence. A typed sentence joins the project, since only its sentences have any."""
         if self._is_typed and self._parse:
             self._session.add_sentence(self._parse.sentence.tokens)
-        self._session.when_ranked(lambda: self._session.go_hypothesis.emit(hypothesis.rule))
+        self._session.when_ranked(lambda: self._session.go_hypothesis.emit(hypothesis))
