@@ -4,7 +4,8 @@ A case is a folder: grammar.cfg and corpus.txt for the workbench; removed.json, 
 sentences that need what was removed; and scrambled.txt, shuffled ones that the whole grammar rejects.
 Even seeds are for tuning, and odd ones are kept aside. Every second case of each also loses words and gains noise.
 The cases under young/ have a small grammar and unselected sentences; missing.json has what the treebank uses.
-Those under open/ are like them, but are not fitted on, and also have trees.
+Those under open/ are like them, but are not fitted on, and also have trees. Those under other/ are of other
+kinds than any that is fitted on.
 """
 
 import json
@@ -65,14 +66,18 @@ def all_trees(data):
     return [tree for file in files for tree in load_treebank(file)]
 
 
+def whole_demo():
+    demo = wb.load_grammar(shipped.DEMO_GRAMMAR)
+    return wb.Grammar([*demo.rules, *wb.load_grammar(WITHHELD).rules], demo.start)
+
+
 def families(data):
     trees = all_trees(data)
     yield "small", *from_treebank(trees, 200, plain)
     yield "large-mirrored", *from_treebank(trees, 500, plain, mirrored=True)
     yield "coarse", *from_treebank(trees, 150, coarse)
     yield "headed", *from_treebank(trees, 400, headed)
-    demo = wb.load_grammar(shipped.DEMO_GRAMMAR)
-    whole = wb.Grammar([*demo.rules, *wb.load_grammar(WITHHELD).rules], demo.start)
+    whole = whole_demo()
     yield "demo", whole, [sentence.tokens for sentence in wb.load_corpus(shipped.DEMO_CORPUS, whole)], []
     atis = wb.load_grammar(data / "large" / "atis.cfg")
     trained = wb.train(atis, wb.load_corpus(data / "large" / "atis_sentences.txt"), wb.TrainingOptions(iterations=5))
@@ -152,11 +157,42 @@ def with_plain_labels(tree):
     return wb.Tree(plain(tree), children, tree.start, tree.end)
 
 
+def binarised(tree):
+    """Long rules become chains to the right, through one further category for each mother."""
+    children = [binarised(child) if isinstance(child, wb.Tree) else child for child in tree.children]
+    while len(children) > 2:
+        children[-2:] = [wb.Tree(f"{tree.label}Rest", tuple(children[-2:]), children[-2].start, tree.end)]
+    return wb.Tree(tree.label, tuple(children), tree.start, tree.end)
+
+
+def with_mothers(tree, mother=""):
+    """Each phrase is told apart by the category above it."""
+    if isinstance(tree.children[0], str):
+        return tree
+    children = tuple(with_mothers(child, tree.label) for child in tree.children)
+    return wb.Tree(tree.label + mother, children, tree.start, tree.end)
+
+
+def generated_trees(grammar, corpus):
+    """Return the trees of sentences that a hand-written grammar generates, once it is trained on its own corpus."""
+    trained = wb.train(grammar, corpus, wb.TrainingOptions(iterations=5)).grammar
+    parser = wb.Parser(trained)
+    return [parser.parse(tokens).best for tokens in dict.fromkeys(wb.generate(trained, 3000, seed=0, max_length=16))]
+
+
 def write_young_cases(data, output):
     trees = all_trees(data)
     write_young_case(output / "coarse-80", trees, 80, coarse, False)
     write_young_case(output / "headed-180", trees, 180, headed, False)
     write_young_case(output / "mirrored-90", trees, 90, plain, True)
+    write_young_case(output / "coarse-160", trees, 160, coarse, False)
+    write_young_case(output / "mirrored-300", trees, 300, plain, True)
+    write_open_case(output / "../other/binarised-120", list(map(binarised, trees)), 120)
+    write_open_case(output / "../other/mothers-200", list(map(with_mothers, trees)), 200)
+    demo, atis = whole_demo(), wb.load_grammar(data / "large" / "atis.cfg")
+    write_open_case(output / "../other/demo-70", generated_trees(demo, wb.load_corpus(shipped.DEMO_CORPUS, demo)), 70)
+    sentences = wb.load_corpus(data / "large" / "atis_sentences.txt")
+    write_open_case(output / "../other/atis-200", generated_trees(atis, sentences), 200)
     for size in 60, 120, 250:
         write_open_case(output / f"../open/plain-{size}", trees, size)
 

@@ -42,7 +42,7 @@ my pot fills a cup
 
 def test_on_the_demo_the_missing_rules_and_words_fill_the_first_screen(demo_ranking):
     assert {demo_ranking[position].rule for position in demo_ranking.entries()[: len(MISSING)]} == MISSING
-    scores = [hypothesis.score for hypothesis in demo_ranking[: demo_ranking.first_unlikely]]
+    scores = [each.score for each in demo_ranking[: demo_ranking.first_unlikely] if each.variant_of is None]
     assert scores == sorted(scores, reverse=True)
     assert demo_ranking[-1].gp == 0
 
@@ -117,7 +117,7 @@ def test_each_cycles_graph_shares_out_one(demo_ranking):
     shares = []
     for cycle in range(demo_ranking.cycles + 1):
         graph = demo_ranking.graph(parse, cycle)
-        assert graph.nodes[0]["lp"] == 1
+        assert graph.nodes[0]["lp"] == pytest.approx(1)
         shares.append(sum(data["lp"] for _, data in graph.nodes(data=True) if data.get("rule") == demo_ranking[0].rule))
     assert shares[0] < shares[-1] == pytest.approx(1, abs=0.01)
 
@@ -229,3 +229,35 @@ def test_ties_in_the_list_go_by_support_instances_and_prior(demo):
     )
     keys = list(zip(-iteration.score, -support, -instances, -pool.prior, strict=True))
     assert iteration.order(nothing).tolist() == sorted(range(len(pool)), key=keys.__getitem__)
+
+
+def test_a_word_is_not_blamed_for_a_bad_sentence_that_parses_with_a_known_word(demo):
+    bad = wb.Sentence(("some", "toolbar", "command", "are", "not", "compatible", "."), 999, expected=False)
+    found = wb.check(demo.parser, wb.Corpus((*demo.corpus, bad)))
+    ranking = wb.suggest(found)
+    word = ranking[ranking.position(rule("NounSg -> 'toolbar'"))]
+    assert (word.bad_lines, word.variant_of, word.gp > 0.5) == ((), None, True)
+    assert "1 bad sentence would parse, as with 'bar' already" in word.reason
+
+
+def test_a_bad_sentence_still_decides_between_a_words_categories():
+    grammar = "S -> 'see' One | 'see' Many | One 'is' | Many 'are'\nOne -> 'cat' | 'dog' | 'cow'\nMany -> 'mice'"
+    plain, marked = (wb.suggest(coverage(grammar, "see geese" + bad)) for bad in ("", "\n*geese is"))
+    assert (plain[0].text, marked[0].text) == ("One -> 'geese'", "Many -> 'geese'")
+    assert marked[marked.position(plain[0])].bad_lines == (2,)
+
+
+def test_no_guess_is_sure_for_a_word_that_no_category_fits():
+    good = "the kettle boils\nAda fills a cup\nthe old pot boils\n"
+    joined = "the pot or the cup boils\nAda fills a cup or a pot\nthe kettle or Ada fills a pot\na urn boils"
+    ranking = wb.suggest(coverage(GRAMMAR, good + joined))
+    best = {word: ranking[positions[0]].gp for word, positions in ranking.positions_by_word().items()}
+    assert best["or"] < 0.25 < 0.75 < best["urn"]
+
+
+def test_prefixes_count_as_endings_do():
+    stems = ["soma", "pika", "cheza", "lala", "imba"]
+    words = {"You": [f"una{stem}" for stem in [*stems, "kimbia", "andika"]], "She": [f"ana{stem}" for stem in stems]}
+    spelling = Spelling(wb.Grammar(wb.Rule(tag, (wb.Word(word),)) for tag in words for word in words[tag]))
+    assert (spelling.near_words("anakimbia"), spelling.near_words("inakimbia")) == ([], ["unakimbia"])
+    assert spelling.tags[spelling.guess("anakimbia").argmax()] == "She"

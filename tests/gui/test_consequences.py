@@ -19,7 +19,7 @@ def await_impact(user):
 
 def test_the_impact_follows_the_edit_and_its_counts_open_their_sentences(user):
     window, page = start(user)
-    user.press("Down", "Down", "M")
+    user.press("M")
     await_impact(user)
     impact = page.evidence.impact
     assert impact.kinds.text_at(0) == ["Sentences gained", "3"]
@@ -35,8 +35,8 @@ def test_variants_unfold_and_the_other_ranker_is_a_click_away(user):
     window, page = start(user)
     assert all(line.hypothesis.variant_of is None for line in page.table.rows)
     assert "⚠ kettle?" in [page.table.text_at(row)[1][-9:] for row in range(4)]
-    user.press("Down", "Down", "V", "Down")
-    assert page.selected.variant_of == 2
+    user.press("V", "Down")
+    assert page.selected.variant_of == 0
     user.press("V")
     assert page.selected.rule == rule("NP -> P N")
     page.ranker.setFocus()
@@ -52,7 +52,7 @@ def test_a_marked_sentence_yields_nothing_and_flags_what_lets_it_in(user):
     assert not any({6, 9} & set(hypothesis.lines) for hypothesis in ranking)
     assert ranking[ranking.position(rule("NP -> P N"))].bad_lines == (6,)
     user.press("Ctrl+Z", "Ctrl+Z", "Ctrl+1")
-    user.press("Home", "Down", "Down")
+    user.press("Home")
     assert (page.selected.rule, page.selected.bad_lines) == (rule("NP -> P N"), ())
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from workbench.acquisition.constants import MIN_SENTENCES
 from workbench.acquisition.graphs.proposals import bad_sentences_in
 from workbench.acquisition.hypotheses import Hypothesis
-from workbench.acquisition.identity import Named, Rejections, key_of
+from workbench.acquisition.identity import Key, Named, Rejections, key_of
 from workbench.acquisition.options import GeneratorOptions
 from workbench.acquisition.ranking import Ranking
 from workbench.acquisition.suggestion import suggest_steps
@@ -92,11 +92,14 @@ def acquire_steps(
     """`acquire`, as steps."""
     accepted: list[Hypothesis] = []
     curve, barred = [(0, coverage.accepted)], set(Rejections.of(rejected).keys)
+    passed_over: set[Key] = set()
     for _ in range(_MOST_ROUNDS):
         ranking = yield from suggest_steps(coverage, options=options, rejected=barred, executor=executor)
-        safe = safe_hypotheses(ranking, min_sentences, min_confidence)
+        safe = [h for h in safe_hypotheses(ranking, min_sentences, min_confidence) if key_of(h) not in passed_over]
         harmless = yield from _harmless_together(coverage, safe)
-        barred |= {key_of(hypothesis) for hypothesis in safe if hypothesis not in harmless}
+        for hypothesis in (each for each in safe if each not in harmless):
+            # Barring a word's right category would only bring up a wrong one.
+            (passed_over if hypothesis.kind == "lexical" else barred).add(key_of(hypothesis))
         if not safe:
             break
         grammar, written = apply_edits(coverage.parser.grammar, _edits(harmless))

@@ -16,6 +16,7 @@ EXTRA_EXPANSIONS = 5.0  # added to how often it is a mother
 # The prior odds of a new word, shared among the categories.
 UNKNOWN_WORD = 1e-2
 KNOWN_WORD = 1e-5
+NO_CATEGORY = 0.1  # the chance that an unknown word belongs to no category, and that one then parses it by accident
 
 # An unknown word's category by its spelling and its neighbours.
 NEIGHBOUR_PRIOR = 2.0  # added to how often two categories stand side by side, and to how often they would by chance
@@ -82,6 +83,7 @@ LEAST_CORPUS = 100  # a smaller corpus counts as this large, since a few failure
 
 # The list.
 HARMFUL = 1e-3  # the factor on a hypothesis that lets a bad sentence in
+CREDIBLE_CATEGORY = 0.1  # the share of a category's prior that another needs, for a bad sentence to decide between them
 HARMFUL_SCORE = 0.05  # the highest score of such a one
 LIKELY = 0.25  # the GP from which a hypothesis counts as likely
 LEAST_SHOWN = 0.05  # entries below this GP are folded away

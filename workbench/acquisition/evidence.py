@@ -1,9 +1,11 @@
-"""Which sentences each hypothesis repairs, and which bad ones it lets in. None of it depends on the ranking."""
+"""What parsing shows of hypotheses: the sentences that each repairs, and the bad ones that it is to blame for."""
 
 from collections.abc import Iterable, Mapping
+from heapq import nsmallest
 
 import numpy as np
 
+from workbench.acquisition import constants
 from workbench.acquisition.graphs.pool import Pool
 from workbench.acquisition.graphs.proposals import bad_sentences_in
 from workbench.acquisition.reasons import Reasons
@@ -11,19 +13,61 @@ from workbench.acquisition.trials import accepted_with_each
 from workbench.execution.jit import Flags
 from workbench.execution.steps import Steps
 from workbench.grammar.rules import Rule
+from workbench.grammar.sentences import Sentence
 from workbench.parsing.parser import Parse
 
+_MOST_STAND_INS = 5
 
-class Evidence:
-    """It starts with what the graphs show, which is a lower bound, and is exact for the hypotheses that were tried."""
+
+class Effects:
+    """It starts with what the graphs show, which is a lower bound, and is exact for the hypotheses that were tried.
+
+    `let_in` has the bad sentences that a hypothesis is to blame for. `excused` has those that an unknown word's
+    category lets in through a fault of the grammar, each with a known word that shows this.
+    """
 
     def __init__(self, pool: Pool, rule_use: Mapping[Rule, int] | None = None) -> None:
-        self.pool, self.let_in = pool, pool.offenders()
+        self.pool = pool
         self.reasons = Reasons(pool, rule_use)
         pool.has_typo = self.reasons.with_typos()
         self._bad = bad_sentences_in(pool.coverage)
         self._tried_on_bad: set[int] = set()
         self._repaired: dict[int, set[Parse]] = {}
+        self._accepted_bad = pool.offenders()
+        self._blame()
+
+    def _blame(self) -> None:
+        self.let_in: dict[int, set[Sentence]] = {}
+        self.excused: dict[int, dict[Sentence, str]] = {}
+        for number, sentences in self._accepted_bad.items():
+            for sentence in sentences:
+                if self._is_needed(number, sentence) and (word := self._stand_in(number, sentence)):
+                    self.excused.setdefault(number, {})[sentence] = word
+                else:
+                    self.let_in.setdefault(number, set()).add(sentence)
+
+    def _is_needed(self, hypothesis: int, bad: Sentence) -> bool:
+        """Whether it is an unknown word's category, and no credible other does as much and keeps a sentence out."""
+        pool = self.pool
+        if not pool.is_lexical[hypothesis] or pool.proposal(hypothesis).rule.word not in self.reasons.sentences_with:
+            return False
+        is_credible = pool.prior >= constants.CREDIBLE_CATEGORY * pool.prior[hypothesis]
+        others = np.flatnonzero(pool.is_lexical & (pool.side_key == pool.side_key[hypothesis]) & is_credible).tolist()
+        own = self.repaired(hypothesis)
+        return bool(own) and not any(
+            own <= self.repaired(n) for n in others if bad not in self._accepted_bad.get(n, ())
+        )
+
+    def _stand_in(self, hypothesis: int, bad: Sentence) -> str | None:
+        """Find a known word of the same category with which a bad sentence parses already."""
+        new, parser = self.pool.proposal(hypothesis).rule, self.pool.coverage.parser
+        entries = (old for old in parser.grammar.rules_for(new.lhs) if old.word)
+        ending = str(new.word)[-3:]
+        ranked = nsmallest(
+            _MOST_STAND_INS, entries, lambda old: (old.features != new.features, str(old.word)[-3:] != ending)
+        )
+        words = (str(old.word) for old in ranked)
+        return next((w for w in words if parser.parse([w if t == new.word else t for t in bad.tokens]).parsed), None)
 
     @property
     def harmful(self) -> Flags:
@@ -46,7 +90,8 @@ class Evidence:
         """Parse the bad sentences with each hypothesis. Returns whether that showed another one to be harmful."""
         rules, before = self._rules(n for n in hypotheses if n not in self._tried_on_bad), len(self.let_in)
         found = yield from accepted_with_each("Trying the bad sentences", rules, self._bad, {})
-        self.let_in |= {number: {parse.sentence for parse in parses} for number, parses in found.items() if parses}
+        self._accepted_bad |= {n: {parse.sentence for parse in parses} for n, parses in found.items() if parses}
+        self._blame()
         self._tried_on_bad.update(rules)
         return len(self.let_in) > before
 

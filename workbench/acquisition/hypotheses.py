@@ -24,7 +24,7 @@ class Hypothesis:
     repairs: how many it repairs by itself; `only` of these no other likely hypothesis repairs.
     resembles: existing rules that are like it.
     typo_of: the known word that its word is probably a typing mistake for.
-    bad_lines: those of the bad sentences that it lets in.
+    bad_lines: those of the bad sentences that it lets in, and is to blame for.
     variant_of: the position of the entry that it is grouped under, if it is another form of that repair.
     edits: what accepting it does.
     edit: the kind of change, such as "add", "alternative" or "optional".

@@ -9,14 +9,14 @@ import networkx as nx
 import numpy as np
 
 from workbench.acquisition import constants
-from workbench.acquisition.evidence import Evidence
+from workbench.acquisition.evidence import Effects
 from workbench.acquisition.graphs.arrays import AND, OR, relatives
 from workbench.acquisition.hypotheses import Hypothesis, Instance, Kind, Repair
 from workbench.acquisition.identity import Named, Rejections, key_of
 from workbench.acquisition.propose.rules.keeping import Searched
 from workbench.acquisition.rank.listing import Listing
 from workbench.acquisition.rank.safety import is_borne_out
-from workbench.acquisition.reasons import Counts, reason_text
+from workbench.acquisition.reasons import Counts, excuse, reason_text
 from workbench.acquisition.trials import tree_with
 from workbench.execution.jit import Flags, Ints, ints
 from workbench.execution.pauses import pause_if_needed
@@ -55,7 +55,7 @@ class Ranking(Sequence[Hypothesis]):
     def __init__(
         self,
         listing: Listing,
-        evidence: Evidence,
+        evidence: Effects,
         ranker: str,
         rejected: Rejections,
         rerank: "Callable[[Iterable[Named]], Steps[Ranking]]",
@@ -110,6 +110,7 @@ class Ranking(Sequence[Hypothesis]):
         needs = () if repaired or gp < constants.LEAST_SHOWN else self._companions(number)
         resembles = self._reasons.resembles(rule) if proposal.resembles is None else proposal.resembles
         typo_of = self._reasons.typo_of(edits) if self._pool.has_typo[number] else None
+        stand_ins = list(self._evidence.excused.get(number, {}).values())
         return Hypothesis(
             rule=rule,
             gp=round(gp, 11) or gp,
@@ -124,7 +125,7 @@ class Ranking(Sequence[Hypothesis]):
             edits=edits,
             edit=proposal.edit,
             text="\n".join(notation.spell(self._weighted(Edit.add(edit.rule)).rule) for edit in proposal.edits),
-            reason=reason_text(counts, needs, typo_of, proposal.remark, resembles, notation),
+            reason=reason_text(counts, needs, typo_of, proposal.remark, resembles, notation) + excuse(stand_ins),
             needs=needs,
             number=number,
             wording=notation,

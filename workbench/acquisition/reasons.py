@@ -171,6 +171,13 @@ def reason_text(
     return text[0].upper() + text[1:]
 
 
+def excuse(stand_ins: Sequence[str]) -> str:
+    """Tell of the bad sentences that a word lets in, though known words do too."""
+    if not stand_ins:
+        return ""
+    return f"; {counted(len(stand_ins), 'bad sentence')} would parse, as with {Word(min(stand_ins))} already"
+
+
 def _rivalry(counts: Counts) -> str:
     if counts.only == counts.repairs:
         return "and no other likely repair does"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from workbench.acquisition import constants
-from workbench.acquisition.evidence import Evidence
+from workbench.acquisition.evidence import Effects
 from workbench.acquisition.graphs.pool import Pool
 from workbench.acquisition.graphs.proposals import Proposals
 from workbench.acquisition.identity import Named, Rejections
@@ -88,7 +88,7 @@ def suggest_steps(
     if not (rules and rules.kept):
         groundwork = Groundwork()
     groundwork = groundwork._replace(searched=rules.searched if rules else None)
-    return (yield from _rank(Evidence(Pool(coverage, sources), groundwork.rule_use), ranker, groundwork, rejected))
+    return (yield from _rank(Effects(Pool(coverage, sources), groundwork.rule_use), ranker, groundwork, rejected))
 
 
 def _propose(
@@ -147,7 +147,7 @@ def _unexplained(failures: Sequence[Parse], sources: Sequence[Proposals]) -> tup
     return tuple(parse for parse in failures if parse not in explained)
 
 
-def _rank(evidence: Evidence, ranker: str, groundwork: Groundwork, rejected: Iterable[Named]) -> Steps[Ranking]:
+def _rank(evidence: Effects, ranker: str, groundwork: Groundwork, rejected: Iterable[Named]) -> Steps[Ranking]:
     pool, rejected = evidence.pool, Rejections.of(rejected)
     is_rejected = pool.is_forbidden.copy()
     is_rejected[[number for key in rejected.keys for number in pool.find(key)]] = True

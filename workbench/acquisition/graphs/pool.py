@@ -45,7 +45,7 @@ class Pool:
         self.has_words: Flags = np.concatenate([source.has_words for source in sources])
         self.guess: Floats = np.concatenate([source.guess for source in sources])
         self.side_key = np.concatenate([source.side_key for source in sources])
-        self.has_typo: Flags = np.zeros(len(self), bool)  # `Evidence` finds out
+        self.has_typo: Flags = np.zeros(len(self), bool)  # `Effects` finds out
         self._same_as = self._find_repeats()
 
         parts: dict[Parse, list[_Part]] = {}

@@ -2,8 +2,9 @@
 
 import copy
 import weakref
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain, compress, count
 
@@ -14,12 +15,14 @@ from workbench.execution.pauses import with_pauses
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.revision import Revision, revision
 
-_LONGEST_SUFFIX = 4
+_LONGEST_AFFIX = 4
 _MOST_TRAINING_WORDS = 10_000
 _SHORTEST_STEM = 3
-_MOST_KIN = 12  # words of one stem
+_MOST_FORMS = 12  # words of one stem
 _MOST_CHANGED = 0.01  # the share of the words that may come or go before the statistics are learnt again
-_LEAST_PAIRS = 3  # of known words that differ by an ending, for it to be an inflection
+_LEAST_PAIRS = 3  # of known words that differ by an affix, for it to be an inflection
+_LEAST_PAIRED = 0.15  # their share of the words with that affix; a large lexicon has a few by chance
+_TRIAL_WORDS = 200  # that the weight of prefixes is chosen on
 
 
 _known: "weakref.WeakKeyDictionary[Grammar, Spelling]" = weakref.WeakKeyDictionary()
@@ -46,6 +49,7 @@ class Spelling:
         self.tags = list(dict.fromkeys(chain.from_iterable(self.categories.values())))
         self._numbers = {tag: number for number, tag in enumerate(self.tags)}
         self._sample = list(self.categories)[:: len(self.categories) // _MOST_TRAINING_WORDS + 1]
+        self._alternations: dict[tuple[str, str, int], bool] = {}
         self._changes = 0  # to the lexicon, since the statistics were learnt
 
     def after(self, change: Revision, grammar: Grammar) -> "Spelling | None":
@@ -70,7 +74,7 @@ class Spelling:
     def _counts(self) -> dict[object, dict[int, int]]:
         """For each clue, its words by tag. A category of one word says nothing of how others of it are spelt."""
         is_lone = self.shares * sum(map(len, self.categories.values())) < 1.5
-        clues = ((word, clue) for word in self._sample for clue in [*_suffixes(word), *self._kin(word)])
+        clues = ((word, clue) for word in self._sample for clue in chain(*_affixes(word), self._related(word)))
         counts: dict[object, dict[int, int]] = {}
         for (clue, tag), times in Counter((clue, tag) for word, clue in clues for tag in self.categories[word]).items():
             if not is_lone[self._numbers[tag]]:
@@ -88,7 +92,7 @@ class Spelling:
     def _by_stem(self) -> dict[str, tuple[str, ...]]:
         return _with_stems({}, self.categories)
 
-    def _kin(self, word: str) -> Iterator[tuple[str, str, bool, bool, str]]:
+    def _related(self, word: str) -> Iterator[tuple[str, str, bool, bool, str]]:
         """How each known word that differs only in its ending or its case does so, with its category."""
         lower = word.lower()
         for cut in _cuts(word):
@@ -104,27 +108,34 @@ class Spelling:
                     )
 
     def guess(self, word: str) -> Floats:
-        """P(tag | spelling), by tag: from ever longer suffixes, and then from the word's kin."""
-        guess = self.shares
-        for suffix in _suffixes(word):
-            guess = self._refined(guess, self._counts.get(suffix))
-        kin = [
-            counts
-            for clue in self._kin(word)
-            if (counts := self._counts.get(clue)) and sum(counts.values()) >= _LEAST_PAIRS
-        ]
-        return self._refined(
-            guess, max(kin, key=lambda counts: max(counts.values()) / (sum(counts.values()) + 2), default=None)
-        )
+        """P(tag | spelling), by tag: from its endings and prefixes, and then from known forms of the same stem."""
+        found = (self._counts.get(clue, {}) for clue in self._related(word))
+        clues = [counts for counts in found if sum(counts.values()) >= _LEAST_PAIRS]
+        best = max(clues, key=lambda counts: max(counts.values()) / (sum(counts.values()) + 2), default={})
+        return _refined(_joined(*self._by_affixes(word), self._prefix_weight), best)
 
-    @staticmethod
-    def _refined(lower: Floats, counts: dict[int, int] | None) -> Floats:
-        if not counts:
-            return lower
-        spare = len(counts) + 1
-        refined = spare * lower
-        refined[list(counts)] += list(counts.values())
-        return refined / (sum(counts.values()) + spare)
+    def _by_affixes(self, word: str, own: Sequence[int] = ()) -> tuple[Floats, Floats]:
+        """Return P(tag | endings), and the factor that its prefixes add. A known word's `own` tags are left out."""
+
+        def by(clues: Sequence[object]) -> Floats:
+            guess = self.shares
+            for counts in (self._counts.get(clue, {}) for clue in clues):
+                guess = _refined(guess, {t: n - (t in own) for t, n in counts.items() if n > (t in own)})
+            return guess
+
+        endings, prefixes = _affixes(word)
+        return by(endings), by([endings[0], *prefixes]) / by(endings[:1])
+
+    @cached_property
+    def _prefix_weight(self) -> float:
+        """The power of the prefixes' factor with which the lexicon's own words, each left out, are guessed best."""
+        fit = dict.fromkeys((0.0, 0.25, 0.5, 1.0), 0.0)
+        for word in self._sample[:: len(self._sample) // _TRIAL_WORDS + 1]:
+            own = [self._numbers[tag] for tag in self.categories.get(word, ())]
+            clues = self._by_affixes(word, own)
+            for weight in fit:
+                fit[weight] += np.log(_joined(*clues, weight)[own]).sum()
+        return max(fit, key=fit.__getitem__)
 
     @cached_property
     def _alphabet(self) -> str:
@@ -133,21 +144,45 @@ class Spelling:
         )
 
     @cached_property
-    def _inflections(self) -> set[tuple[str, str]]:
-        pairs = Counter(endings for word in self._sample for endings in {clue[:2] for clue in self._kin(word)})
-        return {endings for endings, times in pairs.items() if times >= _LEAST_PAIRS and not all(endings)}
+    def _sorted(self) -> tuple[list[str], list[str]]:
+        """The words in order, and the same spelt backwards."""
+        return sorted(self.words), sorted(word[::-1] for word in with_pauses(self.words))
+
+    def _are_forms(self, word: str, other: str) -> bool:
+        """Whether two words differ by prefixes, or by endings, that many known words have both of."""
+        for words, step in zip(self._sorted, (1, -1), strict=True):
+            longer, shorter = sorted((other[::step], word[::step]), key=len, reverse=True)
+            for size in range(1, min(_LONGEST_AFFIX, len(longer) - _SHORTEST_STEM) + 1):
+                if shorter.endswith(stem := longer[size:]):
+                    key = longer[:size], shorter.removesuffix(stem), step
+                    if key not in self._alternations:
+                        self._alternations[key] = _alternate(words, *key[:2])
+                    if self._alternations[key]:
+                        return True
+        return False
 
     def near_words(self, word: str) -> list[str]:
-        """Known words one typing mistake away. Another ending of the same word is no mistake, nor is a number."""
+        """Known words one typing mistake away. Another form of the same word is no mistake, nor is a number."""
         if any(character.isdigit() for character in word) or len(word) < _SHORTEST_STEM:
             return []
         cuts = [(word[:place], word[place:]) for place in range(len(word) + 1)]
         edits = [a + b[1] + b[0] + b[2:] for a, b in cuts if len(b) > 1]
         if len(word) > _SHORTEST_STEM:  # among shorter words, nearly any other edit gives a word
-            edits += [a + b[1:] for a, b in cuts if b and (b[1:] or (b, "") not in self._inflections)]
-            edits += [a + c + b for a, b in cuts for c in self._alphabet if b or ("", c) not in self._inflections]
-            edits += [a + c + b[1:] for a, b in cuts if b for c in self._alphabet]
-        return [edit for edit in dict.fromkeys(edits) if edit in self.words and edit.lower() != word.lower()]
+            edits += [a + b[1:] for a, b in cuts if b]
+            edits += [a + c + b[skip:] for skip in (0, 1) for a, b in cuts for c in self._alphabet]
+        near = [edit for edit in dict.fromkeys(edits) if edit in self.words and edit.lower() != word.lower()]
+        return [other for other in near if not self._are_forms(word, other)]
+
+
+def _alternate(words: Sequence[str], prefix: str, other: str) -> bool:
+    """Whether many of some sorted words with a prefix are also there with another in its place."""
+
+    def stems(start: str) -> set[str]:
+        found = words[bisect_left(words, start) : bisect_left(words, start + "\U0010ffff")]
+        return {word[len(start) :] for word in found if len(word) >= len(start) + _SHORTEST_STEM}
+
+    own = stems(prefix)
+    return len(own & stems(other)) >= max(_LEAST_PAIRS, _LEAST_PAIRED * len(own))
 
 
 def _cuts(word: str) -> range:
@@ -159,13 +194,27 @@ def _with_stems(by_stem: dict[str, tuple[str, ...]], words: Iterable[str]) -> di
     """File some words under each of their stems, as far as there is room."""
     for word in with_pauses(words):
         for cut in _cuts(word):
-            if len(kin := by_stem.get(stem := word[:cut].lower(), ())) < _MOST_KIN:
-                by_stem[stem] = (*kin, word)
+            if len(forms := by_stem.get(stem := word[:cut].lower(), ())) < _MOST_FORMS:
+                by_stem[stem] = (*forms, word)
     return by_stem
 
 
-def _suffixes(word: str) -> list[tuple[str, str]]:
-    """The word's shape, alone and with each of its endings."""
+def _refined(lower: Floats, counts: dict[int, int]) -> Floats:
+    """Smooth some counts by tag with a less specific guess."""
+    spare = len(counts) + 1
+    refined = spare * lower
+    refined[list(counts)] += list(counts.values())
+    return refined / (sum(counts.values()) + spare)
+
+
+def _joined(guess: Floats, factor: Floats, weight: float) -> Floats:
+    product = guess * factor**weight
+    return np.asarray(product / product.sum())
+
+
+def _affixes(word: str) -> tuple[list[object], list[object]]:
+    """Return the word's shape alone and with each of its endings, and then its shape with each of its prefixes."""
     first = "A" if word[0].isupper() else "a" if word[0].isalpha() else "0" if word[0].isdigit() else "."
     shape = first + "U" * (len(word) > 1 and word.isupper()) + "-" * ("-" in word[1:])
-    return [(shape, word[len(word) - size :]) for size in range(min(_LONGEST_SUFFIX, len(word) - 1) + 1)]
+    sizes = range(min(_LONGEST_AFFIX, len(word) - 1) + 1)
+    return [(shape, "", word[len(word) - size :]) for size in sizes], [(shape, word[:size], "") for size in sizes[1:]]

@@ -20,7 +20,7 @@ def calibrated(signals: Mapping[str, Floats], weights: Signals) -> Floats:
     if unknown := weights.keys() - signals.keys():
         raise ValueError(f"weights for signals that do not exist: {', '.join(sorted(unknown))}")
     log_odds = np.sum([weight * signals[name] for name, weight in weights.items()], axis=0)
-    return np.asarray(np.maximum(1 / (1 + np.exp(-np.clip(log_odds, -30, 30))), constants.LEAST_GP))
+    return np.asarray(np.maximum(logistic(log_odds), constants.LEAST_GP))
 
 
 def choice_signals(choice: Choice[C, S]) -> dict[str, Floats]:
@@ -62,6 +62,10 @@ def _columns(rows: Sequence[Signals], weights: Signals) -> dict[str, Floats]:
         if odd := names ^ row.keys():
             raise ValueError(f"signals without a weight, or weights without a signal: {', '.join(sorted(odd))}")
     return {name: np.array([row[name] for row in rows], float) for name in names}
+
+
+def logistic(log_odds: Floats) -> Floats:
+    return np.asarray(1 / (1 + np.exp(-np.clip(log_odds, -30, 30))))
 
 
 def logit(share: Floats) -> Floats:

@@ -4,14 +4,16 @@ LP only says which of the explanations that were found is best. The best of a po
 GP also weighs how many sentences bear it out, how well it fits the grammar, and how much else the grammar lacks.
 """
 
+import math
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
 from workbench.acquisition import constants
 from workbench.acquisition.graphs.pool import Pool
-from workbench.acquisition.graphs.proposals import Family, Oddity
-from workbench.acquisition.rank.calibration import calibrated, logit
+from workbench.acquisition.graphs.proposals import Family, Oddity, word_key
+from workbench.acquisition.rank.calibration import calibrated, logistic, logit
 from workbench.acquisition.rank.confidence_weights import CONFIDENCE
 from workbench.execution.jit import Floats, Ints, ints
 from workbench.parsing.productions import NONE
@@ -63,6 +65,32 @@ def signs(pool: Pool, standing: Standing, hypotheses: Ints) -> dict[str, Floats]
 def is_live(pool: Pool, standing: Standing) -> Ints:
     """List the hypotheses that get a GP above 0."""
     return ints(np.flatnonzero((standing.share >= constants.LEAST_GP) | (pool.guess >= constants.LEAST_GUESS)))
+
+
+def has_category(pool: Pool) -> Floats:
+    """By hypothesis: the chance that its unknown word belongs to any of the grammar's categories; for others, 1.
+
+    If it does, its sentences parse with that category about as often as the sentences without unknown words do.
+    """
+    chance, words = np.ones(len(pool)), np.flatnonzero(pool.family == Family.NEW_WORD)
+    if not len(words):
+        return chance
+    sentences = {parse.tokens: parse for parse in pool.coverage if parse.sentence.is_evidence}.values()
+    known = [parse.is_accepted for parse in sentences if not parse.unknown]
+    usual, odd = (sum(known) + 1) / (len(known) + 2), constants.NO_CATEGORY
+    tried = Counter(word_key(parse.unknown[0]) for parse in sentences if len(set(parse.unknown)) == 1)
+    keys, fitting = pool.side_key[words].tolist(), Counter[int]()
+    for number, key in zip(words.tolist(), keys, strict=True):
+        instances = pool.instances_of(number)
+        graphs = pool.instance_graph[instances[pool.instance_defects[instances] == 1]].tolist()
+        fitting[key] = max(fitting[key], len({pool.parses[graph].tokens for graph in graphs}))
+    fits, total = (np.array([counts[key] for key in keys]) for counts in (fitting, tried))
+    usual = max(usual, odd)  # in a grammar that parses next to nothing, a word's sentences say nothing
+    log_odds = (
+        math.log((1 - odd) / odd) + fits * math.log(usual / odd) + (total - fits) * math.log((1 - usual) / (1 - odd))
+    )
+    chance[words] = logistic(log_odds)
+    return chance
 
 
 def confidence(pool: Pool, standing: Standing) -> Floats:

@@ -27,8 +27,8 @@ class Order(NamedTuple):
 def by_gain(pool: Pool, by_gp: Ints, entry: Ints, gp: Floats, instance_lp: Floats) -> Order:
     """Reorder a list. A likely entry that adds nothing to a surer one becomes its variant.
 
-    A variant's gain is what it would be in its entry's place. The likely hypotheses come first, except that the
-    variants of edits, which are many and differ little, come after all entries that have a GP.
+    A variant's gain is what it would be in its entry's place. The likely entries come first, then their likely
+    variants, then the unlikely hypotheses. The variants of edits, which are many and differ little, come after those.
     """
     is_entry = entry[by_gp] == by_gp
     likely = by_gp[is_entry & (gp[by_gp] >= constants.LEAST_SHOWN)].tolist()
@@ -42,8 +42,9 @@ def by_gain(pool: Pool, by_gp: Ints, entry: Ints, gp: Floats, instance_lp: Float
         bound[choice.candidate] = least = min(least, gp[choice.candidate] * count)
     entry = under[entry]
     score = gp * sentences[entry]
-    is_late = (pool.family == Family.EDIT) & (entry != np.arange(len(pool)))
-    tier = np.select([is_late | (gp == 0), gp < constants.LEAST_SHOWN], [2, 1], 0)
+    is_variant = entry != np.arange(len(pool))
+    is_late = (gp == 0) | (is_variant & (pool.family == Family.EDIT))
+    tier = np.select([is_late, gp < constants.LEAST_SHOWN, is_variant], [3, 2, 1], 0)
     place = np.full(len(pool), len(pool))
     place[[choice.candidate for choice in chosen]] = np.arange(len(chosen))
     # `bound` keeps the entries in the order that their gains were counted for.

@@ -13,7 +13,7 @@ from workbench.acquisition.graphs.pool import Pool
 from workbench.acquisition.graphs.proposals import Family
 from workbench.acquisition.priors.counting import keys
 from workbench.acquisition.rank.calibration import choice_gp
-from workbench.acquisition.rank.confidence import Standing, confidence, youth
+from workbench.acquisition.rank.confidence import Standing, confidence, has_category, youth
 from workbench.acquisition.rank.confidence_weights import CONFIDENCE
 from workbench.acquisition.rank.covering import Choice, Claim, cover
 from workbench.acquisition.rank.iteration import Iteration, NodeValues, collect_gp
@@ -61,10 +61,11 @@ def rank_steps(
     choices = _choose_edits(pool, np.log(handicap), rejected)
     edit_gp = {n: p for each in choices for n, p in choice_gp(each, CONFIDENCE[Family.EDIT], pool.signals).items()}
     members = {member.candidate: (member, choice) for choice in choices for member in (choice, *choice.variants)}
+    fits = has_category(pool)
     history, boosts, changed = list[tuple[Ints, Floats]](), [], True
     while True:
         standing = _standing(selection, pool.side_key, totals, first.support)
-        gp = confidence(pool, standing)
+        gp = confidence(pool, standing) * fits
         gp[list(edit_gp)] = list(edit_gp.values())
         odds = gp[pool.has_typo] * math.exp(constants.TYPING_MISTAKE)
         gp[pool.has_typo] = odds / (odds + 1 - gp[pool.has_typo])
