@@ -69,6 +69,21 @@ def test_a_sentence_typed_above_the_hypotheses_is_asked_for_its_intent(user, hom
     assert "HassTurnOff: (close|shut) [<the>] {name}" in [each.text for each in page.session.ranking[:8]]
 
 
+def test_the_match_that_wins_is_shown_first_with_its_reason(user):
+    user.write("", "go red lamp")
+    user.grammar = user.folder / "own.yaml"
+    user.grammar.write_text(
+        language("go red lamp", "go {any} {name}", lists={"any": {"wildcard": True}}, entities=["Lamp"])
+    )
+    page = user.start().sentences
+    user.press("Ctrl+2")
+    user.click_row(page.table, 0)
+    user.qtbot.waitUntil(lambda: "wins over" in page.pane.verdict.text() and "wins" in page.pane.caption.text())
+    assert page.pane.verdict.text().startswith("Parses as Say with any: red, name: Lamp; ")
+    user.click(page.pane.next)
+    user.qtbot.waitUntil(lambda: page.pane.caption.text() == "Tree 2 of 2. Tree 1 wins: it has a name from a list")
+
+
 def test_the_editor_completes_names_and_jumps_to_definitions(user, home):
     window = start(user, home)
     page = window.grammar

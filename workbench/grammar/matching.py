@@ -11,6 +11,7 @@ from workbench.grammar.trees import Tree
 
 Key = str | Word  # see `key_of`
 Match = tuple[int, int, int]  # start, end, and the word's number
+Use = tuple[Rule, int, int]  # a node's rule, start and end
 Rank = tuple[int | str, ...]  # sorts the matches of one sentence, the winner first
 
 
@@ -69,8 +70,11 @@ class Referee(ABC):
     """Judges the matches of one reading of a sentence, as the notation's own program does."""
 
     @abstractmethod
-    def rank(self, tree: Tree) -> Rank:
-        """Return a match's sort key. It compares with those of the sentence's other readings."""
+    def rank(self, top: Rule, uses: Sequence[Use]) -> Rank:
+        """Return a match's sort key, which compares with those of the sentence's other readings.
+
+        `top` is the rule of the start symbol's daughter, and `uses` are the outermost nodes that have a cost, in order.
+        """
 
     @abstractmethod
     def cost(self, rule: Rule, start: int, end: int) -> int:
@@ -127,7 +131,17 @@ class Matching:
 
     def rank(self, tree: Tree, tokens: Sequence[str], sentence: Sentence) -> Rank:
         """Return the sort key of one match, where the notation `picks_one`. The lowest wins."""
-        return self.referee(tokens, sentence).rank(tree)
+        top, uses = tree.children[0], list[Use]()
+        assert isinstance(top, Tree) and top.rule
+        pending = list(reversed(top.children))
+        while pending:
+            if isinstance(node := pending.pop(), str):
+                continue
+            if node.rule and self.has_cost(node.rule.lhs):
+                uses.append((node.rule, node.start, node.end))
+            else:
+                pending += reversed(node.children)
+        return self.referee(tokens, sentence).rank(top.rule, uses)
 
     def has_cost(self, category: str) -> bool:
         """Whether a category's nodes bear on a match's rank. Only their rules and spans do, not their insides."""

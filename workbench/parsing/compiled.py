@@ -185,14 +185,14 @@ class CompiledGrammar(LargeValue):
         total, _ = self.inside.plain(matches, length)
         return math.log(total) if total > LEAST_PLAIN_TOTAL else self.inside.logarithm(matches, length)
 
-    def totals(self, forest: "ChartForest", matches: Ints) -> tuple[int | float, float]:
+    def totals(self, forest: "ChartForest") -> tuple[int | float, float]:
         """`count` and `log_prob` of a sentence that parses, from its forest, where `sums_from_the_top`."""
         inside, length = self.inside.weights, len(forest.tokens)
         sums = self.counts.weights.empty, inside.empty, inside.production, inside.entry[forest.entries]
         count, total = count_and_inside(self.tables.structure, self.best, forest.chart, forest.seeds, self.root, *sums)
         return (
-            int(count) if count < 2**53 else self.count(forest.tokens, matches),
-            math.log(total) if total > LEAST_PLAIN_TOTAL else self.log_prob(matches, length),
+            int(count) if count < 2**53 else self.count(forest.tokens, self.matches(forest.tokens)),
+            math.log(total) if total > LEAST_PLAIN_TOTAL else self.log_prob(self.matches(forest.tokens), length),
         )
 
     def best_chart(self, seeds: Seeds, length: int) -> Chart:

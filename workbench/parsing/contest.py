@@ -1,6 +1,6 @@
 """A sentence's matches set against one another, where a notation's own program acts on just one of them."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from operator import attrgetter
 from pathlib import PurePath
 from typing import NamedTuple
@@ -8,8 +8,8 @@ from typing import NamedTuple
 from workbench.grammar.matching import Rank, Reading
 from workbench.grammar.sentences import Sentence
 from workbench.grammar.trees import Tree
-from workbench.parsing.compiled import CompiledGrammar
-from workbench.parsing.finalists import finalists
+from workbench.parsing.compiled import ChartForest, CompiledGrammar
+from workbench.parsing.finalists import Finalist, finalists
 from workbench.parsing.forest import ScoredTree
 from workbench.parsing.pieces import trees_under
 
@@ -33,36 +33,47 @@ def _daughter(tree: Tree) -> Tree:
 
 
 class Contest:
-    """The matches of a sentence in the `readings` that parse. It keeps no chart, and fills one for each question."""
+    """The matches of a sentence in the `readings` that parse. It fills a chart for each that is not among `forests`."""
 
-    def __init__(self, compiled: CompiledGrammar, sentence: Sentence, readings: Sequence[Reading]) -> None:
-        self.readings = readings
+    def __init__(
+        self,
+        compiled: CompiledGrammar,
+        sentence: Sentence,
+        readings: Sequence[Reading],
+        forests: dict[Reading, ChartForest] | None = None,
+    ) -> None:
+        self._readings, self._forests = readings, forests or {}
         self._compiled, self._matching, self._sentence = compiled, compiled.grammar.matching, sentence
 
     def winner(self) -> Contender:
-        return min(self._finalists(), key=_RANK)
+        finals = ((each, reading) for reading in self._readings for each in self._finalists(reading))
+        best, reading = min(finals, key=lambda pair: pair[0].rank)
+        return Contender(best.rank, best.scored().tree, reading)
 
-    def ranked(self, trees: Iterable[Tree], reading: Reading) -> Iterator[Contender]:
-        referee = self._matching.referee(reading.tokens, self._sentence)
-        return (Contender(referee.rank(tree), tree, reading) for tree in trees)
+    def ranked(self, tree: Tree, reading: Reading) -> Contender:
+        return Contender(self._matching.rank(tree, reading.tokens, self._sentence), tree, reading)
 
     def best_in(self, reading: Reading) -> ScoredTree:
         """Return the tree that wins in one reading."""
-        referee = self._matching.referee(reading.tokens, self._sentence)
-        return min(finalists(self._compiled.forest(reading), referee), key=lambda each: referee.rank(each.tree))
+        return min(self._finalists(reading), key=_RANK).scored()
 
     def rivals(self, categories: Sequence[str]) -> list[Contender]:
         """List the best matches under some daughters of the start symbol, and a bounded number of others, by rank."""
-        found = [each for each in self._finalists() if (rule := _daughter(each.tree).rule) and rule.lhs in categories]
-        for reading in self.readings:
-            found += self.ranked(trees_under(self._compiled.forest(reading), categories), reading)
+        found = []
+        for reading in self._readings:
+            finals = (each.scored().tree for each in self._finalists(reading))
+            trees = [tree for tree in finals if (rule := _daughter(tree).rule) and rule.lhs in categories]
+            trees += trees_under(self._forest(reading), categories)
+            found += [self.ranked(tree, reading) for tree in trees]
         return sorted(found, key=_RANK)
 
-    def _finalists(self) -> Iterator[Contender]:
-        for reading in self.readings:
-            referee = self._matching.referee(reading.tokens, self._sentence)
-            for tree, _ in finalists(self._compiled.forest(reading), referee):
-                yield Contender(referee.rank(tree), tree, reading)
+    def _finalists(self, reading: Reading) -> Iterator[Finalist]:
+        return finalists(self._forest(reading), self._matching.referee(reading.tokens, self._sentence))
+
+    def _forest(self, reading: Reading) -> ChartForest:
+        if reading not in self._forests:
+            self._forests[reading] = self._compiled.forest(reading)
+        return self._forests[reading]
 
     def slots(self, match: Contender) -> dict[str, object]:
         return self._matching.slots(match.tree, match.reading.tokens, self._sentence)

@@ -12,16 +12,17 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.execution.jit import Flags, Ints, ints, kernel, wide
-from workbench.grammar.matching import Referee
+from workbench.grammar.matching import Rank, Referee, Use
 from workbench.parsing.chart import Chart, Seeds, grown
 from workbench.parsing.compiled import ChartForest
 from workbench.parsing.derivations import SEED, ways_to_build
-from workbench.parsing.forest import ScoredTree, trees_best_first
+from workbench.parsing.forest import ScoredTree
 from workbench.parsing.productions import NONE
 from workbench.parsing.tables import Structure
 from workbench.parsing.weights import Weights
 
 _Node = tuple[int, int, int]  # item, start and end
+_ORDER = itemgetter(0, 1)  # of ways
 
 
 class _Way(NamedTuple):
@@ -30,7 +31,8 @@ class _Way(NamedTuple):
     cost: int
     choices: tuple[int, ...]
     row: list[int]  # as in a derivation
-    parts: tuple["_Way", ...]
+    parts: tuple["_Way", ...] = ()
+    uses: tuple[Use, ...] = ()  # its nodes that have a cost
 
 
 @kernel
@@ -67,22 +69,30 @@ def used_ways(grammar: Structure, best: Weights, chart: Chart, seeds: Seeds, is_
     return rows[:count]
 
 
-def finalists(forest: ChartForest, referee: Referee) -> Iterator[ScoredTree]:
-    """Yield the trees that may win: for each daughter of the start symbol, the best tree of its cheapest rules."""
-    ways = _cheapest_ways(forest, referee)
-    if forest.root not in ways:  # only through a cycle
-        yield next(trees_best_first(forest, forest.root))
-    for top in ways.get(forest.root, ()):
+class Finalist(NamedTuple):
+    """A match that may win. Its tree is built only if it is asked for."""
+
+    rank: Rank
+    forest: ChartForest
+    way: _Way
+
+    def scored(self) -> ScoredTree:
+        forest, compiled = self.forest, self.forest.compiled
+        rows = ints([row for way in _walk(self.way) for row in _rows(forest, way)])
+        is_seed = rows[:, 3] == SEED
+        entries = compiled.log_entry[forest.entries[rows[is_seed, 4]]]
+        log_prob = entries.sum() + compiled.log_production[rows[~is_seed, 3]].sum()
+        return ScoredTree(compiled.tree(rows, forest.entries, forest.tokens), float(log_prob))
+
+
+def finalists(forest: ChartForest, referee: Referee) -> Iterator[Finalist]:
+    """Yield, for each daughter of the start symbol, the best match of each of its cheapest rules."""
+    ways, rules = _cheapest_ways(forest, referee), forest.compiled.grammar.rules
+    for top in ways[forest.root]:
         rivals = ways[_node_of(top.parts[0])]
         for way in (way for way in rivals if way.cost == rivals[0].cost):
-            yield _scored(forest, ints(list(_rows(forest, top._replace(parts=(way,))))))
-
-
-def _scored(forest: ChartForest, derivation: Ints) -> ScoredTree:
-    compiled, is_seed = forest.compiled, derivation[:, 3] == SEED
-    entries = compiled.log_entry[forest.entries[derivation[is_seed, 4]]]
-    log_prob = entries.sum() + compiled.log_production[derivation[~is_seed, 3]].sum()
-    return ScoredTree(compiled.tree(derivation, forest.entries, forest.tokens), float(log_prob))
+            rank = referee.rank(rules[_rule_number(forest, way.row)], way.uses)
+            yield Finalist(rank, forest, top._replace(parts=(way,)))
 
 
 def _node_of(way: _Way) -> _Node:
@@ -90,17 +100,18 @@ def _node_of(way: _Way) -> _Node:
 
 
 def _cheapest_ways(forest: ChartForest, referee: Referee) -> dict[_Node, list[_Way]]:
-    """Find each node's ways, the best first, and each with the best parts. A way round a cycle is left out."""
+    """Find each node's ways, the best first, and each with the best parts."""
     compiled, found = forest.compiled, dict[_Node, list[_Way]]()
     is_whole = compiled.has_cost
     rows = used_ways(compiled.tables.structure, compiled.best, forest.chart, forest.seeds, is_whole, compiled.root)
-    for node, group in itertools.groupby(rows.tolist(), itemgetter(0, 1, 2)):
-        if is_whole[node[0]]:
-            ways = [_whole(forest, referee, row) for row in group]
-        else:
-            ways = [way for row in group if (way := _joined(forest, row, found))]
-        if ways:
-            found[node] = sorted(ways) if ways[1:] else ways
+    while forest.root not in found:  # in a cycle, a node can come before the parts that it needs
+        for node, group in itertools.groupby(rows.tolist(), itemgetter(0, 1, 2)):
+            if is_whole[node[0]]:
+                ways = [_whole(forest, referee, row) for row in group]
+            else:
+                ways = [way for row in group if (way := _joined(forest, row, found))]
+            if ways:
+                found[node] = sorted(ways, key=_ORDER) if ways[1:] else ways
     return found
 
 
@@ -109,7 +120,7 @@ def _whole(forest: ChartForest, referee: Referee, row: list[int]) -> _Way:
     number, (_, start, end, *_) = _rule_number(forest, row), row
     rule = forest.compiled.grammar.rules[number]
     # Its end is no choice of its own: that is told by where the next word starts.
-    return _Way(referee.cost(rule, start, end), (number, start), row, ())
+    return _Way(referee.cost(rule, start, end), (number, start), row, (), ((rule, start, end),))
 
 
 def _joined(forest: ChartForest, row: list[int], found: dict[_Node, list[_Way]]) -> _Way | None:
@@ -117,15 +128,19 @@ def _joined(forest: ChartForest, row: list[int], found: dict[_Node, list[_Way]])
     is_category = item < len(forest.compiled.grammar.categories)
     rule = (_rule_number(forest, row),) if is_category else ()
     if left == NONE:
-        return _Way(0, (*rule, start) if production == SEED else rule, row, ())
+        return _Way(0, (*rule, start) if production == SEED else rule, row)
     if not (firsts := found.get((left, start, split))):
         return None
     first = firsts[0]
     if right == NONE:
-        return _Way(first.cost, rule + first.choices if is_category else (*first.choices, production), row, (first,))
+        choices = rule + first.choices if is_category else (*first.choices, production)
+        return _Way(first.cost, choices, row, (first,), first.uses)
     if not (seconds := found.get((right, split, end))):
         return None
-    return _Way(first.cost + seconds[0].cost, first.choices + seconds[0].choices, row, (first, seconds[0]))
+    second = seconds[0]
+    return _Way(
+        first.cost + second.cost, first.choices + second.choices, row, (first, second), first.uses + second.uses
+    )
 
 
 def _rule_number(forest: ChartForest, row: list[int]) -> int:
@@ -133,13 +148,17 @@ def _rule_number(forest: ChartForest, row: list[int]) -> int:
     return int(tables.lexicon.rule.item(forest.entries.item(row[4])) if row[3] == SEED else tables.rule.item(row[3]))
 
 
-def _rows(forest: ChartForest, top: _Way) -> Iterator[list[int]]:
-    """Yield a way's derivation, mothers before daughters."""
+def _walk(top: _Way) -> Iterator[_Way]:
     pending = [top]
     while pending:
-        way = pending.pop()
-        _, start, _, _, split, left, _ = way.row
-        yield way.row[:5]
+        yield (way := pending.pop())
         pending += reversed(way.parts)
-        if left != NONE and not way.parts:  # inside a node with a cost of its own, any derivation will do
-            yield from forest.best_derivation(left, start, split).tolist()
+
+
+def _rows(forest: ChartForest, way: _Way) -> list[list[int]]:
+    """Return a way's own rows of a derivation. Inside a node with a cost of its own, any derivation will do."""
+    _, start, _, _, split, left, _ = way.row
+    return [
+        way.row[:5],
+        *(forest.best_derivation(left, start, split).tolist() if left != NONE and not way.parts else ()),
+    ]

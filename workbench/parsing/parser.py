@@ -55,36 +55,50 @@ class Parser(LargeValue):
         if self.unifier is not None:
             return _FeatureParse(self, self.unifier, sentence)
         first, *others = self.compiled.scanner.readings(sentence.tokens)
-        best = Parse(self, sentence, first)
         if self.grammar.matching.picks_one:
-            return self._with_readings(best, first, others)
+            return self._contested(sentence, first, others)
+        best = Parse(self, sentence, first)
         labels = dict.fromkeys(best.label_categories)
         for reading in others if not best.skipped else ():
-            found = self._labels_of(reading)
+            found = self._labels_of(reading, {})
             if found and not best.is_accepted:
                 best = max(best, Parse(self, sentence, reading), key=_merit)
             labels |= dict.fromkeys(found)
         best.label_categories = tuple(labels)
         return best
 
-    def _with_readings(self, parse: "Parse", first: Reading, others: Sequence[Reading]) -> "Parse":
-        """Finish a parse whose readings compete. One that must fit is of the reading that does, or comes nearest."""
-        labels = {first: parse.label_categories} | {each: self._labels_of(each) for each in others if not parse.skipped}
+    def _contested(self, sentence: Sentence, first: Reading, others: Sequence[Reading]) -> "Parse":
+        """Parse a sentence whose readings compete. One that must fit gets the reading that does, or comes nearest."""
+        forests: dict[Reading, ChartForest] = {}
+        parse = Parse(self, sentence, first, forests)
+        labels = {first: parse.label_categories}
+        labels |= {each: self._labels_of(each, forests) for each in others if not parse.skipped}
         if not (labels := {reading: found for reading, found in labels.items() if found}):
             return parse
-        sentence = parse.sentence
         nearest = (each for each, found in labels.items() if any(shown_name(c) == sentence.label for c in found))
         if (reading := next(nearest, next(iter(labels)))) != first:
             parse = Parse(self, sentence, reading)
-        parse.readings = tuple(labels)
+        parse.readings = tuple(each for each in labels if each == reading or not _adds_nothing(forests[each], parse))
         parse.label_categories = tuple(dict.fromkeys(itertools.chain(*labels.values())))
-        return parse.as_won() if sentence.must_fit and parse.fits_gold else parse
+        if not sentence.must_fit:
+            return parse
+        if parse.count > 1 or parse.readings[1:]:  # now, while the charts are at hand
+            parse.winning = Contest(self.compiled, sentence, parse.readings, forests).winner()
+        return parse.as_won() if parse.fits_gold else parse
 
-    def _labels_of(self, reading: Reading) -> tuple[str, ...]:
+    def _labels_of(self, reading: Reading, forests: dict[Reading, ChartForest]) -> tuple[str, ...]:
         try:
-            return self.gold_matcher.labels(self.compiled.forest(reading).items_over(0, len(reading.tokens)))
+            forest = forests[reading] = self.compiled.forest(reading)
         except ChartTooLarge:
             return ()
+        return self.gold_matcher.labels(forest.items_over(0, len(reading.tokens)))
+
+
+def _adds_nothing(forest: ChartForest, parse: "Parse") -> bool:
+    """Whether a forest is of a parse's own text, only cut into other tokens, and has no further match."""
+    compiled, text = forest.compiled, parse.grammar.matching.text
+    is_recut = compiled is parse.compiled and text(forest.tokens) == text(parse.tokens)
+    return is_recut and compiled.sums_from_the_top and compiled.totals(forest)[0] == parse.count
 
 
 def _merit(parse: "Parse") -> tuple[bool, ...]:
@@ -113,7 +127,14 @@ class Parse:
     the best in all the `readings` that parse, such as with and without the sentence's skip words.
     """
 
-    def __init__(self, parser: Parser, sentence: Sentence, reading: Reading | None = None) -> None:
+    def __init__(
+        self,
+        parser: Parser,
+        sentence: Sentence,
+        reading: Reading | None = None,
+        forests: dict[Reading, ChartForest] | None = None,
+    ) -> None:
+        """Its chart is left in `forests`, if it parses."""
         self.parser = parser
         self.tokens = reading.tokens if reading else sentence.tokens
         self.sentence = sentence
@@ -133,24 +154,25 @@ class Parse:
             self.skipped = f"it has {length} words, and the limit is {parser.max_length}"
         elif not self.unknown_positions or any_word is not None:
             try:
-                self._analyse(matches)
+                if (forest := self._analyse(matches)) and forests is not None:
+                    forests[self.readings[0]] = forest
             except ChartTooLarge:
                 self.count, self.log_prob = 0, None
                 self.skipped = f"its {length} words need too large a chart under this grammar"
             except Abandoned as reason:
                 self.skipped = str(reason)
 
-    def _analyse(self, matches: Ints) -> None:
+    def _analyse(self, matches: Ints) -> ChartForest | None:
         compiled = self.compiled
         if compiled.sums_from_the_top and self.tokens:
             forest = ChartForest(compiled, self.tokens, *compiled.seeds(matches))
             if not forest.has(*forest.root):
-                return
-            self.count, self.log_prob = compiled.totals(forest, matches)
+                return None
+            self.count, self.log_prob = compiled.totals(forest)
         else:
             self.count = compiled.count(self.tokens, matches)
             if not self.count:
-                return
+                return None
             self.log_prob = compiled.log_prob(matches, len(self.tokens))
             forest = ChartForest(compiled, self.tokens, *compiled.seeds(matches))
         self.unknown_positions = ()  # a wildcard took them
@@ -162,6 +184,7 @@ class Parse:
         self.label_categories = self.parser.gold_matcher.labels(forest.items_over(0, len(self.tokens)))
         if self.sentence.must_fit and not compiled.grammar.matching.picks_one:  # now, while the chart is at hand
             self._misfit = self._find_misfit(forest)
+        return forest
 
     def __repr__(self) -> str:
         return f"<Parse of {str(self.sentence)!r}: {self.count} trees>"
@@ -199,7 +222,7 @@ class Parse:
         if not (self.parsed and self.grammar.matching.picks_one):
             return None
         if self.count == 1 and len(self.readings) == 1 and (only := self.best):
-            return next(self._contest.ranked([only], self.readings[0]))
+            return self._contest.ranked(only, self.readings[0])
         return self._contest.winner()
 
     @property

@@ -84,5 +84,6 @@ def _read_field(value: Any) -> Any:
 
 def kinds_of_word() -> dict[str, type[Word]]:
     """Return the classes of words by name. Projects store these names, so they must not change."""
-    kinds = [Word, WordClass, *(kind for notation in NOTATIONS.values() for kind in notation.kinds_of_word())]
+    kinds: list[type[Word]] = [Word, WordClass]
+    kinds += [kind for notation in NOTATIONS.values() for kind in notation.kinds_of_word()]
     return {kind.__name__: kind for kind in kinds}

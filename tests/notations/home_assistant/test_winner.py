@@ -107,6 +107,11 @@ def test_the_winner_among_very_many_trees_is_found_without_listing_them():
     assert time.process_time() - started < 5
 
 
+def test_a_rule_that_names_itself_still_has_a_winner():
+    text = home({"A": [["go <a> <b>"]]}, expansion_rules={"a": "(<b>|{hue})", "b": "[<a>]"})
+    assert verdict(wb.Parser(grammar_of(text)).parse("go red")) == ("A", {"hue": "Red"})
+
+
 def test_the_winning_tree_comes_first_and_once():
     parsed = parse({"A": [["go red lamp"]], "B": [["go {any} {name}"]], "C": [["go {any}"]]}, "go red lamp")
     trees = list(parsed.winner_first())
@@ -167,7 +172,9 @@ def random_template(chance):
 
 def is_mismeasured(slots):
     """hassil takes a name to be shorter than it is, if it starts with the text of the wildcard before it."""
-    return any(slots.get("name", "").lower().startswith(f"{slots.get(each)} ".lower()) for each in ("any", "more"))
+    return "name" in slots and any(
+        f"{slots.get('name')} ".lower().startswith(f"{slots.get(each)} ".lower()) for each in ("any", "more")
+    )
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -16,7 +16,7 @@ from workbench.notations.home_assistant.layout import FIXTURES
 from workbench.notations.home_assistant.origin import Origin
 from workbench.notations.home_assistant.ranking import TemplateReferee, reason
 from workbench.notations.home_assistant.scopes import tree_of
-from workbench.notations.home_assistant.slots import misfit, slots_of
+from workbench.notations.home_assistant.slots import is_free, misfit, slots_of
 from workbench.notations.home_assistant.spoken import SkipWords, cased, closed_up, folded, normalised, plain
 from workbench.notations.home_assistant.templates import Choice, ListName, Part, Series
 from workbench.notations.home_assistant.terminals import (
@@ -120,7 +120,11 @@ class TemplateMatching(Matching):
         if (block := self.block_of(tree)) is None:
             return {}
         typed = self._typed(tokens, sentence)
-        return slots_of(tree, block, lambda node: typed.between(node.start, node.end), self._home_of(sentence))
+
+        def text_of(node: Tree) -> str:
+            return typed.between(node.start, node.end) if is_free(node) else self.text(tokens[node.start : node.end])
+
+        return slots_of(tree, block, text_of, self._home_of(sentence))
 
     def _typed(self, tokens: Sequence[str], sentence: Sentence) -> TypedText:
         return TypedText(tokens, self._typed_texts(sentence), self.text)

@@ -1,14 +1,13 @@
 """Which of a sentence's matches Home Assistant takes, as hassil's `recognize_best` sorts them."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
-from workbench.grammar.matching import Rank, Referee
+from workbench.grammar.matching import Rank, Referee, Use
 from workbench.grammar.rules import Rule, shown_name
-from workbench.grammar.trees import Tree
-from workbench.notations.home_assistant.language import Block, SlotList, Value
+from workbench.notations.home_assistant.language import SlotList, Value
 from workbench.notations.home_assistant.origin import Origin
 from workbench.notations.home_assistant.scopes import tree_of
 from workbench.notations.home_assistant.slots import block_slots
@@ -91,6 +90,7 @@ class TemplateReferee(Referee):
         is_at_home: Callable[[Value], bool],
     ) -> None:
         self._matching, self._tokens, self._said, self._is_at_home = matching, tokens, said, is_at_home
+        self._tallies: dict[tuple[int, int, int], _Tally] = {}
 
     def cost(self, rule: Rule, start: int, end: int) -> int:
         tally = self._tally(rule, start, end)
@@ -99,11 +99,8 @@ class TemplateReferee(Referee):
             cost = cost * _DIGIT + count
         return cost
 
-    def rank(self, tree: Tree) -> TemplateRank:
-        intent = tree.children[0]
-        assert isinstance(intent, Tree)
-        block, template = self._matching.block_of(tree), intent.rule
-        tallies = [self._tally(node.rule, node.start, node.end) for node in _lists_in(intent) if node.rule]
+    def rank(self, top: Rule, uses: Sequence[Use]) -> TemplateRank:
+        block, tallies = self._matching.blocks.get(top.lhs), [self._tally(*use) for use in uses]
         names = [tally.name_length for tally in tallies if tally.name_length is not None]
         has_fixed_name = block is not None and _NAME in block_slots(block)
         return TemplateRank(
@@ -114,23 +111,29 @@ class TemplateReferee(Referee):
             sum(tally.wildcards for tally in tallies),
             sum(tally.unwritten for tally in tallies) - self._literal[-1],
             sum(tally.wildcard_length for tally in tallies),
-            intent.label,
+            shown_name(top.lhs),
             self._matching.block_number(block),
-            -_chunks_with_wildcard(template, block),
-            template.line if template and template.line else _DIGIT,
+            -_chunks_with_wildcard(top),
+            top.line or _DIGIT,
         )
 
     def _tally(self, rule: Rule, start: int, end: int) -> _Tally:
+        if (key := (id(rule), start, end)) not in self._tallies:  # a rule's hash takes a pass over it
+            self._tallies[key] = self._counted(rule, start, end)
+        return self._tallies[key]
+
+    def _counted(self, rule: Rule, start: int, end: int) -> _Tally:
         origin = rule.origin if isinstance(rule.origin, Origin) else None
         slot_list, values = (origin.slot_list, origin.values) if origin else (None, ())
         unwritten = self._literal[end] - self._literal[start]
         if _is_wildcard(slot_list):
             return _Tally(0, None, 1, unwritten, len(self._said(start, end)))
-        if slot_list and slot_list.number and not DIGITS.fullmatch(text := self._said(start, end)):
+        text = self._matching.text(self._tokens[start:end])
+        if slot_list and slot_list.number and not DIGITS.fullmatch(text):
             unwritten -= len(text)  # a number in words counts as literal text
         is_name = list_and_slot(shown_name(rule.lhs)[1:-1])[1] == _NAME
         is_stranger = bool(values) and not any(map(self._is_at_home, values))
-        return _Tally(is_stranger, len(self._said(start, end)) if is_name else None, 0, unwritten, 0)
+        return _Tally(is_stranger, len(text) if is_name else None, 0, unwritten, 0)
 
     @cached_property
     def _literal(self) -> list[int]:
@@ -150,24 +153,18 @@ def _is_wildcard(slot_list: SlotList | None) -> bool:
     return slot_list is not None and slot_list.values is None and not slot_list.number
 
 
-def _lists_in(tree: Tree) -> Iterator[Tree]:
-    """Yield a tree's outermost lists, from left to right."""
-    pending = [tree]
-    while pending:
-        if (node := pending.pop()).label.startswith("{"):
-            yield node
-        else:
-            pending += [child for child in reversed(node.children) if isinstance(child, Tree)]
+@lru_cache(maxsize=4096)
+def _chunks_and_lists(template: Part) -> tuple[int, list[str]]:
+    parts = list(walk(template))
+    return sum(map(_own_chunks, parts)), [part.name for part in parts if isinstance(part, ListName)]
 
 
-def _chunks_with_wildcard(template: Rule | None, block: Block | None) -> int:
+def _chunks_with_wildcard(template: Rule) -> int:
     """Count a template's pieces of text if it names a wildcard. In a block, hassil tries those with the most first."""
-    origin = template.origin if template else None
-    if block is None or not isinstance(origin, Origin) or origin.source is None:
+    if not isinstance(origin := template.origin, Origin) or origin.source is None:
         return 0
-    parts = list(walk(tree_of(origin.source.scalar)))
-    lists = (origin.source.scope.slot_list(part.name) for part in parts if isinstance(part, ListName))
-    return sum(map(_own_chunks, parts)) if any(map(_is_wildcard, lists)) else 0
+    chunks, names = _chunks_and_lists(tree_of(origin.source.scalar))
+    return chunks if any(map(_is_wildcard, map(origin.source.scope.slot_list, names))) else 0
 
 
 def _own_chunks(part: Part) -> int:

@@ -6,7 +6,7 @@ from typing import Any
 from workbench.grammar.trees import Tree
 from workbench.notations.home_assistant.language import Block, Value
 from workbench.notations.home_assistant.origin import Origin
-from workbench.notations.home_assistant.spoken import closed_up, folded, lowered, plain
+from workbench.notations.home_assistant.spoken import closed_up, folded, plain
 from workbench.notations.home_assistant.templates import is_template, list_and_slot
 
 FROM_CONTEXT = "(the speaker's)"
@@ -31,12 +31,20 @@ def slots_of(tree: Tree, block: Block, text_of: Callable[[Tree], str], is_at_hom
     return slots
 
 
+def is_free(node: Tree) -> bool:
+    """Whether a list's node may give its slot the very text that was said."""
+    origin = node.rule.origin if node.rule else None
+    if not isinstance(origin, Origin) or origin.slot_list is None:
+        return True
+    return not origin.slot_list.number and (not origin.values or any(value.out is None for value in origin.values))
+
+
 def values_of(node: Tree, said: str, is_at_home: Callable[[Value], bool] = bool) -> list[Any]:
     """Return the values that a list's node may give its slot, first the one that Home Assistant takes."""
     origin = node.rule.origin if node.rule else None
     if not isinstance(origin, Origin) or origin.slot_list is None:
         return [said]
-    if (number := origin.slot_list.number) and (value := number.value_of(lowered(said))) is not None:
+    if (number := origin.slot_list.number) and (value := number.value_of(said)) is not None:
         value *= origin.slot_list.multiplier
         return [int(value) if value == int(value) else value]
     outs = [_out(value, said) for value in sorted(origin.values, key=is_at_home, reverse=True)]
