@@ -1,9 +1,10 @@
-"""Fit the weights that turn the standing of new rules and words into a GP, on cases such as cases.py makes.
+"""Fit the weights that turn the signals of new rules and words into a GP, on cases such as cases.py makes.
 
-It prints them for workbench/acquisition/rank/confidence_weights.py.
+It prints them for workbench/acquisition/rank/confidence_weights.py, and what leaving each signal out costs.
 """
 
 import json
+from collections import defaultdict
 
 import numpy as np
 from common import arguments
@@ -11,11 +12,11 @@ from common import arguments
 import workbench as wb
 from workbench.acquisition.automatic import safe_hypotheses
 from workbench.acquisition.graphs.proposals import Family
-from workbench.acquisition.rank.confidence import is_live, signs
+from workbench.acquisition.rank.confidence import is_live, signals
 from workbench.acquisition.rank.confidence_weights import CONFIDENCE
 from workbench.grammar.edits import apply_edits
 
-MOST = {Family.RULE: 500, Family.NEW_WORD: 6000}  # of one case, by their claim
+MOST = {Family.RULE: 300, Family.NEW_WORD: 6000}  # of one case, by their claim
 PENALTY = 0.5
 VARIANT_DISCOUNT = 0.7  # a young grammar's rules have so many variants that they would drown the entries
 
@@ -37,17 +38,17 @@ def examples(case):
 
 
 def measured(result, right):
-    """For each family, return its hypotheses' rules, their signs, whether each is right, and how much it counts."""
+    """For each family, return its hypotheses' rules, their signals, whether each is right, and how much it counts."""
     pool = result.pool
-    live, found = is_live(pool, result.standing), {}
-    live = live[np.argsort(-result.standing.claim[live], kind="stable")]
+    live, found = is_live(pool, result.support), {}
+    live = live[np.argsort(-result.support.claim[live], kind="stable")]
     for family, most in MOST.items():
         members = live[pool.family[live] == family][:most]
         rules = [pool.proposal(number).rule for number in members.tolist()]
         is_right = np.array([(rule.lhs, *([rule.word] if rule.word else rule.rhs)) in right for rule in rules], float)
-        importance = np.full(len(members), 1 - VARIANT_DISCOUNT * result.youth * (family == Family.RULE))
+        importance = np.full(len(members), 1 - VARIANT_DISCOUNT * result.sparseness * (family == Family.RULE))
         importance[np.unique(result.leader[members], return_index=True)[1]] = 1
-        found[family] = rules, signs(pool, result.standing, members), is_right, importance
+        found[family] = rules, signals(pool, result.support, members), is_right, importance
     return found
 
 
@@ -70,12 +71,27 @@ def fitted(cases, family, names):
     return dict(zip(names, weights.round(2).tolist(), strict=True))
 
 
+def held_out_loss(cases, family, names):
+    """Return the log loss of each kind of grammar under weights that were fitted on the others."""
+    total = 0.0
+    for kind, own in cases.items():
+        weights = fitted([case for other in cases if other != kind for case in cases[other]], family, names)
+        for _, measures, is_right, importance in (case[family] for case in own if family in case):
+            log_odds = sum(weight * measures[name] for name, weight in weights.items())
+            total += importance @ (np.logaddexp(0, log_odds) - is_right * log_odds) * 500 / max(len(is_right), 500)
+    return total
+
+
 def main():
-    folder = arguments(__doc__).data
-    folders = (case for part in ("tuning", "young") for case in sorted((folder / part).iterdir()))
-    cases = [each for case in folders for each in examples(case)]
+    folder, cases = arguments(__doc__).data, defaultdict(list)
+    for case in (case for part in ("tuning", "young") for case in sorted((folder / part).iterdir())):
+        cases[case.name.split("-")[-2]] += examples(case)
     for family in Family.RULE, Family.NEW_WORD:
-        print(family.name, fitted(cases, family, list(CONFIDENCE[family])))
+        names = list(CONFIDENCE[family])
+        print(family.name, fitted([case for own in cases.values() for case in own], family, names))
+        print(f"  held-out loss {held_out_loss(cases, family, names):.0f}; without")
+        for name in names:
+            print(f"  {name}: {held_out_loss(cases, family, [other for other in names if other != name]):.0f}")
 
 
 if __name__ == "__main__":

@@ -261,3 +261,26 @@ def test_prefixes_count_as_endings_do():
     spelling = Spelling(wb.Grammar(wb.Rule(tag, (wb.Word(word),)) for tag in words for word in words[tag]))
     assert (spelling.near_words("anakimbia"), spelling.near_words("inakimbia")) == ([], ["unakimbia"])
     assert spelling.tags[spelling.guess("anakimbia").argmax()] == "She"
+
+
+def test_sentences_that_are_not_for_the_grammar_vote_for_nothing(demo):
+    chance = random.Random(0)
+    noise = (wb.Sentence(tuple(chance.sample(each.tokens, len(each.tokens)))) for each in demo.corpus.sentences[:120])
+    ranking = wb.suggest(wb.check(demo.parser, wb.Corpus((*demo.corpus, *noise))))
+    entries = (ranking[position] for position in ranking.entries() if position < ranking.first_unlikely)
+    rules = {each.rule.rhs for each in entries if each.kind == "rule" and each.gp >= 0.25}
+    right = {each.rhs for each in MISSING}
+    assert len(rules & right) >= 3 >= len(rules - right)
+
+
+def test_no_two_likely_entries_are_rivals():
+    """Each one, accepted after those above it, still gains the sentences that its score counts."""
+    corpus = CORPUS + "Ada fills old pot\nthe kettle Ada boils\n" + "Ada the cup fills\n" * 4 + "boils the kettle"
+    found = coverage(GRAMMAR, corpus)
+    ranking, repaired = wb.suggest(found, options=wb.GeneratorOptions(max_defects=1)), set()
+    entries = [ranking[position] for position in ranking.entries() if position < ranking.first_unlikely]
+    assert len(entries) >= 3
+    for entry in entries:
+        gained = {each.new.sentence.line for each in wb.impact(found, entry.edits).gained} - repaired
+        assert gained and entry.score == pytest.approx(entry.gp * len(gained)), entry.text
+        repaired |= gained

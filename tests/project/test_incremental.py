@@ -135,7 +135,7 @@ def test_only_the_sentences_with_a_new_word_are_parsed_and_searched_again(demo, 
     grammar = demo.parser.grammar
     after = wb.check(grammar.with_rules([*grammar.rules, new]), demo.corpus, earlier=demo)
     assert [not isinstance(parse, KeptParse) for parse in after] == [new.word in parse.tokens for parse in after]
-    before, now = (each.groundwork.searched.graphs for each in (demo_ranking, wb.suggest(after, earlier=demo_ranking)))
+    before, now = (each.cache.searched.graphs for each in (demo_ranking, wb.suggest(after, earlier=demo_ranking)))
     assert {key for key in now if now[key] is not before[key]} == {key for key in now if new.word in key[0]}
 
 
@@ -178,11 +178,11 @@ def test_spelling_keeps_its_statistics_over_a_few_words_and_knows_them_at_once()
 
 @pytest.mark.parametrize("new", ["NounSg -> 'toolbar'", "PP -> Prep IngVP"])
 def test_the_weights_after_an_edit_are_those_of_a_fresh_start(demo, demo_ranking, new):
-    grammar, earlier = demo.parser.grammar, demo_ranking.groundwork.searched.search.weights
+    grammar, earlier = demo.parser.grammar, demo_ranking.cache.searched.search.weights
     after = wb.check(grammar.with_rules([*grammar.rules[:70], rule(new), *grammar.rules[70:]]), demo.corpus)
     kept, fresh = (wb.finish(fit_steps(after, None, each)) for each in (earlier, None))
     assert (kept.start.sentences == earlier.start.sentences) == ("'" in new)
     assert kept.uses == pytest.approx(fresh.uses, rel=0.03)
-    rows = np.concatenate([graph.rule for graph in demo_ranking.groundwork.searched.graphs.values()])[::50]
+    rows = np.concatenate([graph.rule for graph in demo_ranking.cache.searched.graphs.values()])[::50]
     rows = rows[rows[:, 1] >= 0]
     assert np.array_equal(kept.shapes.measures(rows), fresh.shapes.measures(rows))

@@ -67,33 +67,34 @@ OTHER_CATEGORIES = 20.0  # how many parts' worth the rest of the grammar counts 
 NEW_PART = 0.05  # the count of a part that the grammar does not have yet
 MOST_SYNONYMS = 12  # in a longer list, words are no longer taken to mean the same
 
-# Selecting the hypotheses that get a probability of their own. A PCFG ignores context, so sentences that share a
+# Fitting weights to the hypotheses that several sentences need. A PCFG ignores context, so sentences that share a
 # construction also share its errors. Their evidence is therefore discounted, and the prior's weight grows with it.
 EVIDENCE = 0.6  # the factor on the log-likelihood
 PRIOR_GROWTH = 0.3  # a rule's prior counts as often as this power of its uses
-LEAST_USES = 1.5  # what only one sentence wants is never selected
+LEAST_USES = 1.5  # what only one sentence wants gets no fitted weight
 LEAST_DOUBT = 1e-3  # the chance that a sentence has some explanation beyond those that were found
 OWN_SENTENCE = 0.3  # the LP from which a sentence counts as a hypothesis's own
-VARIANT_SHARE = 0.6  # a rival that could take this share of a selected hypothesis's uses is its variant
+VARIANT_SHARE = 0.6  # a rival that could take this share of a fitted hypothesis's uses is its variant
 
-# From LP to GP. Fitted weights stand apart, in rank/confidence_weights.py and propose/patterns/weights.py.
-MATURE, YOUNG = 0.03, 0.1  # the shares of sentences that need rare rules, or too many, between which youth rises
+# From LP to GP. Fitted weights stand apart, in rank/confidence_weights.py.
+COMPLETE, SPARSE = 0.03, 0.1  # the shares of sentences that no common rule explains, between which sparseness rises
 TYPING_MISTAKE = -5.0  # added to the log odds of a hypothesis that writes what looks like one
-LEAST_CORPUS = 100  # a smaller corpus counts as this large, since a few failures do not show a grammar to be young
+LEAST_CORPUS = 100  # a smaller corpus counts as this large, since a few failures do not show a grammar to be sparse
 
 # The list.
 HARMFUL = 1e-3  # the factor on a hypothesis that lets a bad sentence in
 CREDIBLE_CATEGORY = 0.1  # the share of a category's prior that another needs, for a bad sentence to decide between them
 HARMFUL_SCORE = 0.05  # the highest score of such a one
 LIKELY = 0.25  # the GP from which a hypothesis counts as likely
+PROBABLE = 0.5  # from this GP an entry is never folded under a less sure one
 LEAST_SHOWN = 0.05  # entries below this GP are folded away
 LEAST_GP = 1e-4  # below it a hypothesis counts as deleted
 
 # Accepting without a person.
 MIN_SENTENCES = 3  # that must need a rule
 # The least GP, unless the user sets one. In a nearly complete grammar, a rule that is not the right one is mostly
-# another form of it, and gains the same sentences. In a young grammar, or among templates, it lets in something else.
-SAFE_RULE, SAFE_YOUNG_RULE, SAFE_EDIT, SAFE_WORD = 0.25, 0.6, 0.8, 0.4
+# another form of it, and gains the same sentences. In a sparse grammar, or among templates, it lets in something else.
+SAFE_RULE, SAFE_SPARSE_RULE, SAFE_EDIT, SAFE_WORD = 0.25, 0.6, 0.8, 0.4
 
 # Typing mistakes. An unknown word that is seen once may be one. Seen more often, it must be this long, and the known
 # word this many times as common.

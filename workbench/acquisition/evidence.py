@@ -33,7 +33,7 @@ class Effects:
         self._bad = bad_sentences_in(pool.coverage)
         self._tried_on_bad: set[int] = set()
         self._repaired: dict[int, set[Parse]] = {}
-        self._accepted_bad = pool.offenders()
+        self._accepted_bad = pool.let_in()
         self._blame()
 
     def _blame(self) -> None:

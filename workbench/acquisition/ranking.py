@@ -37,11 +37,11 @@ class _Graph(nx.DiGraph):  # type: ignore[type-arg]
         return graph_svg(self)
 
 
-class Groundwork(NamedTuple):
+class RankingCache(NamedTuple):
     """What a ranking leaves for the one after an edit."""
 
     searched: Searched | None = None
-    selected: Sequence[tuple[Rule, float]] = ()  # with their expected uses
+    fitted: Sequence[tuple[Rule, float]] = ()  # with their expected uses
     rule_use: Mapping[Rule, int] | None = None
 
 
@@ -49,36 +49,37 @@ class Ranking(Sequence[Hypothesis]):
     """Hypotheses, best first, variants included.
 
     `cycles` is how many the iteration ran. `first_unlikely` is the position from which the entries' GP is too low to be
-    shown. `groundwork` is opaque.
+    shown. `cache` is opaque, and `groundwork` is its former name.
     """
 
     def __init__(
         self,
         listing: Listing,
-        evidence: Effects,
+        effects: Effects,
         ranker: str,
         rejected: Rejections,
         rerank: "Callable[[Iterable[Named]], Steps[Ranking]]",
-        groundwork: Groundwork,
+        cache: RankingCache,
     ) -> None:
-        self._listing, self._evidence, self._rerank = listing, evidence, rerank
-        self._iteration, self._pool = listing.iteration, evidence.pool
+        self._listing, self._effects, self._rerank = listing, effects, rerank
+        self._iteration, self._pool = listing.iteration, effects.pool
         self.coverage, self.warnings = self._pool.coverage, self._pool.warnings
         self.ranker, self.rejected, self.cycles = ranker, rejected, self._iteration.cycles
         self._order, self._rank = listing.order, listing.position
         is_unlikely = listing.gp[self._order] < constants.LEAST_SHOWN
         self.first_unlikely = int(np.append(is_unlikely, True).argmax())
         self._weights = weights_for_new_rules(self.coverage.parser.grammar)
-        self._reasons, self._likely = evidence.reasons, self._find_likely_repairs()
-        uses = self._iteration.uses.items() if groundwork.searched else ()
-        selected = [(self._pool.proposal(number).rule, count) for number, count in uses]
-        self.groundwork = Groundwork(groundwork.searched, selected, self._reasons.rule_use)
+        self._reasons, self._likely = effects.reasons, self._find_likely_repairs()
+        uses = self._iteration.uses.items() if cache.searched else ()
+        fitted = [(self._pool.proposal(number).rule, count) for number, count in uses]
+        self.cache = RankingCache(cache.searched, fitted, self._reasons.rule_use)
+        self.groundwork = self.cache
 
     def _find_likely_repairs(self) -> dict[Parse, set[int]]:
         """For each sentence, find the likely hypotheses that repair it alone."""
         likely: dict[Parse, set[int]] = {}
         for number in self._order[self._listing.gp[self._order] >= constants.LIKELY].tolist():
-            for parse in self._evidence.repaired(number):
+            for parse in self._effects.repaired(number):
                 likely.setdefault(parse, set()).add(number)
         return likely
 
@@ -102,15 +103,15 @@ class Ranking(Sequence[Hypothesis]):
         listing, proposal = self._listing, self._pool.proposal(number)
         edits, position, gp = tuple(map(self._weighted, proposal.edits)), self._rank[number], float(listing.gp[number])
         rule, notation = edits[0].rule, notation_of(self.coverage.parser.grammar)
-        repaired, lines = self._evidence.repaired(number), self._lines(number)
-        bad_lines = tuple(sorted(sentence.line for sentence in self._evidence.let_in.get(number, ())))
+        repaired, lines = self._effects.repaired(number), self._lines(number)
+        bad_lines = tuple(sorted(sentence.line for sentence in self._effects.let_in.get(number, ())))
         others = [self._likely.get(parse, set()) - {number} for parse in repaired]
         in_group = [all(listing.entry[self._rank[n]] == listing.entry[position] for n in each) for each in others]
         counts = Counts(len(repaired), others.count(set()), sum(in_group), len(lines), len(bad_lines))
         needs = () if repaired or gp < constants.LEAST_SHOWN else self._companions(number)
         resembles = self._reasons.resembles(rule) if proposal.resembles is None else proposal.resembles
         typo_of = self._reasons.typo_of(edits) if self._pool.has_typo[number] else None
-        stand_ins = list(self._evidence.excused.get(number, {}).values())
+        stand_ins = list(self._effects.excused.get(number, {}).values())
         return Hypothesis(
             rule=rule,
             gp=round(gp, 11) or gp,
@@ -139,7 +140,7 @@ class Ranking(Sequence[Hypothesis]):
         pool = self._pool
         graphs = dict.fromkeys(pool.instance_graph[pool.instances_of(number)].tolist())
         parses = [pool.parses[graph] for graph in graphs]
-        if beyond := self._evidence.repaired(number).union(self._with_word(number)).difference(parses):
+        if beyond := self._effects.repaired(number).union(self._with_word(number)).difference(parses):
             wanted = beyond.union(parses)
             parses = [parse for parse in self.coverage.failures if parse in wanted]
         return tuple(parse.sentence.line for parse in parses)
@@ -198,7 +199,7 @@ class Ranking(Sequence[Hypothesis]):
     def safe_entries(self, min_sentences: int, min_confidence: float | None) -> list[int]:
         """Return the positions of the entries that are borne out well enough, and raise no doubt of another kind."""
         pool, order = self._pool, self._order
-        is_sound = is_borne_out(self._listing, min_sentences, min_confidence) & ~self._evidence.harmful & ~pool.has_typo
+        is_sound = is_borne_out(self._listing, min_sentences, min_confidence) & ~self._effects.harmful & ~pool.has_typo
         positions = np.flatnonzero(is_sound[order] & self._listing.is_entry).tolist()
         return [position for position in positions if not pool.proposal(order[position]).needs_review]
 
@@ -208,7 +209,7 @@ class Ranking(Sequence[Hypothesis]):
 
     def instances(self, hypothesis: Hypothesis) -> list[Instance]:
         """Return its best instance in each sentence: first those that it repairs alone, then by LP."""
-        pool, lp, repaired = self._pool, self._iteration.instance_lp, self._evidence.repaired(hypothesis.number)
+        pool, lp, repaired = self._pool, self._iteration.instance_lp, self._effects.repaired(hypothesis.number)
         numbers = pool.instances_of(hypothesis.number)
         numbers = numbers[np.lexsort((-lp[numbers], pool.instance_defects[numbers] > 1))]
         _, firsts = np.unique(pool.instance_graph[numbers], return_index=True)

@@ -22,7 +22,7 @@ from workbench.acquisition.propose.rules.proposals import RuleProposals, propose
 from workbench.acquisition.rank import likelihood, plausibility
 from workbench.acquisition.rank.iteration import Iteration
 from workbench.acquisition.rank.listing import Listing
-from workbench.acquisition.ranking import Groundwork, Ranking
+from workbench.acquisition.ranking import Ranking, RankingCache
 from workbench.execution.jit import Flags
 from workbench.execution.steps import Steps, finish
 from workbench.grammar.grammar import Grammar
@@ -59,7 +59,7 @@ def suggest(
 
     `rejected` hypotheses stay out. A bare rule there stands for every hypothesis whose first rule it is.
 
-    Given the ranking from before an edit, it keeps the graphs that are still valid and starts from what was selected.
+    Given the ranking from before an edit, it keeps the graphs that are still valid and starts from its weights.
     The likely entries are then those of a fresh start, though their GP can differ a little.
     """
     return finish(
@@ -80,15 +80,15 @@ def suggest_steps(
     if ranker not in RANKERS:
         raise ValueError(f"there is no ranker {ranker!r}; choose from {', '.join(RANKERS)}")
     options = for_ranker(options or GeneratorOptions(), ranker)
-    groundwork = earlier.groundwork if earlier is not None and earlier.ranker == ranker else Groundwork()
+    cache = earlier.cache if earlier is not None and earlier.ranker == ranker else RankingCache()
     if earlier is not None:
         Spelling.of(coverage.parser.grammar, earlier.coverage.parser.grammar)
-    sources = yield from _propose(coverage, options, executor, RANKERS[ranker].as_published, groundwork.searched)
+    sources = yield from _propose(coverage, options, executor, RANKERS[ranker].as_published, cache.searched)
     rules = next((source for source in sources if isinstance(source, RuleProposals)), None)
     if not (rules and rules.kept):
-        groundwork = Groundwork()
-    groundwork = groundwork._replace(searched=rules.searched if rules else None)
-    return (yield from _rank(Effects(Pool(coverage, sources), groundwork.rule_use), ranker, groundwork, rejected))
+        cache = RankingCache()
+    cache = cache._replace(searched=rules.searched if rules else None)
+    return (yield from _rank(Effects(Pool(coverage, sources), cache.rule_use), ranker, cache, rejected))
 
 
 def _propose(
@@ -147,20 +147,20 @@ def _unexplained(failures: Sequence[Parse], sources: Sequence[Proposals]) -> tup
     return tuple(parse for parse in failures if parse not in explained)
 
 
-def _rank(evidence: Effects, ranker: str, groundwork: Groundwork, rejected: Iterable[Named]) -> Steps[Ranking]:
-    pool, rejected = evidence.pool, Rejections.of(rejected)
+def _rank(effects: Effects, ranker: str, cache: RankingCache, rejected: Iterable[Named]) -> Steps[Ranking]:
+    pool, rejected = effects.pool, Rejections.of(rejected)
     is_rejected = pool.is_forbidden.copy()
     is_rejected[[number for key in rejected.keys for number in pool.find(key)]] = True
-    start = {number: uses for rule, uses in groundwork.selected for number in pool.find(rule)}
+    start = {number: uses for rule, uses in cache.fitted for number in pool.find(rule)}
     for _ in range(_MOST_ROUNDS):
-        iteration = yield from RANKERS[ranker].rank_steps(pool, is_rejected, evidence.harmful, start)
-        listing = Listing(iteration, is_rejected, evidence.harmful)
-        if not (yield from evidence.try_bad_sentences(listing.first())):
+        iteration = yield from RANKERS[ranker].rank_steps(pool, is_rejected, effects.harmful, start)
+        listing = Listing(iteration, is_rejected, effects.harmful)
+        if not (yield from effects.try_bad_sentences(listing.first())):
             break
     else:
-        listing = Listing(iteration, is_rejected, evidence.harmful)
-    yield from evidence.try_failures(listing.first())
-    return Ranking(listing, evidence, ranker, rejected, partial(_rank, evidence, ranker, groundwork), groundwork)
+        listing = Listing(iteration, is_rejected, effects.harmful)
+    yield from effects.try_failures(listing.first())
+    return Ranking(listing, effects, ranker, rejected, partial(_rank, effects, ranker, cache), cache)
 
 
 def for_ranker(options: GeneratorOptions, ranker: str) -> GeneratorOptions:

@@ -62,7 +62,7 @@ def _compile() -> None:
     cover = np.full((guide.most_daughters, 2, 2), -np.inf)
     daughters = gaps.Daughters(ints([0, 0, 0]), none, none, score[:0], cover, cover[0])
     draft = search.new_draft(10, guide.max_defects)
-    evidence = search.Evidence(chart, chart, daughters, score, ints([0, 0]))
+    evidence = search.Charts(chart, chart, daughters, score, ints([0, 0]))
     search.search(
         compiled.tables.structure, compiled.best, guide, evidence, compiled.root, draft, agenda.empty_agenda(99)
     )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.acquisition.graphs.arrays import AND, INSTANCE, OR, Graph, Links
-from workbench.acquisition.graphs.proposals import Family, Oddity, Proposal, Proposals, goals_of, word_key
+from workbench.acquisition.graphs.proposals import Family, Proposal, Proposals, Trait, goals_of, word_key
 from workbench.execution.jit import Flags, Floats, ints
 from workbench.grammar.rules import Rule
 from workbench.grammar.sentences import Sentence
@@ -55,7 +55,7 @@ class ListedProposals(Proposals):
         hypotheses: Sequence[Weighed],
         explanations: Mapping[Parse, Iterable[Explanation]],
         build_tree: Callable[[Parse, Sequence[Rule]], Tree],
-        offenders: Mapping[int, set[Sentence]] | None = None,
+        let_in: Mapping[int, set[Sentence]] | None = None,
         warnings: Sequence[Problem] = (),
         foreign: Mapping[Parse, float] | None = None,
     ) -> None:
@@ -71,12 +71,12 @@ class ListedProposals(Proposals):
         self.family = ints([each.family for each in hypotheses])
         rules = [proposal.rule for proposal in self._proposals]
         self.is_lexical = np.array([rule.word is not None for rule in rules], bool)
-        self.oddities = np.zeros((len(rules), len(Oddity)))
-        self.oddities[:, Oddity.GLUE] = [rule.lhs in rule.rhs for rule in rules]
+        self.traits = np.zeros((len(rules), len(Trait)))
+        self.traits[:, Trait.ADJOINS] = [rule.lhs in rule.rhs for rule in rules]
         self.has_words = ~self.is_lexical | np.array([len(each.edits) > 1 for each in self._proposals], bool)
         self.guess = np.full(len(rules), np.nan)
         self.side_key = np.array([word_key(rule.word or " ".join(map(str, rule.rhs))) for rule in rules], np.uint64)
-        self.offenders, self.warnings = offenders or {}, warnings
+        self.let_in, self.warnings = let_in or {}, warnings
         self._numbers = defaultdict[Rule, list[int]](list)
         for number, rule in enumerate(rules):
             self._numbers[rule].append(number)

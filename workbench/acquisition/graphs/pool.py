@@ -41,7 +41,7 @@ class Pool:
         self.is_lexical: Flags = np.concatenate([source.is_lexical for source in sources])
         self.log_weight: Floats = np.concatenate([source.log_weight for source in sources])
         self.family: Ints = np.concatenate([source.family for source in sources])
-        self.oddities: Floats = np.concatenate([source.oddities for source in sources])
+        self.traits: Floats = np.concatenate([source.traits for source in sources])
         self.has_words: Flags = np.concatenate([source.has_words for source in sources])
         self.guess: Floats = np.concatenate([source.guess for source in sources])
         self.side_key = np.concatenate([source.side_key for source in sources])
@@ -62,6 +62,8 @@ class Pool:
         self._index_instances()
         foreign = {parse: chance for source in sources for parse, chance in source.foreign.items()}
         self.foreign: Floats = np.array([foreign.get(parse, 0.0) for parse in self.parses])  # by graph
+        background = {parse: log_prob for source in sources for parse, log_prob in source.background.items()}
+        self.background: Floats = np.array([background.get(parse, -np.inf) for parse in self.parses])
         explained = {(parse.sentence.source or coverage.corpus.source, parse.sentence.line) for parse in self.parses}
         self.warnings = tuple(w for source in sources for w in source.warnings if (w.source, w.line) not in explained)
 
@@ -145,11 +147,11 @@ class Pool:
     def mentioning(self, term: str) -> Flags:
         return np.concatenate([source.mentioning(term) for source in self._sources])
 
-    def offenders(self) -> dict[int, set[Sentence]]:
+    def let_in(self) -> dict[int, set[Sentence]]:
         """Return the bad sentences that the proposers found each hypothesis to let in."""
         found: dict[int, set[Sentence]] = {}
         for source, first in zip(self._sources, self._first.tolist(), strict=False):
-            for number, sentences in source.offenders.items():
+            for number, sentences in source.let_in.items():
                 found.setdefault(int(self._same_as[first + number]), set()).update(sentences)
         return found
 

@@ -31,12 +31,11 @@ class Family(IntEnum):
     LAST_RESORT = 5
 
 
-class Oddity(IntEnum):
+class Trait(IntEnum):
     """The ways in which a rule can look like a stand-in for others."""
 
-    GLUE = 0  # it only joins something to its mother, or repeats the daughters of an existing rule
+    ADJOINS = 0  # it only joins something to its mother, or repeats the daughters of an existing rule
     NEW_EDGES = 1  # from 0 to 2: its mother could not begin, or end, with such words before
-    HEADLESS = 2
 
 
 class Proposal(NamedTuple):
@@ -69,12 +68,14 @@ class Proposals(ABC):
     is_lexical: Flags
     has_words: Flags  # whether it may write words in any other way than as a single entry
     family: Ints
-    oddities: Floats  # with a column for each `Oddity`
+    traits: Floats  # with a column for each `Trait`
     guess: Floats  # for an unknown word, how likely its spelling and neighbours make the category; otherwise NaN
     side_key: Hashes  # equal for equal right sides; for a word, `word_key`
-    offenders: Mapping[int, set[Sentence]]  # the bad sentences that it is known to let in
+    let_in: Mapping[int, set[Sentence]]  # the bad sentences that it is known to let in
     warnings: Sequence[Problem]
     foreign: Mapping[Parse, float] = MappingProxyType({})  # the chance that a sentence is not for this grammar
+    # Where that is left to the ranker: the log probability of that explanation, which competes with those in the graph.
+    background: Mapping[Parse, float] = MappingProxyType({})
 
     def __len__(self) -> int:
         return len(self.is_lexical)

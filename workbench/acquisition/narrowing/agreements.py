@@ -61,11 +61,11 @@ class Agreements:
             yield kind, (Cut(number, features=features, feature=".".join(path)),)
 
     def _agreeing(self, number: int, one: int, other: int, first: "_Carried", second: "_Carried") -> Iterator[_Change]:
-        for path, twin in filter(self._can_agree, itertools.product(first, second)):
-            for (a, below), (b, beside) in itertools.product(first[path], second[twin]):
+        for path, other_path in filter(self._can_agree, itertools.product(first, second)):
+            for (a, below), (b, beside) in itertools.product(first[path], second[other_path]):
                 if isinstance(a, int) or a != b:
-                    features = _shared(self._rules[number], (one, path), (other, twin))
-                    for _, cuts in self._changed("agreement", number, features, twin):
+                    features = _shared(self._rules[number], (one, path), (other, other_path))
+                    for _, cuts in self._changed("agreement", number, features, other_path):
                         yield "agreement", tuple(dict.fromkeys((*cuts, *below, *beside)))
 
     def _can_agree(self, paths: tuple[FeaturePath, FeaturePath]) -> bool:

@@ -12,7 +12,7 @@ from workbench.acquisition.identity import Key, keys_for
 from workbench.acquisition.narrowing import weights
 from workbench.acquisition.narrowing.analyses import Analysis
 from workbench.acquisition.narrowing.candidates import Candidate, Proposer
-from workbench.acquisition.narrowing.trials import Judge, Offender, Trial
+from workbench.acquisition.narrowing.trials import Judge, Trial, WrongMatch
 from workbench.acquisition.rank.calibration import choice_gp
 from workbench.acquisition.rank.covering import Choice, Claim, cover_steps, score
 from workbench.execution.pauses import with_pauses
@@ -30,7 +30,7 @@ _WORTH_A_VARIANT = 5.0  # the most that its score may fall short of its entry's
 
 
 @dataclass(eq=False)
-class Repair:
+class Checked:
     """A candidate that loses no good sentence, with its `edits` as they would be written, and their `trial`.
 
     `effects` are what the edits do to the rules that were read: more, where one text stands behind several.
@@ -40,9 +40,9 @@ class Repair:
     edits: tuple[Edit, ...]
     effects: tuple[Edit, ...]
     trial: Trial
-    offenders: list[Offender] = field(default_factory=list)
+    matches: list[WrongMatch] = field(default_factory=list)
     gp: float = 0.0
-    gain: int = 0  # the offenders that it was chosen for: those that no repair before it has
+    gain: int = 0  # the wrong matches that it was chosen for: those that no repair before it has
     share: float | None = None  # of the derivations, if it rests on no evidence
     is_exact: bool = False
     max_length: int | None = None  # of those derivations
@@ -52,7 +52,7 @@ class Repair:
         return not keys_for(self.edits).isdisjoint(keys)
 
     def signals(self) -> dict[str, float]:
-        return {"only_by_wildcard": all(each.needs_wildcard for each in self.offenders)}
+        return {"only_by_wildcard": all(each.needs_wildcard for each in self.matches)}
 
 
 class Checker:
@@ -61,7 +61,7 @@ class Checker:
     def __init__(self, judge: Judge, can_write: Callable[[Sequence[Edit]], bool]) -> None:
         self.judge, self._can_write = judge, can_write
         self._trials: dict[object, Trial] = {}
-        self._repairs: dict[object, Repair | None] = {}
+        self._repairs: dict[object, Checked | None] = {}
 
     def trial(self, candidate: Candidate) -> Trial:
         if candidate.cuts not in self._trials:
@@ -70,16 +70,16 @@ class Checker:
             self._trials[candidate.cuts] = Trial(self.judge, replaced, is_inlining)
         return self._trials[candidate.cuts]
 
-    def repair(self, candidate: Candidate) -> Repair | None:
+    def repair(self, candidate: Candidate) -> Checked | None:
         if candidate.cuts not in self._repairs:
             self._repairs[candidate.cuts] = self._checked(candidate)
         return self._repairs[candidate.cuts]
 
-    def are_safe_together(self, repairs: Sequence[Repair]) -> bool:
+    def are_safe_together(self, repairs: Sequence[Checked]) -> bool:
         """Two repairs can each take one of a good sentence's two trees."""
         return self.repair(together([each.candidate for each in repairs], 0.0)) is not None
 
-    def _checked(self, candidate: Candidate) -> Repair | None:
+    def _checked(self, candidate: Candidate) -> Checked | None:
         trial, witnesses = self.trial(candidate), self.judge.witnesses
         if not (edits := tuple(self._edits(trial))) or self._empties_a_category(trial) or not trial.is_safe():
             return None
@@ -89,7 +89,7 @@ class Checker:
             trial = trial.with_effects(written.effects)
             if not trial.is_safe():
                 return None
-        return Repair(candidate, *written, trial)
+        return Checked(candidate, *written, trial)
 
     def _edits(self, trial: Trial) -> Iterator[Edit]:
         grammar = self.judge.grammar
@@ -108,26 +108,26 @@ class Checker:
 
 
 class Planner:
-    """Chooses repairs until each offender that can be shut out is, the best supported first."""
+    """Chooses repairs until each wrong match that can be shut out is, the best supported first."""
 
-    def __init__(self, checker: Checker, proposer: Proposer, offenders: Sequence[Offender]) -> None:
-        self._checker, self._proposer, self._offenders = checker, proposer, offenders
-        self._shut: dict[Candidate, list[Offender]] = {}
+    def __init__(self, checker: Checker, proposer: Proposer, matches: Sequence[WrongMatch]) -> None:
+        self._checker, self._proposer, self._matches = checker, proposer, matches
+        self._shut: dict[Candidate, list[WrongMatch]] = {}
 
     @cached_property
-    def _users(self) -> dict[int, dict[Offender, None]]:
-        users: dict[int, dict[Offender, None]] = {}
-        for offender in self._offenders:
-            for node in (node for analysis in offender.trees.analyses for node in analysis.nodes):
-                users.setdefault(self._checker.judge.witnesses.number(node), {})[offender] = None
+    def _users(self) -> dict[int, dict[WrongMatch, None]]:
+        users: dict[int, dict[WrongMatch, None]] = {}
+        for match in self._matches:
+            for node in (node for analysis in match.trees.analyses for node in analysis.nodes):
+                users.setdefault(self._checker.judge.witnesses.number(node), {})[match] = None
         return users
 
-    def steps(self, rejected: Set[Key]) -> Steps[list[list[Repair]]]:
-        for done, offender in enumerate(self._offenders):
-            yield Progress("Looking for narrowings", done, len(self._offenders))
-            self._propose(offender)
+    def steps(self, rejected: Set[Key]) -> Steps[list[list[Checked]]]:
+        for done, match in enumerate(self._matches):
+            yield Progress("Looking for narrowings", done, len(self._matches))
+            self._propose(match)
         self._checker.judge.renew_budget()
-        self._propose_twins()
+        self._propose_alike()
         barred: set[Key] = set()
         while True:  # only an entry is barred, so that a rejected variant can still be a part of one
             groups = yield from self._groups(barred)
@@ -135,10 +135,10 @@ class Planner:
                 return [[each for each in group if not each.is_among(rejected)] for group in groups]
             barred |= unwanted
 
-    def _groups(self, barred: set[Key]) -> Steps[list[list[Repair]]]:
-        def check(candidate: Candidate) -> list[Offender]:
+    def _groups(self, barred: set[Key]) -> Steps[list[list[Checked]]]:
+        def check(candidate: Candidate) -> list[WrongMatch]:
             repair = self._repair(candidate)
-            return repair.offenders if repair and not repair.is_among(barred) else []
+            return repair.matches if repair and not repair.is_among(barred) else []
 
         claims = {each: Claim(each.log_odds, _votes(shut)) for each, shut in self._shut.items()}
         choices, groups = (yield from cover_steps(claims, weights.SENTENCES, check)), []
@@ -147,48 +147,48 @@ class Planner:
             groups.append(self._calibrated(choice, barred))
         return sorted(self._bundled(groups, barred), key=lambda group: -group[0].gp * group[0].gain)
 
-    def _propose_twins(self) -> None:
+    def _propose_alike(self) -> None:
         """Join the candidates that take one thing out of different places, since it was likely put in at one time."""
         alike: dict[object, list[Candidate]] = {}
         for candidate in (each for each, shut in self._shut.items() if shut and len(each.cuts) == 1):
             if (key := self._by_text(candidate)) and self._proposer.is_in_tested_part(candidate):
                 alike.setdefault(key, []).append(candidate)
-        for twins in (each for each in alike.values() if each[1:]):
-            if (needed := self._needed([each for each in twins if self._checker.repair(each)]))[1:]:
-                self._note(together(needed, weights.FURTHER_TWIN))
+        for same in (each for each in alike.values() if each[1:]):
+            if (needed := self._needed([each for each in same if self._checker.repair(each)]))[1:]:
+                self._note(together(needed, weights.FURTHER_ALIKE))
 
     def _needed(self, candidates: list[Candidate]) -> list[Candidate]:
-        """Leave out each candidate whose offenders the ones before it have all."""
-        needed, seen = [], set[Offender]()
+        """Leave out each candidate whose wrong matches the ones before it have all."""
+        needed, seen = [], set[WrongMatch]()
         for candidate in sorted(candidates, key=lambda each: -len(self._shut[each])):
             needed += [] if seen.issuperset(self._shut[candidate]) else [candidate]
             seen.update(self._shut[candidate])
         return needed
 
-    def _propose(self, offender: Offender) -> None:
-        analyses = offender.trees.analyses[:_TREES_TO_PROPOSE_FROM]
+    def _propose(self, match: WrongMatch) -> None:
+        analyses = match.trees.analyses[:_TREES_TO_PROPOSE_FROM]
         found = {each.cuts: each for analysis in analyses for each in self._proposer.against(analysis)}
         found = {each.cuts: each for each in heapq.nlargest(_MOST_PROPOSED, found.values(), key=_promise)}
         for candidate in with_pauses(found.values()):
             self._note(candidate)
-        if offender.trees.analyses[1:]:
-            partial = [c for c in found.values() if offender not in self._shut[c] or not offender.trees.are_all]
-            safe = filter(self._checker.repair, self._by_merit(partial, offender.trees.analyses))
+        if match.trees.analyses[1:]:
+            partial = [c for c in found.values() if match not in self._shut[c] or not match.trees.are_all]
+            safe = filter(self._checker.repair, self._by_merit(partial, match.trees.analyses))
             for first in itertools.islice(safe, _STARTS):
-                if joined := self._joined(offender, first, partial):
+                if joined := self._joined(match, first, partial):
                     self._note(joined)
 
     def _note(self, candidate: Candidate) -> None:
-        """Find the offenders of which no listed tree is certain to survive a candidate."""
+        """Find the wrong matches of which no listed tree is certain to survive a candidate."""
         if candidate not in self._shut:
             trial = self._checker.trial(candidate)
             users = dict.fromkeys(each for number in sorted(trial.affected) for each in self._users.get(number, ()))
             self._shut[candidate] = [each for each in users if not any(map(trial.keeps, each.trees.analyses))]
 
-    def _joined(self, offender: Offender, first: Candidate, others: list[Candidate]) -> Candidate | None:
+    def _joined(self, match: WrongMatch, first: Candidate, others: list[Candidate]) -> Candidate | None:
         """Add to a candidate that takes only some of a sentence's trees, until none is left."""
         trial, chosen = self._checker.trial, [first]
-        while alive := self._alive(offender, chosen):
+        while alive := self._alive(match, chosen):
             others = list(dict.fromkeys([*others, *self._proposer.against(alive[0])]))
             changed = {cut.rule for each in chosen for cut in each.cuts if cut.features}
             free = (each for each in others if changed.isdisjoint(cut.rule for cut in each.cuts))
@@ -199,62 +199,64 @@ class Planner:
             chosen.append(best)
         for candidate in chosen[:]:  # a later one may have made it needless
             rest = [trial(each) for each in chosen if each is not candidate]
-            if not any(all(each.keeps(tree) for each in rest) for tree in offender.trees.analyses):
+            if not any(all(each.keeps(tree) for each in rest) for tree in match.trees.analyses):
                 chosen.remove(candidate)
-        are_twins = _only(map(self._by_text, chosen))
-        return together(chosen, weights.FURTHER_TWIN if are_twins else weights.FURTHER_CUT) if chosen[1:] else None
+        are_alike = _only(map(self._by_text, chosen))
+        return together(chosen, weights.FURTHER_ALIKE if are_alike else weights.FURTHER_CUT) if chosen[1:] else None
 
-    def _alive(self, offender: Offender, chosen: list[Candidate]) -> list[Analysis]:
-        """List an offender's trees that some candidates leave. One beyond those that were listed joins them."""
-        analyses, are_all = offender.trees
+    def _alive(self, match: WrongMatch, chosen: list[Candidate]) -> list[Analysis]:
+        """List a wrong match's trees that some candidates leave. One beyond those that were listed joins them."""
+        analyses, are_all = match.trees
         alive = [tree for tree in analyses if all(self._checker.trial(each).keeps(tree) for each in chosen)]
-        if not alive and not are_all and (tree := self._checker.trial(together(chosen, 0.0)).survivor(offender)):
+        if not alive and not are_all and (tree := self._checker.trial(together(chosen, 0.0)).survivor(match)):
             analyses.append(tree)
             return [tree]
         return alive
 
-    def _by_merit(self, candidates: Iterable[Candidate], trees: list[Analysis], twin: object = None) -> list[Candidate]:
-        """Sort the candidates that take any of some trees. Those with the text of a `twin` come first."""
+    def _by_merit(
+        self, candidates: Iterable[Candidate], trees: list[Analysis], model: object = None
+    ) -> list[Candidate]:
+        """Sort the candidates that take any of some trees. Those with the text of a `model` come first."""
         taken = {each: sum(not self._checker.trial(each).keeps(tree) for tree in trees) for each in candidates}
 
         def merit(each: Candidate) -> tuple[bool, float]:
-            return bool(twin) and self._by_text(each) == twin, each.log_odds + math.log(taken[each])
+            return bool(model) and self._by_text(each) == model, each.log_odds + math.log(taken[each])
 
         return sorted(filter(taken.get, taken), key=merit, reverse=True)[:_MOST_TRIED]
 
-    def _repair(self, candidate: Candidate) -> Repair | None:
-        """Check a candidate, and keep only the offenders that it really shuts out."""
+    def _repair(self, candidate: Candidate) -> Checked | None:
+        """Check a candidate, and keep only the wrong matches that it really shuts out."""
         repair = self._checker.repair(candidate)
         self._shut[candidate] = list(filter(repair.trial.shuts_out, self._shut[candidate])) if repair else []
-        return repair and replace(repair, candidate=candidate, offenders=self._shut[candidate])
+        return repair and replace(repair, candidate=candidate, matches=self._shut[candidate])
 
-    def _calibrated(self, choice: Choice[Candidate, Offender], barred: set[Key]) -> list[Repair]:
+    def _calibrated(self, choice: Choice[Candidate, WrongMatch], barred: set[Key]) -> list[Checked]:
         """Return a chosen candidate and the best of its variants that pass the check, each with its GP."""
-        repairs: dict[Candidate, Repair] = {}
-        members: list[Choice[Candidate, Offender]] = []
+        repairs: dict[Candidate, Checked] = {}
+        members: list[Choice[Candidate, WrongMatch]] = []
         for member in [choice, *choice.variants[:_MOST_TRIED]]:
             if len(members) > _MOST_VARIANTS or member.score < choice.score - _WORTH_A_VARIANT:
                 break
             repair = self._repair(candidate := member.candidate)
             if not repair or repair.is_among(barred) or any(repair.edits == each.edits for each in repairs.values()):
                 continue
-            if own := _votes([each for each in repair.offenders if each in choice.sentences]):
+            if own := _votes([each for each in repair.matches if each in choice.sentences]):
                 repairs[candidate] = replace(repair, gain=len(own))
                 members.append(Choice(candidate, score(candidate.log_odds, own, weights.SENTENCES), own))
         choice = replace(choice, variants=sorted(members[1:], key=lambda each: -each.score))
         gp = choice_gp(choice, weights.CONFIDENCE, lambda each: repairs[each].signals())
         return [replace(repairs[candidate], gp=gp[candidate]) for candidate in gp]
 
-    def _bundled(self, groups: list[list[Repair]], barred: set[Key]) -> list[list[Repair]]:
+    def _bundled(self, groups: list[list[Checked]], barred: set[Key]) -> list[list[Checked]]:
         """Make one entry of those that take the same thing out of several places, or several out of one."""
         for key_of in self._by_text, self._by_place:
-            alike: dict[object, list[list[Repair]]] = {}
+            alike: dict[object, list[list[Checked]]] = {}
             for group in groups:
                 alike.setdefault(key_of(group[0].candidate) or id(group), []).append(group)
             groups = [group for each in alike.values() for group in self._bundle(each, barred)]
         return groups
 
-    def _bundle(self, groups: list[list[Repair]], barred: set[Key]) -> list[list[Repair]]:
+    def _bundle(self, groups: list[list[Checked]], barred: set[Key]) -> list[list[Checked]]:
         entries = [group[0] for group in groups]
         if not entries[1:]:
             return groups
@@ -263,7 +265,7 @@ class Planner:
         if (
             not repair
             or repair.is_among(barred)
-            or not all(set(each.offenders).issubset(repair.offenders) for each in entries)
+            or not all(set(each.matches).issubset(repair.matches) for each in entries)
         ):
             return groups
         repair.gp, repair.gain = sum(each.gp for each in entries) / len(entries), sum(each.gain for each in entries)
@@ -287,10 +289,10 @@ class Planner:
         return _only(rules[choice.rule].lhs for choice in choices) if candidate.kind == "drop-rule" else None
 
 
-def _votes(offenders: Sequence[Offender]) -> dict[Offender, float]:
+def _votes(matches: Sequence[WrongMatch]) -> dict[WrongMatch, float]:
     """Share one vote among the copies of a sentence, and among its wrong labels."""
-    copies = Counter(each.parse.tokens for each in offenders)
-    return {each: 1 / copies[each.parse.tokens] for each in offenders}
+    copies = Counter(each.parse.tokens for each in matches)
+    return {each: 1 / copies[each.parse.tokens] for each in matches}
 
 
 def _promise(candidate: Candidate) -> tuple[bool, float]:

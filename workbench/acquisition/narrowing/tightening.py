@@ -11,8 +11,8 @@ import numpy as np
 from workbench.acquisition.hypotheses import Hypothesis, Instance, Kind
 from workbench.acquisition.identity import Named, Rejections, key_of, keys_for
 from workbench.acquisition.narrowing.candidates import Proposer
-from workbench.acquisition.narrowing.plans import Checker, Planner, Repair
-from workbench.acquisition.narrowing.trials import Judge, Offender
+from workbench.acquisition.narrowing.plans import Checked, Checker, Planner
+from workbench.acquisition.narrowing.trials import Judge, WrongMatch
 from workbench.acquisition.narrowing.untested import untested_steps
 from workbench.acquisition.narrowing.witnesses import Witnesses
 from workbench.acquisition.narrowing.wording import action_text, reason_text
@@ -28,7 +28,7 @@ from workbench.parsing.coverage import Coverage
 from workbench.parsing.parser import Parse
 from workbench.problems import counted
 
-_MOST_OFFENDERS = 300  # that one list works on, the shortest first
+_MOST_MATCHES = 300  # that one list works on, the shortest first
 _SAMPLES, _ATTEMPTS = 5, 40
 _LONGEST_SAMPLE = 30  # words
 _SOURCES = 150  # short good sentences, whose trees give the samples their contexts and phrases
@@ -60,7 +60,7 @@ class Tightening(Sequence[Narrowing]):
     """
 
     def __init__(
-        self, coverage: Coverage, checker: Checker, groups: list[list[Repair]], offenders: list[Offender]
+        self, coverage: Coverage, checker: Checker, groups: list[list[Checked]], matches: list[WrongMatch]
     ) -> None:
         self.coverage, self._checker, self._judge = coverage, checker, checker.judge
         self._repairs = [repair for group in groups for repair in group]
@@ -68,14 +68,14 @@ class Tightening(Sequence[Narrowing]):
         for group in groups:
             entry = len(self._items)
             self._items += [self._narrowing(each, entry + at, entry if at else None) for at, each in enumerate(group)]
-        solved = {offender for group in groups for offender in group[0].offenders}
-        self.wrong = len({each.parse for each in offenders})
-        self.unsolved = tuple(dict.fromkeys(each.parse for each in offenders if each not in solved))
+        solved = {match for group in groups for match in group[0].matches}
+        self.wrong = len({each.parse for each in matches})
+        self.unsolved = tuple(dict.fromkeys(each.parse for each in matches if each not in solved))
         self._samples: dict[int, tuple[Tokens, ...]] = {}
 
-    def _narrowing(self, repair: Repair, number: int, variant_of: int | None) -> Narrowing:
+    def _narrowing(self, repair: Checked, number: int, variant_of: int | None) -> Narrowing:
         witnesses, notation = self._judge.witnesses, notation_of(self._judge.grammar)
-        parses = dict.fromkeys(each.parse for each in repair.offenders)
+        parses = dict.fromkeys(each.parse for each in repair.matches)
         times_used = sum(map(witnesses.times_used, repair.trial.affected))
         return Narrowing(
             rule=repair.edits[0].rule,
@@ -169,25 +169,25 @@ class Tightening(Sequence[Narrowing]):
     def instances(self, narrowing: Hypothesis) -> list[Instance]:
         """Return the sentences that a narrowing shuts out or frees of a wrong label, each with the words at fault."""
         repair, found = self._repairs[narrowing.number], {}
-        for at, offender in enumerate(repair.offenders):
-            analysis = offender.trees.analyses[0]
+        for at, match in enumerate(repair.matches):
+            analysis = match.trees.analyses[0]
             node = repair.trial.misfit(analysis) or analysis.tree
-            span = (node.start, node.end) if analysis.parse.tokens == offender.parse.tokens else (0, 0)
-            found[offender.parse] = Instance(offender.parse, *span, narrowing.gp, 1, (narrowing.number, at))
+            span = (node.start, node.end) if analysis.parse.tokens == match.parse.tokens else (0, 0)
+            found[match.parse] = Instance(match.parse, *span, narrowing.gp, 1, (narrowing.number, at))
         return list(found.values())
 
     def wrong_tree(self, instance: Instance) -> tuple[Tree, Tree | None]:
         """Return a tree that an instance's sentence would lose, and the lowest node of it that no longer fits."""
         repair = self._repairs[instance.key[0]]
-        analysis = repair.offenders[instance.key[1] or 0].trees.analyses[0]
+        analysis = repair.matches[instance.key[1] or 0].trees.analyses[0]
         return analysis.tree, repair.trial.misfit(analysis)
 
     def rivals(self, narrowing: Hypothesis) -> list[tuple[Narrowing, int]]:
         """Return the others of its group, each with the number of its sentences that they deal with too."""
         entry = narrowing.number if narrowing.variant_of is None else narrowing.variant_of
-        own = {each.parse for each in self._repairs[narrowing.number].offenders}
+        own = {each.parse for each in self._repairs[narrowing.number].matches}
         others = (at for at in (entry, *self.variants(entry)) if at != narrowing.number)
-        return [(self[at], len(own.intersection(each.parse for each in self._repairs[at].offenders))) for at in others]
+        return [(self[at], len(own.intersection(each.parse for each in self._repairs[at].matches))) for at in others]
 
     def samples(self, narrowing: Hypothesis) -> tuple[Tokens, ...]:
         """Return a few sentences, in no corpus, that a narrowing shuts out or takes a label from."""
@@ -199,18 +199,18 @@ class Tightening(Sequence[Narrowing]):
     def _shut_out(self, number: int) -> Iterator[Tokens]:
         self._judge.renew_budget()
         repair, parser, seen = self._repairs[number], self.coverage.parser, set[Tokens]()
-        labels = {None, *(each.label for each in repair.offenders)}
+        labels = {None, *(each.label for each in repair.matches)}
         for tokens in self._through(repair):
             if 0 < len(tokens) <= _LONGEST_SAMPLE and tokens not in seen and tokens not in self._known:
                 seen.add(tokens)
                 parse = parser.parse(tokens)
-                offenders = (
-                    Offender(self._judge.witnesses, parse, each) for each in labels if each in (None, *parse.labels)
+                matches = (
+                    WrongMatch(self._judge.witnesses, parse, each) for each in labels if each in (None, *parse.labels)
                 )
-                if parse.parsed and any(map(repair.trial.shuts_out, offenders)):
+                if parse.parsed and any(map(repair.trial.shuts_out, matches)):
                     yield tokens
 
-    def _through(self, repair: Repair) -> Iterator[Tokens]:
+    def _through(self, repair: Checked) -> Iterator[Tokens]:
         """Yield sentences that use what a repair changes. Those in the corpus's own contexts read best."""
         grammar = self._judge.grammar
         sampler = EditSampler(grammar, self._sources)
@@ -249,20 +249,20 @@ def tighten_steps(
     def can_write(edits: Sequence[Edit]) -> bool:
         return text is None or witnesses.guide.is_strict or len(text.edited(edits)[1]) == len(edits)
 
-    checker, proposer, offenders = (
+    checker, proposer, matches = (
         Checker(judge, can_write),
         Proposer(judge),
-        [Offender(witnesses, *each) for each in wrongly_accepted(coverage)],
+        [WrongMatch(witnesses, *each) for each in wrongly_accepted(coverage)],
     )
-    first = heapq.nsmallest(_MOST_OFFENDERS, offenders, key=lambda each: (bool(each.label), len(each.parse.tokens)))
+    first = heapq.nsmallest(_MOST_MATCHES, matches, key=lambda each: (bool(each.label), len(each.parse.tokens)))
     groups = yield from Planner(checker, proposer, first).steps(unwanted)
-    if witnesses.analyses and all(each.label for each in offenders):
+    if witnesses.analyses and all(each.label for each in matches):
         judge.renew_budget()
         taken = {repair.edits for group in groups for repair in group}
         groups += [
             group for group in (yield from untested_steps(checker, proposer, unwanted)) if group[0].edits not in taken
         ]
-    return Tightening(coverage, checker, groups, offenders)
+    return Tightening(coverage, checker, groups, matches)
 
 
 def wrongly_accepted(coverage: Coverage) -> Iterator[tuple[Parse, str | None]]:

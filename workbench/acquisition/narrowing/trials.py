@@ -29,7 +29,7 @@ _COST_OF_A_PARSER = 150  # in rules
 
 
 @dataclass(frozen=True, eq=False)
-class Offender:
+class WrongMatch:
     """A bad sentence that parses or, with a `label`, a sentence that parses under that wrong one."""
 
     witnesses: Witnesses
@@ -198,9 +198,9 @@ class Trial:
         start, top = self._judge.grammar.start_features, changed.get(id(analysis.tree))
         return not (start and top) or start.unify(top) is not None
 
-    def shuts_out(self, offender: Offender) -> bool:
-        is_quick = self._can_bar([offender.parse]) and offender.parse.count > 1
-        analyses, are_all = ([], False) if is_quick else offender.trees
+    def shuts_out(self, match: WrongMatch) -> bool:
+        is_quick = self._can_bar([match.parse]) and match.parse.count > 1
+        analyses, are_all = ([], False) if is_quick else match.trees
         for analysis in analyses:
             if verdict := self.keeps(analysis):
                 return False
@@ -208,27 +208,25 @@ class Trial:
         # The parser gives one tree for feature rules that come to the same, so the list may lack some.
         if are_all and not self._judge.grammar.has_features:
             return bool(analyses)
-        if self._can_bar([offender.parse]):
-            labels = self._labels_after(offender.parse)
-            return labels is None or (offender.label is not None and offender.label not in labels)
-        if (parser := self._parser([offender.parse])) is None:
+        if self._can_bar([match.parse]):
+            labels = self._labels_after(match.parse)
+            return labels is None or (match.label is not None and match.label not in labels)
+        if (parser := self._parser([match.parse])) is None:
             return False
-        after = parser.parse(as_plain(offender.parse.sentence))
-        return not after.skipped and not (offender.label in after.labels if offender.label else after.parsed)
+        after = parser.parse(as_plain(match.parse.sentence))
+        return not after.skipped and not (match.label in after.labels if match.label else after.parsed)
 
-    def survivor(self, offender: Offender) -> Analysis | None:
-        """Return a tree that an offender still has, if it is made of rules that have not changed."""
-        parser, grammar = self._parser([offender.parse]), self._judge.grammar
-        after = parser and parser.parse(replace(as_plain(offender.parse.sentence), gold=offender.label))
+    def survivor(self, match: WrongMatch) -> Analysis | None:
+        """Return a tree that a wrong match still has, if it is made of rules that have not changed."""
+        parser, grammar = self._parser([match.parse]), self._judge.grammar
+        after = parser and parser.parse(replace(as_plain(match.parse.sentence), gold=match.label))
         tree = (
-            self._witnesses.rooted(offender.parse, after.fitting)
-            if after and after.tokens == offender.parse.tokens
-            else None
+            self._witnesses.rooted(match.parse, after.fitting) if after and after.tokens == match.parse.tokens else None
         )
-        if tree is None or offender.label not in (None, label_of(tree)):
+        if tree is None or match.label not in (None, label_of(tree)):
             return None
         is_old = all(node.rule and node.rule in grammar.rules_for(node.rule.lhs) for node in tree.subtrees())
-        return Analysis(offender.parse, tree) if is_old else None
+        return Analysis(match.parse, tree) if is_old else None
 
     def _can_bar(self, parses: Sequence[Parse]) -> bool:
         """Whether the old parser can do the parsing again, with some rules barred, which saves compiling."""

@@ -9,7 +9,7 @@ from operator import or_
 from workbench.acquisition.identity import Key
 from workbench.acquisition.narrowing.candidates import Candidate, Proposer
 from workbench.acquisition.narrowing.cuts import Choice
-from workbench.acquisition.narrowing.plans import Checker, Repair, together
+from workbench.acquisition.narrowing.plans import Checked, Checker, together
 from workbench.evaluation.counting import count_change
 from workbench.evaluation.drawing import Drawer, Drawn
 from workbench.execution.pauses import with_pauses
@@ -19,11 +19,11 @@ from workbench.grammar.rules import shown_name
 
 _DRAWS = 3000
 _MOST_ENTRIES, _MOST_VARIANTS, _MOST_TRIED = 20, 3, 150
-_MOST_TWINS, _MOST_KEPT = 12, 30
+_MOST_ALIKE, _MOST_KEPT = 12, 30
 _SMALL_GRAPH = 600  # nodes; up to there, each entry's effect is counted exactly
 
 
-def untested_steps(checker: Checker, proposer: Proposer, rejected: Set[Key]) -> Steps[list[list[Repair]]]:
+def untested_steps(checker: Checker, proposer: Proposer, rejected: Set[Key]) -> Steps[list[list[Checked]]]:
     """Find groups of repairs, by the share of a sample of derivations that each removes.
 
     The same change to several rules of one category is one entry, with the single changes as its variants.
@@ -31,12 +31,12 @@ def untested_steps(checker: Checker, proposer: Proposer, rejected: Set[Key]) -> 
     yield Progress("Drawing derivations")
     drawer = Drawer(checker.judge.grammar)
     masks, drawn = _draw(drawer)
-    groups: list[list[Repair]] = []
+    groups: list[list[Checked]] = []
 
     def mask_of(candidate: Candidate) -> int:
         return reduce(or_, (masks[cut.forbidden[0]] for cut in candidate.cuts))
 
-    def measured(candidate: Candidate) -> Repair | None:
+    def measured(candidate: Candidate) -> Checked | None:
         if repair := checker.repair(candidate):
             mask = mask_of(candidate)
             own = heapq.nsmallest(_MOST_KEPT, (each.words for at, each in enumerate(drawn) if mask >> at & 1), key=len)
@@ -46,9 +46,9 @@ def untested_steps(checker: Checker, proposer: Proposer, rejected: Set[Key]) -> 
         return repair if repair and repair.share else None
 
     alike = sorted(_candidates(checker, proposer, masks), key=lambda each: -mask_of(together(each, 0.0)).bit_count())
-    for tried, twins in enumerate(alike[:_MOST_TRIED]):
+    for tried, same in enumerate(alike[:_MOST_TRIED]):
         yield Progress("Checking narrowings", tried, _MOST_TRIED)
-        if not (group := list(filter(None, map(measured, twins[:_MOST_TWINS])))):
+        if not (group := list(filter(None, map(measured, same[:_MOST_ALIKE])))):
             continue
         if group[1:] and (entry := measured(together([each.candidate for each in group], 0.0))):
             group.insert(0, entry)
@@ -96,7 +96,7 @@ def _candidates(checker: Checker, proposer: Proposer, masks: dict[Choice, int]) 
     return list(alike.values())
 
 
-def _count_exactly(checker: Checker, repair: Repair) -> None:
+def _count_exactly(checker: Checker, repair: Checked) -> None:
     grammar = checker.judge.grammar
     before, after = count_change(grammar, apply_edits(grammar, repair.effects)[0])
     if isinstance(before.total, int) and isinstance(after.total, int) and before.total:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from workbench.acquisition.narrowing.cuts import Choice, Cutter
-from workbench.acquisition.narrowing.plans import Repair
+from workbench.acquisition.narrowing.plans import Checked
 from workbench.grammar.patterns import part_at
 from workbench.grammar.rules import Group, Part, Repeat, Word, children_of, shown_name
 from workbench.problems import counted
@@ -11,7 +11,7 @@ from workbench.problems import counted
 _MOST_NAMED, _LONGEST_PART = 3, 40
 
 
-def action_text(repair: Repair, cutter: Cutter) -> str:
+def action_text(repair: Checked, cutter: Cutter) -> str:
     """Say in a few words what a repair changes."""
     kind, cuts = repair.candidate.kind, repair.candidate.cuts
     choices = [choice for cut in cuts for choice in cut.forbidden]
@@ -37,7 +37,7 @@ def action_text(repair: Repair, cutter: Cutter) -> str:
     ) + where
 
 
-def reason_text(repair: Repair, cutter: Cutter, times_used: int) -> str:
+def reason_text(repair: Checked, cutter: Cutter, times_used: int) -> str:
     """Give the evidence in a line. `times_used` counts the good uses of the rules that change."""
     action = action_text(repair, cutter)
     if repair.share is not None:
@@ -49,11 +49,11 @@ def reason_text(repair: Repair, cutter: Cutter, times_used: int) -> str:
         return (
             f"No evidence. {action}: it removes {about}{share} of the derivations{length}, and no good sentence. {uses}"
         )
-    bad, mislabelled = ({o.parse for o in repair.offenders if bool(o.label) == wanted} for wanted in (False, True))
-    labels = _listed(sorted({each.label for each in repair.offenders if each.label}))
+    bad, mislabelled = ({o.parse for o in repair.matches if bool(o.label) == wanted} for wanted in (False, True))
+    labels = _listed(sorted({each.label for each in repair.matches if each.label}))
     effects = [f"shuts out {counted(len(bad), 'bad sentence')}"] if bad else []
     effects += [f"takes the wrong label {labels} from {counted(len(mislabelled), 'sentence')}"] if mislabelled else []
-    remark = ". Only a wildcard gives that label" * all(each.needs_wildcard for each in repair.offenders)
+    remark = ". Only a wildcard gives that label" * all(each.needs_wildcard for each in repair.matches)
     return f"{action}: it {', '.join(effects)}, and loses no good one{remark}"
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from workbench.acquisition import constants
 from workbench.acquisition.graphs.hashing import first_equals, row_keys
-from workbench.acquisition.graphs.proposals import Oddity
+from workbench.acquisition.graphs.proposals import Trait
 from workbench.acquisition.priors.counting import Tally, WittenBell, distinct, join, keys
 from workbench.acquisition.propose.rules.guide import MOST_DAUGHTERS, padded, right_sides
 from workbench.execution.jit import Flags, Floats, Hashes, Ints
@@ -59,15 +59,15 @@ class Shapes:
             self._measured = vars(earlier)["_measured"]
 
     def measures(self, rows: Ints) -> Floats:
-        """Return for each row its `prior`, and then its `oddities`."""
-        hashes, found = row_keys(rows), np.empty((len(rows), 1 + len(Oddity)))
+        """Return for each row its `prior`, and then its `traits`."""
+        hashes, found = row_keys(rows), np.empty((len(rows), 1 + len(Trait)))
         is_new = np.ones(len(rows), bool)
         if self._measured:
             old, values = self._measured
             places = first_equals(np.concatenate([old, hashes]))[len(old) :]
             is_new = places >= len(old)
             found[~is_new] = values[places[~is_new]]
-        found[is_new] = np.column_stack([self.prior(rows[is_new]), self.oddities(rows[is_new])])
+        found[is_new] = np.column_stack([self.prior(rows[is_new]), self.traits(rows[is_new])])
         self._measured = hashes, found
         return found
 
@@ -88,10 +88,10 @@ class Shapes:
             shape *= np.where(applies, factor, 1.0)
         return self.mother[rows[:, 0]] * shape
 
-    def oddities(self, rows: Ints) -> Floats:
-        """Measure each rule by the columns of `Oddity`."""
+    def traits(self, rows: Ints) -> Floats:
+        """Measure each rule by the columns of `Trait`."""
         new_edges = self._new_edge(rows, is_last=False) + self._new_edge(rows, is_last=True)
-        return np.column_stack([self._is_glue(rows), new_edges, ~self._has_head(rows)])
+        return np.column_stack([self._adjoins(rows), new_edges])
 
     def _new_edge(self, rows: Ints, is_last: bool) -> Floats:
         """Return the share of the word classes at one end of a rule with which its mother could not begin or end."""
@@ -116,7 +116,7 @@ class Shapes:
             classes[mother] = reached - below.keys()
         return classes
 
-    def _is_glue(self, rows: Ints) -> Flags:
+    def _adjoins(self, rows: Ints) -> Flags:
         """Whether a rule only joins something to its mother, or repeats the daughters of an existing rule.
 
         Such a rule can stand in for many different ones that a young grammar lacks.

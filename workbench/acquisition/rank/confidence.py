@@ -1,4 +1,4 @@
-"""From a hypothesis's standing among its rivals to its GP: how often hypotheses like it hold up.
+"""The signals of rules and words, from which the calibration gives their GP.
 
 LP only says which of the explanations that were found is best. The best of a poor lot gets as much as a good one, so
 GP also weighs how many sentences bear it out, how well it fits the grammar, and how much else the grammar lacks.
@@ -12,7 +12,7 @@ import numpy as np
 
 from workbench.acquisition import constants
 from workbench.acquisition.graphs.pool import Pool
-from workbench.acquisition.graphs.proposals import Family, Oddity, word_key
+from workbench.acquisition.graphs.proposals import Family, Trait, word_key
 from workbench.acquisition.rank.calibration import calibrated, logistic, logit
 from workbench.acquisition.rank.confidence_weights import CONFIDENCE
 from workbench.execution.jit import Floats, Ints, ints
@@ -21,50 +21,49 @@ from workbench.parsing.productions import NONE
 _LEAST_SUPPORT, _LEAST_CLAIM = 1e-2, 1e-3
 
 
-class Standing(NamedTuple):
-    """By hypothesis, what the selection makes of it."""
+class Support(NamedTuple):
+    """By hypothesis, how far the sentences bear it out once the weights are fitted."""
 
-    share: Floats  # of the repair that it is a form of; if that is not selected, the paper's GP from its LP
-    claim: Floats  # above 1 if it is selected, below 1 for a variant, and below a half otherwise
-    support: Floats  # the sum of its LP over different sentences
+    share: Floats  # of the repair that it is a form of; if that has no fitted weight, the paper's GP from its LP
+    claim: Floats  # above 1 if it has a fitted weight, below 1 for a variant, and below a half otherwise
+    uses: Floats  # the sum of its LP over different sentences
     alone: Floats  # the same, where each sentence's LP is shared out among the hypotheses that it needs together
-    first_support: Floats  # `support` before anything was selected
-    leader: Ints  # the selected hypothesis whose variant it is, or NONE
+    at_first: Floats  # `uses` before any weight was fitted
+    leader: Ints  # the hypothesis with a fitted weight whose variant it is, or NONE
+    foreign: float  # the sum of the LP of "not for this grammar"
 
 
-def youth(pool: Pool, standing: Standing) -> float:
+def sparseness(pool: Pool, support: Support) -> float:
     """Return how far a grammar is from complete, from 0 to 1.
 
-    It grows with the share of sentences whose failure no selected rule accounts for: they need rare rules, or too many.
+    It grows with the share of sentences that no rule with a fitted weight accounts for.
     """
-    is_rare = (pool.family == Family.RULE) & (standing.leader == NONE)
-    lacking = standing.support[is_rare].sum() + standing.support[pool.family == Family.LAST_RESORT].sum()
-    share = lacking / max(pool.coverage.total, constants.LEAST_CORPUS)
-    return float(np.interp(share, [constants.MATURE, constants.YOUNG], [0, 1]))
+    is_rare = ((pool.family == Family.RULE) & (support.leader == NONE)) | (pool.family == Family.LAST_RESORT)
+    share = (support.uses[is_rare].sum() + support.foreign) / max(pool.coverage.total, constants.LEAST_CORPUS)
+    return float(np.interp(share, [constants.COMPLETE, constants.SPARSE], [0, 1]))
 
 
-def signs(pool: Pool, standing: Standing, hypotheses: Ints) -> dict[str, Floats]:
-    """Measure what speaks for some hypotheses. `confidence_weights` explains each measure."""
-    share, guess, leader = standing.share[hypotheses], pool.guess[hypotheses], standing.leader[hypotheses]
-    repair = np.where(leader == NONE, hypotheses, leader)
-    measures = {
+def signals(pool: Pool, support: Support, hypotheses: Ints) -> dict[str, Floats]:
+    """Measure what speaks for some hypotheses. A signal named sparse_… is the same times the grammar's sparseness."""
+    share, guess, leader = support.share[hypotheses], pool.guess[hypotheses], support.leader[hypotheses]
+    found = {
         "base": np.ones(len(hypotheses)),
         "share": logit(share),
-        "claim": np.log(np.maximum(standing.claim[hypotheses], _LEAST_CLAIM)),
-        "uses": np.log1p(standing.support[repair]),
-        "first": np.log(standing.first_support[hypotheses] + _LEAST_SUPPORT),
+        "claim": np.log(np.maximum(support.claim[hypotheses], _LEAST_CLAIM)),
+        "uses": np.log1p(support.uses[np.where(leader == NONE, hypotheses, leader)]),
+        "first": np.log(support.at_first[hypotheses] + _LEAST_SUPPORT),
+        "gain": np.log(support.alone[hypotheses] + _LEAST_SUPPORT),
         "prior": np.log(pool.prior[hypotheses]),
-        **{oddity.name.lower(): pool.oddities[hypotheses, oddity] for oddity in Oddity},
-        "guess": logit(np.where(np.isnan(guess), share, guess)),
-        "gain": np.log(standing.alone[hypotheses] + _LEAST_SUPPORT),
+        "guess": logit(np.where(np.isnan(guess), share, guess)),  # a word's category by spelling and neighbours alone
+        **{trait.name.lower(): pool.traits[hypotheses, trait] for trait in Trait},
     }
-    age = youth(pool, standing)
-    return measures | {f"young_{name}": age * values for name, values in measures.items()}
+    factor = sparseness(pool, support)
+    return found | {f"sparse_{name}": factor * values for name, values in found.items()}
 
 
-def is_live(pool: Pool, standing: Standing) -> Ints:
+def is_live(pool: Pool, support: Support) -> Ints:
     """List the hypotheses that get a GP above 0."""
-    return ints(np.flatnonzero((standing.share >= constants.LEAST_GP) | (pool.guess >= constants.LEAST_GUESS)))
+    return ints(np.flatnonzero((support.share >= constants.LEAST_GP) | (pool.guess >= constants.LEAST_GUESS)))
 
 
 def has_category(pool: Pool) -> Floats:
@@ -93,10 +92,10 @@ def has_category(pool: Pool) -> Floats:
     return chance
 
 
-def confidence(pool: Pool, standing: Standing) -> Floats:
+def confidence(pool: Pool, support: Support) -> Floats:
     """Return the GP of each hypothesis that is no edit to a template."""
-    gp, live = np.zeros(len(pool)), is_live(pool, standing)
+    gp, live = np.zeros(len(pool)), is_live(pool, support)
     for family in set(pool.family[live].tolist()) - {Family.EDIT}:
         members = live[pool.family[live] == family]
-        gp[members] = calibrated(signs(pool, standing, members), CONFIDENCE[Family(family)])
+        gp[members] = calibrated(signals(pool, support, members), CONFIDENCE[Family(family)])
     return gp

@@ -25,7 +25,7 @@ class Order(NamedTuple):
 
 
 def by_gain(pool: Pool, by_gp: Ints, entry: Ints, gp: Floats, instance_lp: Floats) -> Order:
-    """Reorder a list. A likely entry that adds nothing to a surer one becomes its variant.
+    """Reorder a list. A likely entry that adds nothing to those above it becomes its variant.
 
     A variant's gain is what it would be in its entry's place. The likely entries come first, then their likely
     variants, then the unlikely hypotheses. The variants of edits, which are many and differ little, come after those.
@@ -71,12 +71,13 @@ def _parts(pool: Pool, hypothesis: int, instance_lp: Floats) -> dict[_Part, floa
 
 
 def _entries(claims: dict[int, Claim[_Part]]) -> Iterator[Choice[int, _Part]]:
-    """Yield the entries by their gain, except that none comes before a surer one whose sentences it would all take."""
+    """Yield the entries by their gain. One that is probably right comes before a less sure one that would absorb it."""
     for choice in cover(claims, 1.0):
-        own = claims[choice.candidate].log_weight
-        if any(claims[variant.candidate].log_weight > own for variant in choice.variants):
-            members = (choice, *choice.variants)
-            yield from cover({m.candidate: Claim(claims[m.candidate].log_weight, m.sentences) for m in members}, 0.0)
+        least = max(claims[choice.candidate].log_weight, math.log(constants.PROBABLE))
+        if any(claims[variant.candidate].log_weight > least for variant in choice.variants):
+            members = {each.candidate: each.sentences for each in (choice, *choice.variants)}
+            # With a factor of 0 the order is by GP, and of equals the first wins.
+            yield from cover({n: Claim(max(claims[n].log_weight, least), own) for n, own in members.items()}, 0.0)
         else:
             yield choice
 

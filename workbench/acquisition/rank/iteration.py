@@ -35,7 +35,7 @@ class Iteration(ABC):
     history: list[tuple[Ints, Floats]]  # by cycle: the hypotheses that were left, ascending, and their GP
     leader: Ints  # by hypothesis: the entry that it is grouped under, which may be itself
     uses: dict[int, float]  # the expected uses of each hypothesis that several sentences bear out
-    youth: float  # how far the grammar is from complete, from 0 to 1
+    sparseness: float  # how far the grammar is from complete, from 0 to 1
 
     @property
     def cycles(self) -> int:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,17 +13,17 @@ from workbench.acquisition.graphs.pool import Pool
 from workbench.acquisition.graphs.proposals import Family
 from workbench.acquisition.priors.counting import keys
 from workbench.acquisition.rank.calibration import choice_gp
-from workbench.acquisition.rank.confidence import Standing, confidence, has_category, youth
+from workbench.acquisition.rank.confidence import Support, confidence, has_category, sparseness
 from workbench.acquisition.rank.confidence_weights import CONFIDENCE
 from workbench.acquisition.rank.covering import Choice, Claim, cover
 from workbench.acquisition.rank.iteration import Iteration, NodeValues, collect_gp
-from workbench.acquisition.rank.posterior import Posterior, Totals
-from workbench.acquisition.rank.selection import Selection
+from workbench.acquisition.rank.posterior import Posterior, Weights
+from workbench.acquisition.rank.rule_fit import RuleFit
 from workbench.execution.jit import Flags, Floats, Hashes, Ints, ints
 from workbench.execution.steps import Progress, Steps
 from workbench.parsing.productions import NONE
 
-_UNSELECTED = 0.5  # the highest score of a hypothesis that is not selected
+_UNFITTED = 0.5  # the highest claim of a hypothesis without a fitted weight
 _MOST_VARIANT_USES = 4
 _MOST_CYCLES = 6
 _BARRED = 1e-30  # the share of its prior that is left to a rejected hypothesis
@@ -33,10 +33,9 @@ _BARRED = 1e-30  # the share of its prior that is left to a rejected hypothesis
 class Likelihood(Iteration):
     is_calibrated = True
 
-    standing: Standing
-    choices: list[Choice[int, int]]  # among the edits
+    support: Support
     posterior: Posterior
-    boosts: list[dict[int, float]]  # by cycle
+    weights: list[Weights]  # by cycle
 
     def values(self, index: int, cycle: int) -> NodeValues:
         graph = self.pool.graphs[index]
@@ -44,53 +43,70 @@ class Likelihood(Iteration):
         gp[graph.node] = self.gp(self.pool.instance_hypothesis[self.pool.instances_in(index)], cycle)
         collect_gp(graph.links, gp, cut)
         for earlier in range(cycle, 0, -1):  # a link to what the cycles have left without any LP shows as deleted
-            spent = self.posterior.replay(index, self.boosts[earlier])[graph.links.child] < constants.LEAST_GP
+            spent = self.posterior.replay(index, self.weights[earlier])[graph.links.child] < constants.LEAST_GP
             cut[spent & ((cut == earlier + 1) | (earlier == cycle))] = earlier
-        return NodeValues(gp, self.posterior.replay(index, self.boosts[cycle]), cut)
+        return NodeValues(gp, self.posterior.replay(index, self.weights[cycle]), cut)
 
 
 def rank_steps(
     pool: Pool, rejected: Flags, harmful: Flags, start: Mapping[int, float] | None = None
 ) -> Steps[Likelihood]:
-    """Select hypotheses, cycle after cycle, until the selection stays the same. `start` has earlier uses."""
+    """Choose among edits, and fit the weights of rules and words until they settle. `start` has earlier uses."""
     handicap = np.where(rejected, _BARRED, np.where(harmful, constants.HARMFUL, 1.0))
     posterior = Posterior(pool, pool.instance_weight + np.log(handicap)[pool.instance_hypothesis])
     votes, is_contested = _votes(pool), np.isin(pool.family, [Family.RULE, Family.NEW_WORD, Family.KNOWN_WORD])
-    selection = Selection(posterior, pool.prior * handicap, votes, pool.is_lexical, rejected | harmful | ~is_contested)
-    totals = first = posterior.totals(votes)
+    fit = RuleFit(posterior, pool.prior * handicap, votes, pool.is_lexical, rejected | harmful | ~is_contested)
     choices = _choose_edits(pool, np.log(handicap), rejected)
-    edit_gp = {n: p for each in choices for n, p in choice_gp(each, CONFIDENCE[Family.EDIT], pool.signals).items()}
-    members = {member.candidate: (member, choice) for choice in choices for member in (choice, *choice.variants)}
-    fits = has_category(pool)
-    history, boosts, changed = list[tuple[Ints, Floats]](), [], True
+    gp_of, at_first = _calibration(pool, choices, rejected, harmful), posterior.totals(votes).support
+    history, weights, changed = list[tuple[Ints, Floats]](), [], True
     while True:
-        standing = _standing(selection, pool.side_key, totals, first.support)
-        gp = confidence(pool, standing) * fits
-        gp[list(edit_gp)] = list(edit_gp.values())
-        odds = gp[pool.has_typo] * math.exp(constants.TYPING_MISTAKE)
-        gp[pool.has_typo] = odds / (odds + 1 - gp[pool.has_typo])
-        gp[rejected] = 0
-        gp[harmful] = constants.HARMFUL_SCORE * gp[harmful] / (1 + gp[harmful])
+        gp = gp_of(support := _support(fit, pool.side_key, at_first))
         history.append((ints(np.flatnonzero(gp)), gp[gp > 0]))
-        boosts.append({number: posterior.boost[number] for number in np.flatnonzero(posterior.boost != 1).tolist()})
+        weights.append(posterior.weights())
         if not changed or len(history) > _MOST_CYCLES:
             break
         yield Progress(f"Ranking, cycle {len(history)}")
-        for number, (member, _) in members.items():
-            posterior.boost[number] = math.exp(member.score - pool.log_weight[number]) / handicap[number]
-        if start and len(history) == 1:
-            selection.resume(start)
-        changed = selection.cycle()
-        totals = posterior.totals(votes)
-    lp, uses = posterior.instance_lp(), {number: fit.uses for number, fit in selection.selected.items()}
+        if len(history) == 1:
+            _boost_edits(posterior, choices, pool.log_weight + np.log(handicap))
+            fit.resume(start or {})
+        else:
+            posterior.fit_catch_all(votes)
+        changed = fit.cycle()
+    lp, uses = posterior.instance_lp(), {number: each.uses for number, each in fit.fitted.items()}
     uses |= {choice.candidate: sum(choice.sentences.values()) for choice in choices}
-    attested = np.flatnonzero(pool.family == Family.ATTESTED)
-    uses |= dict(zip(attested.tolist(), standing.support[attested].tolist(), strict=True))
-    score = np.where(gp > 0, gp, np.minimum(standing.claim, constants.LEAST_GP * _UNSELECTED))
-    leader = standing.leader.copy()
-    leader[list(members)] = [choice.candidate for _, choice in members.values()]
-    leader, age = _with_other_groups(pool, score, lp, leader), youth(pool, standing)
-    return Likelihood(pool, score, lp, history, leader, uses, age, standing, choices, posterior, boosts)
+    uses |= {number: float(support.uses[number]) for number in np.flatnonzero(pool.family == Family.ATTESTED).tolist()}
+    score, leader = (
+        np.where(gp > 0, gp, np.minimum(support.claim, constants.LEAST_GP * _UNFITTED)),
+        support.leader.copy(),
+    )
+    for choice in choices:
+        leader[[each.candidate for each in (choice, *choice.variants)]] = choice.candidate
+    leader = _with_other_groups(pool, score, lp, leader)
+    return Likelihood(pool, score, lp, history, leader, uses, sparseness(pool, support), support, posterior, weights)
+
+
+def _calibration(
+    pool: Pool, choices: list[Choice[int, int]], rejected: Flags, harmful: Flags
+) -> Callable[[Support], Floats]:
+    """Make the function that gives each hypothesis its GP in a cycle."""
+    edits = {n: gp for each in choices for n, gp in choice_gp(each, CONFIDENCE[Family.EDIT], pool.signals).items()}
+    factor = has_category(pool) * ~rejected
+
+    def gp_of(support: Support) -> Floats:
+        gp = confidence(pool, support) * factor
+        gp[list(edits)] = list(edits.values())
+        odds = gp[pool.has_typo] * math.exp(constants.TYPING_MISTAKE)
+        gp[pool.has_typo] = odds / (odds + 1 - gp[pool.has_typo])
+        gp[harmful] = constants.HARMFUL_SCORE * gp[harmful] / (1 + gp[harmful])
+        return gp
+
+    return gp_of
+
+
+def _boost_edits(posterior: Posterior, choices: list[Choice[int, int]], log_weight: Floats) -> None:
+    """Let each edit weigh its score in the selection, so that LP agrees with the list."""
+    for member in (member for choice in choices for member in (choice, *choice.variants)):
+        posterior.boost[member.candidate] = math.exp(member.score - log_weight[member.candidate])
 
 
 def _choose_edits(pool: Pool, log_handicap: Floats, rejected: Flags) -> list[Choice[int, int]]:
@@ -116,25 +132,27 @@ def _votes(pool: Pool) -> Floats:
     return np.array([1 / copies[parse.tokens] for parse in pool.parses])
 
 
-def _standing(selection: Selection, side_key: Hashes, totals: Totals, first_support: Floats) -> Standing:
-    """A selected hypothesis shares its repair with its variants. Any other has the paper's GP, from its LP."""
+def _support(fit: RuleFit, side_key: Hashes, at_first: Floats) -> Support:
+    """A fitted hypothesis shares its repair with its variants. Any other has the paper's GP, from its LP."""
+    totals = fit.posterior.totals(fit.votes)
     gp = totals.gp.copy()
     # Of two that are equally sure, one that repairs its sentence comes before one that only helps to.
-    score, leader = _UNSELECTED * (gp + totals.gp_alone) / 2, np.full(len(gp), NONE, np.int32)
-    for hypothesis, fit in selection.selected.items():
-        variants = ints([variant for variant in fit.variants if variant not in selection.selected])
-        log_odds = np.array([fit.log_odds, *(fit.variants[variant] for variant in variants.tolist())])
+    score, leader = _UNFITTED * (gp + totals.gp_alone) / 2, np.full(len(gp), NONE, np.int32)
+    for hypothesis, own in fit.fitted.items():
+        variants = ints([variant for variant in own.variants if variant not in fit.fitted])
+        log_odds = np.array([own.log_odds, *(own.variants[variant] for variant in variants.tolist())])
         # Evidence for one variant over another grows more slowly than the sentences, which share their quirks.
-        shares = np.exp((log_odds - log_odds.max()) / math.sqrt(max(fit.uses, 1)))
+        shares = np.exp((log_odds - log_odds.max()) / math.sqrt(max(own.uses, 1)))
         shares /= shares.sum() + math.exp(-max(log_odds.max(), 0))
-        gp[hypothesis], score[hypothesis], leader[hypothesis] = shares[0], 1 + shares[0] * fit.uses, hypothesis
+        gp[hypothesis], score[hypothesis], leader[hypothesis] = shares[0], 1 + shares[0] * own.uses, hypothesis
         # The corpus says least about the mother, so the same daughters under another one keep more of a claim.
         same = side_key[variants] == side_key[hypothesis]
-        claim = np.minimum(shares[1:] ** np.where(same, 0.5, 1) * min(fit.uses, _MOST_VARIANT_USES), 0.99)
+        claim = np.minimum(shares[1:] ** np.where(same, 0.5, 1) * min(own.uses, _MOST_VARIANT_USES), 0.99)
         better = variants[(claim > score[variants]) | (leader[variants] == NONE)]
         gp[variants], score[variants] = np.maximum(gp[variants], shares[1:]), np.maximum(score[variants], claim)
         leader[better] = hypothesis
-    return Standing(gp, score, totals.support, totals.support_alone, first_support, leader)
+    foreign = float(fit.posterior.foreign() @ fit.votes)
+    return Support(gp, score, totals.support, totals.support_alone, at_first, leader, foreign)
 
 
 def _best_of_groups(group: Ints, score: Floats) -> Ints:

@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.acquisition.constants import LEAST_DOUBT, LEAST_USES
+from workbench.acquisition.constants import LEAST_CORPUS, LEAST_DOUBT, LEAST_USES
 from workbench.acquisition.graphs.arrays import AND, INSTANCE, Links
 from workbench.acquisition.graphs.hashing import grouped
 from workbench.acquisition.graphs.pool import Pool
 from workbench.execution.jit import Flags, Floats, Ints, in_place_kernel, index, inlined, ints, kernel
+
+_MOST_LOG_ODDS = 200.0  # so that plain numbers stay in range
 
 
 class Forest(NamedTuple):
@@ -25,6 +27,7 @@ class Forest(NamedTuple):
     leaf_factor: Floats
     leaf_hypothesis: Ints
     belongs: Floats  # by graph: the LP of its top node, which is the chance that the sentence is for this grammar
+    catch_all: Floats  # by graph: the weight of a further alternative at its top, "not for this grammar"
 
 
 class Pairs(NamedTuple):
@@ -56,6 +59,14 @@ class Totals(NamedTuple):
     gp_alone: Floats
 
 
+class Weights(NamedTuple):
+    """What has been fitted at one moment."""
+
+    hypotheses: Ints
+    boosts: Floats
+    foreign_odds: float
+
+
 class Posterior:
     """Each hypothesis has a `boost` over its weight at the outset. `graph` is by pair."""
 
@@ -64,13 +75,15 @@ class Posterior:
         self._pool, best = pool, np.zeros(len(pool.links.kind))
         best[pool.instance_node] = log_weight
         factor = relative_factors(pool.links, pool.gathered("weight"), best)
-        self._split(pool, factor)
+        log_odds = pool.background - best[pool.node_first[:-1]]
+        self._background, self._foreign_odds = np.exp(np.minimum(log_odds, _MOST_LOG_ODDS)), 1 / LEAST_CORPUS
+        self._split(pool, factor, self._background * self._foreign_odds)
         self._pair_up(len(pool))
         self.boost, self._all = np.ones(len(pool)), ints(np.arange(len(pool)))
         self._sums = self._new_sums()
         self.update()
 
-    def _split(self, pool: Pool, factor: Floats) -> None:
+    def _split(self, pool: Pool, factor: Floats, catch_all: Floats) -> None:
         hypothesis = np.zeros(len(pool.links.kind), np.int32)
         hypothesis[pool.instance_node] = pool.instance_hypothesis
         before = np.zeros(len(hypothesis) + 1, np.int32)  # by node of the pool: its number here, if it has one
@@ -81,7 +94,9 @@ class Posterior:
         child, holder, leaf_node, leaf_hypothesis = np.empty((4, len(factor) + len(hypothesis)), np.int32)
         link_factor, leaf_factor = np.empty((2, len(child)))
         links, node_first = Links(pool.links.kind[self._nodes], first, child), before[pool.node_first]
-        forest = Forest(links, link_factor, node_first, leaf_first, leaf_factor, leaf_hypothesis, 1 - pool.foreign)
+        forest = Forest(
+            links, link_factor, node_first, leaf_first, leaf_factor, leaf_hypothesis, 1 - pool.foreign, catch_all
+        )
         _set_leaves_apart(pool.links, factor, hypothesis, before, forest, holder, leaf_node)
         leaves = slice(leaf_first[-1])
         self._holder, self._leaf_node = holder[leaves], leaf_node[leaves]
@@ -142,17 +157,33 @@ class Posterior:
         _flows(self._forest, self._pairs, hypotheses, sums, flows)
         return flows
 
+    def foreign(self) -> Floats:
+        """By graph: the LP of the catch-all."""
+        self._flows(self._all, self._sums)
+        return np.asarray(self._forest.catch_all / self._sums.inside[self._forest.node_first[:-1]])
+
+    def fit_catch_all(self, votes: Floats) -> None:
+        """Run a step of EM on the share of the corpus that is not for this grammar."""
+        count = float(self.foreign() @ votes) + 1
+        self._foreign_odds = count / max(self._pool.coverage.total - count, LEAST_CORPUS)
+        self._forest.catch_all[:] = self._background * self._foreign_odds
+        self._sums.is_stale[:] = True
+
+    def weights(self) -> Weights:
+        changed = np.flatnonzero(self.boost != 1)
+        return Weights(ints(changed), self.boost[changed], self._foreign_odds)
+
     def instance_lp(self) -> Floats:
         self._flows(self._all, self._sums)
         return self._node_lp(0, len(self._pool.graphs), self.boost, self._sums).take(self._pool.instance_node)
 
-    def replay(self, graph: int, boosts: dict[int, float]) -> Floats:
-        """Return one graph's LP by node, under other boosts. It changes nothing here, so any thread may ask."""
+    def replay(self, graph: int, weights: Weights) -> Floats:
+        """Return one graph's LP by node, under other weights. It changes nothing here, so any thread may ask."""
         boost, sums = np.ones(len(self.boost)), self._new_sums()
-        boost[list(boosts)] = list(boosts.values())
-        _hold(self._forest, ints(np.arange(*self._forest.node_first[graph : graph + 2])), boost, sums)
-        sums.is_stale[:] = np.arange(len(sums.is_stale)) == graph
-        self._flows(self.hypotheses_in(graph)[:1], sums)
+        boost[weights.hypotheses] = weights.boosts
+        forest = self._forest._replace(catch_all=self._background * weights.foreign_odds)
+        _hold(forest, ints(np.arange(*forest.node_first[graph : graph + 2])), boost, sums)
+        _share_out_one(forest, graph, sums)
         return self._node_lp(graph, graph + 1, boost, sums)
 
     def _node_lp(self, first: int, last: int, boost: Floats, sums: Sums) -> Floats:
@@ -166,7 +197,7 @@ class Posterior:
         return lp
 
     def gains(self, hypotheses: Ints, prior: Floats, votes: Floats) -> tuple[Floats, Floats]:
-        """For unselected hypotheses, return the log-likelihood that each could add, and in how many uses."""
+        """For unfitted hypotheses, return the log-likelihood that each could add, and in how many uses."""
         found, scratch = np.zeros((2, len(hypotheses))), np.empty((2, len(votes)))
         _gains(hypotheses, prior, self._pairs, self._flows(hypotheses, self._sums), votes, scratch, found)
         return found[0], found[1]
@@ -251,6 +282,7 @@ def _share_out(forest: Forest, graph: int, sums: Sums) -> None:
             below = inside[index(child[link])]
             total, product = total + forest.factor[link] * below, product * below
         inside[at], flow[at] = product if kind[at] == AND else total, 0.0
+    inside[top] += forest.catch_all[graph]
     flow[top] = forest.belongs[graph] if inside[top] > 0 else 0.0
     for at in range(index(top), index(end)):
         share = flow[at]  # until now it is the node's LP
@@ -260,6 +292,11 @@ def _share_out(forest: Forest, graph: int, sums: Sums) -> None:
             below = index(child[link])
             flow[below] += fixed + through * forest.factor[link] * inside[below]
     sums.is_stale[graph] = False
+
+
+@in_place_kernel
+def _share_out_one(forest: Forest, graph: int, sums: Sums) -> None:
+    _share_out(forest, graph, sums)
 
 
 @in_place_kernel

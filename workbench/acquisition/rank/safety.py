@@ -17,7 +17,7 @@ def is_borne_out(listing: Listing, min_sentences: int, min_confidence: float | N
     tree vouches for its words, and counts as one sentence more for its rules.
     """
     iteration, family = listing.iteration, listing.iteration.pool.family
-    for_rules = constants.SAFE_RULE + iteration.youth * (constants.SAFE_YOUNG_RULE - constants.SAFE_RULE)
+    for_rules = constants.SAFE_RULE + iteration.sparseness * (constants.SAFE_SPARSE_RULE - constants.SAFE_RULE)
     least_gp = np.select(
         [family == Family.EDIT, family == Family.NEW_WORD], [constants.SAFE_EDIT, constants.SAFE_WORD], for_rules
     )

@@ -51,7 +51,7 @@ def propose_with_features(
     return search.proposals(search.all_analyses())
 
 
-class _Standing(NamedTuple):
+class _Interim(NamedTuple):
     """How the hypotheses found so far rank."""
 
     promising: list[Rule]  # by turns the best, and those with the most LP before any was selected
@@ -95,12 +95,12 @@ class _Search:
         most = _RULES_COMPILED // (len(plain.parser.table.first_place) + 1)
         yield from self._parse_with_best(min(max(most, _PARSED_WITH[0]), _PARSED_WITH[-1]))
         # A sentence with several defects comes within reach once other sentences have shown what one of them is.
-        standing = yield from self._rank(self.all_analyses())
-        settled = {parse for parse in standing.own_sentences(standing.uses) if len(parse.unknown) < 2}
+        interim = yield from self._rank(self.all_analyses())
+        settled = {parse for parse in interim.own_sentences(interim.uses) if len(parse.unknown) < 2}
         left = [parse for parse in self._good if parse not in settled]
-        if standing.uses and left and self._background.options.max_defects > 1:
-            yield from self._search("Looking for further defects", Explainer(self._background, standing.uses), left)
-            yield from self._induce_likely(keep=standing.uses)
+        if interim.uses and left and self._background.options.max_defects > 1:
+            yield from self._search("Looking for further defects", Explainer(self._background, interim.uses), left)
+            yield from self._induce_likely(keep=interim.uses)
 
     def all_analyses(self) -> _Analyses:
         found = {parse: list(analyses) for parse, analyses in self._analyses.items()}
@@ -123,8 +123,8 @@ class _Search:
         explanations = {parse: list(map(explanation, found)) for parse, found in analyses.items()}
         reach = Counter(rule for found in analyses.values() for rule in {u.rule for each in found for u in each.uses})
         hypotheses = [self._weighed(rule, reach[rule]) for rule in numbers]
-        offenders = {numbers[rule]: sentences for rule, sentences in self._let_in.items() if rule in numbers}
-        return ListedProposals(hypotheses, explanations, feature_tree_with, offenders, self._warnings)
+        let_in = {numbers[rule]: sentences for rule, sentences in self._let_in.items() if rule in numbers}
+        return ListedProposals(hypotheses, explanations, feature_tree_with, let_in, self._warnings)
 
     def _weighed(self, rule: Rule, reach: int) -> Weighed:
         """Weigh a rule that could help `reach` sentences. Its own uses would add to those of its mother."""
@@ -141,7 +141,7 @@ class _Search:
         )
         return Weighed(proposal, prior, log_of(prior * self._tightness.get(rule, 1.0) / demand), family)
 
-    def _rank(self, analyses: _Analyses) -> Steps[_Standing]:
+    def _rank(self, analyses: _Analyses) -> Steps[_Interim]:
         pool = Pool(self._coverage, [self.proposals(analyses)])
         rules = [pool.proposal(number).rule for number in range(len(pool))]
         harmful = np.array([rule in self._let_in for rule in rules], bool)
@@ -152,10 +152,10 @@ class _Search:
         ):
             lp[pool.parses[graph]][rules[number]] += value
         uses = {rules[number]: count for number, count in iteration.uses.items()}
-        by_claim = replace(iteration, score=iteration.standing.claim).order(harmful)
-        at_first = np.argsort(-iteration.standing.first_support, kind="stable")
+        by_claim = replace(iteration, score=iteration.support.claim).order(harmful)
+        at_first = np.argsort(-iteration.support.at_first, kind="stable")
         by_turns = dict.fromkeys(np.column_stack([by_claim, at_first]).ravel().tolist())
-        return _Standing([rules[number] for number in by_turns], uses, dict(lp))
+        return _Interim([rules[number] for number in by_turns], uses, dict(lp))
 
     def _explain(self, task: str, explainer: Explainer, parses: Sequence[Parse]) -> Steps[dict[Parse, Findings]]:
         batches = yield from map_batches(task, explain_batch, explainer, parses, self._executor, batch_size=1)
@@ -211,19 +211,19 @@ class _Search:
 
     def _induce_again(self) -> Steps[None]:
         """Find the features of each rule that is borne out again, without the sentences of the other such rules."""
-        standing = yield from self._rank(self.all_analyses())
-        claimed = standing.own_sentences(standing.uses)
+        interim = yield from self._rank(self.all_analyses())
+        claimed = interim.own_sentences(interim.uses)
         for skeleton, (rule, _) in list(self._induced.items()):
-            if rule in standing.uses:
+            if rule in interim.uses:
                 yield Progress("Finding features")
-                theirs = claimed - standing.own_sentences([rule])
+                theirs = claimed - interim.own_sentences([rule])
                 self._induce(skeleton, [p for p in self._sites[skeleton] if p.sentence.is_evidence and p not in theirs])
 
     def _parse_with_best(self, count: int) -> Steps[None]:
         """Parse with the best rules, to find the sentences that need one twice. A site is a single use."""
-        standing = yield from self._rank(self.all_analyses())
+        interim = yield from self._rank(self.all_analyses())
         shared = {rule: found for rule, found in self._induced.values() if len(found) > 1}
-        for rule in [rule for rule in standing.promising if rule in shared][:count]:
+        for rule in [rule for rule in interim.promising if rule in shared][:count]:
             if left := [parse for parse in self._good if not shared[rule].get(parse) and not parse.unknown]:
                 explainer = Explainer(self._background, {rule: 1.0}, only_parse=True)
                 found = yield from self._explain("Parsing with the best hypotheses", explainer, left)
@@ -256,9 +256,9 @@ class _Search:
                 self._induced[skeleton][1][parse] = analyses
 
 
-def _likeliest(standing: _Standing, among: Mapping[Rule, object]) -> list[Rule]:
-    chosen = [rule for rule in standing.promising if rule in among][:_SKELETONS]
-    for lp in standing.lp.values():
+def _likeliest(interim: _Interim, among: Mapping[Rule, object]) -> list[Rule]:
+    chosen = [rule for rule in interim.promising if rule in among][:_SKELETONS]
+    for lp in interim.lp.values():
         chosen += sorted((rule for rule in lp if rule in among), key=lp.__getitem__, reverse=True)[
             :_SKELETONS_PER_SENTENCE
         ]

@@ -19,7 +19,7 @@ from workbench.acquisition.propose.rules.search import (
     ORIGIN,
     START,
     STOP,
-    Evidence,
+    Charts,
     new_draft,
     search,
 )
@@ -96,11 +96,11 @@ class _Generator:
         daughters = gaps.find_daughters(guide, guessed, length)
         word_score = gaps.word_scores(guide, words, unknown)
         repaired = compiled.best_chart(gaps.gap_seeds(guide, real, words, daughters, word_score), length)
-        evidence = Evidence(real, repaired, daughters, word_score, ints([0, *np.cumsum(unknown)]))
+        charts = Charts(real, repaired, daughters, word_score, ints([0, *np.cumsum(unknown)]))
 
         draft = new_draft(self.options.graph_size, guide.max_defects)
         agenda = empty_agenda(_TASKS_PER_ALTERNATIVE * max(self.options.graph_size, 500))
-        search(compiled.tables.structure, compiled.best, guide, evidence, root, draft, agenda)
+        search(compiled.tables.structure, compiled.best, guide, charts, root, draft, agenda)
         pruned = prune(draft, guide.max_defects)
         nodes = draft.nodes.take(pruned.drafted, axis=0)
         instance = ints(np.flatnonzero(pruned.links.kind == INSTANCE))

@@ -13,9 +13,9 @@ from workbench.acquisition.graphs.arrays import outside_without_and
 from workbench.acquisition.graphs.hashing import first_equals, row_keys
 from workbench.acquisition.graphs.proposals import (
     Family,
-    Oddity,
     Proposal,
     Proposals,
+    Trait,
     bad_sentences_in,
     no_hypotheses,
     word_key,
@@ -85,12 +85,12 @@ class RuleProposals(Proposals):
         self.family[self.is_lexical] = families[NONE - 1 - self.rows[self.is_lexical, 1]]
         self.guess = np.where((self.family == Family.NEW_WORD) & bool(guesses), 0.0, np.nan)
         self.guess[: len(guessed)] = list(guesses.values())
-        self.oddities, self.has_words = np.zeros((len(self.rows), len(Oddity))), np.zeros(len(self.rows), bool)
+        self.traits, self.has_words = np.zeros((len(self.rows), len(Trait))), np.zeros(len(self.rows), bool)
         self.side_key = row_keys(self.rows[:, 1:])
         word_keys = np.array([word_key(word) for word in self.words], np.uint64)
         self.side_key[self.is_lexical] = word_keys[NONE - 1 - self.rows[self.is_lexical, 1]]
         self.prior, self.log_weight = np.ones(len(self.rows)), np.zeros(len(self.rows))
-        self.offenders, self.warnings = {}, ()
+        self.let_in, self.warnings = {}, ()
         self.searched: Searched | None = None  # for the search after an edit
         self.kept = 0  # of the graphs are from an earlier search
 
@@ -194,13 +194,14 @@ def propose_rules(
         proposals.searched = searched(search, failures, found, earlier if kept else None)
         proposals.kept = len(kept)
         yield Progress("Weighing hypotheses")
-        proposals.prior, proposals.log_weight, proposals.oddities = search.weights.of(
+        proposals.background = dict(zip(proposals.parses, search.weights.background(proposals.parses), strict=True))
+        proposals.prior, proposals.log_weight, proposals.traits = search.weights.of(
             proposals.rows, proposals.words, Spelling.of(compiled.grammar)
         )
     if len(proposals) and (bad := bad_sentences_in(coverage)):
         alone = replace(options, max_defects=1)
         found = yield from generate(compiled, make_guide(compiled, alone), bad, alone, executor)
-        proposals.offenders = proposals.sentences_shared_with(RuleProposals(compiled, bad, found))
+        proposals.let_in = proposals.sentences_shared_with(RuleProposals(compiled, bad, found))
     return proposals
 
 

@@ -43,7 +43,7 @@ NODES, LINKS, ALTERNATIVES, VISITS = range(4)
 _VISITS_PER_ALTERNATIVE = 10
 
 
-class Evidence(NamedTuple):
+class Charts(NamedTuple):
     """What is known of a failed sentence."""
 
     real: Chart
@@ -75,24 +75,24 @@ def new_draft(graph_size: int, max_defects: int) -> Draft:
 
 
 @inlined
-def _exists(evidence: Evidence, weights: Weights, item: int, start: int, end: int) -> bool:
-    return value_of(evidence.real, weights, item, start, end) != -np.inf
+def _exists(charts: Charts, weights: Weights, item: int, start: int, end: int) -> bool:
+    return value_of(charts.real, weights, item, start, end) != -np.inf
 
 
 @inlined
-def _least_defects(evidence: Evidence, start: int, end: int) -> int:
-    return max(1, int(evidence.unknown_before[end] - evidence.unknown_before[start]))
+def _least_defects(charts: Charts, start: int, end: int) -> int:
+    return max(1, int(charts.unknown_before[end] - charts.unknown_before[start]))
 
 
 @inlined
-def _outlook(evidence: Evidence, weights: Weights, item: int, start: int, end: int) -> tuple[float, int]:
+def _outlook(charts: Charts, weights: Weights, item: int, start: int, end: int) -> tuple[float, int]:
     """An edge's best score, and the fewest defects that it can hold."""
-    score = value_of(evidence.repaired, weights, item, start, end)
+    score = value_of(charts.repaired, weights, item, start, end)
     if score != -np.inf:
-        real = value_of(evidence.real, weights, item, start, end)
+        real = value_of(charts.real, weights, item, start, end)
         if real != -np.inf:
             return real, 0
-    return score, _least_defects(evidence, start, end)
+    return score, _least_defects(charts, start, end)
 
 
 @inlined
@@ -149,22 +149,22 @@ def _read_on(
     grammar: Structure,
     weights: Weights,
     guide: Guide,
-    evidence: Evidence,
+    charts: Charts,
     agenda: Agenda,
     task: int,
     start: int,
 ) -> None:
     """Step 2: take one more daughter off the right end of what remains of an existing rule."""
     need, rest, end = agenda.tasks[task, NEED], agenda.tasks[task, REST], wide(agenda.tasks[task, END])
-    best = value_of(evidence.repaired, weights, rest, start, end)
+    best = value_of(charts.repaired, weights, rest, start, end)
     for production in range(grammar.production_first[rest], grammar.production_first[rest + 1]):
         left, right = grammar.left[production], grammar.right[production]
         for split in range(first_split(grammar, production, start, end), end + 1 if left != NONE else 0):
-            score, defects = (0.0, 0) if right == NONE else _outlook(evidence, weights, right, split, end)
+            score, defects = (0.0, 0) if right == NONE else _outlook(charts, weights, right, split, end)
             spent = agenda.tasks[task, SPENT] + defects
             if score == -np.inf or spent > guide.max_defects:
                 continue
-            left_score, left_defects = _outlook(evidence, weights, left, start, split)
+            left_score, left_defects = _outlook(charts, weights, left, start, split)
             if spent + left_defects <= guide.max_defects:
                 loss = best - (weights.production[production] + score + left_score)
                 row = (READ, need, left, split, task, right if defects else NONE, spent, 0)
@@ -173,33 +173,33 @@ def _read_on(
 
 
 @inlined
-def _collect_on(guide: Guide, evidence: Evidence, agenda: Agenda, task: int, start: int) -> None:
+def _collect_on(guide: Guide, charts: Charts, agenda: Agenda, task: int, start: int) -> None:
     """Step 1: put one more edge before the daughters of a new rule."""
-    daughters, end, count = evidence.daughters, agenda.tasks[task, END], agenda.tasks[task, COUNT] + 1
+    daughters, end, count = charts.daughters, agenda.tasks[task, END], agenda.tasks[task, COUNT] + 1
     cover = daughters.cover[guide.most_daughters - count, start]
     best = daughters.rule[start, end] if count == 1 else daughters.cover[guide.most_daughters - count + 1, start, end]
     for edge in range(daughters.first[end], daughters.first[end + 1]):
         item, split = wide(daughters.item[edge]), wide(daughters.start[edge])
         if split < start or cover[split] == -np.inf:
             continue
-        guessed = evidence.unknown_before[end] - evidence.unknown_before[split]
+        guessed = charts.unknown_before[end] - charts.unknown_before[split]
         if split == start and count == 1 and (guide.fewest_daughters > 1 or guessed):
             continue
         spent = wide(agenda.tasks[task, SPENT] + guessed)
-        if spent + evidence.unknown_before[split] - evidence.unknown_before[start] <= guide.max_defects:
+        if spent + charts.unknown_before[split] - charts.unknown_before[start] <= guide.max_defects:
             row = (COLLECT, agenda.tasks[task, NEED], NONE, split, task, item, spent, count)
             weight = agenda.weight[task] + (0.0 if guessed else daughters.score[edge] - guide.daughter[item])
             push(agenda, agenda.regret[task], best - daughters.score[edge] - cover[split], weight, row)
 
 
 @inlined
-def _propose(weights: Weights, guide: Guide, evidence: Evidence, agenda: Agenda, task: int, start: int) -> None:
+def _propose(weights: Weights, guide: Guide, charts: Charts, agenda: Agenda, task: int, start: int) -> None:
     """Step 1: queue a new rule, and a new word, for a need."""
     need, item = agenda.tasks[task, NEED], agenda.tasks[task, REST]
     end, spent = wide(agenda.tasks[task, END]), agenda.tasks[task, SPENT] + 1
-    best = value_of(evidence.repaired, weights, item, start, end)
-    rule = guide.mother[item] + evidence.daughters.rule[start, end]
-    word = guide.new_word[item] + evidence.word_score[start] if end == start + 1 else -np.inf
+    best = value_of(charts.repaired, weights, item, start, end)
+    rule = guide.mother[item] + charts.daughters.rule[start, end]
+    word = guide.new_word[item] + charts.word_score[start] if end == start + 1 else -np.inf
     push(agenda, agenda.regret[task], best - rule, 0.0, (BEGIN, need, NONE, end, NONE, NONE, spent, 0))
     push(agenda, agenda.regret[task], best - word, 0.0, (WORD, need, NONE, end, NONE, NONE, spent, 0))
 
@@ -228,35 +228,35 @@ def _is_first_visit(draft: Draft, agenda: Agenda, task: int, key: np.uint64) -> 
 
 
 @inlined
-def _is_gap(evidence: Evidence, agenda: Agenda, task: int) -> bool:
+def _is_gap(charts: Charts, agenda: Agenda, task: int) -> bool:
     """Whether the part that a task took is missing. A new rule's daughter is, if it holds an unknown word."""
     row = agenda.tasks[task]
     if row[ACTION] != COLLECT:
         return bool(row[PART] != NONE)
-    return bool(evidence.unknown_before[agenda.tasks[row[BEFORE], END]] > evidence.unknown_before[row[END]])
+    return bool(charts.unknown_before[agenda.tasks[row[BEFORE], END]] > charts.unknown_before[row[END]])
 
 
 @inlined
-def _gaps_key(evidence: Evidence, agenda: Agenda, task: int) -> np.uint64:
+def _gaps_key(charts: Charts, agenda: Agenda, task: int) -> np.uint64:
     key = np.uint64(0)
     while agenda.tasks[task, BEFORE] != NONE:
         before = agenda.tasks[task, BEFORE]
-        if _is_gap(evidence, agenda, task):
+        if _is_gap(charts, agenda, task):
             key += _key(3, agenda.tasks[task, PART], agenda.tasks[task, END], agenda.tasks[before, END])
         task = before
     return key
 
 
 @inlined
-def _finish(draft: Draft, evidence: Evidence, agenda: Agenda, task: int, first_part: int, spent: int) -> None:
+def _finish(draft: Draft, charts: Charts, agenda: Agenda, task: int, first_part: int, spent: int) -> None:
     """Add the alternative that a task completes: `first_part`, if any, and a need for each gap."""
     need, regret, weight = agenda.tasks[task, NEED], agenda.regret[task], agenda.weight[task]
     draft.parts[0], count = first_part, int(first_part != NONE)
     while agenda.tasks[task, BEFORE] != NONE:
         before = agenda.tasks[task, BEFORE]
-        if _is_gap(evidence, agenda, task):
+        if _is_gap(charts, agenda, task):
             item, start, end = agenda.tasks[task, PART], agenda.tasks[task, END], agenda.tasks[before, END]
-            outside = spent - _least_defects(evidence, start, end)
+            outside = spent - _least_defects(charts, start, end)
             draft.parts[count] = _need(draft, agenda, wide(item), start, wide(end), regret, outside)
             count += 1
         task = before
@@ -269,13 +269,13 @@ def search(
     grammar: Structure,
     weights: Weights,
     guide: Guide,
-    evidence: Evidence,
+    charts: Charts,
     root: int,
     draft: Draft,
     agenda: Agenda,
 ) -> None:
     """Fill the draft. Its node 0 is the need for the whole sentence."""
-    _need(draft, agenda, root, 0, len(evidence.word_score), 0.0, 0)
+    _need(draft, agenda, root, 0, len(charts.word_score), 0.0, 0)
     most, sizes = draft.max_alternatives, draft.sizes
     while has_tasks(agenda) and sizes[ALTERNATIVES] < most and sizes[VISITS] < most * _VISITS_PER_ALTERNATIVE:
         task = pop(agenda)
@@ -291,7 +291,7 @@ def search(
             draft.nodes[need, STOP],
         )
         sequence, reducible = _daughters_key(guide, agenda, task)
-        key = sequence + _gaps_key(evidence, agenda, task)
+        key = sequence + _gaps_key(charts, agenda, task)
         if reducible or not _is_first_visit(draft, agenda, task, key):
             continue
         first_part = NONE
@@ -300,16 +300,16 @@ def search(
                 continue
             first_part = _node(draft, key ^ _key(4, need, 0, 0), INSTANCE, mother, start, stop, task)
         elif action in (BEGIN, COLLECT):
-            _collect_on(guide, evidence, agenda, task, start)
+            _collect_on(guide, charts, agenda, task, start)
             continue
-        elif action == OPEN or not _exists(evidence, weights, rest, start, end):
+        elif action == OPEN or not _exists(charts, weights, rest, start, end):
             if action == OPEN:
-                _propose(weights, guide, evidence, agenda, task, start)
+                _propose(weights, guide, charts, agenda, task, start)
             if action == OPEN or grammar.kind[rest] != CATEGORY:
-                _read_on(grammar, weights, guide, evidence, agenda, task, start)
+                _read_on(grammar, weights, guide, charts, agenda, task, start)
                 continue
             first_part = _need(draft, agenda, rest, start, end, agenda.regret[task], spent)
-            spent += _least_defects(evidence, start, end)
+            spent += _least_defects(charts, start, end)
         else:
-            agenda.weight[task] += value_of(evidence.real, weights, rest, start, end)
-        _finish(draft, evidence, agenda, task, first_part, spent)
+            agenda.weight[task] += value_of(charts.real, weights, rest, start, end)
+        _finish(draft, charts, agenda, task, first_part, spent)

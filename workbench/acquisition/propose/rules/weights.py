@@ -1,13 +1,15 @@
 """The probabilities that steer the search for new rules and words, and weigh what it finds."""
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
 
 from workbench.acquisition import constants
-from workbench.acquisition.graphs.proposals import Oddity
+from workbench.acquisition.graphs.proposals import Trait
 from workbench.acquisition.options import GeneratorOptions
 from workbench.acquisition.priors.shapes import Shapes
 from workbench.acquisition.priors.spelling import Spelling
@@ -16,7 +18,9 @@ from workbench.execution.jit import Floats, Ints
 from workbench.execution.steps import Steps
 from workbench.grammar.parameters import Parameters
 from workbench.grammar.revision import revision
+from workbench.grammar.rules import Word
 from workbench.parsing.coverage import Coverage
+from workbench.parsing.parser import Parse
 from workbench.parsing.productions import NONE
 from workbench.training.learner import Model
 
@@ -55,6 +59,24 @@ class RuleWeights:
         for rule, count in self.uses.items():
             for symbol in rule.symbols():
                 self._demands[items[symbol]] += count
+        self._counts = counts[: len(rules)]
+
+    def background(self, parses: Sequence[Parse]) -> Floats:
+        """Return each sentence's log probability as words in any order, each as common as the fitted grammar has it.
+
+        This is its explanation "not for this grammar". A new word costs what it does as a hypothesis.
+        """
+        grammar, counts = self.compiled.grammar, defaultdict[str | None, float](float)
+        for word, count in zip(grammar.entry_words, self._counts.tolist(), strict=True):
+            counts[word] += count
+        counts.pop(None, None)
+        for rule, count in self.uses.items():
+            for text in (symbol.text for symbol in rule.symbols() if isinstance(symbol, Word)):
+                counts[text] += count
+        total = sum(counts.values()) + 1
+        words = (sum(math.log(counts.get(t, constants.UNKNOWN_WORD) / total) for t in each.tokens) for each in parses)
+        # A sentence of n words ends at each with the chance 1/n.
+        return np.asarray(np.fromiter(words, float) - 1 - np.log([len(parse.tokens) for parse in parses]))
 
     def guide(self, options: GeneratorOptions) -> Guide:
         guide, shapes = make_guide(self.compiled, options), self.shapes
@@ -66,11 +88,11 @@ class RuleWeights:
         )
 
     def of(self, rows: Ints, words: list[str], spelling: Spelling) -> tuple[Floats, Floats, Floats]:
-        """Return each row's prior odds, its log probability as a rule used once, and its oddities.
+        """Return each row's prior odds, its log probability as a rule used once, and its traits.
 
         Words count down from NONE.
         """
-        measures, lexical, mothers = np.zeros((len(rows), 1 + len(Oddity))), rows[:, 1] < NONE, rows[:, 0]
+        measures, lexical, mothers = np.zeros((len(rows), 1 + len(Trait))), rows[:, 1] < NONE, rows[:, 0]
         measures[~lexical] = self.shapes.measures(rows[~lexical])
         measures[lexical, 0] = self._word_priors(rows[lexical], words, spelling)
         prior = measures[:, 0].copy()

@@ -54,7 +54,7 @@ _RIVAL_COLUMNS = [
 ]
 
 
-class Evidence(QWidget):
+class EvidencePane(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session

@@ -18,7 +18,7 @@ from workbench.grammar.lint import nearest_name
 from workbench.grammar.rules import Rule
 from workbench.gui.pages.hypotheses.asking import Asking, save_answers
 from workbench.gui.pages.hypotheses.change_pane import SAMPLES
-from workbench.gui.pages.hypotheses.evidence import Evidence
+from workbench.gui.pages.hypotheses.evidence import EvidencePane
 from workbench.gui.pages.hypotheses.filters import filter_commands
 from workbench.gui.pages.hypotheses.narrowing import Narrower
 from workbench.gui.pages.hypotheses.rows import COLUMNS, NARROWING_COLUMNS, Rows
@@ -65,7 +65,7 @@ class HypothesesPage(Page):
         self._editing: Hypothesis | None = None
         self._warned_of = ""
         self.search, self.kind = line_edit("Search hypotheses"), choice("Kind", list(_KINDS), self._fill)
-        self.table, self.evidence = Table("Ranked hypotheses", COLUMNS), Evidence(session)
+        self.table, self.evidence = Table("Ranked hypotheses", COLUMNS), EvidencePane(session)
         self.editor, self.editor_note = line_edit("The line to accept"), label(_EDIT_HINT, "muted", wrap=True)
         self._unfolded: set[int] = set()
         self.ranker = choice("Ranker", [name.title() for name in RANKERS], self._choose_ranker)

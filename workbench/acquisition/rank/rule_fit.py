@@ -1,8 +1,8 @@
-"""Which hypotheses are worth a probability of their own: the few that explain the failures best together.
+"""The fit of new rules' and words' weights behind LP: the few that explain the failures best together get their own.
 
-At the outset a hypothesis weighs only its prior. One is *selected* if the likelihood that it adds, at its best
-weight and given all others that are selected, outweighs that prior. Each cycle selects new ones, refits the
-weights, and tries against its rivals each selected one whose sentences have changed.
+At the outset a hypothesis weighs only its prior. One is *fitted* if the likelihood that it adds, at its best
+weight and given all others that are fitted, outweighs that prior. Each cycle fits new ones, refits the
+weights, and tries against its rivals each fitted one whose sentences have changed.
 """
 
 from collections.abc import Mapping
@@ -23,8 +23,8 @@ _LEAST_MOVE = 0.05  # the share of its LP that must have moved, for a hypothesis
 
 
 @dataclass
-class Selected:
-    """The expected uses of a selected hypothesis, and its odds."""
+class Fit:
+    """The expected uses of a fitted hypothesis, and its odds."""
 
     uses: float
     log_odds: float = 0.0  # against doing without it
@@ -32,21 +32,21 @@ class Selected:
     lp: Floats | None = None  # by pair, when it was last tried against its rivals
 
 
-class Selection:
+class RuleFit:
     """`prior` is by hypothesis: its odds of being a rule of the language. `votes` is by graph."""
 
     def __init__(self, posterior: Posterior, prior: Floats, votes: Floats, is_lexical: Flags, barred: Flags) -> None:
         self.posterior, self.prior, self.votes = posterior, prior, votes
         self._is_lexical = is_lexical
-        self.selected: dict[int, Selected] = {}
+        self.fitted: dict[int, Fit] = {}
         self._is_shared = (posterior.votes_for(votes) >= constants.LEAST_USES) & ~barred
         self._outcomes: list[frozenset[int]] = []
 
     def resume(self, uses: Mapping[int, float]) -> None:
-        """Take over an earlier selection. Each of its members must then hold its own in the next cycle."""
+        """Take over an earlier fit. Each of its members must then hold its own in the next cycle."""
         for hypothesis, count in uses.items():
             if self._is_shared[hypothesis]:
-                self.selected[hypothesis] = Selected(count)
+                self.fitted[hypothesis] = Fit(count)
                 self.posterior.boost[hypothesis] = 1 + count / self.prior[hypothesis]
         self.posterior.update()
         self._refit()
@@ -54,27 +54,27 @@ class Selection:
     def cycle(self) -> bool:
         """Returns whether another should follow.
 
-        Rivals can replace each other for ever. So the cycles end at the smallest of the selections that recur.
+        Rivals can replace each other for ever. So the cycles end at the smallest of the sets that recur.
         """
-        self._outcomes.append(frozenset(self.selected))
+        self._outcomes.append(frozenset(self.fitted))
         hopeful = ints(np.flatnonzero(self._is_shared))
-        while len(hopeful := self._select_best(hopeful)):
+        while len(hopeful := self._add_best(hopeful)):
             self._refit()
-        for hypothesis in sorted(self.selected, key=lambda hypothesis: -self.selected[hypothesis].uses):
+        for hypothesis in sorted(self.fitted, key=lambda hypothesis: -self.fitted[hypothesis].uses):
             if self._has_moved(hypothesis):
                 self._challenge(hypothesis)
         self._refit()
-        outcome = frozenset(self.selected)
+        outcome = frozenset(self.fitted)
         between = takewhile(outcome.__ne__, reversed(self._outcomes))
         return outcome not in self._outcomes or any(len(other) < len(outcome) for other in between)
 
     def _has_moved(self, hypothesis: int) -> bool:
         """Whether its sentences are no longer those with which it last held its own."""
-        before = self.selected[hypothesis].lp
+        before = self.fitted[hypothesis].lp
         return before is None or np.abs(self.posterior.lp_of(hypothesis) - before).sum() > _LEAST_MOVE * before.sum()
 
     def _log_odds(self, hypotheses: Ints) -> tuple[Ints, Floats, Floats]:
-        """Return those that could be selected, best first, with their log odds and their uses."""
+        """Return those that could be fitted, best first, with their log odds and their uses."""
         hypotheses = hypotheses[self._is_shared[hypotheses] & (self.posterior.boost[hypotheses] == 1)]
         gains, uses = self.posterior.gains(hypotheses, self.prior, self.votes)
         enough = uses >= constants.LEAST_USES
@@ -84,36 +84,36 @@ class Selection:
         order = np.argsort(-log_odds, kind="stable")
         return hypotheses[order], log_odds[order], uses[order]
 
-    def _select(self, hypothesis: int, fit: Selected) -> None:
-        self.selected[hypothesis] = fit
+    def _add(self, hypothesis: int, fit: Fit) -> None:
+        self.fitted[hypothesis] = fit
         self.posterior.set_boost(hypothesis, 1 + fit.uses / self.prior[hypothesis])
 
-    def _drop(self, hypothesis: int) -> Selected:
+    def _drop(self, hypothesis: int) -> Fit:
         self.posterior.set_boost(hypothesis, 1)
-        return self.selected.pop(hypothesis)
+        return self.fitted.pop(hypothesis)
 
-    def _select_best(self, candidates: Ints) -> Ints:
-        """Select the best, and with it any others whose odds it leaves as they were.
+    def _add_best(self, candidates: Ints) -> Ints:
+        """Fit the best, and with it any others whose odds it leaves as they were.
 
-        If it selected any, it returns those that are worth another look in this cycle.
+        If it fitted any, it returns those that are worth another look in this cycle.
         """
         hypotheses, log_odds, _ = self._log_odds(candidates)
-        count, misses = len(self.selected), 0
+        count, misses = len(self.fitted), 0
         for hypothesis, hoped in zip(hypotheses[log_odds > 0].tolist(), log_odds, strict=False):
             _, now, uses = self._log_odds(ints([hypothesis]))
             if len(now) and now[0] > 0.9 * hoped:
-                self._select(hypothesis, Selected(uses[0], now[0]))
+                self._add(hypothesis, Fit(uses[0], now[0]))
             elif (misses := misses + 1) > _MOST_MISSES:
                 break
-        return np.sort(hypotheses, kind="stable") if len(self.selected) > count else hypotheses[:0]
+        return np.sort(hypotheses, kind="stable") if len(self.fitted) > count else hypotheses[:0]
 
     def _refit(self) -> None:
-        """Run a step of EM on the selected weights."""
+        """Run a step of EM on the fitted weights."""
         posterior = self.posterior
-        for hypothesis, fit in self.selected.items():
+        for hypothesis, fit in self.fitted.items():
             votes = self.votes[posterior.graph[posterior.pairs_of(hypothesis)]]
             fit.uses = max(float(posterior.lp_of(hypothesis) @ votes), 1e-6)
-        for hypothesis, fit in self.selected.items():
+        for hypothesis, fit in self.fitted.items():
             posterior.boost[hypothesis] = 1 + fit.uses / self.prior[hypothesis]
         posterior.update()
 
@@ -133,7 +133,7 @@ class Selection:
         found, log_odds, uses = self._log_odds(rivals)
         if hypothesis not in found or log_odds[found == hypothesis][0] <= 0:
             return
-        own = Selected(float(uses[found == hypothesis][0]), float(log_odds[found == hypothesis][0]))
+        own = Fit(float(uses[found == hypothesis][0]), float(log_odds[found == hypothesis][0]))
         alike = (found != hypothesis) & (uses >= constants.VARIANT_SHARE * own.uses)
         own.variants = dict(zip(found[alike][:_VARIANTS].tolist(), log_odds[alike].tolist(), strict=False))
         others = found[(found != hypothesis) & (log_odds > 0)][:_MOST_RIVALS]
@@ -144,7 +144,7 @@ class Selection:
                 return
             for rival in taken:
                 self._drop(rival)
-        self._select(hypothesis, own)
+        self._add(hypothesis, own)
         own.lp = self.posterior.lp_of(hypothesis)
 
     def _replace(self, first: Ints, others: Ints) -> tuple[list[int], float]:
@@ -153,7 +153,7 @@ class Selection:
             found, log_odds, uses = self._log_odds(candidates)
             if not len(found) or log_odds[0] <= 0:
                 break
-            self._select(int(found[0]), Selected(uses[0], log_odds[0]))
+            self._add(int(found[0]), Fit(uses[0], log_odds[0]))
             taken.append(int(found[0]))
             total += log_odds[0]
         return taken, total
