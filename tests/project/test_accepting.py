@@ -44,6 +44,12 @@ def test_edits_from_one_ranking_are_rebased_over_each_other(project):
     assert wb.Project.open(project.path).decisions == project.decisions
 
 
+def test_entries_that_widen_the_same_word_are_accepted_together(project):
+    mine, yours = (edit(ON, ON.replace("'the'", f"('the' | '{word}')")) for word in ("my", "your"))
+    project.accept_all([mine, OPTIONAL, yours])
+    assert wb.loads_grammar(project.text).rules[0] == rule(ON.replace("'the'", "('the' | 'my' | 'your')?"))
+
+
 def test_a_hypothesis_applies_whole_or_not_at_all(project):
     project.accept(OPTIONAL)
     before, both = project.text, hypothesis(POT, ARTICLE)

@@ -5,10 +5,9 @@ group by its index, and to the body of a repeat by 0.
 """
 
 import difflib
-import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from workbench.grammar.rules import Element, Group, Part, Path, Repeat, children_of
 
@@ -85,12 +84,33 @@ def _same_kind(one: Part, other: Part) -> bool:
 
 
 def merged(base: Side, one: Side, other: Side) -> Side | None:
-    """Combine two sets of changes to a right side. Returns None if they touch the same part."""
-    first = list(differences(base, one))
-    second = [splice for splice in differences(base, other) if splice not in first]
-    if any(overlap(a, b) for a, b in itertools.product(first, second)):
+    """Combine two sets of changes to a right side. Returns None if they touch one part, unless both only widen it."""
+    splices = list(differences(base, one))
+    for splice in [each for each in differences(base, other) if each not in splices]:
+        rivals = [each for each in splices if overlap(each, splice)]
+        joined = _both_widenings(base, rivals[0], splice) if rivals else splice
+        if joined is None or rivals[1:]:
+            return None
+        splices = [*(each for each in splices if each not in rivals), joined]
+    return spliced(base, splices)
+
+
+def _both_widenings(base: Side, one: Splice, other: Splice) -> Splice | None:
+    """Join two splices that each give the same elements alternatives, or make them optional."""
+    if one[:3] != other[:3] or len(one.new) != 1 or len(other.new) != 1:
         return None
-    return spliced(base, [*first, *second])
+    old = children_of(part_at(base, one.path))[one.start : one.stop]
+    sides: list[Part] = []
+    is_optional = False
+    for new in one.new[0], other.new[0]:
+        if isinstance(new, Repeat) and new.operator == "?":
+            new, is_optional = new.body, True
+        own = new.alternatives if isinstance(new, Group) and (new,) != old else ((new,),)
+        if old not in own:
+            return None
+        sides += own
+    group = Group(cast("tuple[Side, ...]", tuple(dict.fromkeys(sides))))
+    return one._replace(new=(Repeat(group, "?") if is_optional else group,))
 
 
 def overlap(one: Splice, other: Splice) -> bool:
