@@ -97,10 +97,15 @@ def merged(base: Side, one: Side, other: Side) -> Side | None:
 
 def _both_widenings(base: Side, one: Splice, other: Splice) -> Splice | None:
     """Join two splices that each give the same elements alternatives, or make them optional."""
+    one, other = sorted((one, other), key=lambda splice: len(splice.path))
+    old = children_of(part_at(base, one.path))[one.start : one.stop]
+    if len(one.path) < len(other.path):  # a change inside a part that has become optional
+        changed: Any = part_at(spliced(base, [other]), (*one.path, one.start))
+        is_wrapped = one.new == (Repeat(cast("Element", old[0]), "?"),) and len(old) == 1
+        return one._replace(new=(Repeat(changed, "?"),)) if is_wrapped else None
     if one[:3] != other[:3] or len(one.new) != 1 or len(other.new) != 1:
         return None
-    old = children_of(part_at(base, one.path))[one.start : one.stop]
-    sides: list[Part] = []
+    sides: list[Any] = []
     is_optional = False
     for new in one.new[0], other.new[0]:
         if isinstance(new, Repeat) and new.operator == "?":
@@ -109,7 +114,7 @@ def _both_widenings(base: Side, one: Splice, other: Splice) -> Splice | None:
         if old not in own:
             return None
         sides += own
-    group = Group(cast("tuple[Side, ...]", tuple(dict.fromkeys(sides))))
+    group = Group(tuple(dict.fromkeys(sides)))
     return one._replace(new=(Repeat(group, "?") if is_optional else group,))
 
 
