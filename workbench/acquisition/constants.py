@@ -54,18 +54,10 @@ COINCIDENCE = 0.01  # a value that all instances have is required if the chance 
 LEAST_KEPT = 2 / 3  # the share of its sentences that a rule keeps when it is narrowed to shut bad ones out
 
 # Edits beside new rules, in a grammar of categories that has patterns.
-EDIT_ODDS = 3.0  # the prior odds of a sentence's best edit, against the new rule that does the same there
 UNLIKE_ANY_RULE = 1e-6  # the prior odds of an edit or a long rule for which there is no such rule
-TEMPLATES = 0.5  # the share of rules with words of their own from which a grammar is one of templates
 
 # The selection among edits to templates.
-SENTENCES = 1.79  # the factor on the log of the sum of the chances of an edit's sentences
-
-# Writing new parts in the grammar's style: a model of which part follows which.
-RULE_ENDS = 0.2  # the chance that a rule ends after a part that nothing is known about
-OTHER_CATEGORIES = 20.0  # how many parts' worth the rest of the grammar counts beside a category's own rules
-NEW_PART = 0.05  # the count of a part that the grammar does not have yet
-MOST_SYNONYMS = 12  # in a longer list, words are no longer taken to mean the same
+SENTENCES = 1.7  # the factor on the log of the sum of the chances of an edit's sentences
 
 # Fitting weights to the hypotheses that several sentences need. A PCFG ignores context, so sentences that share a
 # construction also share its errors. Their evidence is therefore discounted, and the prior's weight grows with it.

@@ -82,7 +82,9 @@ class Effects:
         return {pool.parses[graph] for graph in pool.instance_graph[instances[pool.instance_defects[instances] == 1]]}
 
     def try_failures(self, hypotheses: Iterable[int]) -> Steps[None]:
-        rules = self._rules(number for number in hypotheses if number not in self._repaired)
+        rules = self._rules(
+            number for number in hypotheses if number not in self._repaired and not self.pool.is_tried(number)
+        )
         known = {number: [p for p in self.repaired(number) if not p.sentence.must_fit] for number in rules}
         self._repaired |= yield from accepted_with_each("Counting repairs", rules, self.pool.coverage.failures, known)
 

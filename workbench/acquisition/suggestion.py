@@ -5,18 +5,17 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 
-from workbench.acquisition import constants
 from workbench.acquisition.evidence import Effects
 from workbench.acquisition.graphs.pool import Pool
 from workbench.acquisition.graphs.proposals import Proposals
 from workbench.acquisition.identity import Named, Rejections
 from workbench.acquisition.options import DEFAULT_RANKER, GeneratorOptions
 from workbench.acquisition.priors.spelling import Spelling
+from workbench.acquisition.propose.edits.proposals import propose_edits
+from workbench.acquisition.propose.edits.style import has_templates, plain_share, takes_patterns
 from workbench.acquisition.propose.features.proposals import propose_with_features
 from workbench.acquisition.propose.gold_trees import propose_from_trees
 from workbench.acquisition.propose.last_resort import propose_whole_sentences
-from workbench.acquisition.propose.patterns.proposals import propose_edits
-from workbench.acquisition.propose.patterns.style import takes_patterns, template_share
 from workbench.acquisition.propose.rules.keeping import Searched
 from workbench.acquisition.propose.rules.proposals import RuleProposals, propose_rules
 from workbench.acquisition.rank import likelihood, plausibility
@@ -125,16 +124,15 @@ def _rules_and_edits(
     executor: Executor | None,
     earlier: Searched | None,
 ) -> Steps[list[Proposals]]:
-    """Follow the grammar's style. Short rules of categories are of no use among templates with patterns."""
-    grammar = coverage.parser.grammar
-    has_templates = template_share(grammar) > constants.TEMPLATES
-    has_patterns = takes_patterns(grammar)
-    if (has_templates and has_patterns) or _is_strict(grammar):
-        return [(yield from propose_edits(coverage, failures, options, None))]
-    rules = yield from propose_rules(coverage, failures, options, executor, as_published=False, earlier=earlier)
-    if has_templates or has_patterns:
-        return [rules, (yield from propose_edits(coverage, failures, options, rules))]
-    return [rules]
+    """Run each proposer that can apply. How far the grammar is in its style then weighs on the GP of its findings."""
+    grammar, rules = coverage.parser.grammar, None
+    can_edit = _is_strict(grammar) or takes_patterns(grammar) or has_templates(grammar)
+    plain = 0.0 if _is_strict(grammar) else plain_share(grammar) if can_edit else 1.0
+    if plain:
+        rules = yield from propose_rules(coverage, failures, options, executor, as_published=False, earlier=earlier)
+        rules.style_odds = min(2 * plain, 1)
+    edits = (yield from propose_edits(coverage, failures, options, rules, plain)) if can_edit else None
+    return [source for source in (rules, edits) if source is not None]
 
 
 def _is_strict(grammar: Grammar) -> bool:

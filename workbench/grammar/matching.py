@@ -48,6 +48,10 @@ class Scanner:
         """List a sentence's readings. It has the labels of them all; if none parses, the first is repaired."""
         return [Reading(tuple(tokens))]
 
+    def with_rules(self, rules: Sequence[Rule]) -> "Scanner":
+        """Return the scanner whose readings follow some further rules, where a notation has rules for that."""
+        return self
+
     def matches(self, tokens: Sequence[str]) -> list[Match]:
         """Find each word in a reading's tokens, by descending start and then by end, as a chart is filled."""
         if self._ignore_case:

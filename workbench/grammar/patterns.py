@@ -125,3 +125,17 @@ def overlap(one: Splice, other: Splice) -> bool:
     if one.path == other.path:
         return one.start < other.stop and other.start < one.stop
     return other.path[: len(one.path)] == one.path and one.start <= other.path[len(one.path)] < one.stop
+
+
+def in_either_order(one: Side, other: Side) -> Group:
+    """Make the group that has two runs in both orders."""
+    return Group((one + other, other + one))
+
+
+def free_order(group: Group) -> tuple[Side, Side] | None:
+    """Return the two runs of a group that `in_either_order` could have made."""
+    if len(group.alternatives) == 2 and len(first := group.alternatives[0]) == len(second := group.alternatives[1]):
+        for middle in range(1, len(first)):
+            if first[middle] == second[0] and first[middle:] + first[:middle] == second:
+                return first[:middle], first[middle:]
+    return None

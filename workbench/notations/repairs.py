@@ -1,6 +1,6 @@
 """What a notation asks of the repairs to one of its grammars."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from typing import NamedTuple
 
 from workbench.grammar.edits import Edit
@@ -11,52 +11,41 @@ from workbench.grammar.trees import Tree
 Span = tuple[str, int, int]  # a category over some tokens
 
 
-class Narrowed(NamedTuple):
-    """Narrowing `edits` as they would be written, and their `effects` on all the rules that were read."""
+class Drafted(NamedTuple):
+    """Some `edits` as they would be written, and their `effects` on all the rules that were read."""
 
     edits: tuple[Edit, ...]
     effects: tuple[Edit, ...]
 
 
 class Facts(NamedTuple):
-    """What is known of a failed sentence.
-
-    `unknown` are the places of the tokens that the grammar lacks, and `spans` those of the slots in its chart.
-    """
+    """What is known of a failed sentence. `spans` are those of the slots in its chart."""
 
     sentence: Sentence
     tokens: Sequence[str]
-    unknown: Sequence[int]
     goals: Sequence[str]
     spans: Sequence[Span]
     tree_over: Callable[[Span], Tree]
 
 
 class Demands:
-    """What a repair of one sentence must respect. This base asks nothing.
+    """What a repair of one sentence must respect. This base asks only that it builds one of the `goals`.
 
-    It must build one of the `goals`, and only slots may cover the `taken` tokens. `costs` are taken off the log
-    probabilities of some slots, and may be infinite. `obstacle` says why there may be no repair.
+    If it `knows_slots`, as a test does, the spans of other values are `ruled_out`, and the `taken` tokens are its own.
+    `obstacle` says why there may be no repair.
     """
 
-    costs: Mapping[Span, float] = {}
+    knows_slots = False
+    ruled_out: Collection[Span] = frozenset()
     taken: Collection[int] = frozenset()
     obstacle = ""
 
     def __init__(self, goals: Sequence[str]) -> None:
         self.goals = goals
 
-    def can_use(self, lhs: str, category: str) -> bool:
-        """Whether a category can be written into a rule of another."""
-        return True
-
-    def cost(self, edit: Edit, goal: str) -> float:
-        """Return what is taken off an edit's score, in a parse under a goal. Infinity rules it out."""
-        return 0.0
-
-    def can_extend(self, span: Span, goal: str) -> bool:
-        """Whether a category may be given some tokens, in a parse under a goal."""
-        return True
+    def slots_under(self, goal: str) -> Collection[str] | None:
+        """Return the slots that its words must fill under a goal, if it `knows_slots`."""
+        return None
 
 
 class RepairGuide:
@@ -65,6 +54,40 @@ class RepairGuide:
     is_strict = False  # whether only edits that were `drafted` can be written
     has_limits = False  # whether there are edits that it does not `permit`
     slots: Collection[str] = frozenset()  # the categories that fill slots
+    has_free_order = False  # whether it can write two runs in either order without writing them twice
+    skip_category: str | None = None  # a rule of it stands for words that are dropped from every sentence
+
+    def slot_name(self, category: str) -> str:
+        """Return the name of the slot that one of the `slots` fills."""
+        return category
+
+    def meaning_of(self, label: str) -> Hashable:
+        """Return what is equal for the labels that make the user's program do the same."""
+        return label
+
+    def has_own_slots(self, label: str) -> bool:
+        """Whether a label's templates must keep to the slots that they have, and cannot take others of their intent."""
+        return False
+
+    def is_preferred(self, label: str) -> bool:
+        """Whether a label stands in files that the user has laid over others, and so should get the repairs."""
+        return False
+
+    def can_use(self, lhs: str, category: str) -> bool:
+        """Whether a category can be written into a rule of another."""
+        return True
+
+    def values_for(self, category: str, words: Sequence[Word], sentence: Sentence) -> Sequence[Rule | None]:
+        """List the rules of a slot that some words may join, or be. None says that they would be one of the user's names."""
+        return ()
+
+    def tests(self) -> Sequence[Sentence]:
+        """Return the tests that came with the grammar. No edit should change what they match."""
+        return ()
+
+    def joins_words(self, word: Word) -> bool:
+        """Whether a word says that its neighbours are pieces of one written word."""
+        return False
 
     def holds_slots(self, category: str) -> bool:
         """Whether a category is none of the `slots`, but has some in it."""
@@ -81,24 +104,18 @@ class RepairGuide:
     def demands(self, facts: Facts) -> Demands:
         return Demands(facts.goals)
 
-    def drafted(
-        self, edits: Sequence[Edit], sentence: Sentence, demands: Demands, goal: str
-    ) -> tuple[Edit, ...] | None:
-        """Return some edits for a sentence as the notation would write them, or None if it cannot."""
-        return tuple(edits)
-
-    def permits(self, edits: Sequence[Edit]) -> bool:
-        """Whether the programs that read this notation can run a grammar with some widening edits."""
-        return True
+    def drafted(self, edits: Sequence[Edit], sentence: Sentence, label: str) -> Drafted | None:
+        """Return the edits that repair a sentence under a label as the notation would write them, or None if it cannot."""
+        return Drafted(tuple(edits), tuple(edits))
 
     def can_narrow(self, rule: Rule) -> bool:
         """Whether a rule is the grammar's own, and not data that came with it."""
         return True
 
-    def narrowed(self, edits: Sequence[Edit]) -> Narrowed | None:
+    def narrowed(self, edits: Sequence[Edit]) -> Drafted | None:
         """Return narrowing edits as the notation would write them, or None if it cannot."""
-        return Narrowed(tuple(edits), tuple(edits))
+        return Drafted(tuple(edits), tuple(edits))
 
-    def outcome(self, edits: Sequence[Edit]) -> str:
-        """Return a text that is equal for drafted edits which change the files alike."""
-        return "\n".join(sorted(map(str, edits)))
+    def permits(self, edits: Sequence[Edit]) -> bool:
+        """Whether the programs that read this notation can run a grammar with some widening edits."""
+        return True

@@ -102,7 +102,7 @@ class GrammarText:
         return [
             change
             for file in self.edited(edits)[0].files
-            for change in changes_between(file.source, self._lines[file.source], file.text.split("\n"))
+            for change in changes_between(file.source, *_whole_lines(self._lines[file.source], file.text.split("\n")))
         ]
 
     def _at_once(self, edits: Sequence[Edit]) -> list[Replacement] | None:
@@ -137,6 +137,11 @@ class GrammarText:
     @cached_property
     def _lines(self) -> dict[str, list[str]]:
         return {file.source: split_lines(file.text) for file in self.files}
+
+
+def _whole_lines(old: list[str], new: list[str]) -> tuple[list[str], list[str]]:
+    """Leave out what follows the last line break of both, which is no line that a change could replace."""
+    return (old[:-1], new[:-1]) if old[-1:] == new[-1:] == [""] else (old, new)
 
 
 def _within(source: str, replacements: Iterable[Replacement]) -> list[Replacement]:

@@ -45,6 +45,7 @@ class Pool:
         self.has_words: Flags = np.concatenate([source.has_words for source in sources])
         self.guess: Floats = np.concatenate([source.guess for source in sources])
         self.side_key = np.concatenate([source.side_key for source in sources])
+        self.style_odds: Floats = np.repeat([source.style_odds for source in sources], np.diff(self._first))
         self.has_typo: Flags = np.zeros(len(self), bool)  # `Effects` finds out
         self._same_as = self._find_repeats()
 
@@ -133,6 +134,9 @@ class Pool:
     def proposal(self, hypothesis: int) -> Proposal:
         source, number = self._source(hypothesis)
         return source.proposal(number)
+
+    def is_tried(self, hypothesis: int) -> bool:
+        return self._source(hypothesis)[0].is_tried
 
     def signals(self, hypothesis: int) -> Mapping[str, float]:
         source, number = self._source(hypothesis)

@@ -73,6 +73,8 @@ class Proposals(ABC):
     side_key: Hashes  # equal for equal right sides; for a word, `word_key`
     let_in: Mapping[int, set[Sentence]]  # the bad sentences that it is known to let in
     warnings: Sequence[Problem]
+    style_odds = 1.0  # the factor on the odds of its hypotheses, for how far the grammar is in their style
+    is_tried = False  # whether parsing has shown that its graphs have just the sentences that each repairs
     foreign: Mapping[Parse, float] = MappingProxyType({})  # the chance that a sentence is not for this grammar
     # Where that is left to the ranker: the log probability of that explanation, which competes with those in the graph.
     background: Mapping[Parse, float] = MappingProxyType({})

@@ -7,8 +7,8 @@ from functools import partial
 
 from workbench.acquisition.graphs.explanations import Explanation, ListedProposals, Weighed
 from workbench.acquisition.graphs.proposals import Family, Proposal
-from workbench.acquisition.propose.patterns.generalising import as_patterns
-from workbench.acquisition.propose.patterns.style import Style
+from workbench.acquisition.propose.edits.generalising import as_patterns
+from workbench.acquisition.propose.edits.style import Style
 from workbench.execution.steps import Progress, Steps
 from workbench.grammar.edits import Edit
 from workbench.grammar.rules import Rule

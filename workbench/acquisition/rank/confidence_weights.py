@@ -14,7 +14,7 @@ CONFIDENCE = {
     Family.NEW_WORD: {"base": 0.3, "share": 0.58, "guess": 0.35}
     | {"sparse_base": -0.29, "sparse_share": -0.56, "sparse_guess": 0.39},
     Family.KNOWN_WORD: {"base": -2.8, "share": 0.6, "uses": 1.1, "sparse_base": -2.5},
-    Family.EDIT: {"base": 1.5, "uses": 0.5, "weight": 0.31},
+    Family.EDIT: {"base": 0.0, "uses": 0.3, "weight": 0.2, "meaning": 0.6, "changes_tests": -3.0},
     Family.ATTESTED: {"base": 3.0, "gain": 1.0},
     Family.LAST_RESORT: {"base": -4.0},
 }

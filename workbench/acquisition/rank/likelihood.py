@@ -95,8 +95,8 @@ def _calibration(
     def gp_of(support: Support) -> Floats:
         gp = confidence(pool, support) * factor
         gp[list(edits)] = list(edits.values())
-        odds = gp[pool.has_typo] * math.exp(constants.TYPING_MISTAKE)
-        gp[pool.has_typo] = odds / (odds + 1 - gp[pool.has_typo])
+        odds = gp * pool.style_odds * np.exp(constants.TYPING_MISTAKE * pool.has_typo)
+        gp = odds / (odds + (1 - gp))
         gp[harmful] = constants.HARMFUL_SCORE * gp[harmful] / (1 + gp[harmful])
         return gp
 

@@ -7,6 +7,7 @@ from workbench.notations.home_assistant.templates import ListName, RuleName
 from workbench.notations.home_assistant.terminals import GLUE
 
 START = "Command"
+SKIP_WORDS = "skip_words"  # the files give no rule of it. One that is added stands for a further skip word
 
 
 def block_category(block: Block) -> str:

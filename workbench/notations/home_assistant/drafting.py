@@ -69,13 +69,14 @@ class Drafter:
             if (found := self._read(self._source.with_text(changed_text(text, changes)))) and found.includes(wanted):
                 return changes
         for changes in itertools.islice(self._attempts(origin, rhs), _MOST_ATTEMPTS):
+            changes = list(dict.fromkeys(changes))  # the two orders of a permutation have one text
             if _are_apart(changes) and self._says(new := changed_text(text, changes), wanted, widens):
                 styled = self._styled(new, text, wanted, widens)
                 return changes if styled == new else changes_between(text, styled)
-            if may_lose_more and ";" in text and _are_apart(once := list(dict.fromkeys(changes))):
-                found = self._read(self._source.with_text(changed_text(text, once)))
+            if may_lose_more and ";" in text and _are_apart(changes):
+                found = self._read(self._source.with_text(changed_text(text, changes)))
                 if found and wanted.includes(found):
-                    return once
+                    return changes
         return None
 
     def _endings(self, old: Elements, new: Elements) -> Iterator[list[TextChange]]:

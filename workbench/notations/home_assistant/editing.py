@@ -1,20 +1,23 @@
 """Turning edits into replacements in a language's files."""
 
+import json
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from pathlib import PurePath
 
 from workbench.files.text import TextFile
 from workbench.grammar.edits import Edit
-from workbench.grammar.rules import Place, Rule, shown_name
+from workbench.grammar.rules import Place, Rule, Word, shown_name
 from workbench.notations.base import Editor, Replacement
 from workbench.notations.changes import changed_lines, changes_from
 from workbench.notations.home_assistant.building import Builder
-from workbench.notations.home_assistant.categories import START, block_category, owner_of
+from workbench.notations.home_assistant.categories import SKIP_WORDS, START, block_category, owner_of
 from workbench.notations.home_assistant.documents import Entries, Items, Node, Scalar, read_document
 from workbench.notations.home_assistant.drafting import Drafter, changes_between, read_back
 from workbench.notations.home_assistant.language import Block, Language, Value
+from workbench.notations.home_assistant.layout import is_in_checkout
 from workbench.notations.home_assistant.origin import Origin, Source, TextChange, origin_of
 from workbench.notations.home_assistant.scalars import changed_text, rewritten, written
 from workbench.notations.home_assistant.scopes import Scope
@@ -34,6 +37,8 @@ class TemplateEditor(Editor):
         self._rules: dict[str, list[Rule]] = {}
 
     def find(self, rule: Rule) -> Rule | None:
+        if rule.lhs == SKIP_WORDS:
+            return rule if self._skipped(rule) in map(str.lower, self._language.skip_words) else None
         if shown_name(rule.lhs) != rule.lhs and (source := _source_of(rule)) and source.scalar in self._scalars:
             return rule  # its file is as it was, which saves reading all blocks for a variant
         return next((each for each in self._rules_of(owner_of(rule.lhs)) if each == rule), None)
@@ -134,6 +139,8 @@ class TemplateEditor(Editor):
         name = shown_name(new.lhs)
         if not name or name == START:
             return None
+        if name == SKIP_WORDS:
+            return self._add_skip_word(new)
         beside = beside if beside and shown_name(beside.lhs) == name else None
         category = beside.lhs if beside and new.lhs == name else new.lhs
         if name.startswith(("<", "{")):
@@ -143,6 +150,24 @@ class TemplateEditor(Editor):
             return self._add_alternative(new, model) if name[0] == "<" else self._add_value(new, model)
         block = self._blocks.get(category) or next((b for b in self._language.blocks if b.intent == name), None)
         return self._add_template(new, block, beside) if block else self._define(new)
+
+    def _skipped(self, rule: Rule) -> str:
+        return ("" if self._language.is_unspaced else " ").join(w.text for w in rule.rhs if isinstance(w, Word)).lower()
+
+    def _add_skip_word(self, new: Rule) -> Applied:
+        """It joins the others, unless a user has laid files of their own over those."""
+        own = {block.node.place.source for block in self._language.blocks if block.is_own}
+        documents = [each for each in self._language.documents if "tests" not in each.values]
+
+        def fitness(document: Entries) -> tuple[bool, ...]:
+            has_some, source = "skip_words" in document.values, document.place.source
+            is_own = source in own or (has_some and not is_in_checkout(source))
+            return is_own, has_some, PurePath(source).stem == "_common", "intents" in document.values
+
+        if not (text := self._skipped(new)) or (document := max(documents, key=fitness, default=None)) is None:
+            return None
+        style = next((word.style for word in reversed(document.each("skip_words", Scalar))), '"')
+        return self._layout(document).add_entry(document, ["skip_words"], [written(text, style)]), Edit.add(new)
 
     def _drafted(self, new: Rule, source: Source, model: Rule | None) -> tuple[str, Rule] | None:
         """Return the text for a new rule, and the rule that this text gives. None if the files have that already."""
@@ -192,7 +217,10 @@ class TemplateEditor(Editor):
                 name = re.sub(r"\W+", "_", text)
                 kind["id"] = written(".".join(filter(None, [value.context.get("domain"), name])), "")
             item = {"name": said} | kind
-        elif isinstance(item, dict) and value.out is not None and value.means_itself and new.word:
+        elif draft and draft.out is not None:
+            out = written(draft.out, value.scalar.style) if isinstance(draft.out, str) else json.dumps(draft.out)
+            item = {"in": said, "out": out}
+        elif isinstance(item, dict) and value.out is not None and value.means_itself and not new.is_pattern:
             item = item | {"in": said, "out": said}
         else:
             item = item | {"in": said} if isinstance(item, dict) else said

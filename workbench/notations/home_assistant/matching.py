@@ -1,5 +1,6 @@
 """How Home Assistant matches a sentence: which texts it tries, and with which templates."""
 
+import copy
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -11,6 +12,7 @@ from workbench.grammar.matching import Key, Match, Matching, Rank, Reading, Refe
 from workbench.grammar.rules import ANY_WORD, Repeat, Rule, Word
 from workbench.grammar.sentences import Sentence
 from workbench.grammar.trees import Tree
+from workbench.notations.home_assistant.categories import SKIP_WORDS
 from workbench.notations.home_assistant.language import Block, Value
 from workbench.notations.home_assistant.layout import FIXTURES
 from workbench.notations.home_assistant.origin import Origin
@@ -175,7 +177,8 @@ class TemplateScanner(Scanner):
         super().__init__({word: number for word, number in numbers.items() if not isinstance(word, str)})
         self._is_unspaced = matching.is_unspaced
         self._text = UnspacedText(numbers) if matching.is_unspaced else SpacedText(rules, numbers)
-        self._skip_words = matching.skipping
+        self._matching = matching
+        self._skip_words = self._skipping(rules)
         self._kinds: dict[int, set[int]] = {}  # the numbers of the templates of each kind
         self._keyworded: dict[frozenset[str], set[int]] = {}
         self._barred: dict[object, frozenset[int]] = {}
@@ -185,6 +188,16 @@ class TemplateScanner(Scanner):
                 if block.keywords:
                     keywords = frozenset(keyword(normalised(word)) for word in block.keywords)
                     self._keyworded.setdefault(keywords, set()).add(number)
+
+    def _skipping(self, rules: Sequence[Rule]) -> SkipWords:
+        added = (rule.rhs for rule in rules if rule.lhs == SKIP_WORDS)
+        texts = [self._matching.text([word.text for word in side if isinstance(word, Word)]) for side in added]
+        return SkipWords([*self._matching.skip_words, *texts], self._is_unspaced) if texts else self._matching.skipping
+
+    def with_rules(self, rules: Sequence[Rule]) -> Scanner:
+        other = copy.copy(self)
+        other._skip_words = self._skipping(rules)
+        return other
 
     def matches(self, tokens: Sequence[str]) -> list[Match]:
         return self._text.matches(tokens)

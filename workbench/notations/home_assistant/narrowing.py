@@ -1,33 +1,26 @@
 """Writing a narrowing into a template, and finding all that it then does to the rules."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from workbench.grammar.edits import Edit
-from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Rule, shown_name
-from workbench.notations.home_assistant.building import Builder
 from workbench.notations.home_assistant.documents import Scalar
 from workbench.notations.home_assistant.drafting import Drafter, changes_between, read_back
+from workbench.notations.home_assistant.effects import Effects, read_as_edits
 from workbench.notations.home_assistant.inclusion import Pattern
 from workbench.notations.home_assistant.origin import Origin, Source, origin_of
 from workbench.notations.home_assistant.scalars import changed_text
-from workbench.notations.repairs import Narrowed
+from workbench.notations.repairs import Drafted
 
 
 class Narrower:
-    """One text can stand behind several rules: the variants of a `<rule>`, or blocks that share a YAML anchor."""
+    def __init__(self, effects: Effects) -> None:
+        self._categories, self._made_from = effects.categories, effects.made_from
+        self._known: dict[Edit, Drafted | None] = {}
 
-    def __init__(self, grammar: Grammar) -> None:
-        self._categories = set(grammar.categories)
-        self._known: dict[Edit, Narrowed | None] = {}
-        self._made_from: dict[Scalar, list[tuple[Rule, Source]]] = {}
-        for rule in grammar.rules:
-            if (origin := origin_of(rule)) and origin.source:
-                self._made_from.setdefault(origin.source.scalar, []).append((rule, origin.source))
-
-    def narrowed(self, edits: Sequence[Edit]) -> Narrowed | None:
+    def narrowed(self, edits: Sequence[Edit]) -> Drafted | None:
         written: list[Edit] = []
         effects: list[Edit] = []
         texts: dict[Scalar, str | None] = {}
@@ -39,9 +32,9 @@ class Narrower:
             effects += found.effects
         made = {edit.new.lhs for edit in effects if edit.new}
         needed = {name for edit in effects if edit.new for name in edit.new.categories}
-        return Narrowed(tuple(written), tuple(effects)) if needed <= self._categories | made else None
+        return Drafted(tuple(written), tuple(effects)) if needed <= self._categories | made else None
 
-    def _changed(self, edit: Edit, texts: dict[Scalar, str | None]) -> Narrowed | None:
+    def _changed(self, edit: Edit, texts: dict[Scalar, str | None]) -> Drafted | None:
         """`texts` has the new text of each template that is changed already."""
         origin = origin_of(edit.old)
         if not (edit.old and origin and origin.source):
@@ -52,15 +45,15 @@ class Narrower:
             return None
         text = draft.text if (draft := origin_of(found.edits[0].new)) else None
         if origin.source.scalar in texts:
-            return Narrowed((), ()) if texts[origin.source.scalar] == text else None
+            return Drafted((), ()) if texts[origin.source.scalar] == text else None
         texts[origin.source.scalar] = text
         return found
 
-    def _drafted(self, old: Rule, new: Rule | None, origin: Origin, source: Source) -> Narrowed | None:
+    def _drafted(self, old: Rule, new: Rule | None, origin: Origin, source: Source) -> Drafted | None:
         made = self._made_from[source.scalar]
         if new is None:
             removals = tuple(Edit.remove(rule) for rule, _ in made)
-            return None if source.is_rule or not shown_name(old.lhs) else Narrowed((Edit.remove(old),), removals)
+            return None if source.is_rule or not shown_name(old.lhs) else Drafted((Edit.remove(old),), removals)
         if not (changes := Drafter(source).edited(old, new.rhs, may_lose_more=True)):
             return None
         if (text := _tidied(rough := changed_text(origin.text, changes), source)) != rough:
@@ -69,10 +62,12 @@ class Narrower:
             origin, rhs=new.rhs, text=text, source=None, side=(), before=origin.text, changes=tuple(changes)
         )
         effects = [Edit.remove(rule) for rule, _ in made if not shown_name(rule.lhs)]
-        effects += [edit for rule, own in made if shown_name(rule.lhs) for edit in _read(rule, own.with_text(text))]
-        return Narrowed((Edit(old, replace(new, origin=draft)),), tuple(effects))
+        effects += [
+            edit for rule, own in made if shown_name(rule.lhs) for edit in read_as_edits(rule, own.with_text(text))
+        ]
+        return Drafted((Edit(old, replace(new, origin=draft)),), tuple(effects))
 
-    def _added(self, edit: Edit, previous: Edit, edits: Sequence[Edit]) -> Narrowed | None:
+    def _added(self, edit: Edit, previous: Edit, edits: Sequence[Edit]) -> Drafted | None:
         """A further piece of a split template is written like the template."""
         model = next(each.old for each in edits if each.old and each.new == edit.beside)
         origin, new = origin_of(model), edit.rule
@@ -83,7 +78,7 @@ class Narrower:
             return None
         text = _tidied(text, source)
         draft = Edit.add(replace(new, origin=Origin(new.rhs, shown_name(new.lhs), text)), beside=previous.new)
-        return Narrowed((draft,), tuple(_read(None, source.with_text(text))))
+        return Drafted((draft,), tuple(read_as_edits(None, source.with_text(text))))
 
 
 def _tidied(text: str, source: Source) -> str:
@@ -122,10 +117,3 @@ def _with_spaces_round_lists(text: str, old: str) -> str:
         return "" if text[max(gap.start() - 3, 0) : gap.start() + 3] in old else " "
 
     return re.sub(r"(?<=\})(?=[([<]?[\w(<])|(?<=[^\s([|;])(?<! [])])(?=\{)", spaced, text)
-
-
-def _read(old: Rule | None, source: Source) -> Iterator[Edit]:
-    builder = Builder(source.scope.language)
-    if (rule := builder.convert(source)) or old:
-        yield Edit(old, rule)
-    yield from map(Edit.add, builder.rules)

@@ -73,7 +73,7 @@ class Origin:
 
     `side` places its elements in its `source`. A list's rule also has the `values` that say its words.
     A rule that is not in the files yet has no source. If it edits one, `changes` turn the text `before` into `text`.
-    If it is a new value, `values` has the one that it should follow.
+    If it is a new value, `values` has the one that it should follow, and `out` what its slot gets, unless its words.
     """
 
     rhs: tuple[Element, ...]
@@ -85,13 +85,14 @@ class Origin:
     slot_list: SlotList | None = None
     before: str | None = None
     changes: tuple[TextChange, ...] = ()
+    out: object = None
 
     @staticmethod
     def of(source: Source, rhs: tuple[Element, ...], side: Side) -> "Origin":
         return Origin(rhs, shown_name(source.lhs), source.scalar.text, source, side)
 
     def __str__(self) -> str:
-        return f"{self.name}: {' '.join(self.text.split())}"
+        return f"{self.name}: {' '.join(self.text.split())}" + ("" if self.out is None else f" → {self.out}")
 
 
 def origin_of(rule: Rule | None) -> Origin | None:

@@ -9,6 +9,7 @@ import difflib
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 
+from workbench.grammar.patterns import free_order
 from workbench.grammar.rules import Element, Group, Repeat, Word, WordClass
 from workbench.notations.home_assistant.conversion import Option, Placed, Side, elements_of
 from workbench.notations.home_assistant.origin import TextChange
@@ -69,7 +70,7 @@ class Rewriter:
         if len(new) == 1 and isinstance(new[0], Group | Repeat):
             if len(old) == 1 and old[0].options:
                 yield from _writable(self._choice(old[0], new[0]))
-            yield from _writable(self._wrapped(elements_of(old), first, last, new[0]))
+            yield from _writable(self._wrapped(old, first, last, new[0]))
         if not new:
             yield [(len(self._text[:first].rstrip(" ")), last, "")] if start else [(first, self._past_spaces(last), "")]
         for left, right in (False, False), (True, False), (False, True), (True, True):
@@ -84,9 +85,15 @@ class Rewriter:
         for at, left, right in [*places, *((at, True, True) for at, _, _ in places)]:
             yield [(at, at, self._speller.side(new, left, right))]
 
-    def _wrapped(self, old: Elements, first: int, last: int, new: Group | Repeat) -> Iterator[Attempt]:
+    def _wrapped(self, side: Side, first: int, last: int, new: Group | Repeat) -> Iterator[Attempt]:
         """Put brackets around text that stays, as one of the alternatives or as several."""
+        old = elements_of(side)
         if isinstance(new, Repeat) and new.operator != "?":
+            return
+        if isinstance(new, Group) and (runs := free_order(new)):
+            middle = side[: len(runs[0])]
+            if old == new.alternatives[0] and self._text[middle[-1].end :].startswith(" "):
+                yield [(first, first, "("), (middle[-1].end, middle[-1].end + 1, ";"), (last, last, ")")]
             return
         kept = (old, *alternatives_of(old[0])) if len(old) == 1 else (old,)
         if set(options := _flattened(new, kept)).isdisjoint(kept):

@@ -4,6 +4,7 @@ import os.path
 import re
 from collections.abc import Collection, Mapping, Sequence
 
+from workbench.grammar.patterns import free_order
 from workbench.grammar.rules import ANY_WORD, Element, Group, Repeat, Word, WordClass, shown_name
 from workbench.notations.home_assistant.categories import glued_edges
 from workbench.notations.home_assistant.templates import escaped
@@ -70,6 +71,8 @@ class Speller:
     def _choice(self, element: Group | Repeat, left: bool, right: bool) -> str:
         if isinstance(element, Repeat) and element.operator != "?":
             raise Unwritable
+        if isinstance(element, Group) and (runs := free_order(element)) and self._space:
+            return f"{' ' * left}({';'.join(map(self.side, runs))}){' ' * right}"
         options = alternatives_of(element)
         texts = self._with_endings([self.side(option, left, right) for option in options if option])
         if isinstance(element, Repeat) or () in options:

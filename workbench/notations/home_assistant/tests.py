@@ -11,7 +11,10 @@ from workbench.notations.home_assistant.layout import folder_name
 
 def read_tests(file: TextFile) -> list[Sentence]:
     """Raises InputError."""
-    document = read_document(file.text, file.source)
+    return tests_in(read_document(file.text, file.source))
+
+
+def tests_in(document: Entries) -> list[Sentence]:
     sentences = [_sentence(scalar, expected=False) for scalar in document.each("sentences", Scalar)]
     for group in document.each("tests", Entries):
         intent, slots = intent_of(group)

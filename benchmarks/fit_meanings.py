@@ -1,0 +1,107 @@
+"""Fit MEANING_WEIGHTS of workbench/acquisition/propose/edits/weights.py, on logs that are made from real grammars.
+
+A log is a grammar's test sentences without their labels. The grammar loses up to a third of its intents, whose sentences
+are then foreign, and some of its templates and their parts, so that sentences which belong fail too.
+"""
+
+import random
+from collections import defaultdict
+
+import numpy as np
+from common import arguments
+from edit_cases import Case, real_cases
+from fitting import Question, fitted, print_ablation
+
+import workbench as wb
+from workbench.acquisition.propose.edits.finding import Finder
+from workbench.acquisition.propose.edits.weights import MEANING_WEIGHTS
+from workbench.execution.steps import finish
+from workbench.grammar.rules import Group, Repeat
+
+FOREIGN_INTENTS, LOST_TEMPLATES, LOST_PARTS = (0, 1 / 6, 1 / 3), 0.3, 0.12
+GRAMMARS, LINES = 2, 250  # of a language, those with most intents; of a log
+LEAST_INTENTS = 6
+PENALTY = 1e-3
+OF_SLOTS = ("unused_values", "new_value", "loose_wildcard")  # these grammars do not say what a slot is
+
+
+def thinned(side, chance):
+    """Take some alternatives and optional parts out of a right side, and make some obligatory."""
+    parts = []
+    for part in side:
+        if isinstance(part, Repeat) and side[1:] and chance.random() < LOST_PARTS:
+            parts += [part.body] * (chance.random() < 0.4 or not parts)
+        elif isinstance(part, Repeat):
+            parts.append(Repeat(thinned((part.body,), chance)[0], part.operator))
+        elif isinstance(part, Group):
+            kept = [each for each in part.alternatives if chance.random() > LOST_PARTS] or part.alternatives[:1]
+            parts.append(Group(tuple(thinned(each, chance) for each in kept)))
+        else:
+            parts.append(part)
+    return tuple(parts)
+
+
+def made_log(case: Case, share: float, chance: random.Random):
+    """Return a log's coverage, and each line's intent or None."""
+    grammar, intents = case.revised, sorted(case.intents)
+    foreign, rules = set(chance.sample(intents, round(share * len(intents)))), []
+    for name in (name for name in grammar.categories if name not in foreign):
+        own = [rule for rule in grammar.rules_for(name) if foreign.isdisjoint(rule.categories)]
+        loss = LOST_TEMPLATES if name in intents else LOST_PARTS * (name != grammar.start and len(own) < 12)
+        kept = [rule for rule in own if chance.random() >= loss] or own[:1]
+        rules += [wb.Rule(name, thinned(rule.rhs, chance)) for rule in kept]
+    by_intent = defaultdict(list)
+    for sentence in case.sentences:
+        by_intent[sentence.label].append(sentence)
+    lines = [each for own in by_intent.values() for each in chance.sample(own, min(len(own), LINES // len(intents)))]
+    corpus = wb.Corpus(tuple(wb.Sentence(each.tokens, line) for line, each in enumerate(lines)))
+    return wb.check(grammar.with_rules(rules), corpus), [None if s.label in foreign else s.label for s in lines]
+
+
+def questions(case: Case, share: float) -> list[Question]:
+    """Ask of each failed line which intent it has. The last option is that it has none."""
+    coverage, answers = made_log(case, share, random.Random(f"{case.name} {share}"))
+    finder, found = Finder(coverage), []
+    finish(finder.interpret(coverage.failures))
+    truth = {failure: answers[failure.parse.sentence.line] for failure in finder.meanings}
+    for failure, meanings in finder.meanings.items():
+        best = {}
+        for meaning in sorted(meanings, key=lambda each: sum(MEANING_WEIGHTS[n] * v for n, v in each.signals.items())):
+            best[meaning.intent] = meaning.signals | {"base": 1}
+        merit = [0 if intent == truth[failure] else -30 for intent in best]
+        merit.append(-30 if truth[failure] in best else 0)
+        offset = [finder.log_odds] * len(best) + [0]
+        found.append(Question([*best.values(), {}], merit, offset, 1 / max(len(truth), 30), case.language))
+    return found
+
+
+def log_likelihoods(found: list[Question], weights, languages) -> list[float]:
+    figures = []
+    for each in (each for each in found if each.language in languages):
+        scores = [sum(weights.get(name, 0) * value for name, value in row.items()) for row in each.signals]
+        scores = np.add(scores, each.offset)
+        figures.append(np.logaddexp.reduce(scores + each.merit) - np.logaddexp.reduce(scores))
+    return figures
+
+
+def richest(cases, count: int) -> list[Case]:
+    """Choose some grammars of each language: those with most intents."""
+    by_language = defaultdict(dict)
+    for case in cases:
+        if len(case.intents) >= LEAST_INTENTS:
+            by_language[case.language][len(case.intents)] = case
+    return [own[size] for own in by_language.values() for size in sorted(own)[-count:]]
+
+
+def main():
+    given = arguments(__doc__, ablation={"action": "store_true"})
+    cases = richest(real_cases(given.data, fitted=True), GRAMMARS)
+    found = [each for case in cases for share in FOREIGN_INTENTS for each in questions(case, share)]
+    prior = {name: 0.0 for name in MEANING_WEIGHTS if name not in OF_SLOTS}
+    print(f"{len(found)} lines in {len({case.language for case in cases})} languages:", fitted(found, prior, PENALTY))
+    if given.ablation:
+        print_ablation(found, prior, PENALTY, lambda weights, languages: log_likelihoods(found, weights, languages))
+
+
+if __name__ == "__main__":
+    main()

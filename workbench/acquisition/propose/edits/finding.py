@@ -1,0 +1,242 @@
+"""From failed sentences to scored candidates."""
+
+import heapq
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from operator import attrgetter
+
+import numpy as np
+
+from workbench.acquisition.graphs.proposals import goals_of
+from workbench.acquisition.propose.edits.alignment import Aligner, Failure, Match
+from workbench.acquisition.propose.edits.belonging import weigh_meanings
+from workbench.acquisition.propose.edits.combining import Candidate, Routes
+from workbench.acquisition.propose.edits.kernels import GAP_COST, NEVER
+from workbench.acquisition.propose.edits.meanings import Interpreter, Meaning, is_loose
+from workbench.acquisition.propose.edits.nodes import Line
+from workbench.acquisition.propose.edits.pairs import WordPairs
+from workbench.acquisition.propose.edits.phrasing import exact_parts
+from workbench.acquisition.propose.edits.search import Route, Search
+from workbench.acquisition.propose.edits.siblings import Siblings
+from workbench.acquisition.propose.edits.style import Style
+from workbench.acquisition.propose.edits.weights import EDIT_WEIGHTS, MEANING_WEIGHTS, Weights, weighed
+from workbench.acquisition.rank.covering import Choice, Claim, cover
+from workbench.execution.jit import Ints, ints
+from workbench.execution.steps import Progress, Steps
+from workbench.parsing.compiled import ChartTooLarge
+from workbench.parsing.coverage import Coverage
+from workbench.parsing.parser import Parse
+
+_LONGEST = 40  # tokens
+_MOST_SENTENCES = 2000  # that count as evidence
+_FEW = 60  # failed sentences. Among more, each gets fewer alignments, and an unlikely meaning is not pursued
+_ALIGNMENTS = {True: 16, False: 6}  # for one sentence, by whether they are few
+_LEAST_CHANCE = {True: 0.0, False: 0.15}
+_RIVAL_SHARE = 0.1  # of the best meaning's chance, that another must have
+_PROPOSED_ALIGNMENTS = 6  # with other sentences' new templates
+_WITH_SIBLINGS, _SEEDS = 80, 4  # entries, and candidates of each, that are tried in sibling rules
+
+
+class Finder:
+    """Finds the candidates for a corpus's failures. After `steps`, it has each sentence's `meanings` and `foreign`."""
+
+    def __init__(
+        self, coverage: Coverage, weights: Weights = EDIT_WEIGHTS, meaning_weights: Weights = MEANING_WEIGHTS
+    ) -> None:
+        self._coverage, self._weights, self._meaning_weights = coverage, weights, meaning_weights
+        self.style = Style(coverage.parser.compiled)
+        self._aligner = Aligner(self.style, coverage)
+        self._interpreter = Interpreter(self.style)
+        self._numbers = defaultdict[str, list[int]](list)  # of each label's templates
+        for number, line in enumerate(self.style.templates):
+            self._numbers[line.rule.lhs].append(number)
+        self._exact: dict[Failure, Ints] = {}
+        self._are_few, self.log_odds = True, 0.0
+        self.meanings: dict[Failure, list[Meaning]] = {}
+        self.foreign: dict[Failure, float] = {}
+
+    def interpret(self, failures: Sequence[Parse]) -> Steps[None]:
+        """Find what each sentence may mean, and with what chance."""
+        distinct = _distinct(failures)
+        self._are_few = len(distinct) <= _FEW
+        for done, copies in enumerate(distinct):
+            yield Progress("Aligning sentences with patterns", done, len(distinct))
+            try:
+                failure = Failure(self._aligner, copies)
+            except ChartTooLarge:
+                continue
+            self.meanings[failure] = self._meanings_of(failure)
+        parsed = [parse for parse in self._coverage if parse.is_accepted and parse.sentence.is_evidence]
+        self.foreign, self.log_odds = weigh_meanings(self.meanings, parsed, self._meaning_weights)
+
+    def _meanings_of(self, failure: Failure) -> list[Meaning]:
+        """Align a sentence with the nearest template of each of the nearest labels, and with the nearest of all."""
+        interpreter, said = self._interpreter, {*map(self._interpreter.term, failure.spans), *self.style.wild_terms}
+        labels = [each for each in failure.labels if len(interpreter.missing(failure, each, said)) < 2]
+        numbers = ints([number for label in labels for number in self._numbers.get(label, ())])
+        match = failure.match(self._aligner.templates[numbers], self._aligner.part_numbers)
+        self._exact[failure] = match.exact(self._aligner.part_numbers)
+        bare = (
+            interpreter.without_template(failure, label)
+            for label in labels
+            if self._numbers.keys().isdisjoint(failure.labels)
+        )
+        found, by_label, size = list(filter(None, bare)), Counter[str](), _ALIGNMENTS[self._are_few]
+        for rank, at in enumerate(np.argsort(match.costs, kind="stable")[: 12 * size].tolist()):
+            line = self.style.templates[numbers[at]]
+            if len(by_label) >= size or match.costs[at] >= NEVER:
+                break
+            if rank < size or line.rule.lhs not in by_label:
+                by_label[line.rule.lhs] += 1
+                alignment = match.alignment(at, line)
+                found += interpreter.meanings(failure, alignment) if alignment else ()
+        preferred = [each for each in found if not each.value and self.style.guide.is_preferred(each.label)]
+        return preferred if preferred and failure.parse.sentence.must_fit else found
+
+    def obstacle(self, failure: Failure) -> str:
+        """Say why a sentence may have got no edit."""
+        said = {self._interpreter.term(span) for span in failure.spans} | self.style.wild_terms
+        lacking = [self._interpreter.wanted(failure, label) - said for label in failure.labels]
+        if not all(lacking) or not lacking:
+            return "no small change to the templates would make it match"
+        slots = sorted({" and ".join(sorted(term[1:-1] for term in each)) for each in lacking}, key=len)[:3]
+        return f"its intent needs a value for {' or '.join(slots)}, and no list has one that the sentence says"
+
+    def candidates(self, *, bundles: bool = True) -> Steps[list[Candidate]]:
+        """Find the candidates for the sentences that were interpreted."""
+        routes, pairs = Routes(self.style, self._weights), WordPairs(self.style, (each.terms for each in self.meanings))
+        siblings = Siblings(self.style, routes)
+        searches, proposed = dict[Failure, list[Search]](), dict[Line, tuple[Route, bool]]()
+        for done, failure in enumerate(self.meanings):
+            yield Progress("Looking for edits", done, len(self.meanings))
+            searches[failure] = self._searches(failure, pairs)
+            own = list(self._routes(searches[failure]))
+            for route in own:
+                routes.add(route)
+            new = (
+                route for route in own if route.changes[0].is_whole and route.changes[0].line.rule.lhs == route.label
+            )
+            for rank, route in enumerate(sorted(new, key=attrgetter("score"), reverse=True)):
+                line, is_seed = route.changes[0].line, rank == 0 or route.changes[0].kind == "order"
+                proposed[line] = route, is_seed or (line in proposed and proposed[line][1])
+            for route in heapq.nlargest(
+                1 + self._are_few, (r for r in own if r.changes[0].kind == "copy"), key=attrgetter("score")
+            ):
+                for change in siblings.copies(route.changes[0].line).values():
+                    proposed.setdefault(change.line, (route._replace(changes=(change,)), False))
+        yield from self._align_with_proposed(searches, proposed, routes)
+        yield Progress("Combining edits")
+        found = {frozenset(each.changes): each for each in (*routes.families(), *routes.singles()) if each.repairs}
+        candidates = list(found.values())
+        for choice in select(candidates, self._weights)[:_WITH_SIBLINGS]:
+            for seed in [choice, *choice.variants][: _SEEDS * (1 + self._are_few)]:
+                found |= {frozenset(each.changes): each for each in siblings.of(candidates[seed.candidate])}
+        candidates = list(found.values())
+        entries = [(candidates[each.candidate], each.score) for each in select(candidates, self._weights)]
+        return [*candidates, *routes.bundles(entries)] if bundles else candidates
+
+    def _searches(self, failure: Failure, pairs: WordPairs) -> list[Search]:
+        """Make a search for each meaning that is worth one."""
+        meanings = [each for each in self.meanings[failure] if not (each.value and each.value.rule is None)]
+        least = max(
+            _LEAST_CHANCE[self._are_few], _RIVAL_SHARE * max((m.chance for m in self.meanings[failure]), default=0)
+        )
+        if not (meanings := [meaning for meaning in meanings if meaning.chance >= least]):
+            return []
+        exact, searches = exact_parts(self._aligner.parts, self._exact[failure].tolist()), dict[object, Search]()
+        best = max(weighed(meaning.signals, self._meaning_weights) for meaning in meanings)
+        for meaning in meanings:
+            key = meaning.label, frozenset(meaning.slots), meaning.value
+            if key not in searches:
+                searches[key] = Search(self.style, pairs, self._weights, failure, exact, meaning)
+            if meaning.alignment:
+                searches[key].alignments.append(
+                    (meaning.alignment, best - weighed(meaning.signals, self._meaning_weights))
+                )
+        return list(searches.values())
+
+    def _routes(self, searches: Sequence[Search]) -> Iterator[Route]:
+        """Where one small change to the nearest template does, a new line would gain less with more text."""
+        aligned = [
+            (search, alignment, {"misfit": misfit, "loose_wildcard": is_loose(search.failure, alignment)})
+            for search in searches
+            for alignment, misfit in search.alignments
+        ]
+        in_place = [[route for route in search.in_place(*rest) if route.changes] for search, *rest in aligned]
+        yield from itertools.chain(*in_place)
+        if any(map(_is_small, itertools.chain(*in_place))) and self.style.has_patterns:
+            yield from (route for search, *rest in aligned if rest[0].is_reordered for route in search.copies(*rest))
+            return
+        for (search, alignment, context), own in zip(aligned, in_place, strict=True):
+            if alignment.gaps[1:] or not any(route.changes[0].line.old for route in own):
+                yield from search.copies(alignment, context)
+        for search in heapq.nlargest(1 + 2 * self._are_few, searches, key=attrgetter("meaning.chance")):
+            yield from search.new_templates({})
+
+    def _align_with_proposed(
+        self, searches: dict[Failure, list[Search]], proposed: dict[Line, tuple[Route, bool]], routes: Routes
+    ) -> Steps[None]:
+        """Find which sentences the new templates repair, and how the best of them could be widened for others."""
+        by_label = defaultdict[str, list[Line]](list)
+        for line in proposed:
+            by_label[line.rule.lhs].append(line)
+        numbers = {label: self._aligner.numbering.numbers(line.side for line in own) for label, own in by_label.items()}
+        for done, (failure, own) in enumerate(searches.items()):
+            yield Progress("Aligning sentences with new patterns", done, len(searches))
+            best = {
+                each.meaning.label: each
+                for each in sorted(own, key=attrgetter("meaning.chance"))
+                if not each.meaning.value
+            }
+            for label, search in best.items():
+                if label in numbers:
+                    match = failure.match(numbers[label], ints([]))
+                    for route in self._through(search, match, by_label[label], proposed):
+                        routes.add(route, is_candidate=False)
+
+    def _through(
+        self, search: Search, match: Match, lines: Sequence[Line], proposed: dict[Line, tuple[Route, bool]]
+    ) -> Iterator[Route]:
+        left, costs = _PROPOSED_ALIGNMENTS, match.costs.tolist()
+        least = min(costs)
+        for at in np.argsort(match.costs, kind="stable").tolist():
+            origin, is_seed = proposed[lines[at]]
+            may_be_exact = costs[at] < least + GAP_COST
+            if not may_be_exact and not left:
+                return
+            if (may_be_exact or is_seed) and (alignment := match.alignment(at, lines[at])):
+                if not alignment.gaps or (is_seed and left):
+                    left -= bool(alignment.gaps)
+                    yield from search.through(origin, alignment)
+
+
+def _is_small(route: Route) -> bool:
+    signals = defaultdict(float, route.signals)
+    is_nearest = not (route.changes[1:] or signals["misfit"] or signals["loose_wildcard"])
+    return is_nearest and max(signals["words"] + signals["other_parts"], signals["lost_parts"]) <= 1
+
+
+def select(
+    candidates: Sequence[Candidate],
+    weights: Weights = EDIT_WEIGHTS,
+    check: Callable[[int], Collection[Failure]] | None = None,
+) -> list[Choice[int, Failure]]:
+    """Cover the sentences with candidates, which are known by their places."""
+    claims = {
+        number: Claim(each.score, {failure: route.chance for failure, route in each.repairs.items()})
+        for number, each in enumerate(candidates)
+    }
+    return cover(claims, weights["sentences"], check)
+
+
+def _distinct(failures: Iterable[Parse]) -> list[list[Parse]]:
+    """Group equal sentences. Of very many, those with most copies are kept, and then the shortest."""
+    groups: dict[object, list[Parse]] = {}
+    for parse in failures:
+        if 0 < len(parse.tokens) <= _LONGEST:
+            groups.setdefault((parse.tokens, repr(parse.sentence.slots), *goals_of(parse)), []).append(parse)
+    found = list(groups.values())
+    if len(found) > _MOST_SENTENCES:
+        found = heapq.nsmallest(_MOST_SENTENCES, found, key=lambda group: (-len(group), len(group[0].tokens)))
+    return found

@@ -1,0 +1,36 @@
+"""How alike words are: by their letters, and by the groups in which the grammar has them as alternatives."""
+
+from collections.abc import Collection, Sequence
+from functools import lru_cache
+
+from workbench.acquisition.propose.edits.style import Style
+
+_SHORTEST_STEM = 3
+
+
+def likeness(style: Style, new: Sequence[str], old: Collection[str]) -> float:
+    """Measure from 0 to 1 how well some words would stand as an alternative to others."""
+    return max(shared_stem(new, old), are_synonyms(style, new, old))
+
+
+def are_synonyms(style: Style, new: Sequence[str], old: Collection[str]) -> float:
+    """Return 1 if groups have a word beside two old ones, or beside the only one; a half for one of several."""
+    count = len(style.synonyms.get(new[0], set()).intersection(old)) if len(new) == 1 else 0
+    return min(count / min(len(old), 2), 1.0) if count else 0.0
+
+
+def shared_stem(new: Sequence[str], old: Collection[str]) -> float:
+    """Return the mean share of its letters that each new word has in common with the nearest old one."""
+    return sum(max([_shared_share(word, other) for other in old], default=0.0) for word in new) / max(len(new), 1)
+
+
+@lru_cache(maxsize=1 << 16)
+def _shared_share(one: str, other: str) -> float:
+    """Return the share of the longer word that two words have in common at their starts and ends."""
+    start = _common_start(one, other)
+    end = _common_start(one[start:][::-1], other[start:][::-1])
+    return 0.0 if one == other or max(start, end) < _SHORTEST_STEM else (start + end) / max(len(one), len(other))
+
+
+def _common_start(one: str, other: str) -> int:
+    return next((at for at, (a, b) in enumerate(zip(one, other, strict=False)) if a != b), min(len(one), len(other)))

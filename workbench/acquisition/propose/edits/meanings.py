@@ -1,0 +1,200 @@
+"""What a failed sentence may mean: each near template gives it a label and slots, with signals of how near it is."""
+
+from collections.abc import Hashable, Iterator, Sequence, Set
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import NamedTuple
+
+from workbench.acquisition.propose.edits.alignment import Alignment, Failure, Gap
+from workbench.acquisition.propose.edits.likeness import likeness
+from workbench.acquisition.propose.edits.nodes import Kind, Node
+from workbench.acquisition.propose.edits.style import Style
+from workbench.acquisition.propose.edits.weights import Signals
+from workbench.grammar.rules import Rule, Word, shown_name
+from workbench.notations.repairs import Span
+
+_LONGEST_VALUE = 3  # words, unless a test says so
+
+
+class NewValue(NamedTuple):
+    """A gap's words as a value of a slot's `category`: they join `rule`, or are that rule. A name has none."""
+
+    gap: Gap
+    category: str
+    rule: Rule | None
+
+
+@dataclass(eq=False)
+class Meaning:
+    """A sentence under a `label`, with the `slots` that it fills. `chance` is that of all with its `key`."""
+
+    label: str
+    alignment: Alignment | None
+    slots: Sequence[Span]
+    key: Hashable
+    signals: Signals = field(default_factory=dict)
+    unmatched: Sequence[int] = ()  # the places of the words in gaps and wildcards
+    value: NewValue | None = None
+    chance: float = 1.0
+
+    @property
+    def intent(self) -> str:
+        return shown_name(self.label)
+
+
+class Interpreter:
+    """Reads alignments as meanings."""
+
+    def __init__(self, style: Style) -> None:
+        self._style, self._wildcards = style, style.wildcards
+        self.required, self.possible, self._telling = map(cache, (self._required, self._possible, self._telling_words))
+
+    def _required(self, label: str) -> frozenset[str]:
+        """Return the terms of the slots that all of a label's templates fill, if the notation has slots."""
+        needed = [self._style.needed(line.side) for line in self._style.lines[label] if self._style.guide.slots]
+        return needed[0].intersection(*needed) - {""} if needed else frozenset()
+
+    def _possible(self, label: str) -> frozenset[str]:
+        style = self._style
+        if not style.lines[label]:
+            return style.slot_terms
+        if style.guide.has_own_slots(label):
+            return frozenset().union(*(style.slots_in(line.side) for line in style.lines[label]))
+        own = style.slot_terms.intersection(style.vocabulary[shown_name(label)])
+        return own.union(*(style.stand_ins.get(term, ()) for term in own))
+
+    def wanted(self, failure: Failure, label: str) -> frozenset[str]:
+        """Return the terms of the slots that a sentence must fill under a label."""
+        slots = failure.demands.slots_under(label)
+        return self.required(label) if slots is None else frozenset(f"{{{slot}}}" for slot in slots)
+
+    def missing(self, failure: Failure, label: str, filled: Set[str]) -> frozenset[str]:
+        """Return the slots that a sentence lacks under a label. One may stand for another, as a floor for an area."""
+        missing = self.wanted(failure, label) - filled
+        if not missing or failure.demands.knows_slots or self._style.guide.has_own_slots(label):
+            return missing
+        return frozenset(term for term in missing if filled.isdisjoint(self._style.stand_ins.get(term, ())))
+
+    def term(self, span: Span) -> str:
+        return f"{{{self._style.slots[span[0]]}}}"
+
+    def without_template(self, failure: Failure, label: str) -> Meaning | None:
+        """Return the meaning under a label that has no template to align with."""
+        slots = self._slots_in(failure, label, [(0, len(failure.tokens))], [])
+        return Meaning(label, None, slots, label) if self.wanted(failure, label) <= set(map(self.term, slots)) else None
+
+    def meanings(self, failure: Failure, alignment: Alignment) -> Iterator[Meaning]:
+        """Yield the alignment as it is if it fills its label's slots, and as each new value that it may have."""
+        label, guide = alignment.template.rule.lhs, self._style.guide
+        if len({piece.index for piece in alignment.pieces}) < len(alignment.pieces):
+            return  # a part was moved, and matched in its own place too
+        slots = self._slots_in(failure, label, [(gap.first, gap.last) for gap in alignment.gaps], alignment.slots)
+        filled = frozenset(map(self.term, slots)) if guide.slots else frozenset()
+        missing, key = self.missing(failure, label, filled), guide.meaning_of(label)
+        if not missing:
+            yield self._measured(failure, Meaning(label, alignment, slots, (key, filled)))
+        for gap in alignment.gaps if guide.slots and len(missing) <= 1 else ():
+            needed = frozenset().union(*map(self._style.needed, gap.lost)) - {""}
+            if len(gap.lost) == 1 == len(needed) and missing <= needed and not needed & filled and gap.first < gap.last:
+                for value in self._values(failure, gap, *needed):
+                    meaning = Meaning(label, alignment, slots, (key, filled, value.rule or value.category), value=value)
+                    yield self._measured(failure, meaning)
+
+    def _slots_in(self, failure: Failure, label: str, runs: list[tuple[int, int]], known: list[Span]) -> list[Span]:
+        """Add to some slots those of a label that some unmatched runs of tokens can fill, the longest first."""
+        found, guide = list(known), self._style.guide
+        allowed = self.wanted(failure, label) if failure.demands.knows_slots else self.possible(label)
+        inside = [s for s in failure.spans if any(a <= s[1] and s[2] <= b for a, b in runs) and self.term(s) in allowed]
+        for span in sorted(inside, key=lambda span: span[1] - span[2]):
+            is_free = all(self.term(s) != self.term(span) and (s[2] <= span[1] or span[2] <= s[1]) for s in found)
+            found += [span] if is_free and guide.can_use(label, span[0]) else []
+        return found
+
+    def _values(self, failure: Failure, gap: Gap, term: str) -> Iterator[NewValue]:
+        style, said = self._style, failure.tokens[gap.first : gap.last]
+        is_short = len(style.grammar.matching.leaves(said)) <= _LONGEST_VALUE or failure.demands.knows_slots
+        category = next((name for name in self._slots_below(gap.lost[0]) if term == self.term((name, 0, 0))), None)
+        if category and is_short and category not in self._wildcards:
+            rules = style.guide.values_for(category, failure.words[gap.first : gap.last], failure.parse.sentence)
+            is_new = failure.demands.knows_slots or any(token not in style.rarity for token in said)
+            yield from (
+                NewValue(gap, category, rule) for rule in rules if rule or is_new
+            )  # a name has a word of its own
+
+    def _slots_below(self, node: Node) -> Iterator[str]:
+        if node.category in self._style.slots:
+            yield str(node.category)
+        elif self._style.slots_in(node):
+            for inner in self._style.inside(node):
+                yield from self._slots_below(inner)
+
+    def _measured(self, failure: Failure, meaning: Meaning) -> Meaning:
+        style, alignment, value = self._style, meaning.alignment, meaning.value
+        assert alignment
+        runs = [(gap.first, gap.last) for gap in alignment.gaps if not (value and gap is value.gap)]
+        runs += (wild := [span[1:] for span in alignment.slots if span in failure.guesses])
+        words = [at for at, is_spacing in enumerate(failure.is_spacing) if not is_spacing]
+        in_slots = {at for span in meaning.slots if span not in failure.guesses for at in range(*span[1:])}
+        unmatched = [at for at in words if at not in in_slots and any(a <= at < b for a, b in runs)]
+        in_value = [at for at in words if value and value.gap.first <= at < value.gap.last]
+        own, rarity = style.vocabulary[meaning.intent], style.rarity
+        stray = [failure.terms[at] for at in unmatched if not any(a <= at < b for a, b in wild)]
+        matched = {failure.terms[at] for at in words if at not in unmatched and at not in in_value}
+        lost = [(gap, part) for gap in alignment.gaps if not (value and gap is value.gap) for part in gap.lost]
+        signals = {
+            "matched": sum(rarity.get(term, 1.0) for term in matched),
+            "gaps": len(alignment.gaps) + len(wild),
+            "reordered": alignment.is_reordered,
+            "unknown_words": sum(term not in rarity for term in stray) + len(unmatched) - len(stray),
+            "others_words": sum(rarity[term] for term in stray if term in rarity and term not in own),
+            "unused_values": len(style.slot_terms.intersection(stray)) if style.guide.slots else 0,
+            "lost_telling": sum(self._telling(meaning.intent, part) for _, part in lost),
+            "lost_contrast": sum(style.is_contrast(meaning.label, part) for _, part in lost),
+            "opposite": sum(
+                style.is_opposite(meaning.label, gap.lost, failure.terms[gap.first : gap.last])
+                for gap in alignment.gaps
+            ),
+            "lost_parts": sum(bool(style.needed(part)) for _, part in lost),
+            "like_lost": sum(
+                self._likeness(failure, gap, meaning.label)
+                for gap in alignment.gaps
+                if not (value and gap is value.gap)
+            ),
+        }
+        signals["loose_wildcard"] = is_loose(failure, alignment)
+        if value:
+            others = style.words_of([style.nodes.of(value.rule.rhs)]) if value.rule and value.rule.line else set()
+            signals["new_value"] = 1 + bool(others)
+            signals["others_words"] += sum(rarity.get(failure.terms[at], 0.0) for at in in_value if not others)
+            signals["like_lost"] += likeness(style, [failure.tokens[at] for at in in_value], others)
+            signals["unknown_words"] += len(in_value) - 1
+        return replace(meaning, signals=signals, unmatched=[*unmatched, *in_value])
+
+    def _likeness(self, failure: Failure, gap: Gap, label: str) -> float:
+        if (
+            gap.first == gap.last
+            or not (lost := gap.lost)
+            or self._style.is_opposite(label, lost, failure.terms[gap.first : gap.last])
+        ):
+            return 0.0
+        return likeness(self._style, failure.tokens[gap.first : gap.last], self._style.words_of(lost))
+
+    def _telling_words(self, intent: str, node: Node) -> float:
+        """Measure how far a part's words tell an intent from the others: few of them have it, and it cannot do without."""
+        style = self._style
+        if node.is_optional or node.category in style.slots:
+            return 0.0
+        if isinstance(node.part, Word):
+            is_word = not style.grammar.matching.is_spacing(node.part)
+            return is_word * style.rarity.get(node.part.text, 0) * style.vocabulary[intent].get(node.part.text, 0)
+        if node.category:  # its terms are known without going round any recursion
+            shares = style.vocabulary[intent]
+            return max((style.rarity[term] * shares[term] for term in style.terms(node) if term in shares), default=0)
+        inner = [self._telling(intent, child) for child in node.children]
+        return max(inner, default=0) if node.kind is Kind.GROUP else sum(inner)
+
+
+def is_loose(failure: Failure, alignment: Alignment) -> bool:
+    """Whether a template lacks a part altogether, while a wildcard may have taken the words that stand for it."""
+    has_guess = any(span in failure.guesses for span in alignment.slots)
+    return has_guess and any(gap.first == gap.last for gap in alignment.gaps)

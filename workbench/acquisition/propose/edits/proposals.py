@@ -1,0 +1,189 @@
+"""The proposer of edits: new alternatives, optional parts, skip words, values, and new templates of any length."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from workbench.acquisition import constants
+from workbench.acquisition.graphs.explanations import Explanation, ListedProposals, Weighed
+from workbench.acquisition.graphs.proposals import Family, Proposal, label_rules, no_hypotheses
+from workbench.acquisition.options import GeneratorOptions
+from workbench.acquisition.propose.edits.alignment import Failure
+from workbench.acquisition.propose.edits.changes import edits_of
+from workbench.acquisition.propose.edits.checking import tried
+from workbench.acquisition.propose.edits.combining import Candidate
+from workbench.acquisition.propose.edits.finding import Finder, select
+from workbench.acquisition.propose.edits.remarks import kind_of, remark, test_warning
+from workbench.acquisition.propose.edits.style import Style
+from workbench.acquisition.propose.rules.proposals import RuleProposals
+from workbench.acquisition.trials import tree_with
+from workbench.execution.steps import Progress, Steps
+from workbench.files.names import short_names
+from workbench.grammar.edits import Edit
+from workbench.grammar.patterns import merged
+from workbench.grammar.sentences import Sentence
+from workbench.notations.repairs import Drafted
+from workbench.parsing.coverage import Coverage
+from workbench.parsing.parser import Parse
+from workbench.problems import Problem
+
+_MOST_ENTRIES = 60  # that are written and tried. The others come when some of these are accepted
+_VARIANTS = 60  # in all: each entry gets its share of them, the first entries most
+_MOST_VARIANTS = 12  # of one entry
+_UNFORESEEN = 0.25  # the chance of a sentence that an edit repairs, though no alignment showed it
+_CHANGES_TESTS = -10.0  # added to the log weight of an edit that does
+_LIKELY, _LEAST_STYLE = 0.5, 0.01
+
+
+class _Offer(NamedTuple):
+    candidate: Candidate
+    drafted: Drafted
+
+
+def propose_edits(
+    coverage: Coverage, failures: Sequence[Parse], options: GeneratorOptions, rules: RuleProposals | None, plain: float
+) -> Steps[ListedProposals]:
+    """Find edits for some failures, write the best in the grammar's notation, and try them.
+
+    `plain` is the share of the grammar's rules that are of the kind of the new `rules`, with which the edits share LP.
+    """
+    finder = Finder(coverage)
+    yield from finder.interpret(failures)
+    style, candidates = finder.style, (yield from finder.candidates())
+    if plain >= 1 / 2:
+        candidates = [each for each in candidates if not _is_plain(each, options)]
+    yield Progress("Writing the edits")
+    offers = (writer := _Writer(style, candidates)).offers()
+    effects = {number: offer.drafted.effects for number, offer in enumerate(offers)}
+    repaired, changed = yield from tried(coverage, [each.parse for each in finder.meanings], style.guide, effects)
+    sources = {rule.source for rule in style.grammar.rules if rule.source}
+    files = short_names(sources) if len(sources) > 1 else {}
+    kept = [number for number in effects if repaired[number]]
+    hypotheses = [_hypothesis(style, offers[number], changed.get(number, ()), files) for number in kept]
+    explanations: dict[Parse, list[Explanation]] = {}
+    for failure, chance in finder.foreign.items():
+        if own := {at: offers[n].candidate for at, n in enumerate(kept) if failure.parse in repaired[n]}:
+            scale = _scale_of(rules, failure.parse, plain) - max(each.score for each in own.values())
+            found = [_explanation(at, candidate, failure, chance, scale) for at, candidate in own.items()]
+            explanations |= dict.fromkeys(failure.copies, found)
+    foreign = {parse: chance for failure, chance in finder.foreign.items() for parse in failure.copies if plain < 1 / 2}
+    left = (failure for failure in finder.meanings if failure.parse not in explanations)
+    warnings = list(_warnings(coverage, finder, left, writer.is_cut_short)) if style.guide.is_strict else []
+    proposals = ListedProposals(hypotheses, explanations, tree_with, warnings=warnings, foreign=foreign)
+    proposals.is_tried, proposals.style_odds = True, min(2 * (1 - plain), 1) or _LEAST_STYLE
+    return proposals
+
+
+def _is_plain(candidate: Candidate, options: GeneratorOptions) -> bool:
+    """Whether it only adds what the search for rules finds, or what that search's filters rule out."""
+    rules = [change.line.rule for change in candidate.changes if change.is_whole and change.line.old is None]
+    return len(rules) == len(candidate.changes) and all(
+        rule.word is not None
+        or (all(isinstance(part, str) for part in rule.rhs) and len(rule.rhs) <= (options.max_daughters or math.inf))
+        for rule in rules
+    )
+
+
+def _scale_of(rules: RuleProposals | None, parse: Parse, plain: float) -> float:
+    """Return the log weight for a sentence's best edit: that of its best new rule, by the odds of their styles."""
+    if rules is None:
+        return 0.0
+    lone = [each.log_prob + math.log(each.prior) for each in rules.lone_rules(parse).values()]
+    return max(lone, default=math.log(constants.UNLIKE_ANY_RULE)) + math.log(max(1 - plain, _LEAST_STYLE) / plain)
+
+
+class _Writer:
+    """Writes the candidates that the selection asks for. No two entries are such that only one can be accepted."""
+
+    def __init__(self, style: Style, candidates: Sequence[Candidate]) -> None:
+        self._style, self._candidates = style, candidates
+        self._drafts: dict[int, Drafted | None] = {}
+        self._texts: set[frozenset[tuple[object, str]]] = set()
+        self._taken: dict[object, list[Edit]] = {}  # the entries' edits, by the place of the rule that they change
+        self._entries, self.is_cut_short = 0, False
+
+    def offers(self) -> list[_Offer]:
+        choices, numbers = select(self._candidates, check=self._check), list[int]()
+        shares = [1 / rank for rank in range(1, len(choices) + 1)]
+        for choice, share in zip(choices, shares, strict=True):
+            count = min(round(_VARIANTS * share / sum(shares)), _MOST_VARIANTS)
+            variants = (each.candidate for each in choice.variants[: 3 * count] if self._draft(each.candidate))
+            numbers += [choice.candidate, *(number for _, number in zip(range(count), variants, strict=False))]
+        return [_Offer(self._candidates[number], draft) for number in numbers if (draft := self._drafts[number])]
+
+    def _check(self, number: int) -> Iterable[Failure]:
+        candidate = self._candidates[number]
+        self.is_cut_short = self._entries == _MOST_ENTRIES
+        if self.is_cut_short:
+            return ()
+        edits = [edit for edit in edits_of(candidate.changes, self._style.nodes) if edit.old]
+        if any(_conflict(edit, other) for edit in edits for other in self._taken.get(self._place(edit), ())):
+            return ()
+        if not self._draft(number):
+            return ()
+        self._entries += 1
+        for edit in edits:
+            self._taken.setdefault(self._place(edit), []).append(edit)
+        return candidate.repairs
+
+    def _place(self, edit: Edit) -> object:
+        """A notation that drafts its text may make several rules of one line."""
+        old = edit.old
+        return (old.source, old.line) if old and self._style.guide.is_strict else old or edit.rule.lhs
+
+    def _draft(self, number: int) -> Drafted | None:
+        """Return a candidate's edits with their text. None if it has none, or the same as another."""
+        if number not in self._drafts:
+            candidate, self._drafts[number] = self._candidates[number], None
+            route = next(iter(candidate.repairs.values()))
+            links = dict.fromkeys(edit for failure in candidate.repairs for edit in label_rules(failure.parse))
+            edits = [*edits_of(candidate.changes, self._style.nodes), *links]
+            if self._style.guide.permits(edits) and (
+                draft := self._style.guide.drafted(edits, route.failure.parse.sentence, route.label)
+            ):
+                text = frozenset((self._place(each), str(each.rule.origin or each.rule)) for each in draft.edits)
+                self._drafts[number] = None if text in self._texts else draft
+                self._texts.add(text)
+        return self._drafts[number]
+
+
+def _conflict(one: Edit, other: Edit) -> bool:
+    return one.old is None or one.old != other.old or merged(one.old.rhs, one.rule.rhs, other.rule.rhs) is None
+
+
+def _explanation(number: int, candidate: Candidate, failure: Failure, foreign: float, log_prob: float) -> Explanation:
+    if route := candidate.repairs.get(failure):
+        return Explanation(log_prob, ((number, route.first, route.last),), max(route.chance, 1e-6))
+    return Explanation(log_prob, ((number, 0, len(failure.tokens)),), _UNFORESEEN * max(1 - foreign, 1e-6))
+
+
+def _hypothesis(style: Style, offer: _Offer, tests: Sequence[Sentence], files: Mapping[str, str]) -> Weighed:
+    edits, score = offer.drafted.edits, offer.candidate.score + _CHANGES_TESTS * bool(tests)
+    kind = kind_of(offer.candidate.changes, edits[0], style.guide.skip_category)
+    remarks = [remark(kind, edits, files), test_warning(tests) if tests else ""]
+    if style.wildcards and any(edit.rule.lhs == style.guide.skip_category for edit in edits):
+        remarks.append(f"they are cut from the text of a wildcard too, such as {min(style.wild_terms)}")
+    model = edits[0].old or (edits[0].beside if kind == "copy" else None)
+    resembles = (model,) if model else () if kind == "skip" else None
+    proposal = Proposal(
+        edits, kind, "; ".join(filter(None, remarks)), resembles, needs_review=bool(tests) or kind == "skip"
+    )
+    return Weighed(proposal, 1.0, score, Family.EDIT, {"changes_tests": bool(tests)})
+
+
+def _warnings(coverage: Coverage, finder: Finder, left: Iterable[Failure], is_cut_short: bool) -> Iterator[Problem]:
+    """Say why some sentences have no edit, unless they are not for this grammar."""
+    for failure in left:
+        best = max(finder.meanings[failure], key=lambda meaning: meaning.chance, default=None)
+        if (
+            best
+            and best.value
+            and best.value.rule is None
+            and (best.chance >= _LIKELY or failure.parse.sentence.must_fit)
+        ):
+            gap, sentence = best.value.gap, failure.parse.sentence
+            name = finder.style.grammar.matching.text(failure.tokens[gap.first : gap.last])
+            message = f"“{name}” may be a name that your list of {finder.style.slots[best.value.category]}s lacks"
+            yield Problem(sentence.source or coverage.corpus.source, sentence.line, message, "warning", "names")
+        elif (failure.parse.sentence.must_fit or finder.foreign[failure] < _LIKELY) and not (best and is_cut_short):
+            yield no_hypotheses(coverage, failure.parse, failure.demands.obstacle or finder.obstacle(failure))

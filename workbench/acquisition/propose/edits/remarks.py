@@ -1,0 +1,62 @@
+"""Saying in a few words what an edit does, and what to beware of."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import PurePath
+
+from workbench.acquisition.propose.edits.changes import Change
+from workbench.grammar.edits import Edit
+from workbench.grammar.rules import shown_name
+from workbench.grammar.sentences import Sentence
+from workbench.problems import counted
+
+_IN_PLACE = {
+    "alternative": "adds an alternative to {}",
+    "insertion": "adds an optional part to {}",
+    "optional": "makes a part of {} optional",
+    "repetition": "lets a part of {} repeat",
+    "generalisation": "puts a wider part into {}",
+    "order": "lets two parts of {} stand in either order",
+    "several": "widens {} in several places",
+}
+
+
+def kind_of(changes: Sequence[Change], first: Edit, skip_category: str | None) -> str:
+    """Name the kind of a candidate by the changes to its first rule."""
+    own = [change for change in changes if change.line is changes[0].line]
+    if first.rule.lhs == skip_category:
+        return "skip"
+    if first.old is None:
+        return own[0].kind
+    kinds = {change.kind.replace("add", "alternative") for change in own}
+    return kinds.pop() if len(kinds) == 1 else "several"
+
+
+def remark(kind: str, edits: Sequence[Edit], files: Mapping[str, str]) -> str:
+    """`files` has a short name for each of the grammar's files, if there are several."""
+    first, *others = edits
+    model = first.old or first.beside
+    place = f"line {model.line}" if model and model.line else f"a rule for {shown_name(first.rule.lhs)}"
+    place += f" of {files[model.source]}" if model and model.line and model.source in files else ""
+    if kind == "skip":
+        others = [edit for edit in others if edit.rule.lhs != first.rule.lhs]
+        text = "words that are dropped from every sentence before it is matched"
+    elif first.old:
+        text = _IN_PLACE[kind].format(place)
+    elif kind == "copy":
+        text = f"a copy of {place} with other parts or another order"
+    elif first.rule.word is None or others:
+        text = f"a new rule for {shown_name(first.rule.lhs)}" + (f", after {place}" if model and files else "")
+    else:
+        return ""  # a word is better described by those that it resembles
+    if alike := sum(edit.old is not None for edit in others):
+        text += f", and {'does the same in' if first.old else 'widens'} {counted(alike, 'other rule')}"
+    if added := len(others) - alike:
+        text += f", together with {counted(added, 'more new rule')}"
+    return text
+
+
+def test_warning(tests: Sequence[Sentence]) -> str:
+    first = tests[0]
+    place = f"{'/'.join(PurePath(first.source).parts[-2:])}:{first.line}" if first.source else f"line {first.line}"
+    which = "a test" if len(tests) == 1 else f"{len(tests):,} tests, such as"
+    return f"changes the winner or the slots of {which}{':' * (len(tests) == 1)} “{first}” ({place})"

@@ -1,1 +1,0 @@
-"""Edits to patterns: aligning a failed sentence with the rules that nearly fit it, and mending those."""
