@@ -1,7 +1,7 @@
 """Fit EDIT_WEIGHTS of workbench/acquisition/propose/edits/weights.py, on the edits that real maintainers made.
 
-A candidate's precision is the share of the sentences that it gains which the maintainer's edit gains too, and its recall
-the reverse. The candidates are found with the present weights. `--cache` keeps those figures for the next run.
+A candidate's precision is the share of the sentences that it gains which the maintainer's edit gains too, and its
+recall the reverse. The candidates are found with the present weights. `--cache` keeps those figures for the next run.
 """
 
 import pickle
@@ -48,7 +48,10 @@ def exercise(case: Case, known: dict) -> Exercise:
     coverage = wb.check(case.parser, case.corpus(True))
     finder = Finder(coverage)
     finish(finder.interpret(coverage.failures))
-    found, numbers = finish(finder.candidates(bundles=False)), {failure: at for at, failure in enumerate(finder.meanings)}
+    found, numbers = (
+        finish(finder.candidates(bundles=False)),
+        {failure: at for at, failure in enumerate(finder.meanings)},
+    )
     choices = select(found)[:SENTENCES]
     kept = [found[each.candidate] for choice in choices for each in [choice, *choice.variants][:CANDIDATES]]
     edits = [edits_of(each.changes, finder.style.nodes) for each in kept]

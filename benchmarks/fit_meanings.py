@@ -1,7 +1,7 @@
 """Fit MEANING_WEIGHTS of workbench/acquisition/propose/edits/weights.py, on logs that are made from real grammars.
 
-A log is a grammar's test sentences without their labels. The grammar loses up to a third of its intents, whose sentences
-are then foreign, and some of its templates and their parts, so that sentences which belong fail too.
+A log is a grammar's test sentences without their labels. The grammar loses up to a third of its intents, whose
+sentences are then foreign, and some of its templates and their parts, so that sentences which belong fail too.
 """
 
 import random

@@ -78,7 +78,7 @@ class RepairGuide:
         return True
 
     def values_for(self, category: str, words: Sequence[Word], sentence: Sentence) -> Sequence[Rule | None]:
-        """List the rules of a slot that some words may join, or be. None says that they would be one of the user's names."""
+        """List the rules of a slot that some words may join, or be. None stands for one of the user's names."""
         return ()
 
     def tests(self) -> Sequence[Sentence]:
@@ -105,7 +105,7 @@ class RepairGuide:
         return Demands(facts.goals)
 
     def drafted(self, edits: Sequence[Edit], sentence: Sentence, label: str) -> Drafted | None:
-        """Return the edits that repair a sentence under a label as the notation would write them, or None if it cannot."""
+        """Return the edits that repair a sentence under a label, as the notation would write them, if it can."""
         return Drafted(tuple(edits), tuple(edits))
 
     def can_narrow(self, rule: Rule) -> bool:

@@ -93,10 +93,10 @@ def _calibration(
     factor = has_category(pool) * ~rejected
 
     def gp_of(support: Support) -> Floats:
-        gp = confidence(pool, support) * factor
+        gp: Floats = confidence(pool, support) * factor
         gp[list(edits)] = list(edits.values())
         odds = gp * pool.style_odds * np.exp(constants.TYPING_MISTAKE * pool.has_typo)
-        gp = odds / (odds + (1 - gp))
+        gp[:] = odds / (odds + (1 - gp))
         gp[harmful] = constants.HARMFUL_SCORE * gp[harmful] / (1 + gp[harmful])
         return gp
 

@@ -92,7 +92,7 @@ class TemplateGuide(RepairGuide):
         if not rules or isinstance(wanted, list | dict):
             return []
         means_itself = agree(said, wanted)
-        model = max(reversed(rules.values()), key=lambda value: value.means_itself == means_itself)
+        model = max(reversed(list(rules.values())), key=lambda value: value.means_itself == means_itself)
         text = wanted if means_itself and isinstance(wanted, str) else said
         origin = Origin(tuple(words), shown_name(category), text, values=(model,), out=None if means_itself else wanted)
         return [Rule(category, tuple(words), origin=origin)]
@@ -131,8 +131,8 @@ class TemplateGuide(RepairGuide):
             return self._edited(old, new, sentence)
         if not shown_name(new.lhs):
             return None
-        text = Drafter(self._meanings.source_for(new.lhs), self._known, sentence.tokens).written(new.rhs, edit.beside)
-        return replace(edit, new=replace(new, origin=Origin(new.rhs, shown_name(new.lhs), text))) if text else None
+        line = Drafter(self._meanings.source_for(new.lhs), self._known, sentence.tokens).written(new.rhs, edit.beside)
+        return replace(edit, new=replace(new, origin=Origin(new.rhs, shown_name(new.lhs), line))) if line else None
 
     def can_narrow(self, rule: Rule) -> bool:
         origin = origin_of(rule)

@@ -196,7 +196,7 @@ class TemplateScanner(Scanner):
 
     def with_rules(self, rules: Sequence[Rule]) -> Scanner:
         other = copy.copy(self)
-        other._skip_words = self._skipping(rules)
+        other._skip_words = self._skipping(rules)  # noqa: SLF001 (a copy of this object)
         return other
 
     def matches(self, tokens: Sequence[str]) -> list[Match]:

@@ -57,7 +57,7 @@ class Gap(NamedTuple):
 class Piece(NamedTuple):
     """The tokens that one of the template's own parts stands over, with the gaps inside it."""
 
-    index: int
+    place: int
     first: int
     last: int
     has_gap: bool
@@ -78,16 +78,11 @@ class Aligner:
     """What the alignments of all sentences share."""
 
     def __init__(self, style: Style, coverage: Coverage) -> None:
-        self.style, self.numbering, self._coverage, compiled = (
-            style,
-            Numbering(style),
-            coverage,
-            coverage.parser.compiled,
-        )
+        self.style, self.numbering, self._coverage = style, Numbering(style), coverage
         self.templates = self.numbering.numbers(line.side for line in style.templates)
         self.parts = list(style.parts)
         self.part_numbers = self.numbering.numbers(self.parts)
-        leaves, symbols = self.numbering.leaves, compiled.tables.symbols
+        leaves, symbols = self.numbering.leaves, coverage.parser.compiled.tables.symbols
         self.leaf_of_item = ints([-1 if symbol is None else leaves.get(symbol, -1) for symbol in symbols])
         self.is_slot = np.array([symbol in style.slots for symbol in symbols], bool)
 
@@ -101,7 +96,8 @@ class Aligner:
 class Failure:
     """A failed sentence with its `copies`, ready to be aligned. Making one raises ChartTooLarge.
 
-    `spans` are those of the slots that its words can fill, without the `guesses` at a wildcard's text. `terms` has each token's term.
+    `spans` are those of the slots that its words can fill, without the `guesses` at a wildcard's text. `terms` has
+    each token's term.
     """
 
     def __init__(self, aligner: Aligner, copies: Sequence[Parse]) -> None:

@@ -81,7 +81,7 @@ def _applied(part: Part, changes: Sequence[Change], depth: int, nodes: Nodes) ->
 
 def _widened_sequence(elements: Sequence[Element], changes: Sequence[Change]) -> Side:
     """Make the changes to the shortest runs first. Even cells hold what is inserted, and odd ones the old parts."""
-    cells: list[Side] = [cell for element in elements for cell in ((), (element,))] + [()]
+    cells: list[Side] = [*(cell for element in elements for cell in ((), (element,))), ()]
     by_run = defaultdict[tuple[int, int], list[Change]](list)
     for change in changes:
         by_run[change.start, change.stop].append(change)

@@ -64,7 +64,7 @@ class _Trial:
     def _parser_with(self, number: int) -> Parser:
         own = {self._new.get(rule) for rule in self._rules[number]}
         parser = copy.copy(self._all)
-        parser.compiled = copy.copy(self._all.compiled.without(frozenset(self._new.values()) - own))  # type: ignore[arg-type]
+        parser.compiled = copy.copy(self._all.compiled.without(frozenset(self._new.values()) - own))
         parser.compiled.scanner = parser.compiled.scanner.with_rules(self._skipped.get(number, ()))
         parser.compiled.restricted = {}
         return parser

@@ -43,10 +43,8 @@ class Routes:
         key = frozenset(route.changes)
         if key not in self._by_changes:
             self._by_change[route.changes[-1]].append(key)
-        if (old := self._by_changes[key].get(route.failure)) is None or (route.chance, route.score) > (
-            old.chance,
-            old.score,
-        ):
+        old = self._by_changes[key].get(route.failure)
+        if old is None or (route.chance, route.score) > (old.chance, old.score):
             self._by_changes[key][route.failure] = route
         if not route.changes[1:] and self._is_skip(route.changes[0]) and route.chance >= _LIKELY_INTENT:
             self._intents[route.changes[0]].add(route.intent)
@@ -94,10 +92,8 @@ class Routes:
         homes = defaultdict[Hashable, list[Route]](list)
         for merit, route in sorted(zip(merits, routes, strict=True), key=lambda pair: -pair[0]):
             own = set(map(self._home, route.changes))
-            if (
-                merit >= best.setdefault(route.failure, merit) - _MARGIN * (1 + route.changes[0].is_whole)
-                and len(own) == 1
-            ):
+            least = best.setdefault(route.failure, merit) - _MARGIN * (1 + route.changes[0].is_whole)
+            if merit >= least and len(own) == 1:
                 homes[own.pop()].append(route)
         for own_routes in homes.values():
             if len({route.failure for route in own_routes}) > 1:
@@ -127,7 +123,7 @@ class Routes:
         return fit_together(old, new) and keeps_a_word(self._style, new[0].line, [*old, *new])
 
     def bundles(self, entries: Sequence[tuple[Candidate, float]]) -> Iterator[Candidate]:
-        """Yield one candidate for the likely entries that change the same rule. Each comes with its selection's score."""
+        """Yield one candidate for the likely entries that change the same rule. Each comes with its score."""
         homes = defaultdict[Hashable, list[tuple[Candidate, float]]](list)
         for entry, score in entries:
             chances, first = [route.chance for route in entry.repairs.values()], entry.changes[0]

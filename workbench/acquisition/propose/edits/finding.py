@@ -163,10 +163,10 @@ class Finder:
             for search in searches
             for alignment, misfit in search.alignments
         ]
-        in_place = [[route for route in search.in_place(*rest) if route.changes] for search, *rest in aligned]
+        in_place = [[route for route in search.in_place(a, context) if route.changes] for search, a, context in aligned]
         yield from itertools.chain(*in_place)
         if any(map(_is_small, itertools.chain(*in_place))) and self.style.has_patterns:
-            yield from (route for search, *rest in aligned if rest[0].is_reordered for route in search.copies(*rest))
+            yield from (each for search, a, context in aligned if a.is_reordered for each in search.copies(a, context))
             return
         for (search, alignment, context), own in zip(aligned, in_place, strict=True):
             if alignment.gaps[1:] or not any(route.changes[0].line.old for route in own):
@@ -205,10 +205,10 @@ class Finder:
             may_be_exact = costs[at] < least + GAP_COST
             if not may_be_exact and not left:
                 return
-            if (may_be_exact or is_seed) and (alignment := match.alignment(at, lines[at])):
-                if not alignment.gaps or (is_seed and left):
-                    left -= bool(alignment.gaps)
-                    yield from search.through(origin, alignment)
+            alignment = match.alignment(at, lines[at]) if may_be_exact or is_seed else None
+            if alignment and (not alignment.gaps or (is_seed and left)):
+                left -= bool(alignment.gaps)
+                yield from search.through(origin, alignment)
 
 
 def _is_small(route: Route) -> bool:

@@ -106,7 +106,7 @@ def _run_sequence(network: Network, tokens: Tokens, table: Table, node: int, sta
 
 @inlined
 def _run_template(network: Network, tokens: Tokens, table: Table, node: int, work: Ints) -> None:
-    """`work[2]` gets the cost of the best part over each stretch, which is what a move can put there. Its gaps count twice."""
+    """`work[2]` gets the cost of the best part that a move can put over each stretch. Its gaps count twice."""
     length = len(tokens.cost)
     for start in range(length):
         for end in range(start + 1, length + 1):
@@ -164,12 +164,11 @@ def _gap_start(network: Network, tokens: Tokens, first: int, at: tuple[int, int]
     while True:
         cost = work[_OPEN, part, end]
         by_part = cost - network.loss[network.child[first + part - 1]] if part else -1
-        if part and (work[_OPEN, part - 1, end] == by_part or work[_MATCHED, part - 1, end] + GAP_COST == by_part):
-            if work[_OPEN, part - 1, end] == by_part or tokens.can_cut[end]:
-                part -= 1
-                if work[_OPEN, part, end] != by_part:
-                    return part * 1024 + end
-                continue
+        if part and work[_OPEN, part - 1, end] == by_part:
+            part -= 1
+            continue
+        if part and tokens.can_cut[end] and work[_MATCHED, part - 1, end] + GAP_COST == by_part:
+            return (part - 1) * 1024 + end
         end -= 1
         if tokens.can_cut[end] and work[_MATCHED, part, end] + GAP_COST + tokens.cost[end] == cost:
             return part * 1024 + end

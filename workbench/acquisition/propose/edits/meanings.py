@@ -47,7 +47,8 @@ class Interpreter:
 
     def __init__(self, style: Style) -> None:
         self._style, self._wildcards = style, style.wildcards
-        self.required, self.possible, self._telling = map(cache, (self._required, self._possible, self._telling_words))
+        self.required, self.possible = cache(self._required), cache(self._possible)
+        self._telling = cache(self._telling_words)
 
     def _required(self, label: str) -> frozenset[str]:
         """Return the terms of the slots that all of a label's templates fill, if the notation has slots."""
@@ -86,7 +87,7 @@ class Interpreter:
     def meanings(self, failure: Failure, alignment: Alignment) -> Iterator[Meaning]:
         """Yield the alignment as it is if it fills its label's slots, and as each new value that it may have."""
         label, guide = alignment.template.rule.lhs, self._style.guide
-        if len({piece.index for piece in alignment.pieces}) < len(alignment.pieces):
+        if len({piece.place for piece in alignment.pieces}) < len(alignment.pieces):
             return  # a part was moved, and matched in its own place too
         slots = self._slots_in(failure, label, [(gap.first, gap.last) for gap in alignment.gaps], alignment.slots)
         filled = frozenset(map(self.term, slots)) if guide.slots else frozenset()
@@ -117,9 +118,8 @@ class Interpreter:
         if category and is_short and category not in self._wildcards:
             rules = style.guide.values_for(category, failure.words[gap.first : gap.last], failure.parse.sentence)
             is_new = failure.demands.knows_slots or any(token not in style.rarity for token in said)
-            yield from (
-                NewValue(gap, category, rule) for rule in rules if rule or is_new
-            )  # a name has a word of its own
+            # A name has a word of its own.
+            yield from (NewValue(gap, category, rule) for rule in rules if rule or is_new)
 
     def _slots_below(self, node: Node) -> Iterator[str]:
         if node.category in self._style.slots:
@@ -171,16 +171,13 @@ class Interpreter:
         return replace(meaning, signals=signals, unmatched=[*unmatched, *in_value])
 
     def _likeness(self, failure: Failure, gap: Gap, label: str) -> float:
-        if (
-            gap.first == gap.last
-            or not (lost := gap.lost)
-            or self._style.is_opposite(label, lost, failure.terms[gap.first : gap.last])
-        ):
+        lost, said = gap.lost, failure.terms[gap.first : gap.last]
+        if not (lost and said) or self._style.is_opposite(label, lost, said):
             return 0.0
         return likeness(self._style, failure.tokens[gap.first : gap.last], self._style.words_of(lost))
 
     def _telling_words(self, intent: str, node: Node) -> float:
-        """Measure how far a part's words tell an intent from the others: few of them have it, and it cannot do without."""
+        """Measure how far a part's words tell an intent from the others: few others have them, and it needs them."""
         style = self._style
         if node.is_optional or node.category in style.slots:
             return 0.0

@@ -16,9 +16,7 @@ Phrase = tuple[Node, ...]
 Exact = dict[tuple[int, int], list[Node]]  # by start and end, the grammar's parts that match there
 
 _BEAM, _PARTS_PER_STRETCH = 3, 5
-_PER_CHOICE = (
-    0.3  # taken off a part's log probability for each unit of its entropy, so that it pays for what it lets in
-)
+_PER_CHOICE = 0.3  # what a part pays in log probability for each unit of its entropy: for what it lets in
 
 
 class Phraser:
@@ -74,8 +72,9 @@ class Phraser:
             if parts:
                 terms = {f"{{{style.slots[name]}}}" for name, a, b in inside if start <= a and b <= end}
                 parts = sorted(parts, key=lambda node: -style.frequency(self._meaning.intent, node))
-                parts = (node for node in parts if len(terms) == len(inside) and self._fits(category, node, terms))
-            self._parts[key] = list(dict.fromkeys([*itertools.islice(parts, _PARTS_PER_STRETCH), *plain]))
+                fitting = (node for node in parts if len(terms) == len(inside) and self._fits(category, node, terms))
+                plain = [*itertools.islice(fitting, _PARTS_PER_STRETCH), *plain]
+            self._parts[key] = list(dict.fromkeys(plain))
         return self._parts[key]
 
     def _fits(self, category: str, node: Node, slots: set[str]) -> bool:

@@ -1,7 +1,7 @@
 """The proposer of edits: new alternatives, optional parts, skip words, values, and new templates of any length."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from workbench.acquisition import constants
@@ -111,7 +111,7 @@ class _Writer:
             numbers += [choice.candidate, *(number for _, number in zip(range(count), variants, strict=False))]
         return [_Offer(self._candidates[number], draft) for number in numbers if (draft := self._drafts[number])]
 
-    def _check(self, number: int) -> Iterable[Failure]:
+    def _check(self, number: int) -> Collection[Failure]:
         candidate = self._candidates[number]
         self.is_cut_short = self._entries == _MOST_ENTRIES
         if self.is_cut_short:

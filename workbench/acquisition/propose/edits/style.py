@@ -101,7 +101,7 @@ class Style:
         self.wild_terms = frozenset(f"{{{self.slots[name]}}}" for name in self.wildcards)
         self.has_loops = any(node.operator in ("*", "+") for node in self.places)
         self._meaning_of = cache(self.guide.meaning_of)
-        self.log_prob = cache(self._log_prob)  # type: ignore[misc]
+        self.log_prob = cache(self._log_prob)
 
     def _find_labels(self) -> set[str]:
         labels, pending = set(), [self.grammar.start]

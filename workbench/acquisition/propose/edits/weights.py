@@ -58,7 +58,7 @@ EDIT_WEIGHTS = {
 
 # Maintainers' commits cannot show these: they have no slots or skip words, and no sentence that should stay out.
 BY_JUDGEMENT = {
-    "sentences": constants.SENTENCES,  # the log of the number of different sentences that it repairs, each by its chance
+    "sentences": constants.SENTENCES,  # the log of the summed chances of the different sentences that it repairs
     "other_parts": -0.5,  # for each category or group that it writes. A fit would charge more, and leave out [the]
     "siblings": 0.5,  # the same edit is made in other templates, so that like sentences work alike
     "slot_words": -1.0,  # for each word that it writes and a slot could have matched
