@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint test-oldest check-package screenshots figures system-packages
+.PHONY: run test lint test-oldest test-readers check-package screenshots figures system-packages
 
 run: .venv/installed-run
 	$(BIN)/workbench
@@ -21,6 +21,12 @@ test-oldest: | system-packages
 	$(PYTHON) tools/lower_bounds.py > .venv-oldest/constraints.txt
 	.venv-oldest/bin/python -m pip install --quiet --disable-pip-version-check -c .venv-oldest/constraints.txt -e '.[test]'
 	.venv-oldest/bin/python -m pytest
+
+# The tests of all that reads text, under another Python. Early releases of 3.11 differ in their regular expressions.
+test-readers: | system-packages
+	$(PYTHON) -m venv --clear .venv-readers
+	.venv-readers/bin/python -m pip install --quiet --disable-pip-version-check -e '.[test]'
+	.venv-readers/bin/python -m pytest -n 2 --dist loadfile $(addprefix tests/,corpus files notations project treebank)
 
 check-package: | system-packages
 	PYTHON=$(PYTHON) sh tools/check-package.sh

@@ -3,6 +3,7 @@
 import ast
 import io
 import os
+import re
 import sys
 from types import SimpleNamespace
 
@@ -73,6 +74,26 @@ def test_sorts_break_ties_alike_on_every_processor():
     assert list(unstable_sorts(sample)) == [1, 2, 3]
     paths = sorted((ROOT / "workbench").rglob("*.py"))
     assert [f"{path}:{line}" for path in paths for line in unstable_sorts(path.read_bytes())] == []
+
+
+def unsafe_repeats(source):
+    """The lines where a group that is not atomic is repeated possessively.
+
+    Up to Python 3.11.4, such a group keeps what its last, failed turn had read. `(?>…)*+` means the same, and is right.
+    """
+    opened = []
+    for sign in re.finditer(r"\\.|\[(?:\\.|[^\]\n])*\]|(\((?:\?>)?)|(\))((?:[*+?]|\{\S*?\})\+)?", source):
+        if sign[1]:
+            opened.append(sign[1])
+        elif sign[2] and (opened.pop() if opened else "") != "(?>" and sign[3]:
+            yield source.count("\n", 0, sign.start()) + 1
+
+
+def test_expressions_avoid_the_fault_of_early_pythons():
+    sample = ["(?:a|/(?!/))*+", "(?>a|(?:b[)]))*+", "(a){0,2}+", r"a*+\)++(?:b)*", "(?:(?>a)b)?+"]
+    assert list(unsafe_repeats("\n".join(sample))) == [1, 3, 5]
+    paths = sorted((ROOT / "workbench").rglob("*.py"))
+    assert [f"{path}:{line}" for path in paths for line in unsafe_repeats(path.read_text("utf-8"))] == []
 
 
 NEEDS = {

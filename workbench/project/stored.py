@@ -10,7 +10,7 @@ from workbench.problems import InputError, Problem, refusal
 
 T = TypeVar("T")
 
-_STRING = r'"(?:[^"\\\n]++|\\.)*+"?'
+_STRING = r'"(?>[^"\\\n]++|\\.)*+"?'
 _KINDS = {str: "text", int: "a whole number", bool: "true or false", list: "a list"}
 
 

@@ -6,17 +6,17 @@ import json
 import re
 
 _SAMPLE = 20_000  # characters by which a spelling is told
-REMARKS = re.compile(r"(?:\s++|(?:[#%;<]|//|\*x\*|```).*+)*+")
+REMARKS = re.compile(r"(?>\s++|(?:[#%;<]|//|\*x\*|```).*+)*+")
 _BRACKET_NAMES = str.maketrans({"(": "-LRB-", ")": "-RRB-"})
-STRING = r""""(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'"""
+STRING = r""""(?>[^"\\\n]|\\.)*+"|'(?>[^'\\\n]|\\.)*+'"""
 _OPEN = r"(?:(?:\w*Tree)?\(|\[)\s*"
-_NESTED_LISTS = re.compile(rf"(?:{_OPEN})++(?:{STRING})\s*,\s*(?:{_OPEN})++(?:{STRING})\s*,")
+_NESTED_LISTS = re.compile(rf"(?>{_OPEN})++(?:{STRING})\s*,\s*(?>{_OPEN})++(?:{STRING})\s*,")
 _LIST_TOKEN = re.compile(rf"{STRING}|^[ \t]*(?:#|//).*|[()\[\]\n]|(?<![\w.])-?[0-9][0-9.]*", re.MULTILINE)
 _SQUARE = re.compile(r"(?:\\Tree\s*|\\begin\{forest\}\s*)?\[\s*(?:\[\s*)?[^\s\[\]\"',]+\s[^\[\]]*\[[^\[\]]")
 _LATEX = re.compile(r"\\Tree\b|\\(?:begin|end)\{forest\}")
 _LABEL_MARK = re.compile(r"\[\s*[._](?=\S*[^\s\]])")  # qtree's [.NP, and the subscript [_NP
 # Before a tree: the cells of a table, or a name with a number in it. A star is no name, since it says something.
-_ID = r"(?:[^\s*(\[][^\t\n]*+\t\s*?)++|"
+_ID = r"(?>[^\s*(\[][^\t\n]*+\t\s*?)++|"
 _ID += r"(?:[^\W\d]+ )?(?:\(\d+[a-z]?\)|\[\d+\]|[^\s*()\[\],]{0,60}\d[^\s*()\[\],]{0,60}[,)]?)"
 _TREE_START = r'"?(?:[(\[]\s*){1,2}[^\s()\[\]]+\s[^()\[\]]*[(\[]'
 _FIRST_ID = re.compile(rf"(?:{_ID})[ \t]*[:=]?\s*{_TREE_START}")

@@ -75,7 +75,7 @@ def records_of(text: str, delimiter: str) -> Iterator[_Record]:
     mark, pad = re.escape(delimiter), "" if delimiter == " " else " *+"
     inside = r'[^"\t]' if delimiter == "\t" else '[^"]'  # between tabs, quotes are mostly just text
     cell = re.compile(
-        rf'(?:{pad}"((?:{inside}++|"")*+)"{pad}|{pad}"((?:[^"\\\n]++|\\.)*+)"{pad}|([^{mark}\n]*+))({mark}|\n|\Z)'
+        rf'(?:{pad}"((?>{inside}++|"")*+)"{pad}|{pad}"((?>[^"\\\n]++|\\.)*+)"{pad}|([^{mark}\n]*+))({mark}|\n|\Z)'
     )
     cells: list[str] = []
     line = first = 1

@@ -17,7 +17,7 @@ from workbench.treebank import grammar as treebank_grammar
 from workbench.treebank import reading as treebank
 
 _MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html)", re.IGNORECASE)
-_LABELLED_BRACKET = re.compile(r"(?:\s++|#.*+)*+\([^\s()]++\s")
+_LABELLED_BRACKET = re.compile(r"(?>\s++|#.*+)*+\([^\s()]++\s")
 
 
 def read_member(member: Member, lexicon: Lexicon, options: CorpusOptions, findings: Findings) -> list[Reading]:

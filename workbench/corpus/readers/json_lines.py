@@ -16,9 +16,9 @@ from workbench.problems import refusal
 SUFFIXES = (".jsonl", ".ndjson", ".json")
 
 # Between values: commas, comments, and Markdown's fences.
-_GAP = re.compile(r"(?:[\s,:]++|(?://|#|```).*+)*+")
-_START = re.compile(r'(?:\[\s*)*+\{\s*"[^"\n]*"\s*:|(?:\[\s*)++"[^"\n]*"\s*(?:,|\][ \t]*(?:\n|\Z))')
-_STRING = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?')
+_GAP = re.compile(r"(?>[\s,:]++|(?://|#|```).*+)*+")
+_START = re.compile(r'(?>\[\s*)*+\{\s*"[^"\n]*"\s*:|(?>\[\s*)++"[^"\n]*"\s*(?:,|\][ \t]*(?:\n|\Z))')
+_STRING = re.compile(r'"(?>[^"\\\n]++|\\.)*+"?')
 _WORD_KEYS = ("form", "word", "text", "token", "orth")
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)
 

@@ -14,7 +14,7 @@ LIST_MARKER = re.compile(rf"\s*[-*•–◦▪·]\s+(?=\S)|{NUMBERS.pattern}")
 _CLOSERS = re.escape(CLOSING)
 # Final punctuation and what closes after it; French puts a space before ».
 _STOP = re.compile(
-    rf"(?=[{FINAL}])(?<![{FINAL}])(?:[{FINAL}]++[{_CLOSERS}]*+(?:\s»)?+(?:\[\d+\])*+(?=\s|$)|[。！？]++[」』）》”’]*+)"
+    rf"(?=[{FINAL}])(?<![{FINAL}])(?:[{FINAL}]++[{_CLOSERS}]*+(?>\s»)?+(?>\[\d+\])*+(?=\s|$)|[。！？]++[」』）》”’]*+)"
 )
 _ANY_STOP = re.compile(f"[{FINAL}]")
 _NEXT_WORD = re.compile(rf"[\s{re.escape(OPENING)}—–]{{0,20}}(\S{{0,40}})")

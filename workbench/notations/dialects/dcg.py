@@ -18,7 +18,7 @@ from workbench.notations.dialects.spelling import Speller, Token
 from workbench.notations.dialects.style import Style, WeightForm
 from workbench.problems import counted
 
-_QUOTED = r"""(?<![0-9])'(?:[^'\\\n]|\\.|'')*+' | "(?:[^"\\\n]|\\.|"")*+" """
+_QUOTED = r"""(?<![0-9])'(?>[^'\\\n]|\\.|'')*+' | "(?>[^"\\\n]|\\.|"")*+" """
 _CLAUSE_END = re.compile(r"(?<![=.])\.(?=\s|\Z)")
 _RULE = re.compile(r"^[ \t]*[^\W\dA-Z_]\w*(?:\(.*\))?\s*-->", re.MULTILINE)
 _SIGNS: dict[str, Kind] = {",": "comma", ";": "bar", "|": "bar", "(": "open", ")": "close"}

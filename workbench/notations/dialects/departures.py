@@ -16,7 +16,7 @@ _SAMPLE = 12_000  # characters from each end of a large file
 # A line that can mean only one thing.
 _PLAIN_LINE = re.compile(
     r"""^(?:[ \t]*[A-Za-z][\w-]*[ \t]+->
-    (?:[ \t]*(?:(?!EMPTY|NULL|E[Pp][Ss])[A-Z][\w-]*+|'[^'\n]++'|"[^"\n]++"|\|(?=.*\S)|\[[\d.]++\]))*+
+    (?>[ \t]*(?:(?!EMPTY|NULL|E[Pp][Ss])[A-Z][\w-]*+|'[^'\n]++'|"[^"\n]++"|\|(?=.*\S)|\[[\d.]++\]))*+
     [ \t]*(?:\#[ \t]*[A-Za-z]{4}[^\d\n]*)?|[ \t]*(?:\#.*|%[ ]?start[ ]\w+)?)$""",
     re.VERBOSE | re.MULTILINE,
 )

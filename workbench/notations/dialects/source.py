@@ -18,8 +18,8 @@ Span = tuple[int, int]
 QUOTE, FILL, FEATURES = "\x02", "\x04", "\x03"
 # Where words are bare, 's and N' are no quotes. So one opens before a word, and closes after one.
 QUOTED = r"""(?<!\w)(?:'\\'(?![\w'])
-    |'(?!\s|(?:s|d|re|ll|ve)\s)(?:[^'\\\n]|\\.|(?<=\w)'(?=\w))++(?<!\s)'(?!\w)
-    |"(?:[^"\\\n]|\\.)++"|‘[^‘’\n]+(?:’\w[^‘’\n]*)*[’']|[“„][^“”\n]+[”“])"""
+    |'(?!\s|(?:s|d|re|ll|ve)\s)(?>[^'\\\n]|\\.|(?<=\w)'(?=\w))++(?<!\s)'(?!\w)
+    |"(?>[^"\\\n]|\\.)++"|‘[^‘’\n]+(?:’\w[^‘’\n]*)*[’']|[“„][^“”\n]+[”“])"""
 _FEATURES = r"(?<=[\w'])(?:\[(?=\s*(?:\]|[+-][^\W\d]|[^\s=\[\]]+\s*(?:=|->)))|/(?=\?\w))"
 _INVISIBLE = r"(?<!\w)[\ufeff\u200b\u200e\u200f\u2060\x00\x1a]+|\x1b\[[0-9;]*[mK]|[\xa0\u2000-\u200a\u202f\u3000]+"
 

@@ -20,7 +20,7 @@ Detect = Callable[[Sequence[TextFile], Mapping[str, str]], Notation | None]
 
 # How a program opens, after any comments.
 _CODE = re.compile(
-    r"""(?:\s|\#[^\n]*\n)*+(?:import\ \w|from\ [\w.]+\ import\ |def\ \w+\(|'''|\"\"\"
+    r"""(?>\s|\#[^\n]*\n)*+(?:import\ \w|from\ [\w.]+\ import\ |def\ \w+\(|'''|\"\"\"
     |[\w.]+\ *=\ *(?:[\w.]*\(\s*[rRuUfF]?['"]|\[\s*['"]\w+\ *->|[rRuUfF]?(?:'''|\"\"\")))""",
     re.VERBOSE,
 )

@@ -12,7 +12,7 @@ from workbench.notations.speech.nodes import Document
 from workbench.notations.speech.notation import SpeechNotation
 from workbench.notations.speech.syntax import Syntax
 
-_COMMENTS = r"(?:[\s\ufeff]++|//[^\n]*+|/\*.*?\*/)*+"
+_COMMENTS = r"(?>[\s\ufeff]++|//[^\n]*+|/\*.*?\*/)*+"
 _OPENING = re.compile(
     rf"{_COMMENTS}(?:#(?i:JSGF| +JSGF +V?\d)|grammar\s+[\w.-]+\s*;(?=.*>\s*=|\s*$)|public\s*<[^<>\s]+>\s*=)", re.DOTALL
 )

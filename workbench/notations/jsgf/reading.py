@@ -20,10 +20,10 @@ from workbench.notations.speech.nodes import (
 )
 
 SUFFIXES = (".gram", ".jsgf", ".jsg")
-WORD = r"""[^\s;=|*+<>()\[\]{}"/] (?: [^\s;=|*+<>()\[\]{}"/] | /(?![/*]) )*+"""
+WORD = r"""[^\s;=|*+<>()\[\]{}"/] (?> [^\s;=|*+<>()\[\]{}"/] | /(?![/*]) )*+"""
 LEXER = re.compile(
     rf"""(?P<header>\ufeff?\#[ ]*(?i:JSGF)[^;\n]*;?) | {LEADING_LEXEMES} | (?P<name><[^<>\n]*>) | (?P<operator>[*+])
-    | (?P<tag>\{{(?:\\.|[^\\}}])*+\}}) | (?P<quoted>"(?:\\[^\n]|[^\\"\n])*+") | (?P<word>{WORD})
+    | (?P<tag>\{{(?>\\.|[^\\}}])*+\}}) | (?P<quoted>"(?>\\[^\n]|[^\\"\n])*+") | (?P<word>{WORD})
     | {TRAILING_LEXEMES}""",
     re.VERBOSE | re.DOTALL,
 )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from workbench.files.text import clean
 from workbench.notations.nltk.document import Document
 
-_REST = r""" ++-> ++(?:'[^'\\\s]++'|"[^"\\\s]++")(?: ++\[[0-9]{1,20}+(?:\.[0-9]++)?\])?+ *+(?=\n[^\W\d_])"""
+_REST = r""" ++-> ++(?:'[^'\\\s]++'|"[^"\\\s]++")(?> ++\[[0-9]{1,20}+(?:\.[0-9]++)?\])?+ *+(?=\n[^\W\d_])"""
 _WEIGHT = re.compile(r" \[([0-9.]+)\]")
 _WORD = re.compile(r"""-> +['"](\S+)['"]""")
 _LONGEST_RUN = 2000  # lines; a longer match would hold up a window
@@ -35,7 +35,7 @@ def runs_in(document: Document, category: str) -> Iterator[Run]:
     if not re.fullmatch(r"\w+", category):
         return
     entry, line, counted = rf"\n{category}{_REST}", 0, 0
-    for found in re.finditer(rf"{entry}(?:{entry}){{0,{_LONGEST_RUN}}}+", document.text):
+    for found in re.finditer(rf"{entry}(?>{entry}){{0,{_LONGEST_RUN}}}+", document.text):
         line, counted = line + document.text.count("\n", counted, found.start()), found.start()
         if clean(text := found[0]) == text:
             yield Run(document, range(line + 1, line + 1 + text.count("\n")), text)

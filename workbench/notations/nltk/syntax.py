@@ -13,7 +13,7 @@ from workbench.notations.nltk.feature_syntax import BUNDLE_START, FeatureMistake
 
 ARROW = r"(?:-{1,2}>|={1,2}>|::=|→|⟶|⇒|[–—]>)"
 # What stands between a name and the arrow when the mother has features.
-_FEATURES = rf"(?:/[\w-]++)*+(?:/?\[.*?\]|/\?[\w-]+?)(?:/\??[\w-]+?)*\s*{ARROW}"
+_FEATURES = rf"(?>/[\w-]++)*+(?:/?\[.*?\]|/\?[\w-]+?)(?:/\??[\w-]+?)*\s*{ARROW}"
 # Group 1 or 2 is the mother's bare name, or all of a mother that has no name.
 HEAD = re.compile(
     rf"""\s*(?:\(\d+\)(?=[\w-]*\[))?

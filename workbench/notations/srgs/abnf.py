@@ -35,7 +35,7 @@ _LETTER = r"""[^\s;=|*+?<>()\[\]{}"/!$]"""
 _LEXEMES = rf"""(?P<header>\ufeff?\#[ ]*ABNF[^;\n]*;?) | {LEADING_LEXEMES}
     | (?P<uri>\$<[^<>\n]*>(?:\s*~\s*<[^<>\n]*>)?) | (?P<name>\${_LETTER}+) | (?P<operator><[^<>;]*>)
     | (?P<tag>\{{!\{{.*?\}}!\}} | \{{(?!!\{{)[^}}]*+\}}) | (?P<quoted>"[^"]*+") | (?P<language>![ ]*[\w-]+)
-    | (?P<word>{_LETTER}(?:{_LETTER}|/(?![/*]))*+) | {TRAILING_LEXEMES}"""
+    | (?P<word>{_LETTER}(?>{_LETTER}|/(?![/*]))*+) | {TRAILING_LEXEMES}"""
 _LEXER = re.compile(_LEXEMES, re.VERBOSE | re.DOTALL)
 _DECLARATION_LEXER = re.compile(rf"(?P<string>'[^']*+'|<[^<>]*+>) | {_LEXEMES}", re.VERBOSE | re.DOTALL)
 _BARE_WORD = re.compile(r"[\w.:-]+")
@@ -48,7 +48,7 @@ _KEYWORDS = re.compile(
     re.VERBOSE,
 )
 _OPENING = re.compile(
-    r"(?:[\s\ufeff]++|//[^\n]*+|/\*.*?\*/|(?:language|mode|tag-format)\s[^;\n]++;)*+(?:# *ABNF|root\s+\$\S+\s*;)",
+    r"(?>[\s\ufeff]++|//[^\n]*+|/\*.*?\*/|(?:language|mode|tag-format)\s[^;\n]++;)*+(?:# *ABNF|root\s+\$\S+\s*;)",
     re.DOTALL,
 )
 _RULE = re.compile(r"^[ \t]*(?:public |private )?[ \t]*\$\w+\s*=", re.MULTILINE)

@@ -14,7 +14,7 @@ from workbench.notations.srgs.xml_reading import XmlParser
 from workbench.notations.srgs.xml_writing import XmlWriter
 
 _OPENING = re.compile(
-    r"(?:[\s\ufeff]++|<\?.*?\?>|<!--.*?-->)*+<(?:!DOCTYPE\s+)?(?:[\w.-]+:)?grammar[\s>/\[]", re.DOTALL
+    r"(?>[\s\ufeff]++|<\?.*?\?>|<!--.*?-->)*+<(?:!DOCTYPE\s+)?(?:[\w.-]+:)?grammar[\s>/\[]", re.DOTALL
 )
 _PIECE = re.compile(
     r"""(?P<comment><!--.*?(?:-->|$)|^[^<]*-->) | (?P<directive><[?!][^>]*>?)

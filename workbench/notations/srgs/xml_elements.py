@@ -7,7 +7,7 @@ from xml.parsers import expat
 
 from workbench.notations.speech.nodes import Mistake, Span
 
-_TAG = re.compile(r"""<(?:[^>"']++|"[^"]*+"|'[^']*+')*+>""")
+_TAG = re.compile(r"""<(?>[^>"']++|"[^"]*+"|'[^']*+')*+>""")
 _ATTRIBUTE = re.compile(r"""([^\s=<>"']+)\s*=\s*("[^"]*"|'[^']*')""")
 _LONGEST_ENTITY = 1000
 _CAUSES = {
