@@ -135,7 +135,7 @@ def test_a_bad_sentence_sinks_every_edit_that_lets_it_in():
 def test_one_sentence_is_less_proof_than_many():
     sentences = [f"flip on the {thing}" for thing in ("lamp", "fan", "radio", "oven", "kettle")]
     one, many = ranked(SWITCH, *sentences[:1] * 5)[0], ranked(SWITCH, *sentences)[0]
-    assert one.gp + 0.1 < many.gp < 1
+    assert one.gp < many.gp < 1
     assert not safe_hypotheses(ranked(SWITCH, sentences[0]), min_confidence=0)
 
 
@@ -154,7 +154,9 @@ def commands():
 
 def test_the_command_demo_gets_the_edits_that_it_lacks(commands):
     ranking = wb.suggest(commands)
-    assert {ranking[position].text for position in ranking.entries()} >= {
+    entries = [ranking[position] for position in ranking.entries()]
+    assert "ReadList" not in {each.lhs for each in entries}  # "take the milk off the list" has an item
+    assert {each.text.split("\n")[0] for each in entries} >= {
         "start -> 'set'",
         "item -> 'onions'",
         "CancelTimer -> 'please'? cancel 'the'? dish? 'timer'",

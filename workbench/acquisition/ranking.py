@@ -112,6 +112,7 @@ class Ranking(Sequence[Hypothesis]):
         resembles = self._reasons.resembles(rule) if proposal.resembles is None else proposal.resembles
         typo_of = self._reasons.typo_of(edits) if self._pool.has_typo[number] else None
         stand_ins = list(self._effects.excused.get(number, {}).values())
+        written = [edit for edit in proposal.edits if self._reasons.guide.is_written(edit.rule)]
         return Hypothesis(
             rule=rule,
             gp=round(gp, 11) or gp,
@@ -125,7 +126,7 @@ class Ranking(Sequence[Hypothesis]):
             variant_of=None if listing.is_entry[position] else int(listing.entry[position]),
             edits=edits,
             edit=proposal.edit,
-            text="\n".join(notation.spell(self._weighted(Edit.add(edit.rule)).rule) for edit in proposal.edits),
+            text="\n".join(notation.spell(self._weighted(Edit.add(edit.rule)).rule) for edit in written),
             reason=reason_text(counts, needs, typo_of, proposal.remark, resembles, notation) + excuse(stand_ins),
             needs=needs,
             number=number,

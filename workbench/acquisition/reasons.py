@@ -40,7 +40,7 @@ class Reasons:
         self._entries = np.flatnonzero(pool.is_lexical)
         self._has_templates = bool((pool.family == Family.EDIT).any())
         self._typos: dict[str, str | None] = {}
-        self._guide = notation_of(self._grammar).guide(self._grammar)
+        self.guide = notation_of(self._grammar).guide(self._grammar)
         self._patterns: dict[str, dict[_Pattern, list[Rule]]] = {}
         self._endings: dict[str, list[str]] = {}
         self.sentences_with: dict[str, list[Parse]] = {}  # by unknown word
@@ -117,15 +117,23 @@ class Reasons:
     def _are_forms(self, word: str, other: str) -> bool:
         """Whether two words may be forms of one. Templates show no endings, so any last letter counts as one."""
         stem = max(len(word), len(other)) - 1
-        return self._guide.are_forms(word, other) or (self._has_templates and word[:stem] == other[:stem])
+        return self.guide.are_forms(word, other) or (self._has_templates and word[:stem] == other[:stem])
 
     def _fits(self, known: str, word: str) -> bool:
         """Whether the known word would leave the first such sentence no other defect than it must have."""
         pool, parse = self._pool, self.sentences_with[word][0]
+        if self._has_templates and self._stands_like(known, word, parse.tokens):
+            return True
         if parse.unknown == (word,):
             return parse.parser.parse([known if token == word else token for token in parse.tokens]).parsed
         entries = self._entries[pool.side_key[self._entries] == word_key(word)].tolist()
         return any(pool.proposal(number).rule.lhs in self._spelling.categories.get(known, ()) for number in entries)
+
+    def _stands_like(self, known: str, word: str, tokens: Sequence[str]) -> bool:
+        """Whether another sentence has the known word between the same neighbours."""
+        at = tokens.index(word) if word in tokens else len(tokens)
+        wanted = f" {' '.join([*tokens[max(at - 1, 0) : at], known, *tokens[at + 1 : at + 2]])} "
+        return any(wanted in f" {' '.join(parse.tokens)} " for parse in self._pool.coverage)
 
 
 def _blanked(rule: Rule) -> list[_Pattern]:

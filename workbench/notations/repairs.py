@@ -12,10 +12,11 @@ Span = tuple[str, int, int]  # a category over some tokens
 
 
 class Drafted(NamedTuple):
-    """Some `edits` as they would be written, and their `effects` on all the rules that were read."""
+    """Some `edits` as they would be written, their `effects` on all the rules that were read, and a `remark`."""
 
     edits: tuple[Edit, ...]
     effects: tuple[Edit, ...]
+    remark: str = ""
 
 
 class Facts(NamedTuple):
@@ -93,6 +94,10 @@ class RepairGuide:
         """Whether a category is none of the `slots`, but has some in it."""
         return False
 
+    def cut_wildcard(self) -> str | None:
+        """Return a wildcard from whose text skip words are dropped, if there is one."""
+        return None
+
     def are_forms(self, word: str, other: str) -> bool:
         """Whether the grammar's own endings make two words forms of one, so that neither is a typing mistake."""
         return False
@@ -107,6 +112,10 @@ class RepairGuide:
     def drafted(self, edits: Sequence[Edit], sentence: Sentence, label: str) -> Drafted | None:
         """Return the edits that repair a sentence under a label, as the notation would write them, if it can."""
         return Drafted(tuple(edits), tuple(edits))
+
+    def is_written(self, rule: Rule) -> bool:
+        """Whether a rule has a text of its own in the files."""
+        return True
 
     def can_narrow(self, rule: Rule) -> bool:
         """Whether a rule is the grammar's own, and not data that came with it."""

@@ -97,8 +97,8 @@ def blocks_of(text, intent):
     ],
 )
 def test_a_repair_goes_into_the_block_that_fits_and_not_the_nearest(tmp_path, sentence, slots, block):
-    before, after = blocks_of(HOME, "Start"), blocks_of(repair(tmp_path, sentence, "Start", slots)[0], "Start")
-    assert [at for at, (old, new) in enumerate(zip(before, after, strict=True)) if old != new] == [block]
+    first = repair(tmp_path, sentence, "Start", slots)[2][0].edits[0]
+    assert first.rule.lhs.endswith(f"home.{block + 1}")
 
 
 def test_every_hypothesis_gives_the_test_its_slots(tmp_path):
@@ -112,10 +112,9 @@ def test_every_hypothesis_gives_the_test_its_slots(tmp_path):
     ("sentence", "intent", "slots", "line"),
     [
         ("start the fans in the study", "Start", None, '- "start [the] fan[s] in [the] {area}"'),
-        ("wait 5 mins", "Wait", None, '- "wait {minutes}(( |-)minute[s]| mins)"'),
+        ("wait 5 mins", "Wait", None, '- "wait {minutes}(( |-)minute[s]| mins)"'),  # and its sibling
         ("we need milk", "Buy", None, '- "we need {item}"'),
         ("we need olive oil", "Buy", {"item": "olive oil"}, '- "we need {item}"'),
-        ("light up the pantry", "Start", None, "areas: [Kitchen, Study, Pantry]"),
         ("make the piano lamp teal", "Colour", None, "- {in: teal, out: teal}"),
         (
             "make the piano lamp navy",
@@ -127,7 +126,57 @@ def test_every_hypothesis_gives_the_test_its_slots(tmp_path):
 )
 def test_what_accepting_writes(tmp_path, sentence, intent, slots, line):
     _, lines, ranking = repair(tmp_path, sentence, intent, slots)
-    assert (lines, ranking[0].typo_of) == ([line], None)
+    assert (lines[0], len(lines), ranking[0].typo_of) == (line, 1 + ("mins" in line), None)
+
+
+def test_a_new_name_is_a_remark_and_no_entry(tmp_path):
+    text, _, ranking = repair(tmp_path, "light up the pantry", "Start")
+    assert (text, [each.message for each in ranking.warnings]) == (
+        HOME,
+        ["“pantry” may be a name that your list of areas lacks"],
+    )
+
+
+def test_a_value_that_nothing_shows_is_called_a_guess(tmp_path):
+    home = HOME.replace("{in: red, out: red}", "{in: (red|ruby), out: red}")
+    ranking = repair(tmp_path, "make the piano lamp navy", "Colour", None, home)[2]
+    assert {each.text for each in ranking[:2]} == {"{colour}: (red|ruby|navy)", "{colour}: (blue|azure|navy)"}
+    assert all(each.gp <= 0.25 and "nothing shows which value" in each.reason for each in ranking[:2])
+
+
+def test_a_test_that_no_block_fits_gets_a_new_one(tmp_path):
+    slots = {"domain": "climate", "area": "Study"}
+    text, _, ranking = repair(tmp_path, "turn on the heating in the study", "Start", slots)
+    *old, new = yaml.safe_load(text)["intents"]["Start"]["data"]
+    assert old == yaml.safe_load(HOME)["intents"]["Start"]["data"]
+    assert (new["slots"], len(new["sentences"]), "a new block" in ranking[0].reason) == ({"domain": "climate"}, 1, True)
+    assert wb.Parser(wb.loads_grammar(text)).parse("turn on the heating in the kitchen").slots()["domain"] == "climate"
+
+
+def test_a_new_intent_gets_its_first_block(tmp_path):
+    text, _, ranking = repair(tmp_path, "sing a song", "Sing")
+    assert (blocks_of(text, "Sing"), ranking[0].text) == ([["sing a song"]], "Sing: sing a song")
+
+
+def test_a_second_template_for_a_new_block_joins_the_first(tmp_path):
+    (path := tmp_path / "home.yaml").write_text(HOME, "utf-8")
+    said = ["turn on the heating in the study", "study is too cold for me"]
+    group = {"sentences": said, "intent": {"name": "Start", "slots": {"domain": "climate", "area": "Study"}}}
+    (tests := tmp_path / "tests.yaml").write_text(yaml.safe_dump({"tests": [group]}), "utf-8")
+    project, grammar = wb.Project(path), wb.load_grammar(path)
+    ranking = wb.suggest(wb.check(grammar, wb.load_corpus(tests, grammar)))
+    for position in ranking.entries():
+        project.accept(ranking[position])
+    assert list(map(len, blocks_of(project.text, "Start"))) == [2, 1, 1, 1, 2]
+
+
+def test_a_choice_that_several_templates_get_becomes_a_shared_rule(tmp_path):
+    templates = ["turn up the (volume|sound)", "turn the (volume|sound) up", "(volume|sound) up now"]
+    home = yaml.safe_dump({"language": "en", "intents": {"Louder": {"data": [{"sentences": templates}]}}})
+    text, _, ranking = repair(tmp_path, "turn up the speakers", "Louder", None, home)
+    assert yaml.safe_load(text)["expansion_rules"] == {"volume": "(volume|sound|speakers)"}
+    assert blocks_of(text, "Louder") == [["turn up the <volume>", "turn the <volume> up", "<volume> up now"]]
+    assert (ranking[0].edit, oracle(text)("speakers up now")) == ("shared", ("Louder",))
 
 
 def test_a_users_own_file_is_repaired_rather_than_the_checkout_under_it(tmp_path):
@@ -163,7 +212,7 @@ def test_examples_of_an_edit_spell_out_numbers_and_glue(tmp_path):
     ranking = repair(tmp_path, "pause 5 minutes", "Wait", {"minutes": 5})[2]
     examples = [" ".join(tokens) for tokens in wb.impact(ranking.coverage, ranking[0].edits).examples]
     assert examples
-    assert all(re.fullmatch(r"pause \d+[ -]minutes?", each) for each in examples)
+    assert all(re.fullmatch(r"pause \d+[ -]minutes?( for( something)+)?", each) for each in examples)
 
 
 @pytest.mark.parametrize("seed", range(2))

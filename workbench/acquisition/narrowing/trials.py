@@ -268,7 +268,8 @@ class Trial:
         return not doubtful or self._accepts(doubtful)
 
     def _other_trees(self, analysis: Analysis) -> Trees:
-        if analysis.parse.count > MOST_TREES:
+        may_lose = self._judge.grammar.matching.picks_one and analysis.parse.count > 1  # to a match that does not fit
+        if may_lose or analysis.parse.count > MOST_TREES:
             return Trees([], False)
         return Trees([], True) if self._witnesses.is_only_way(analysis) else self._witnesses.fitting(analysis.parse)
 

@@ -65,9 +65,14 @@ class Witnesses:
         self.uses: dict[int, dict[object, list[Use]]] = {}
         self.unwitnessed: list[Parse] = []
         self.analyses: list[Analysis] = []
-        good = (parse for parse in coverage if parse.is_accepted and parse.sentence.is_evidence)
+        good = (p for p in (*coverage, *self._other_tests(coverage)) if p.is_accepted and p.sentence.is_evidence)
         for parse in with_pauses({(p.tokens, p.sentence.gold, str(p.sentence.slots)): p for p in good}.values()):
             self._add(parse)
+
+    def _other_tests(self, coverage: Coverage) -> Iterator[Parse]:
+        """Parse the grammar's own tests, but for those on which the corpus has a verdict."""
+        judged = {each.tokens for each in coverage.corpus if each.must_fit or each.expected is False}
+        return (self.parser.parse(test) for test in with_pauses(self.guide.tests()) if test.tokens not in judged)
 
     def _add(self, parse: Parse) -> None:
         tree = self.rooted(parse, parse.fitting if parse.sentence.must_fit else parse.best)

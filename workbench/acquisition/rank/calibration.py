@@ -52,6 +52,7 @@ def choice_gp(choice: Choice[C, S], weights: Signals, signals_of: Callable[[C], 
     """
     members, signals = [each.candidate for each in (choice, *choice.variants)], choice_signals(choice)
     gp = calibrated(signals | _columns(list(map(signals_of, members)), weights), weights)
+    gp = np.minimum(gp, logistic(signals["meaning"]))  # it cannot be right unless its sentences mean that
     gp = np.minimum(gp, gp[0] * np.exp(np.minimum(signals["weight"] - choice.score, 0)))
     return dict(zip(members, gp.tolist(), strict=True))
 

@@ -1,10 +1,11 @@
 """Which blocks a test's repair may go into, and which of its words must fill which slots."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from workbench.grammar.rules import shown_name
 from workbench.grammar.sentences import Sentence
-from workbench.notations.home_assistant.language import Block
+from workbench.notations.home_assistant.blocks import new_category
+from workbench.notations.home_assistant.language import NAME_LISTS, Block
 from workbench.notations.home_assistant.matching import keyword
 from workbench.notations.home_assistant.meanings import Meanings, slot_of
 from workbench.notations.home_assistant.scopes import GIVEN_CONTEXT
@@ -38,8 +39,9 @@ class TestDemands(Demands):
         fewest = min(map(len, self._lacking.values()), default=0)
         fitting = [goal for goal, slots in self._lacking.items() if len(slots) == fewest <= 1]
         if any(goal in matching.blocks for goal in goals):  # else the intent is new, and gets a block
-            self.goals = fitting
-        self.taken = self._taken([blocks[goal] for goal in fitting])
+            has_list = any(self._lacking[goal] <= set(map(slot_of, meanings.lists_in(goal))) for goal in fitting)
+            self.goals = fitting = fitting if has_list else self._new_block(sentence, blocks) or fitting
+        self.taken = self._taken(list(filter(None, map(matching.blocks.named, fitting))))
         self.obstacle = self._obstacle(sentence)
 
     def _prefer_lists(self, lists: frozenset[str], ruled_out: set[Span]) -> None:
@@ -62,6 +64,22 @@ class TestDemands(Demands):
             and block.combination == matching.combination_of(sentence, block.combination)
             and (not block.keywords or not words.isdisjoint(keyword(normalised(each)) for each in block.keywords))
         }
+
+    def _new_block(self, sentence: Sentence, blocks: Mapping[str, Block]) -> list[str]:
+        """Name a block that fixes the slots which the words cannot fill, modelled on the one that is most like it."""
+        fixed = {slot: value for slot, value in self._expected.items() if slot not in self._right}
+        combination, found = self._meanings.matching.combination_of(sentence), list[tuple[int, str]]()
+        if (
+            not fixed
+            or not fixed.keys().isdisjoint(NAME_LISTS)
+            or any(isinstance(v, list | dict) for v in fixed.values())
+        ):
+            return []
+        for block in (block for block in blocks.values() if block.combination == combination):
+            goal = new_category(block, fixed)
+            if (new := self._meanings.matching.blocks.named(goal)) and self._lacks(goal, new) == set():
+                found.append((len(block.slots.keys() ^ fixed.keys()) + len(block.requires), goal))
+        return [min(found, key=lambda pair: pair[0])[1]] if found else []
 
     def _obstacle(self, sentence: Sentence) -> str:
         def listed(names: Iterable[str]) -> str:
@@ -97,6 +115,6 @@ class TestDemands(Demands):
         return taken
 
     def slots_under(self, goal: str) -> Collection[str]:
-        block = self._meanings.matching.blocks.get(goal)
+        block = self._meanings.matching.blocks.named(goal)
         fixed = block_slots(block) if block else {}
         return [slot for slot, value in self._expected.items() if slot not in fixed or not agree(fixed[slot][0], value)]

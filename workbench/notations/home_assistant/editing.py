@@ -12,6 +12,7 @@ from workbench.grammar.edits import Edit
 from workbench.grammar.rules import Place, Rule, Word, shown_name
 from workbench.notations.base import Editor, Replacement
 from workbench.notations.changes import changed_lines, changes_from
+from workbench.notations.home_assistant.blocks import Blocks, is_new, new_block_data
 from workbench.notations.home_assistant.building import Builder
 from workbench.notations.home_assistant.categories import SKIP_WORDS, START, block_category, owner_of
 from workbench.notations.home_assistant.documents import Entries, Items, Node, Scalar, read_document
@@ -33,12 +34,14 @@ class TemplateEditor(Editor):
 
     def __init__(self, files: Sequence[TextFile]) -> None:
         self._language = Language(files)
-        self._blocks = {block_category(block): block for block in self._language.blocks}
+        self._blocks = Blocks.of(self._language.blocks)
         self._rules: dict[str, list[Rule]] = {}
 
     def find(self, rule: Rule) -> Rule | None:
         if rule.lhs == SKIP_WORDS:
             return rule if self._skipped(rule) in map(str.lower, self._language.skip_words) else None
+        if rule.lhs == START and (is_new(name := str(rule.rhs[0])) or name == shown_name(name)):
+            return rule  # a new block or intent brings it along
         if shown_name(rule.lhs) != rule.lhs and (source := _source_of(rule)) and source.scalar in self._scalars:
             return rule  # its file is as it was, which saves reading all blocks for a variant
         return next((each for each in self._rules_of(owner_of(rule.lhs)) if each == rule), None)
@@ -148,6 +151,8 @@ class TemplateEditor(Editor):
             if model is None:
                 return self._define(new)
             return self._add_alternative(new, model) if name[0] == "<" else self._add_value(new, model)
+        if is_new(category) and (block := self._blocks.named(category)):
+            return self._add_block(new, block)
         block = self._blocks.get(category) or next((b for b in self._language.blocks if b.intent == name), None)
         return self._add_template(new, block, beside) if block else self._define(new)
 
@@ -187,6 +192,20 @@ class TemplateEditor(Editor):
             return layout.add_item(items, items.items.index(model), text), Edit.add(drafted[1])
         return layout.add_entry(block.node, ["sentences"], [text]), Edit.add(drafted[1])
 
+    def _add_block(self, new: Rule, block: Block) -> Applied:
+        """It comes last in its file, so that the others keep their categories. An earlier repair may have added it."""
+        near = (each for each in self._language.blocks if each.node.place.source == block.node.place.source)
+        kind = block.intent, block.slots, block.requires, block.excludes
+        if same := next(
+            (each for each in near if (each.intent, each.slots, each.requires, each.excludes) == kind), None
+        ):
+            return self._add_template(replace(new, lhs=block_category(same)), same, None)
+        source = Source(new.lhs, Scalar(block.node.place, "", '"'), Scope(self._language, block))
+        if not ((data := self._data_with(block)) and (drafted := self._drafted(new, source, None))):
+            return None
+        item = new_block_data(block, written(drafted[0], '"'))
+        return self._layout(data).add_item(data, len(data.items) - 1, item), Edit.add(drafted[1])
+
     def _add_alternative(self, new: Rule, old: Rule) -> Applied:
         if not (source := _source_of(old)):
             return None
@@ -220,7 +239,7 @@ class TemplateEditor(Editor):
         elif draft and draft.out is not None:
             out = written(draft.out, value.scalar.style) if isinstance(draft.out, str) else json.dumps(draft.out)
             item = {"in": said, "out": out}
-        elif isinstance(item, dict) and value.out is not None and value.means_itself and not new.is_pattern:
+        elif isinstance(item, dict) and value.out is not None and (draft or value.means_itself) and not new.is_pattern:
             item = item | {"in": said, "out": said}
         else:
             item = item | {"in": said} if isinstance(item, dict) else said
@@ -269,12 +288,14 @@ class TemplateEditor(Editor):
         return replacements, Edit.remove(old)
 
     def _remove_block(self, block: Block) -> list[Replacement]:
-        for document in self._language.documents:
-            for parent in (document, *document.entries("intents").values()):
-                data = parent.values.get("data") if isinstance(parent, Entries) else None
-                if isinstance(data, Items) and block.node in data.items:
-                    return self._layout(data).remove_item(data, data.items.index(block.node))
-        return []
+        data = self._data_with(block)
+        return self._layout(data).remove_item(data, data.items.index(block.node)) if data else []
+
+    def _data_with(self, block: Block) -> Items | None:
+        """Return the list in its file that holds a block."""
+        parents = (each for top in self._language.documents for each in (top, *top.entries("intents").values()))
+        lists = (parent.values.get("data") for parent in parents if isinstance(parent, Entries))
+        return next((data for data in lists if isinstance(data, Items) and block.node in data.items), None)
 
 
 def _source_of(rule: Rule | None) -> Source | None:

@@ -8,6 +8,7 @@ from workbench.grammar.edits import Edit
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Element, Rule, Word, shown_name
 from workbench.grammar.sentences import Sentence
+from workbench.notations.home_assistant.blocks import is_new
 from workbench.notations.home_assistant.categories import SKIP_WORDS, START
 from workbench.notations.home_assistant.demands import TestDemands
 from workbench.notations.home_assistant.drafting import Drafter, spellings_in, with_alternative
@@ -17,6 +18,7 @@ from workbench.notations.home_assistant.meanings import Meanings, slot_of
 from workbench.notations.home_assistant.narrowing import Narrower
 from workbench.notations.home_assistant.origin import Origin, origin_of
 from workbench.notations.home_assistant.scalars import changed_text
+from workbench.notations.home_assistant.sharing import Sharer
 from workbench.notations.home_assistant.slots import agree, block_slots
 from workbench.notations.home_assistant.spelling import Speller
 from workbench.notations.home_assistant.terminals import GLUE, SPACE
@@ -38,11 +40,11 @@ class TemplateGuide(RepairGuide):
         return str(slot_of(category))
 
     def meaning_of(self, label: str) -> Hashable:
-        block = self._meanings.matching.blocks.get(label)
+        block = self._meanings.matching.blocks.named(label)
         return (block.intent, repr(sorted(block_slots(block).items()))) if block else label
 
     def has_own_slots(self, label: str) -> bool:
-        block = self._meanings.matching.blocks.get(label)
+        block = self._meanings.matching.blocks.named(label)
         return bool(block and block.combination)
 
     def is_preferred(self, label: str) -> bool:
@@ -53,6 +55,12 @@ class TemplateGuide(RepairGuide):
 
     def holds_slots(self, category: str) -> bool:
         return category not in self.slots and bool(self._meanings.lists_in(category))
+
+    def cut_wildcard(self) -> str | None:
+        """At a template's edge a wildcard keeps them."""
+        templates = (rule for label in self._meanings.matching.blocks for rule in self._grammar.rules_for(label))
+        inner = (name for rule in templates for name in Rule("", rule.rhs[1:-1]).categories[1:])
+        return min(map(shown_name, self._meanings.wildcards & self._meanings.lists_in(*set(inner))), default=None)
 
     def are_forms(self, word: str, other: str) -> bool:
         return bool(Speller(False, endings=self._meanings.language.endings).with_ending(other, word))
@@ -105,6 +113,10 @@ class TemplateGuide(RepairGuide):
     def _effects(self) -> Effects:
         return Effects(self._grammar)
 
+    @cached_property
+    def _sharer(self) -> Sharer:
+        return Sharer(self._meanings)
+
     def drafted(self, edits: Sequence[Edit], sentence: Sentence, label: str) -> Drafted | None:
         """Several rules can come from one stretch of text, which is then edited once."""
         drafts, is_own = dict[object, Edit](), self._meanings.is_own
@@ -115,8 +127,12 @@ class TemplateGuide(RepairGuide):
                 return None
             origin = origin_of(draft.old)
             drafts.setdefault(origin.source.scalar if origin and origin.source else draft, draft)
-        effects = [effect for draft in drafts.values() for effect in self._effects.of_widening(draft, self._meanings)]
-        return Drafted(tuple(drafts.values()), tuple(effects))
+        texts = list(drafts.values())
+        effects = [effect for draft in texts for effect in self._effects.of_widening(draft, self._meanings)]
+        if is_new(label):
+            link = Edit.add(Rule(START, (label,)))
+            return Drafted((*texts, link), (*effects, link), "in a new block, since no other has the test's slots")
+        return Drafted(tuple(texts) if is_own(label) else self._sharer.shared(texts), tuple(effects))
 
     def _draft(self, edit: Edit, sentence: Sentence) -> Edit | None:
         old, new = edit.old, edit.rule
@@ -133,6 +149,9 @@ class TemplateGuide(RepairGuide):
             return None
         line = Drafter(self._meanings.source_for(new.lhs), self._known, sentence.tokens).written(new.rhs, edit.beside)
         return replace(edit, new=replace(new, origin=Origin(new.rhs, shown_name(new.lhs), line))) if line else None
+
+    def is_written(self, rule: Rule) -> bool:
+        return rule.lhs != START
 
     def can_narrow(self, rule: Rule) -> bool:
         origin = origin_of(rule)

@@ -12,6 +12,7 @@ from workbench.grammar.matching import Key, Match, Matching, Rank, Reading, Refe
 from workbench.grammar.rules import ANY_WORD, Repeat, Rule, Word
 from workbench.grammar.sentences import Sentence
 from workbench.grammar.trees import Tree
+from workbench.notations.home_assistant.blocks import Blocks
 from workbench.notations.home_assistant.categories import SKIP_WORDS
 from workbench.notations.home_assistant.language import Block, Value
 from workbench.notations.home_assistant.layout import FIXTURES
@@ -46,7 +47,7 @@ class TemplateMatching(Matching):
 
     is_unspaced: bool = False
     skip_words: tuple[str, ...] = ()
-    blocks: Mapping[str, Block] = field(default_factory=dict, compare=False, repr=False)
+    blocks: Blocks = field(default_factory=Blocks, compare=False, repr=False)
     test_files: Sequence[str] = field(default=(), compare=False, repr=False)
     has_own_names: bool = field(default=False, compare=False)
     counts_derivations = True
@@ -108,7 +109,7 @@ class TemplateMatching(Matching):
 
     def block_of(self, tree: Tree) -> Block | None:
         intent = tree.children[0]
-        return self.blocks.get(intent.rule.lhs) if isinstance(intent, Tree) and intent.rule else None
+        return self.blocks.named(intent.rule.lhs) if isinstance(intent, Tree) and intent.rule else None
 
     def block_number(self, block: Block | None) -> int:
         """Return a block's place in the files. One that is not in them yet comes last."""

@@ -51,7 +51,7 @@ class Meanings:
 
     def is_own(self, category: str) -> bool:
         """Whether a category stands in the files that a user has laid over a checkout."""
-        block = self.matching.blocks.get(category)
+        block = self.matching.blocks.named(category)
         node = block.node if block else self.source_for(category).scalar
         return node.place.source in self._own_files
 
@@ -68,7 +68,7 @@ class Meanings:
     def source_for(self, lhs: str) -> Source:
         """Return where a category's text stands, or else where it would."""
         if (lhs := owner_of(lhs)) not in self._sources:
-            scope = Scope(self.language, self.matching.blocks.get(lhs))
+            scope = Scope(self.language, self.matching.blocks.named(lhs))
             self._sources[lhs] = Source(lhs, Scalar(Place("", 1, 0, 1, 0), "", '"'), scope)
         return self._sources[lhs]
 

@@ -100,7 +100,7 @@ class TemplateReferee(Referee):
         return cost
 
     def rank(self, top: Rule, uses: Sequence[Use]) -> TemplateRank:
-        block, tallies = self._matching.blocks.get(top.lhs), [self._tally(*use) for use in uses]
+        block, tallies = self._matching.blocks.named(top.lhs), [self._tally(*use) for use in uses]
         names = [tally.name_length for tally in tallies if tally.name_length is not None]
         has_fixed_name = block is not None and _NAME in block_slots(block)
         return TemplateRank(

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from workbench.files.text import TextFile
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Place, Rule
+from workbench.notations.home_assistant.blocks import Blocks
 from workbench.notations.home_assistant.building import Builder
-from workbench.notations.home_assistant.categories import START, block_category
+from workbench.notations.home_assistant.categories import START
 from workbench.notations.home_assistant.documents import Scalar
 from workbench.notations.home_assistant.drafting import read_back
 from workbench.notations.home_assistant.language import NAME_LISTS, Language
@@ -38,7 +39,7 @@ def read_grammar(files: Sequence[TextFile]) -> Grammar:
             "Add a file that lists them: with --with FILE, or File > Add Files to the Grammar"
         )
         warnings.append(Problem(source, 1, message, "warning", "names"))
-    blocks = {block_category(block): block for block in language.blocks}
+    blocks = Blocks.of(language.blocks)
     homes = language.test_files, language.has_own_names
     matching = TemplateMatching(True, language.is_unspaced, tuple(language.skip_words), blocks, *homes)
     return Grammar(

@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.acquisition.graphs.proposals import goals_of
 from workbench.acquisition.propose.edits import kernels
-from workbench.acquisition.propose.edits.kernels import GAP, MOVE, NEVER, Table, Tokens
+from workbench.acquisition.propose.edits.kernels import GAP, MATCH, MOVE, NEVER, Table, Tokens
 from workbench.acquisition.propose.edits.network import RARE_WORD_COST, SLOT_COST, SPACING_COST, WORD_COST, Numbering
 from workbench.acquisition.propose.edits.nodes import Kind, Line, Node
 from workbench.acquisition.propose.edits.style import Style
@@ -199,7 +199,9 @@ class Match:
         """Return the best alignment with one of its templates, unless it has too many steps."""
         steps = np.empty((_MOST_STEPS, 6), np.int32)
         size = kernels.trace(*self._arguments, self._templates[number], self._work, steps)
-        return self._read(steps[:size].tolist(), template, int(self.costs[number])) if size <= _MOST_STEPS else None
+        if size > _MOST_STEPS:
+            return None
+        return self._read(_without_doubles(steps[:size].tolist()), template, int(self.costs[number]))
 
     def _read(self, steps: list[list[int]], template: Line, cost: int) -> Alignment:
         nodes, gaps, slots = self._numbering.nodes, list[Gap](), list[Span]()
@@ -210,6 +212,9 @@ class Match:
         for at, (kind, parent, place, number, start, end) in enumerate(steps[1:], 1):
             line, path = places[parent]
             tops.append(tops[parent] or at)
+            if tops[at] != at and steps[tops[at]][0] == GAP:
+                places.append((line, path))
+                continue
             if kind == GAP:
                 gaps.append(self._gap(Gap(line, path, place, number, start, end), steps, parent, used[parent]))
                 with_gap.add(tops[at])
@@ -252,3 +257,18 @@ class Match:
         while stop < len(parts) and parts[stop].is_optional and stop not in used:
             stop += 1
         return gap._replace(start=start, stop=stop)
+
+
+def _without_doubles(steps: list[list[int]]) -> list[list[int]]:
+    """Where a move has matched a part a second time, make its tokens a gap."""
+    own = [step for step in reversed(steps) if step[1] == 0]
+    used, after = {step[2] for step in own if step[0] == MATCH}, 0
+    for step in own:
+        kind, _, place, stop, start, end = step
+        if kind != MOVE or start == end:
+            after = stop if kind == GAP else place + 1
+        elif place in used:
+            step[0], step[2], step[3] = GAP, after, after
+        else:
+            used.add(place)
+    return steps

@@ -15,6 +15,8 @@ from workbench.acquisition.propose.edits.weights import Signals, Weights, weighe
 from workbench.parsing.parser import Parse
 
 _ROUNDS = 3  # of estimating the share that belongs, and each word's company
+_PRESUMED = 9  # sentences that belong, which a corpus is credited with beside one that does not
+_IS_A_VALUE = 0.5  # the chance that strange words in a value's place mean any of its list's
 _Belief = Mapping[str | None, float]  # the chance of each intent. None stands for no intent
 
 
@@ -49,7 +51,7 @@ def _log_odds(foreign: Sequence[float], before: float, parsed: int) -> float:
     """A sentence counts by its nearness: its chance of belonging at even odds."""
     nearness = [(1 - chance) / (1 - chance + chance * math.exp(before)) for chance in foreign]
     others = sum(near * chance for near, chance in zip(nearness, foreign, strict=True))
-    return math.log((sum(nearness) - others + parsed + 1) / (others + 1))
+    return math.log((sum(nearness) - others + parsed + _PRESUMED) / (others + 1))
 
 
 def _share_out(failure: Failure, meanings: Sequence[Meaning], weights: Weights, log_odds: float) -> _Belief:
@@ -65,7 +67,7 @@ def _share_out(failure: Failure, meanings: Sequence[Meaning], weights: Weights, 
     for meaning in meanings:
         own = by_intent[meaning.intent]
         within = 1.0 if failure.demands.knows_slots else own[meaning.key] / sum(own.values())
-        meaning.chance = best[meaning.intent] / total * within
+        meaning.chance = best[meaning.intent] / total * within * (_IS_A_VALUE if meaning.is_guess else 1)
     return {intent: odds / total for intent, odds in best.items()}
 
 

@@ -42,9 +42,17 @@ def clash(one: Change, other: Change) -> bool:
         is_inside = other.path[: len(one.path)] == one.path and one.start <= other.path[len(one.path)] < one.stop
         return is_inside and one.kind == "generalisation"
     if not (one.start < other.stop and other.start < one.stop):
-        return False
+        return _say_the_same(one, other)
     is_nested = (one.start - other.start) * (one.stop - other.stop) <= 0
     return not is_nested or not {"generalisation", "repetition"}.isdisjoint((one.kind, other.kind))
+
+
+def _say_the_same(one: Change, other: Change) -> bool:
+    """Whether two insertions have a word in common, with only optional parts between them."""
+    between = one.line.side.at(one.path).children[min(one.start, other.start) : max(one.start, other.start)]
+    are_short = one.kind == other.kind == "insertion" and len(one.parts) == len(other.parts) == 1
+    are_alike = are_short and not one.parts[0].symbols.isdisjoint(other.parts[0].symbols)
+    return are_alike and all(part.is_optional for part in between)
 
 
 def fit_together(old: Collection[Change], new: Iterable[Change]) -> bool:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from workbench.acquisition.propose.edits.alignment import Failure
 from workbench.acquisition.propose.edits.changes import Change, fit_together
+from workbench.acquisition.propose.edits.likeness import likeness
 from workbench.acquisition.propose.edits.search import Route, keeps_a_word
 from workbench.acquisition.propose.edits.style import Style
 from workbench.acquisition.propose.edits.weights import Signals, Weights, added, weighed
@@ -60,7 +61,18 @@ class Routes:
                     repairs[failure] = route
         if counts := [len(self._intents[change]) for change in changes if self._is_skip(change)]:
             signals = signals | {"skipped_for_intents": math.log(max(min(counts), 1))}
+        asking = {route.intent for route in repairs.values() if route.chance >= _LIKELY_INTENT}
+        signals = signals | {"unasked_intents": sum(self._unasked(change, len(asking)) for change in changes)}
         return Candidate(changes, signals, weighed(signals, self._weights), repairs)
+
+    def _unasked(self, change: Change, asking: int) -> float:
+        """Measure how many times more intents a change reaches than ask for it, unless its words are like the old."""
+        style, name = self._style, change.line.rule.lhs
+        if name in style.slots or style.is_label(name) or len(style.reach[name]) <= max(asking, 1):
+            return 0.0
+        new = sorted(style.words_of(change.parts or change.line.side.children if change.kind != "optional" else ()))
+        unlike = 1 - likeness(style, new, [style.nodes.of(name)])
+        return unlike * math.log(len(style.reach[name]) / max(asking, 1))
 
     def is_asked_for(self, changes: Iterable[Change]) -> bool:
         return bool(self.candidate(changes, {}).repairs)
@@ -88,7 +100,9 @@ class Routes:
         routes = [route for route in routes if all(map(self._is_allowed, route.changes))]
         support = Counter(change for change, _ in {(each, route.failure) for route in routes for each in route.changes})
         factor, best = self._weights["sentences"], dict[Failure, float]()
-        merits = [route.score + factor * math.log(min(map(support.__getitem__, route.changes))) for route in routes]
+        # A new template is no better for the sentences that need it widened.
+        served = support - Counter(r.changes[0] for r in routes if r.changes[0].is_whole and r.changes[1:])
+        merits = [route.score + factor * math.log(min(served[each] or 1 for each in route.changes)) for route in routes]
         homes = defaultdict[Hashable, list[Route]](list)
         for merit, route in sorted(zip(merits, routes, strict=True), key=lambda pair: -pair[0]):
             own = set(map(self._home, route.changes))

@@ -157,7 +157,7 @@ class Finder:
         return list(searches.values())
 
     def _routes(self, searches: Sequence[Search]) -> Iterator[Route]:
-        """Where one small change to the nearest template does, a new line would gain less with more text."""
+        """Where one small change to the nearest template does, a new line is only a last rival."""
         aligned = [
             (search, alignment, {"misfit": misfit, "loose_wildcard": is_loose(search.failure, alignment)})
             for search in searches
@@ -165,14 +165,14 @@ class Finder:
         ]
         in_place = [[route for route in search.in_place(a, context) if route.changes] for search, a, context in aligned]
         yield from itertools.chain(*in_place)
-        if any(map(_is_small, itertools.chain(*in_place))) and self.style.has_patterns:
-            yield from (each for search, a, context in aligned if a.is_reordered for each in search.copies(a, context))
-            return
+        is_needless = any(map(_is_small, itertools.chain(*in_place))) and self.style.has_patterns
         for (search, alignment, context), own in zip(aligned, in_place, strict=True):
-            if alignment.gaps[1:] or not any(route.changes[0].line.old for route in own):
+            is_far = alignment.gaps[1:] or not any(route.changes[0].line.old for route in own)
+            if alignment.is_reordered or (is_far and not is_needless):
                 yield from search.copies(alignment, context)
-        for search in heapq.nlargest(1 + 2 * self._are_few, searches, key=attrgetter("meaning.chance")):
-            yield from search.new_templates({})
+        count = self._are_few if is_needless else 1 + 2 * self._are_few
+        for search in heapq.nlargest(count, searches, key=attrgetter("meaning.chance")):
+            yield from search.new_templates({"needless_line": is_needless})
 
     def _align_with_proposed(
         self, searches: dict[Failure, list[Search]], proposed: dict[Line, tuple[Route, bool]], routes: Routes
@@ -214,6 +214,7 @@ class Finder:
 def _is_small(route: Route) -> bool:
     signals = defaultdict(float, route.signals)
     is_nearest = not (route.changes[1:] or signals["misfit"] or signals["loose_wildcard"])
+    is_nearest &= route.changes[0].line.rule.lhs == route.label
     return is_nearest and max(signals["words"] + signals["other_parts"], signals["lost_parts"]) <= 1
 
 

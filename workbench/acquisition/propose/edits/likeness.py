@@ -3,18 +3,20 @@
 from collections.abc import Collection, Sequence
 from functools import lru_cache
 
+from workbench.acquisition.propose.edits.nodes import Node
 from workbench.acquisition.propose.edits.style import Style
 
 _SHORTEST_STEM = 3
 
 
-def likeness(style: Style, new: Sequence[str], old: Collection[str]) -> float:
-    """Measure from 0 to 1 how well some words would stand as an alternative to others."""
-    return max(shared_stem(new, old), are_synonyms(style, new, old))
+def likeness(style: Style, new: Sequence[str], old: Sequence[Node]) -> float:
+    """Measure from 0 to 1 how well some words would stand as an alternative to some parts."""
+    return max(shared_stem(new, style.words_of(old)), are_synonyms(style, new, old))
 
 
-def are_synonyms(style: Style, new: Sequence[str], old: Collection[str]) -> float:
-    """Return 1 if groups have a word beside two old ones, or beside the only one; a half for one of several."""
+def are_synonyms(style: Style, new: Sequence[str], parts: Sequence[Node]) -> float:
+    """Return 1 if groups have a word beside two of some parts', or beside the only one; a half for one of several."""
+    old = style.sole_words(parts)
     count = len(style.synonyms.get(new[0], set()).intersection(old)) if len(new) == 1 else 0
     return min(count / min(len(old), 2), 1.0) if count else 0.0
 

@@ -36,6 +36,7 @@ class Meaning:
     unmatched: Sequence[int] = ()  # the places of the words in gaps and wildcards
     value: NewValue | None = None
     chance: float = 1.0
+    is_guess: bool = False  # its new words are taken for one of a list's values, though nothing shows which
 
     @property
     def intent(self) -> str:
@@ -87,8 +88,6 @@ class Interpreter:
     def meanings(self, failure: Failure, alignment: Alignment) -> Iterator[Meaning]:
         """Yield the alignment as it is if it fills its label's slots, and as each new value that it may have."""
         label, guide = alignment.template.rule.lhs, self._style.guide
-        if len({piece.place for piece in alignment.pieces}) < len(alignment.pieces):
-            return  # a part was moved, and matched in its own place too
         slots = self._slots_in(failure, label, [(gap.first, gap.last) for gap in alignment.gaps], alignment.slots)
         filled = frozenset(map(self.term, slots)) if guide.slots else frozenset()
         missing, key = self.missing(failure, label, filled), guide.meaning_of(label)
@@ -147,7 +146,7 @@ class Interpreter:
             "reordered": alignment.is_reordered,
             "unknown_words": sum(term not in rarity for term in stray) + len(unmatched) - len(stray),
             "others_words": sum(rarity[term] for term in stray if term in rarity and term not in own),
-            "unused_values": len(style.slot_terms.intersection(stray)) if style.guide.slots else 0,
+            "unused_values": len(style.slot_terms.intersection(stray).difference(() if style.guide.slots else own)),
             "lost_telling": sum(self._telling(meaning.intent, part) for _, part in lost),
             "lost_contrast": sum(style.is_contrast(meaning.label, part) for _, part in lost),
             "opposite": sum(
@@ -163,10 +162,11 @@ class Interpreter:
         }
         signals["loose_wildcard"] = is_loose(failure, alignment)
         if value:
-            others = style.words_of([style.nodes.of(value.rule.rhs)]) if value.rule and value.rule.line else set()
+            others = [style.nodes.of(value.rule.rhs)] if value.rule and value.rule.line else []
             signals["new_value"] = 1 + bool(others)
             signals["others_words"] += sum(rarity.get(failure.terms[at], 0.0) for at in in_value if not others)
-            signals["like_lost"] += likeness(style, [failure.tokens[at] for at in in_value], others)
+            signals["like_lost"] += (alike := likeness(style, [failure.tokens[at] for at in in_value], others))
+            meaning.is_guess = bool(others) and not alike and not failure.demands.knows_slots
             signals["unknown_words"] += len(in_value) - 1
         return replace(meaning, signals=signals, unmatched=[*unmatched, *in_value])
 
@@ -174,7 +174,7 @@ class Interpreter:
         lost, said = gap.lost, failure.terms[gap.first : gap.last]
         if not (lost and said) or self._style.is_opposite(label, lost, said):
             return 0.0
-        return likeness(self._style, failure.tokens[gap.first : gap.last], self._style.words_of(lost))
+        return likeness(self._style, failure.tokens[gap.first : gap.last], lost)
 
     def _telling_words(self, intent: str, node: Node) -> float:
         """Measure how far a part's words tell an intent from the others: few others have them, and it needs them."""

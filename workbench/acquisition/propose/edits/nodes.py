@@ -77,10 +77,6 @@ class Line:
     old: Rule | None
     beside: Rule | None = None
 
-    @property
-    def is_proposed(self) -> bool:
-        return self.old is not self.rule
-
 
 class Nodes:
     """Makes each node once. With `has_free_order`, a group of the two orders of two runs is one kind of its own."""

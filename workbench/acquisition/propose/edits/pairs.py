@@ -1,7 +1,7 @@
 """Which words can stand side by side. An edit that lets in pairs which nothing attests mostly lets in nonsense."""
 
 import itertools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from workbench.acquisition.propose.edits.nodes import Kind, Node
@@ -26,13 +26,19 @@ class WordPairs:
                 edge = [None] if name in style.labels and not path else []
                 for left, right in _neighbours([*edge, *sequence.children, *edge]):
                     joins[self._end(left, _LAST)] |= self._end(right, _FIRST)
-        for terms in sentences:
-            for before, after in itertools.pairwise([_EDGE, *map(self._bit, terms), _EDGE]):
+        said = Counter(pair for terms in sentences for pair in set(itertools.pairwise([None, *terms, None])))
+        for pair, count in said.items():
+            if count > 1 or not all(map(self._is_common, pair)):
+                before, after = (self._bit(term) if term else _EDGE for term in pair)
                 joins[before] |= after
         self._followers = defaultdict[int, int](int)
         for lasts, firsts in joins.items():
             for last in _each_bit(lasts):
                 self._followers[last] |= firsts
+
+    def _is_common(self, term: str | None) -> bool:
+        """Whether most intents have a term. If two such never meet there, one sentence with both may be a slip."""
+        return term is None or self._style.rarity.get(term, 1.0) < 1 / 2
 
     def unattested(self, parts: Sequence[Node | None], start: int, stop: int) -> float:
         """Return the expected number of unattested pairs that a run of a sequence has a part in. None is an edge.

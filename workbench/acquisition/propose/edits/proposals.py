@@ -160,13 +160,15 @@ def _explanation(number: int, candidate: Candidate, failure: Failure, foreign: f
 def _hypothesis(style: Style, offer: _Offer, tests: Sequence[Sentence], files: Mapping[str, str]) -> Weighed:
     edits, score = offer.drafted.edits, offer.candidate.score + _CHANGES_TESTS * bool(tests)
     kind = kind_of(offer.candidate.changes, edits[0], style.guide.skip_category)
-    remarks = [remark(kind, edits, files), test_warning(tests) if tests else ""]
-    if style.wildcards and any(edit.rule.lhs == style.guide.skip_category for edit in edits):
-        remarks.append(f"they are cut from the text of a wildcard too, such as {min(style.wild_terms)}")
+    is_guess = any(route.signals.get("guessed_value") for route in offer.candidate.repairs.values())
+    remarks = [remark(kind, edits, files), offer.drafted.remark, test_warning(tests) if tests else ""]
+    remarks += ["nothing shows which value the words mean, so compare the variants"] * is_guess
+    if any(edit.rule.lhs == style.guide.skip_category for edit in edits) and (wildcard := style.guide.cut_wildcard()):
+        remarks.append(f"they are cut from the text of a wildcard too, such as {wildcard}")
     model = edits[0].old or (edits[0].beside if kind == "copy" else None)
     resembles = (model,) if model else () if kind == "skip" else None
     proposal = Proposal(
-        edits, kind, "; ".join(filter(None, remarks)), resembles, needs_review=bool(tests) or kind == "skip"
+        edits, kind, "; ".join(filter(None, remarks)), resembles, needs_review=bool(tests) or is_guess or kind == "skip"
     )
     return Weighed(proposal, 1.0, score, Family.EDIT, {"changes_tests": bool(tests)})
 

@@ -26,20 +26,22 @@ def kind_of(changes: Sequence[Change], first: Edit, skip_category: str | None) -
     if first.rule.lhs == skip_category:
         return "skip"
     if first.old is None:
-        return own[0].kind
+        return own[0].kind if own[0].line.rule.lhs == first.rule.lhs else "shared"
     kinds = {change.kind.replace("add", "alternative") for change in own}
     return kinds.pop() if len(kinds) == 1 else "several"
 
 
 def remark(kind: str, edits: Sequence[Edit], files: Mapping[str, str]) -> str:
     """`files` has a short name for each of the grammar's files, if there are several."""
-    first, *others = edits
+    first, *others = (edit for edit in edits if edit is edits[0] or edit.rule.rhs != (edits[0].rule.lhs,))
     model = first.old or first.beside
     place = f"line {model.line}" if model and model.line else f"a rule for {shown_name(first.rule.lhs)}"
     place += f" of {files[model.source]}" if model and model.line and model.source in files else ""
     if kind == "skip":
         others = [edit for edit in others if edit.rule.lhs != first.rule.lhs]
         text = "words that are dropped from every sentence before it is matched"
+    elif kind == "shared":
+        return f"a new shared rule, by which {counted(len(others), 'rule')} get the same alternatives"
     elif first.old:
         text = _IN_PLACE[kind].format(place)
     elif kind == "copy":

@@ -121,7 +121,8 @@ class Search:
             kept = {place for slot in slots if not slot.gap for place in slot.places}
             lost = [part for at, part in enumerate(old.side.children) if at not in kept and not part.is_optional]
             signals = [context, {"new_line": 1, "unmatched_share": share}]
-            signals += [self._closer.lost([part for part in lost if part not in parts]), self._new_joints(old, parts)]
+            signals.append(self._closer.lost([part for part in lost if part not in parts]))
+            signals.append(self._new_joints(old, parts, is_shown=not alignment.gaps))
             signals += [self._closer.written(phrase) for slot, phrase in zip(slots, phrases, strict=True) if slot.gap]
             if alignment.is_reordered and not alignment.gaps:
                 found += self._in_free_order(old, parts, added(*signals))
@@ -173,11 +174,12 @@ class Search:
         followers = self._style.followers
         return followers[parts[0]][parts[1]] > followers[parts[1]][parts[2]]
 
-    def _new_joints(self, old: Line, parts: Sequence[Node]) -> Signals:
-        """Measure the joints of a copy that its template lacks."""
+    def _new_joints(self, old: Line, parts: Sequence[Node], *, is_shown: bool) -> Signals:
+        """Measure the joints of a copy that its template lacks. If its order `is_shown`, that attests half of them."""
         known, new = set(itertools.pairwise([None, *old.side.children, None])), [None, *parts, None]
         places = [at for at, pair in enumerate(itertools.pairwise(new), 1) if pair not in known]
-        return added(*(self._closer.joints(new, at, at) for at in places))
+        total = added({"new_pairs": 0}, *(self._closer.joints(new, at, at) for at in places))
+        return total | {"new_pairs": total["new_pairs"] / (1 + is_shown)}
 
     def _in_free_order(self, old: Line, parts: Sequence[Node], signals: Signals) -> Iterator[Route]:
         """Yield the template itself with two runs in either order, if a copy only has them swapped."""

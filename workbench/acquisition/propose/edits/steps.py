@@ -72,7 +72,7 @@ class GapCloser:
         olds, news = style.words_of(old), sorted(style.words_of(phrase))[:_COMPARED]
         return {
             "shared_stem": shared_stem(news, olds),
-            "synonym": are_synonyms(style, said, olds) * (not self._is_opposite(old, gap)),
+            "synonym": are_synonyms(style, said, old) * (not self._is_opposite(old, gap)),
         }
 
     def _is_opposite(self, old: Sequence[Node], gap: Gap) -> bool:
@@ -123,9 +123,10 @@ class GapCloser:
             yield self._step(gap, "generalisation", run, new, self.written(new) | {"generalisation": 1})
         elif len(old) + len(new) <= _LONGEST_CHOICE and not has_slots:
             signals = self.written(new) | self.lost(old) | self._compared(old, gap, new)
-            yield self._step(
-                gap, "alternative", run, new, signals | {"in_group": old[0].kind is Kind.GROUP and not old[1:]}
-            )
+            signals["in_group"] = old[0].kind is Kind.GROUP and not old[1:]
+            # That a sentence skips an optional category is no sign that its words are of that kind.
+            if gap.lost or not (old[0].category and style.takes_words) or _likeness(signals) >= _LIKE:
+                yield self._step(gap, "alternative", run, new, signals)
 
     def _insertions(self, gap: Gap, phrase: Phrase) -> Iterator[Step]:
         style, line = self._style, gap.line
@@ -152,10 +153,9 @@ class GapCloser:
         for part in (gap.lost or gap.parts) if len(gap.lost) <= 1 else ():
             for name, depth in self._categories_in(part.body, 0):
                 for change, signals in self._in_category(name, gap):
-                    likeness = max(signals.get("shared_stem", 0), signals.get("synonym", 0))
                     # A common category gets only words: like its own, or where the sentence needs it.
                     is_plain = all(isinstance(each.part, Word) for each in change.parts or change.line.side.children)
-                    is_rare, is_like = self._style.users[name] < _COMMON, likeness >= _LIKE
+                    is_rare, is_like = self._style.users[name] < _COMMON, _likeness(signals) >= _LIKE
                     if (is_plain or is_rare) and (is_like or (not depth and (gap.lost or is_rare))):
                         yield Step(change, signals)
 
@@ -192,7 +192,7 @@ class GapCloser:
         line = next((line for line in self._style.lines[value.category] if line.rule is value.rule), None)
         for phrase in self._phraser.literally(value.gap.first, value.gap.last):
             joins = line and Change(line, "alternative", (), 0, len(line.side.children), phrase)
-            signals = self.written(phrase) | {"in_group": 1, "slot_words": 0}
+            signals = self.written(phrase) | {"in_group": 1, "slot_words": 0, "guessed_value": self._meaning.is_guess}
             yield Step(joins or Change(self._style.proposed(value.rule), "add"), signals)
 
     def _skipped(self, gap: Gap) -> Iterator[Step]:
@@ -209,3 +209,7 @@ class GapCloser:
             line = style.proposed(Rule(style.guide.skip_category, tuple(map(Word, words))))
             is_inside = gap.first > 0 and gap.last < len(failure.tokens)
             yield Step(Change(line, "add"), {"skip_words": 1, "words": len(words), "skipped_inside": is_inside})
+
+
+def _likeness(signals: Signals) -> float:
+    return max(signals.get("shared_stem", 0), signals.get("synonym", 0))

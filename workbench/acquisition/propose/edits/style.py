@@ -17,6 +17,7 @@ _MOST_LISTED = 300  # entries of one category that are compared with a new one
 _LEAST_VALUES = 5  # from which a list of words counts as a slot, where the notation does not say
 _MOST_SYNONYMS = 12  # in a longer list, words are no longer taken to mean the same
 _DEEPEST_CHOICE = 4  # groups and categories within each other
+_PATTERN_SHARE = 1 / 3  # of a plain rule, that a pattern of categories counts as
 # The model of which part follows which.
 _RULE_ENDS = 0.2  # the chance that a rule ends after a part that nothing is known about
 _OTHER_CATEGORIES = 20.0  # how many parts' worth the rest of the grammar counts beside a category's own rules
@@ -49,7 +50,8 @@ def plain_share(grammar: Grammar) -> float:
     rules = [rule for rule in with_pauses(grammar.phrasal_rules) if len(rule.rhs) > 1 or rule.is_pattern]
     if not rules:
         return float(not is_blank(grammar))
-    return sum(all(isinstance(part, str) for part in rule.rhs) for rule in with_pauses(rules)) / len(rules)
+    wordless = (rule for rule in with_pauses(rules) if all(isinstance(symbol, str) for symbol in rule.symbols()))
+    return sum(_PATTERN_SHARE if rule.is_pattern else 1 for rule in wordless) / len(rules)
 
 
 class Style:
@@ -225,6 +227,21 @@ class Style:
         inner = (each for node in nodes for each in (self.inside(node) if node.category else [node]))
         return set().union(*map(self.terms, inner)) - self.slot_terms
 
+    def sole_words(self, nodes: Sequence[Node]) -> set[str]:
+        """Return the words of which one alone can be all of some nodes."""
+        needed = [node for node in nodes if not node.is_optional]
+        return {word for node in (needed or nodes) * (len(needed) <= 1) for word in self._sole_words(node, 1)}
+
+    def _sole_words(self, node: Node, depth: int) -> Iterator[str]:
+        """`depth` is the number of categories that may be looked into."""
+        if isinstance(node.part, Word):
+            yield node.part.text
+        elif depth or not node.category:
+            inner = self.inside(node)
+            needed = [each for each in inner if not each.is_optional and node.kind in (Kind.SEQUENCE, Kind.FREE_ORDER)]
+            for each in needed or inner if len(needed) <= 1 else ():
+                yield from self._sole_words(each, depth - bool(node.category))
+
     @cached_property
     def vocabulary(self) -> dict[str, dict[str, float]]:
         """For each intent, the share of its templates that can have each term."""
@@ -234,6 +251,17 @@ class Style:
             sizes[intent] += 1
         shares = {name: {term: count / sizes[name] for term, count in each.items()} for name, each in counts.items()}
         return defaultdict(dict, shares)
+
+    @cached_property
+    def reach(self) -> dict[str, set[str]]:
+        """For each category within the templates, the intents that use it."""
+        found = defaultdict[str, set[str]](set)
+        for line in self.templates:
+            intent, pending = shown_name(line.rule.lhs), list(line.side.categories)
+            for name in (name for name in pending if intent not in found[name]):
+                found[name].add(intent)
+                pending += (inner for each in self.lines[name] for inner in each.side.categories)
+        return found
 
     @cached_property
     def rarity(self) -> dict[str, float]:
@@ -289,8 +317,7 @@ class Style:
         groups += (tuple(line.side for line in lines) for name, lines in self.lines.items() if name not in self.slots)
         found = defaultdict[str, set[str]](set)
         for alternatives in groups:
-            single = (each.symbols for each in alternatives if len(each.children) == 1)
-            words = {symbol.text for symbols in single for symbol in symbols if isinstance(symbol, Word)}
+            words = {word for each in alternatives for word in self._sole_words(each, 0)}
             for word in words if len(words) <= _MOST_SYNONYMS else ():
                 found[word] |= words - {word}
         return dict(found)

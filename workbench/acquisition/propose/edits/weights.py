@@ -12,18 +12,18 @@ Weights = Mapping[str, float]
 
 # The log odds of a sentence's meaning, against its not being for this grammar.
 MEANING_WEIGHTS = {
-    "base": -0.58,
-    "matched": 1.02,  # the rarity of the terms that the template matches
-    "gaps": -0.91,  # for each gap or wildcard
-    "reordered": -0.94,  # the template's parts stand in another order
-    "unknown_words": -0.65,  # for each word in a wildcard, and each in a gap that no template has
-    "others_words": -0.91,  # the rarity of those that only other intents have
-    "lost_parts": -0.61,  # for each obligatory part that the sentence lacks, or has other words for
-    "lost_telling": -0.92,  # how few other intents have those, and how many of this one's templates
-    "lost_contrast": -0.82,  # for each that is all the difference to a template of another meaning
-    "like_lost": 1.67,  # how like them the words in their place are
-    "company": 0.36,  # how other sentences with the unmatched words lean to the intent
-    "opposite": -0.95,  # for each gap whose words are what another meaning has in that place
+    "base": -1.12,
+    "matched": 1.06,  # the rarity of the terms that the template matches
+    "gaps": -0.73,  # for each gap or wildcard
+    "reordered": -0.77,  # the template's parts stand in another order
+    "unknown_words": -0.69,  # for each word in a wildcard, and each in a gap that no template has
+    "others_words": -0.96,  # the rarity of those that only other intents have
+    "lost_parts": -0.64,  # for each obligatory part that the sentence lacks, or has other words for
+    "lost_telling": -0.78,  # how few other intents have those, and how many of this one's templates
+    "lost_contrast": -0.75,  # for each that is all the difference to a template of another meaning
+    "like_lost": 1.87,  # how like them the words in their place are
+    "company": 0.32,  # how other sentences with the unmatched words lean to the intent
+    "opposite": -0.91,  # for each gap whose words are what another meaning has in that place
     "loose_wildcard": -2.0,  # a part is lacking, and a wildcard may have taken the words for it
     "unused_values": -1.5,  # for each slot that words in a gap could fill, and do not
     "new_value": -1.5,  # a slot has a value that its list lacks; twice for another word for one that it has
@@ -35,8 +35,6 @@ EDIT_WEIGHTS = {
     "generalisation": 1.34,  # a category or group in place of parts, all of which it matches
     "insertion": -0.66,  # a new optional part
     "optional": -0.72,  # a part made optional
-    "new_line": 1.98,  # a new template, or a changed copy of one
-    "further_steps": -0.4,  # for each change after the first that one sentence needs
     # Its length, and what it lets in.
     "words": -0.72,  # for each word that it writes
     "new_pairs": -2.08,  # for each pair of words that it lets stand side by side, and that nothing attests
@@ -59,9 +57,14 @@ EDIT_WEIGHTS = {
 # Maintainers' commits cannot show these: they have no slots or skip words, and no sentence that should stay out.
 BY_JUDGEMENT = {
     "sentences": constants.SENTENCES,  # the log of the summed chances of the different sentences that it repairs
+    "new_line": -1.0,  # a new template, or a changed copy of one
+    "needless_line": -4.0,  # one small change to the nearest template would do
+    "further_steps": -1.5,  # for each change after the first that one sentence needs
+    "unasked_intents": -1.5,  # the log of how many times more intents use a shared rule than ask for its new words
     "other_parts": -0.5,  # for each category or group that it writes. A fit would charge more, and leave out [the]
     "siblings": 0.5,  # the same edit is made in other templates, so that like sentences work alike
     "slot_words": -1.0,  # for each word that it writes and a slot could have matched
+    "guessed_value": 0.0,  # nothing shows which value new words mean. The meaning's chance pays for that
     "undefined": 4.0,  # a rule for a category that has none yet
     "first_loop": -3.0,  # a part is made repeatable in a grammar that repeats nothing so far
     "loose_wildcard": -4.0,  # as for a meaning
