@@ -1,20 +1,26 @@
-"""Fit MEANING_WEIGHTS of workbench/acquisition/propose/edits/weights.py, on logs that are made from real grammars.
+"""Fit MEANING_WEIGHTS and GUESS_WEIGHTS of workbench/acquisition/propose/edits/weights.py.
+
+The former are fitted on logs that are made from real grammars, and the latter on those and the real `--logs` alike.
 
 A log is a grammar's test sentences without their labels. The grammar loses up to a third of its intents, whose
 sentences are then foreign, and some of its templates and their parts, so that sentences which belong fail too.
 """
 
+import itertools
 import random
 from collections import defaultdict
+from pathlib import Path
 
 import numpy as np
 from common import arguments
 from edit_cases import Case, real_cases
 from fitting import Question, fitted, print_ablation
+from log_cases import real_logs
 
 import workbench as wb
+from workbench.acquisition.propose.edits.belonging import fit, guess_signals, weigh_meanings
 from workbench.acquisition.propose.edits.finding import Finder
-from workbench.acquisition.propose.edits.weights import MEANING_WEIGHTS
+from workbench.acquisition.propose.edits.weights import GUESS_WEIGHTS, MEANING_WEIGHTS
 from workbench.execution.steps import finish
 from workbench.grammar.rules import Group, Repeat
 
@@ -58,21 +64,21 @@ def made_log(case: Case, share: float, chance: random.Random):
     return wb.check(grammar.with_rules(rules), corpus), [None if s.label in foreign else s.label for s in lines]
 
 
-def questions(case: Case, share: float) -> list[Question]:
-    """Ask of each failed line which intent it has. The last option is that it has none."""
-    coverage, answers = made_log(case, share, random.Random(f"{case.name} {share}"))
-    finder, found = Finder(coverage), []
+def questions(coverage, answers, language: str) -> tuple[list[Question], list[Question]]:
+    """Ask of each failed line its intent, by the alignments alone and with the guess. The last option is none."""
+    finder, alone, guessed = Finder(coverage), [], []
     finish(finder.interpret(coverage.failures))
-    truth = {failure: answers[failure.parse.sentence.line] for failure in finder.meanings}
+    parsed = len({parse.tokens for parse in coverage if parse.is_accepted})
+    log_odds, importance = weigh_meanings(finder.meanings, {}, parsed)[1], 1 / max(len(finder.meanings), 30)
     for failure, meanings in finder.meanings.items():
-        best = {}
-        for meaning in sorted(meanings, key=lambda each: sum(MEANING_WEIGHTS[n] * v for n, v in each.signals.items())):
-            best[meaning.intent] = meaning.signals | {"base": 1}
-        merit = [0 if intent == truth[failure] else -30 for intent in best]
-        merit.append(-30 if truth[failure] in best else 0)
-        offset = [finder.log_odds] * len(best) + [0]
-        found.append(Question([*best.values(), {}], merit, offset, 1 / max(len(truth), 30), case.language))
-    return found
+        best = {each.intent: each.signals | {"base": 1} for each in sorted(meanings, key=fit)}
+        truth = answers[failure.parse.sentence.line]
+        merit = [0 if intent in truth else -30 for intent in best] + [0 if truth.isdisjoint(best) else -30]
+        alone.append(Question([*best.values(), {}], merit, [log_odds] * len(best) + [0], importance, language))
+        if guess := finder.guesses.get(failure):
+            signals = guess_signals(meanings, guess)
+            guessed.append(Question([*map(signals.get, best), {}], merit, [0] * len(merit), importance, language))
+    return alone, guessed
 
 
 def log_likelihoods(found: list[Question], weights, languages) -> list[float]:
@@ -94,9 +100,17 @@ def richest(cases, count: int) -> list[Case]:
 
 
 def main():
-    given = arguments(__doc__, ablation={"action": "store_true"})
-    cases = richest(real_cases(given.data, fitted=True), GRAMMARS)
-    found = [each for case in cases for share in FOREIGN_INTENTS for each in questions(case, share)]
+    given = arguments(__doc__, ablation={"action": "store_true"}, logs={"type": Path, "required": True})
+    cases, found, guessed = richest(real_cases(given.data, fitted=True), GRAMMARS), [], []
+    for case, share in itertools.product(cases, FOREIGN_INTENTS):
+        coverage, answers = made_log(case, share, random.Random(f"{case.name} {share}"))
+        own = questions(coverage, [{each} for each in answers], case.language)
+        found, guessed = found + own[0], guessed + own[1]
+    logs = list(real_logs(given.logs))
+    real = [each for log in logs for each in questions(log.coverage, log.answers, log.about["language"])[1]]
+    factor = len(cases) * len(FOREIGN_INTENTS) / len(logs)
+    guessed += [each._replace(importance=each.importance * factor) for each in real]
+    print("With a guess:", fitted(guessed, dict.fromkeys(GUESS_WEIGHTS, 0.0), PENALTY))
     prior = {name: 0.0 for name in MEANING_WEIGHTS if name not in OF_SLOTS}
     print(f"{len(found)} lines in {len({case.language for case in cases})} languages:", fitted(found, prior, PENALTY))
     if given.ablation:

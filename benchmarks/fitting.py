@@ -23,23 +23,29 @@ def fitted(questions: Sequence[Question], prior: Mapping[str, float], penalty: f
     names, sizes = list(prior), [len(each.merit) for each in questions]
     rows = np.array([[row.get(name, 0.0) for name in names] for each in questions for row in each.signals])
     merit, offset = (np.concatenate([getattr(each, field) for each in questions]) for field in ("merit", "offset"))
-    firsts, importance = np.cumsum([0, *sizes[:-1]]), np.repeat([each.importance for each in questions], sizes)
-    importance = importance / sum(each.importance for each in questions)
+    importance, start = [each.importance for each in questions], np.array(list(prior.values()))
+    weights = fitted_arrays(rows, merit, offset, sizes, importance, start, penalty)
+    return dict(zip(names, weights.round(2).tolist(), strict=True))
+
+
+def fitted_arrays(rows, merit, offset, sizes, importance, start, penalty):
+    """`fitted`, with a row for each option of all questions. `sizes` and `importance` are by question."""
+    firsts, importance = np.cumsum([0, *sizes[:-1]]), np.repeat(np.divide(importance, sum(importance)), sizes)
 
     def softmax(scores):
         odds = np.exp(scores - np.repeat(np.maximum.reduceat(scores, firsts), sizes))
         return odds / np.repeat(np.add.reduceat(odds, firsts), sizes)
 
-    weights = start = np.array(list(prior.values()))
+    weights = start
     for _ in range(25):  # Newton's method, with the curvature of the choice alone
         scores = rows @ weights + offset
         chosen = softmax(scores)
         gradient = rows.T @ (importance * (chosen - softmax(scores + merit))) + penalty * (weights - start)
         centred = rows - np.repeat(np.add.reduceat(rows * chosen[:, None], firsts), sizes, axis=0)
-        curvature = (centred.T * (importance * chosen)) @ centred + penalty * np.eye(len(names))
+        curvature = (centred.T * (importance * chosen)) @ centred + penalty * np.eye(len(start))
         step = np.linalg.solve(curvature, gradient)
         weights = weights - step / max(1, np.abs(step).max() / LONGEST_STEP)
-    return dict(zip(names, weights.round(2).tolist(), strict=True))
+    return weights
 
 
 def folds(questions: Sequence[Question]) -> list[set[str]]:

@@ -27,6 +27,8 @@ from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Group, Place, Repeat, Rule, Word
 from workbench.grammar.sentences import Corpus, Sentence
 from workbench.grammar.trees import Tree
+from workbench.meaning.encoder import Encoder, load_encoder, load_encoder_steps
+from workbench.meaning.triage import Guess, SentenceGroup, Triage, triage, triage_steps
 from workbench.notations.base import Conversion
 from workbench.notations.changes import Change
 from workbench.notations.conversion import convert
@@ -69,9 +71,11 @@ __all__ = [
     "Decision",
     "Difference",
     "Edit",
+    "Encoder",
     "GeneratorOptions",
     "Grammar",
     "Group",
+    "Guess",
     "Hypothesis",
     "Impact",
     "InputError",
@@ -95,6 +99,7 @@ __all__ = [
     "ScoredTree",
     "Scores",
     "Sentence",
+    "SentenceGroup",
     "SentenceSource",
     "Tightening",
     "Training",
@@ -103,6 +108,7 @@ __all__ = [
     "Treebank",
     "TreebankEntry",
     "Trellis",
+    "Triage",
     "Usage",
     "Word",
     "acquire",
@@ -126,6 +132,8 @@ __all__ = [
     "language_model",
     "lint",
     "load_corpus",
+    "load_encoder",
+    "load_encoder_steps",
     "load_grammar",
     "load_head_rules",
     "load_treebank",
@@ -144,6 +152,8 @@ __all__ = [
     "tokenize",
     "train",
     "train_steps",
+    "triage",
+    "triage_steps",
     "usage",
     "usage_steps",
     "usual_prior",

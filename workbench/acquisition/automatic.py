@@ -15,6 +15,7 @@ from workbench.execution.steps import Progress, Steps, finish
 from workbench.grammar.edits import Edit, apply_edits
 from workbench.grammar.rules import Rule
 from workbench.grammar.sentences import Corpus
+from workbench.meaning.encoder import Encoder
 from workbench.notations.registry import notation_of
 from workbench.parsing.coverage import Coverage, check_steps
 from workbench.parsing.parser import Parse, Parser
@@ -63,6 +64,7 @@ def acquire(
     options: GeneratorOptions | None = None,
     rejected: Iterable[Named] = (),
     executor: Executor | None = None,
+    encoder: Encoder | None = None,
 ) -> Acquisition:
     """Accept the safe hypotheses, round after round. It never lets in a sentence that is marked bad.
 
@@ -76,6 +78,7 @@ def acquire(
             options=options,
             rejected=rejected,
             executor=executor,
+            encoder=encoder,
         )
     )
 
@@ -88,13 +91,16 @@ def acquire_steps(
     options: GeneratorOptions | None = None,
     rejected: Iterable[Named] = (),
     executor: Executor | None = None,
+    encoder: Encoder | None = None,
 ) -> Steps[Acquisition]:
     """`acquire`, as steps."""
     accepted: list[Hypothesis] = []
     curve, barred = [(0, coverage.accepted)], set(Rejections.of(rejected).keys)
     passed_over: set[Key] = set()
     for _ in range(_MOST_ROUNDS):
-        ranking = yield from suggest_steps(coverage, options=options, rejected=barred, executor=executor)
+        ranking = yield from suggest_steps(
+            coverage, options=options, rejected=barred, executor=executor, encoder=encoder
+        )
         safe = [h for h in safe_hypotheses(ranking, min_sentences, min_confidence) if key_of(h) not in passed_over]
         harmless = yield from _harmless_together(coverage, safe)
         for hypothesis in (each for each in safe if each not in harmless):

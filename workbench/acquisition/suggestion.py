@@ -25,6 +25,7 @@ from workbench.acquisition.ranking import Ranking, RankingCache
 from workbench.execution.jit import Flags
 from workbench.execution.steps import Steps, finish
 from workbench.grammar.grammar import Grammar
+from workbench.meaning.encoder import Encoder
 from workbench.notations.registry import notation_of
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.parser import Parse
@@ -53,6 +54,7 @@ def suggest(
     rejected: Iterable[Named] = (),
     executor: Executor | None = None,
     earlier: Ranking | None = None,
+    encoder: Encoder | None = None,
 ) -> Ranking:
     """Rank the rules, words and edits that would repair a corpus's failures.
 
@@ -60,9 +62,19 @@ def suggest(
 
     Given the ranking from before an edit, it keeps the graphs that are still valid and starts from its weights.
     The likely entries are then those of a fresh start, though their GP can differ a little.
+
+    With an `encoder`, what sentences and words mean counts too.
     """
     return finish(
-        suggest_steps(coverage, ranker=ranker, options=options, rejected=rejected, executor=executor, earlier=earlier)
+        suggest_steps(
+            coverage,
+            ranker=ranker,
+            options=options,
+            rejected=rejected,
+            executor=executor,
+            earlier=earlier,
+            encoder=encoder,
+        )
     )
 
 
@@ -74,6 +86,7 @@ def suggest_steps(
     rejected: Iterable[Named] = (),
     executor: Executor | None = None,
     earlier: Ranking | None = None,
+    encoder: Encoder | None = None,
 ) -> Steps[Ranking]:
     """`suggest`, as steps."""
     if ranker not in RANKERS:
@@ -82,7 +95,7 @@ def suggest_steps(
     cache = earlier.cache if earlier is not None and earlier.ranker == ranker else RankingCache()
     if earlier is not None:
         Spelling.of(coverage.parser.grammar, earlier.coverage.parser.grammar)
-    sources = yield from _propose(coverage, options, executor, RANKERS[ranker].as_published, cache.searched)
+    sources = yield from _propose(coverage, options, executor, RANKERS[ranker].as_published, cache.searched, encoder)
     rules = next((source for source in sources if isinstance(source, RuleProposals)), None)
     if not (rules and rules.kept):
         cache = RankingCache()
@@ -96,6 +109,7 @@ def _propose(
     executor: Executor | None,
     as_published: bool,
     earlier: Searched | None,
+    encoder: Encoder | None,
 ) -> Steps[list[Proposals]]:
     """Hand each failure to the proposers that suit it. What none of them explains is spelt out."""
     grammar, failures, sources = coverage.parser.grammar, coverage.failures, list[Proposals]()
@@ -111,7 +125,7 @@ def _propose(
     elif as_published:
         sources.append((yield from propose_rules(coverage, failures, options, executor, as_published=True)))
     else:
-        sources += yield from _rules_and_edits(coverage, failures, options, executor, earlier)
+        sources += yield from _rules_and_edits(coverage, failures, options, executor, earlier, encoder)
     if not as_published and not _is_strict(grammar):
         sources.append((yield from propose_whole_sentences([p for p in _unexplained(failures, sources) if p.tokens])))
     return sources
@@ -123,6 +137,7 @@ def _rules_and_edits(
     options: GeneratorOptions,
     executor: Executor | None,
     earlier: Searched | None,
+    encoder: Encoder | None,
 ) -> Steps[list[Proposals]]:
     """Run each proposer that can apply. How far the grammar is in its style then weighs on the GP of its findings."""
     grammar, rules = coverage.parser.grammar, None
@@ -131,7 +146,7 @@ def _rules_and_edits(
     if plain:
         rules = yield from propose_rules(coverage, failures, options, executor, as_published=False, earlier=earlier)
         rules.style_odds = min(2 * plain, 1)
-    edits = (yield from propose_edits(coverage, failures, options, rules, plain)) if can_edit else None
+    edits = (yield from propose_edits(coverage, failures, options, rules, plain, encoder)) if can_edit else None
     return [source for source in (rules, edits) if source is not None]
 
 

@@ -25,6 +25,7 @@ from workbench.cli import (
     suggest,
     tighten,
     train,
+    triage,
 )
 from workbench.cli.options import with_grammar_flags
 from workbench.problems import InputError
@@ -39,6 +40,7 @@ for command in (
     parse.parse,
     lint.lint,
     count.count,
+    triage.triage,
     suggest.suggest,
     acquire.acquire,
     categories.categories,

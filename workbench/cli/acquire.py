@@ -8,7 +8,7 @@ import typer
 
 import workbench as wb
 from workbench.cli import options
-from workbench.cli.inputs import connect, open_for_output, open_text, parse_corpus, resolve, write_output
+from workbench.cli.inputs import connect, open_encoder, open_for_output, open_text, parse_corpus, resolve, write_output
 from workbench.cli.output import print_json, print_table, run
 from workbench.cli.suggest import describe
 from workbench.corpus.options import CorpusOptions
@@ -29,6 +29,7 @@ def acquire(
     ] = None,
     reading: CorpusOptions = options.AUTOMATIC,
     json: options.Json = False,
+    model: options.Model = None,
     encoding: options.Encoding = None,
     scheduler: options.Scheduler = None,
     max_length: options.MaxLength = None,
@@ -47,6 +48,7 @@ def acquire(
                 options=generator,
                 rejected=rejected,
                 executor=executor,
+                encoder=open_encoder(model),
             )
         )
     described = list(_in_turn(result.accepted, open_text(record))) if json else []

@@ -12,7 +12,7 @@ import workbench as wb
 from workbench.cli.options import AUTOMATIC, GrammarWith
 from workbench.cli.output import check_writable, run, say, warn
 from workbench.corpus.options import CorpusOptions
-from workbench.problems import refusal
+from workbench.problems import InputError, refusal
 
 if TYPE_CHECKING:
     from workbench.notations.text import GrammarText
@@ -169,3 +169,12 @@ class Places:
 
     def fields(self, sentence: wb.Sentence) -> dict[str, object]:
         return ({"file": sentence.source} if self.names else {}) | {"line": sentence.line}
+
+
+def open_encoder(model: str | None) -> wb.Encoder | None:
+    """Load the encoder that `--model` names. If that fails, say why, and go on without one."""
+    try:
+        return run(wb.load_encoder_steps(model)) if model else None
+    except InputError as error:
+        say(f"warning: going on without the model {model}, since {error.problems[0].message}")
+        return None

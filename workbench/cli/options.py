@@ -28,6 +28,14 @@ Entries = Annotated[
 Encoding = Annotated[str | None, typer.Option(help="The encoding of files that are not Unicode.")]
 MaxLength = Annotated[int | None, typer.Option(min=1, max=MOST_WORDS, help="Skip longer sentences.  [default: 500]")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Work on the Dask cluster with this scheduler.")]
+Model = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME_OR_FOLDER",
+        envvar="WORKBENCH_MODEL",
+        help="Compare meanings with this sentence encoder.",
+    ),
+]
 
 AUTOMATIC = CorpusOptions()
 

@@ -11,7 +11,7 @@ import typer
 import workbench as wb
 from workbench.acquisition.constants import LEAST_SHOWN, LIKELY
 from workbench.cli import options
-from workbench.cli.inputs import Places, connect, open_text, parse_corpus, resolve
+from workbench.cli.inputs import Places, connect, open_encoder, open_text, parse_corpus, resolve
 from workbench.cli.output import print_json, run, warn
 from workbench.corpus.options import CorpusOptions
 from workbench.files.limits import MOST_DEFECTS, MOST_GRAPH_SIZE
@@ -56,6 +56,7 @@ def suggest(
     graph_size: Annotated[
         int | None, typer.Option(min=1, max=MOST_GRAPH_SIZE, help="Alternatives kept for a sentence.  [default: 2000]")
     ] = None,
+    model: options.Model = None,
     encoding: options.Encoding = None,
     scheduler: options.Scheduler = None,
     max_length: options.MaxLength = None,
@@ -75,7 +76,8 @@ def suggest(
     name, rejected = ranker.value if ranker else record.tuning.ranker, record.review.rejected
     with connect(scheduler) as executor:
         coverage = parse_corpus(record, executor, then_ranks=True)
-        ranking = run(wb.suggest_steps(coverage, ranker=name, options=generator, rejected=rejected, executor=executor))
+        settings: dict[str, Any] = {"ranker": name, "options": generator, "encoder": open_encoder(model)}
+        ranking = run(wb.suggest_steps(coverage, rejected=rejected, executor=executor, **settings))
     warn(ranking.warnings)
     if patch or entry:
         print_patch(coverage, open_text(record), _chosen(ranking, entry or [], top))

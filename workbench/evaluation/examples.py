@@ -1,5 +1,6 @@
 """Drawing sentences through the part of a grammar that an edit changes."""
 
+import contextlib
 import math
 import random
 from collections import defaultdict
@@ -47,6 +48,12 @@ class EditSampler:
                 yield self._in_sentence(rule.lhs, self._spell(rule.rhs, 0, self._chance.choice(paths)))
             except _DeadEnd:
                 continue
+
+    def phrases(self, rule: Rule, attempts: int) -> Iterator[Tokens]:
+        """Yield at most so many phrases of a rule, without their surroundings."""
+        for _ in range(attempts):
+            with contextlib.suppress(_DeadEnd):
+                yield self._spell(rule.rhs, 0)
 
     def _in_sentence(self, category: str, phrase: Tokens) -> Tokens:
         """Put a category's phrase into the words that can surround it."""

@@ -121,6 +121,10 @@ class Matching:
         """Return some of a reading's tokens as a person writes them."""
         return " ".join(tokens)
 
+    def without_skipped(self, said: str) -> str:
+        """Return a sentence's text without the words that are dropped before it is matched."""
+        return said
+
     def example(self, word: Word, chance: int) -> str:
         """Return a token that a word matches. Where there are many, the number `chance` chooses."""
         return word.text

@@ -63,6 +63,9 @@ class TemplateMatching(Matching):
             return (tokens[0],)
         return tuple(self.text(tokens).split())
 
+    def without_skipped(self, said: str) -> str:
+        return self.skipping.dropped(plain(said)) or said
+
     def size(self, word: Word) -> int:
         return word.size if isinstance(word, Number) else int(word != NO_VALUE)
 

@@ -22,6 +22,7 @@ class Sharer:
     def __init__(self, meanings: Meanings) -> None:
         self._meanings, language = meanings, meanings.language
         self._names = dict.fromkeys([*language.rules, *(name for block in language.blocks for name in block.rules)], "")
+        self._names |= {name[1:-1]: "" for name in meanings.grammar.categories if name.startswith("<")}
 
     def shared(self, edits: Sequence[Edit]) -> tuple[Edit, ...]:
         """Return drafted edits with the rule first, if they write one choice often enough."""

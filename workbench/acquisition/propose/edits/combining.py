@@ -10,13 +10,13 @@ from workbench.acquisition.propose.edits.changes import Change, fit_together
 from workbench.acquisition.propose.edits.likeness import likeness
 from workbench.acquisition.propose.edits.search import Route, keeps_a_word
 from workbench.acquisition.propose.edits.style import Style
-from workbench.acquisition.propose.edits.weights import Signals, Weights, added, weighed
+from workbench.acquisition.propose.edits.weights import EDIT_WEIGHTS, Signals, added, weighed
 
 _MOST_CHANGES = 10  # to one rule. More are hard to review
 MOST_RULES = 13  # that one candidate changes
 _MARGIN = 1.0  # by which a family's route may score below its sentence's best
 _LIKELY = 0.6  # the chance from which a sentence may shape a family
-_LIKELY_INTENT = 0.4
+_LIKELY_INTENT, _MANY_INTENTS = 0.4, 10
 _LEAST_BUNDLED = -3.0  # the score from which an entry for one sentence joins others in the same rule
 _SHORT = 1  # parts. A longer change joins a family only if two sentences need it
 
@@ -33,8 +33,8 @@ class Candidate(NamedTuple):
 class Routes:
     """The routes of all sentences. Those through a proposed template that must be widened are no candidates alone."""
 
-    def __init__(self, style: Style, weights: Weights) -> None:
-        self._style, self._weights = style, weights
+    def __init__(self, style: Style) -> None:
+        self._style = style
         self._by_changes = defaultdict[frozenset[Change], dict[Failure, Route]](dict)
         self._by_change = defaultdict[Change, list[frozenset[Change]]](list)
         self._intents = defaultdict[Change, set[str]](set)  # that some skip words come with
@@ -63,7 +63,7 @@ class Routes:
             signals = signals | {"skipped_for_intents": math.log(max(min(counts), 1))}
         asking = {route.intent for route in repairs.values() if route.chance >= _LIKELY_INTENT}
         signals = signals | {"unasked_intents": sum(self._unasked(change, len(asking)) for change in changes)}
-        return Candidate(changes, signals, weighed(signals, self._weights), repairs)
+        return Candidate(changes, signals, weighed(signals, EDIT_WEIGHTS), repairs)
 
     def _unasked(self, change: Change, asking: int) -> float:
         """Measure how many times more intents a change reaches than ask for it, unless its words are like the old."""
@@ -81,8 +81,9 @@ class Routes:
         return change.line.rule.lhs == self._style.guide.skip_category
 
     def _is_allowed(self, change: Change) -> bool:
-        """Words that come with just one intent belong in its templates."""
-        return not self._is_skip(change) or len(self._intents[change]) > 1
+        """Words that come with one intent, or with two of many, belong in their templates."""
+        least = 2 if len(self._style.vocabulary) < _MANY_INTENTS else 3
+        return not self._is_skip(change) or len(self._intents[change]) >= least
 
     def singles(self) -> Iterator[Candidate]:
         """Yield each route as a candidate, unless its sentence can do without one of its changes."""
@@ -99,7 +100,7 @@ class Routes:
         routes = [route for each in self._by_changes.values() for route in each.values() if route.chance >= _LIKELY]
         routes = [route for route in routes if all(map(self._is_allowed, route.changes))]
         support = Counter(change for change, _ in {(each, route.failure) for route in routes for each in route.changes})
-        factor, best = self._weights["sentences"], dict[Failure, float]()
+        factor, best = EDIT_WEIGHTS["sentences"], dict[Failure, float]()
         # A new template is no better for the sentences that need it widened.
         served = support - Counter(r.changes[0] for r in routes if r.changes[0].is_whole and r.changes[1:])
         merits = [route.score + factor * math.log(min(served[each] or 1 for each in route.changes)) for route in routes]
@@ -153,7 +154,7 @@ class Routes:
                 bundle = self.candidate(changes, entry.signals)
                 repairs = {failure: route for each in (bundle, *members) for failure, route in each.repairs.items()}
                 # It has to come before its best member, and is as good as its members are on average.
-                least = score - self._weights["sentences"] * math.log(sum(each.chance for each in repairs.values()))
+                least = score - EDIT_WEIGHTS["sentences"] * math.log(sum(each.chance for each in repairs.values()))
                 mean = sum(each.score for each in members) / len(members)
                 yield bundle._replace(score=max(least + 0.01, mean), repairs=repairs)
 

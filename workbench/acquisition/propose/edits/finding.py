@@ -8,9 +8,10 @@ from operator import attrgetter
 
 import numpy as np
 
+from workbench.acquisition import constants
 from workbench.acquisition.graphs.proposals import goals_of
 from workbench.acquisition.propose.edits.alignment import Aligner, Failure, Match
-from workbench.acquisition.propose.edits.belonging import weigh_meanings
+from workbench.acquisition.propose.edits.belonging import Guess, fit, weigh_meanings
 from workbench.acquisition.propose.edits.combining import Candidate, Routes
 from workbench.acquisition.propose.edits.kernels import GAP_COST, NEVER
 from workbench.acquisition.propose.edits.meanings import Interpreter, Meaning, is_loose
@@ -20,10 +21,13 @@ from workbench.acquisition.propose.edits.phrasing import exact_parts
 from workbench.acquisition.propose.edits.search import Route, Search
 from workbench.acquisition.propose.edits.siblings import Siblings
 from workbench.acquisition.propose.edits.style import Style
-from workbench.acquisition.propose.edits.weights import EDIT_WEIGHTS, MEANING_WEIGHTS, Weights, weighed
 from workbench.acquisition.rank.covering import Choice, Claim, cover
 from workbench.execution.jit import Ints, ints
 from workbench.execution.steps import Progress, Steps
+from workbench.grammar.rules import shown_name
+from workbench.meaning.encoder import Encoder
+from workbench.meaning.examples import labels_of
+from workbench.meaning.triage import triage_steps
 from workbench.parsing.compiled import ChartTooLarge
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.parser import Parse
@@ -33,6 +37,7 @@ _MOST_SENTENCES = 2000  # that count as evidence
 _FEW = 60  # failed sentences. Among more, each gets fewer alignments, and an unlikely meaning is not pursued
 _ALIGNMENTS = {True: 16, False: 6}  # for one sentence, by whether they are few
 _LEAST_CHANCE = {True: 0.0, False: 0.15}
+_LEAST_GUESS = {True: 0.0, False: 0.01}
 _RIVAL_SHARE = 0.1  # of the best meaning's chance, that another must have
 _PROPOSED_ALIGNMENTS = 6  # with other sentences' new templates
 _WITH_SIBLINGS, _SEEDS = 80, 4  # entries, and candidates of each, that are tried in sibling rules
@@ -41,10 +46,8 @@ _WITH_SIBLINGS, _SEEDS = 80, 4  # entries, and candidates of each, that are trie
 class Finder:
     """Finds the candidates for a corpus's failures. After `steps`, it has each sentence's `meanings` and `foreign`."""
 
-    def __init__(
-        self, coverage: Coverage, weights: Weights = EDIT_WEIGHTS, meaning_weights: Weights = MEANING_WEIGHTS
-    ) -> None:
-        self._coverage, self._weights, self._meaning_weights = coverage, weights, meaning_weights
+    def __init__(self, coverage: Coverage, encoder: Encoder | None = None) -> None:
+        self._coverage, self._encoder = coverage, encoder
         self.style = Style(coverage.parser.compiled)
         self._aligner = Aligner(self.style, coverage)
         self._interpreter = Interpreter(self.style)
@@ -54,26 +57,38 @@ class Finder:
         self._exact: dict[Failure, Ints] = {}
         self._are_few, self.log_odds = True, 0.0
         self.meanings: dict[Failure, list[Meaning]] = {}
+        self.guesses: dict[Failure, Guess] = {}
         self.foreign: dict[Failure, float] = {}
 
     def interpret(self, failures: Sequence[Parse]) -> Steps[None]:
         """Find what each sentence may mean, and with what chance."""
         distinct = _distinct(failures)
         self._are_few = len(distinct) <= _FEW
+        has_guesses = labels_of(self._coverage.parser) and not all(each.sentence.must_fit for each in failures)
+        triage = (yield from triage_steps(self._coverage, encoder=self._encoder)) if has_guesses else None
         for done, copies in enumerate(distinct):
             yield Progress("Aligning sentences with patterns", done, len(distinct))
             try:
                 failure = Failure(self._aligner, copies)
             except ChartTooLarge:
                 continue
+            if triage and not failure.parse.sentence.must_fit:
+                self.guesses[failure] = self._by_intent(triage.chances(failure.parse.sentence))
             self.meanings[failure] = self._meanings_of(failure)
-        parsed = [parse for parse in self._coverage if parse.is_accepted and parse.sentence.is_evidence]
-        self.foreign, self.log_odds = weigh_meanings(self.meanings, parsed, self._meaning_weights)
+        parsed = {parse.tokens for parse in self._coverage if parse.is_accepted and parse.sentence.is_evidence}
+        self.foreign, self.log_odds = weigh_meanings(self.meanings, self.guesses, len(parsed))
+
+    def _by_intent(self, chances: Guess) -> Guess:
+        """Pass each label's chance on to the intents under it. Templates of the start symbol get the best label's."""
+        best = max(chance for label, chance in chances.items() if label)
+        return {intent: chances.get(label, best) for intent, label in self.style.top_labels.items()}
 
     def _meanings_of(self, failure: Failure) -> list[Meaning]:
         """Align a sentence with the nearest template of each of the nearest labels, and with the nearest of all."""
         interpreter, said = self._interpreter, {*map(self._interpreter.term, failure.spans), *self.style.wild_terms}
-        labels = [each for each in failure.labels if len(interpreter.missing(failure, each, said)) < 2]
+        guess, least = self.guesses.get(failure, {}), _LEAST_GUESS[self._are_few]
+        labels = [each for each in failure.labels if guess.get(shown_name(each), 1) >= least]
+        labels = [each for each in labels if len(interpreter.missing(failure, each, said)) < 2]
         numbers = ints([number for label in labels for number in self._numbers.get(label, ())])
         match = failure.match(self._aligner.templates[numbers], self._aligner.part_numbers)
         self._exact[failure] = match.exact(self._aligner.part_numbers)
@@ -105,7 +120,7 @@ class Finder:
 
     def candidates(self, *, bundles: bool = True) -> Steps[list[Candidate]]:
         """Find the candidates for the sentences that were interpreted."""
-        routes, pairs = Routes(self.style, self._weights), WordPairs(self.style, (each.terms for each in self.meanings))
+        routes, pairs = Routes(self.style), WordPairs(self.style, (each.terms for each in self.meanings))
         siblings = Siblings(self.style, routes)
         searches, proposed = dict[Failure, list[Search]](), dict[Line, tuple[Route, bool]]()
         for done, failure in enumerate(self.meanings):
@@ -129,11 +144,11 @@ class Finder:
         yield Progress("Combining edits")
         found = {frozenset(each.changes): each for each in (*routes.families(), *routes.singles()) if each.repairs}
         candidates = list(found.values())
-        for choice in select(candidates, self._weights)[:_WITH_SIBLINGS]:
+        for choice in select(candidates)[:_WITH_SIBLINGS]:
             for seed in [choice, *choice.variants][: _SEEDS * (1 + self._are_few)]:
                 found |= {frozenset(each.changes): each for each in siblings.of(candidates[seed.candidate])}
         candidates = list(found.values())
-        entries = [(candidates[each.candidate], each.score) for each in select(candidates, self._weights)]
+        entries = [(candidates[each.candidate], each.score) for each in select(candidates)]
         return [*candidates, *routes.bundles(entries)] if bundles else candidates
 
     def _searches(self, failure: Failure, pairs: WordPairs) -> list[Search]:
@@ -145,15 +160,13 @@ class Finder:
         if not (meanings := [meaning for meaning in meanings if meaning.chance >= least]):
             return []
         exact, searches = exact_parts(self._aligner.parts, self._exact[failure].tolist()), dict[object, Search]()
-        best = max(weighed(meaning.signals, self._meaning_weights) for meaning in meanings)
+        best = max(fit(meaning) for meaning in meanings)
         for meaning in meanings:
             key = meaning.label, frozenset(meaning.slots), meaning.value
             if key not in searches:
-                searches[key] = Search(self.style, pairs, self._weights, failure, exact, meaning)
+                searches[key] = Search(self.style, pairs, failure, exact, meaning)
             if meaning.alignment:
-                searches[key].alignments.append(
-                    (meaning.alignment, best - weighed(meaning.signals, self._meaning_weights))
-                )
+                searches[key].alignments.append((meaning.alignment, best - fit(meaning)))
         return list(searches.values())
 
     def _routes(self, searches: Sequence[Search]) -> Iterator[Route]:
@@ -220,7 +233,6 @@ def _is_small(route: Route) -> bool:
 
 def select(
     candidates: Sequence[Candidate],
-    weights: Weights = EDIT_WEIGHTS,
     check: Callable[[int], Collection[Failure]] | None = None,
 ) -> list[Choice[int, Failure]]:
     """Cover the sentences with candidates, which are known by their places."""
@@ -228,7 +240,7 @@ def select(
         number: Claim(each.score, {failure: route.chance for failure, route in each.repairs.items()})
         for number, each in enumerate(candidates)
     }
-    return cover(claims, weights["sentences"], check)
+    return cover(claims, constants.SENTENCES, check)
 
 
 def _distinct(failures: Iterable[Parse]) -> list[list[Parse]]:

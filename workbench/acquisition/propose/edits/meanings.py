@@ -33,7 +33,6 @@ class Meaning:
     slots: Sequence[Span]
     key: Hashable
     signals: Signals = field(default_factory=dict)
-    unmatched: Sequence[int] = ()  # the places of the words in gaps and wildcards
     value: NewValue | None = None
     chance: float = 1.0
     is_guess: bool = False  # its new words are taken for one of a list's values, though nothing shows which
@@ -168,7 +167,7 @@ class Interpreter:
             signals["like_lost"] += (alike := likeness(style, [failure.tokens[at] for at in in_value], others))
             meaning.is_guess = bool(others) and not alike and not failure.demands.knows_slots
             signals["unknown_words"] += len(in_value) - 1
-        return replace(meaning, signals=signals, unmatched=[*unmatched, *in_value])
+        return replace(meaning, signals=signals)
 
     def _likeness(self, failure: Failure, gap: Gap, label: str) -> float:
         lost, said = gap.lost, failure.terms[gap.first : gap.last]

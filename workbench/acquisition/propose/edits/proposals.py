@@ -22,6 +22,7 @@ from workbench.files.names import short_names
 from workbench.grammar.edits import Edit
 from workbench.grammar.patterns import merged
 from workbench.grammar.sentences import Sentence
+from workbench.meaning.encoder import Encoder
 from workbench.notations.repairs import Drafted
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.parser import Parse
@@ -41,13 +42,18 @@ class _Offer(NamedTuple):
 
 
 def propose_edits(
-    coverage: Coverage, failures: Sequence[Parse], options: GeneratorOptions, rules: RuleProposals | None, plain: float
+    coverage: Coverage,
+    failures: Sequence[Parse],
+    options: GeneratorOptions,
+    rules: RuleProposals | None,
+    plain: float,
+    encoder: Encoder | None,
 ) -> Steps[ListedProposals]:
     """Find edits for some failures, write the best in the grammar's notation, and try them.
 
     `plain` is the share of the grammar's rules that are of the kind of the new `rules`, with which the edits share LP.
     """
-    finder = Finder(coverage)
+    finder = Finder(coverage, encoder)
     yield from finder.interpret(failures)
     style, candidates = finder.style, (yield from finder.candidates())
     if plain >= 1 / 2:

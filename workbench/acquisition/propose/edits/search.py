@@ -14,7 +14,7 @@ from workbench.acquisition.propose.edits.pairs import WordPairs
 from workbench.acquisition.propose.edits.phrasing import Exact, Phrase, Phraser
 from workbench.acquisition.propose.edits.steps import GapCloser, Step
 from workbench.acquisition.propose.edits.style import Style
-from workbench.acquisition.propose.edits.weights import Signals, Weights, added, weighed
+from workbench.acquisition.propose.edits.weights import EDIT_WEIGHTS, Signals, added, weighed
 from workbench.grammar.patterns import in_either_order
 from workbench.grammar.rules import Rule, shown_name
 
@@ -54,17 +54,15 @@ class _Stretch(NamedTuple):
 class Search:
     """Finds the routes for one sentence under one meaning. Its alignments may be with any template of that label."""
 
-    def __init__(
-        self, style: Style, pairs: WordPairs, weights: Weights, failure: Failure, exact: Exact, meaning: Meaning
-    ) -> None:
-        self._style, self._weights, self.failure, self.meaning = style, weights, failure, meaning
+    def __init__(self, style: Style, pairs: WordPairs, failure: Failure, exact: Exact, meaning: Meaning) -> None:
+        self._style, self.failure, self.meaning = style, failure, meaning
         self._phraser = Phraser(style, failure, exact, meaning)
         self._closer = GapCloser(style, pairs, failure, meaning, self._phraser)
         self.alignments: list[tuple[Alignment, float]] = []  # each with its misfit
         self._steps: dict[Gap, list[tuple[float, Step]]] = {}
 
     def _route(self, changes: Sequence[Change], signals: Signals, gaps: Sequence[Gap] = ()) -> Route:
-        failure, score = self.failure, weighed(signals, self._weights)
+        failure, score = self.failure, weighed(signals, EDIT_WEIGHTS)
         span = (gaps[0].first, gaps[-1].last) if gaps else (0, len(failure.tokens))
         return Route(failure, self.meaning.label, tuple(changes), signals, score, self.meaning.chance, *span)
 
@@ -92,7 +90,7 @@ class Search:
 
     def _best_steps(self, gap: Gap) -> list[tuple[float, Step]]:
         if gap not in self._steps:
-            scored = [(weighed(step.signals, self._weights), step) for step in self._closer.steps(gap)]
+            scored = [(weighed(step.signals, EDIT_WEIGHTS), step) for step in self._closer.steps(gap)]
             best = heapq.nlargest(_STEPS_PER_GAP, scored, key=lambda pair: pair[0])
             # Whether words are to be skipped shows only in other sentences.
             self._steps[gap] = best + [pair for pair in scored if "skip_words" in pair[1].signals and pair not in best]

@@ -203,9 +203,8 @@ class GapCloser:
         words = style.grammar.matching.leaves(failure.tokens[gap.first : gap.last])
         has_digit = any(map(str.isdigit, "".join(words)))
         has_value = has_digit or not self._values.isdisjoint(failure.words[gap.first : gap.last])
-        is_rare = any(style.users[Word(word)] < _COMMON and style.rarity.get(word, 1) > 1 / 2 for word in words)
-        is_telling = len(words) == 1 and any(words[0] in each for each in style.contrasts.values())
-        if len(words) <= _LONGEST_SKIPPED and is_rare and not (has_value or is_telling):
+        is_new = any(word not in style.rarity for word in words)  # the templates' own words mean something
+        if len(words) <= _LONGEST_SKIPPED and is_new and not has_value:
             line = style.proposed(Rule(style.guide.skip_category, tuple(map(Word, words))))
             is_inside = gap.first > 0 and gap.last < len(failure.tokens)
             yield Step(Change(line, "add"), {"skip_words": 1, "words": len(words), "skipped_inside": is_inside})

@@ -253,6 +253,16 @@ class Style:
         return defaultdict(dict, shares)
 
     @cached_property
+    def top_labels(self) -> dict[str, str]:
+        """For each intent, the daughter of the start symbol that it is, or stands under."""
+        found = {self.grammar.start: self.grammar.start}
+        for label in (pending := list(found)):
+            for name in (str(line.rule.rhs[0]) for line in self.lines[label] if self.is_link(line)):
+                pending += [] if name in found else [name]
+                found.setdefault(name, name if label == self.grammar.start else found[label])
+        return {shown_name(name): shown_name(top) for name, top in found.items()}
+
+    @cached_property
     def reach(self) -> dict[str, set[str]]:
         """For each category within the templates, the intents that use it."""
         found = defaultdict[str, set[str]](set)

@@ -12,46 +12,48 @@ Weights = Mapping[str, float]
 
 # The log odds of a sentence's meaning, against its not being for this grammar.
 MEANING_WEIGHTS = {
-    "base": -1.12,
-    "matched": 1.06,  # the rarity of the terms that the template matches
-    "gaps": -0.73,  # for each gap or wildcard
-    "reordered": -0.77,  # the template's parts stand in another order
-    "unknown_words": -0.69,  # for each word in a wildcard, and each in a gap that no template has
-    "others_words": -0.96,  # the rarity of those that only other intents have
-    "lost_parts": -0.64,  # for each obligatory part that the sentence lacks, or has other words for
-    "lost_telling": -0.78,  # how few other intents have those, and how many of this one's templates
-    "lost_contrast": -0.75,  # for each that is all the difference to a template of another meaning
-    "like_lost": 1.87,  # how like them the words in their place are
-    "company": 0.32,  # how other sentences with the unmatched words lean to the intent
-    "opposite": -0.91,  # for each gap whose words are what another meaning has in that place
+    "base": -0.9,
+    "matched": 1.02,  # the rarity of the terms that the template matches
+    "gaps": -0.57,  # for each gap or wildcard
+    "reordered": -0.76,  # the template's parts stand in another order
+    "unknown_words": -0.85,  # for each word in a wildcard, and each in a gap that no template has
+    "others_words": -1.1,  # the rarity of those that only other intents have
+    "lost_parts": -0.71,  # for each obligatory part that the sentence lacks, or has other words for
+    "lost_telling": -0.69,  # how few other intents have those, and how many of this one's templates
+    "lost_contrast": -0.76,  # for each that is all the difference to a template of another meaning
+    "like_lost": 1.96,  # how like them the words in their place are
+    "opposite": -0.94,  # for each gap whose words are what another meaning has in that place
     "loose_wildcard": -2.0,  # a part is lacking, and a wildcard may have taken the words for it
     "unused_values": -1.5,  # for each slot that words in a gap could fill, and do not
     "new_value": -1.5,  # a slot has a value that its list lacks; twice for another word for one that it has
 }
 
+# The same where triage has a guess: from the log odds by the signals above, and from those by the guess.
+GUESS_WEIGHTS = {"base": 1.35, "fit": 0.37, "guess": 0.63}
+
 # An edit's log weight among the edits that repair the same sentences.
 EDIT_WEIGHTS = {
     # Its kind. A new alternative is the measure of the others.
-    "generalisation": 1.34,  # a category or group in place of parts, all of which it matches
-    "insertion": -0.66,  # a new optional part
-    "optional": -0.72,  # a part made optional
+    "generalisation": 0.31,  # a category or group in place of parts, all of which it matches
+    "insertion": -1.07,  # a new optional part
+    "optional": -0.29,  # a part made optional
     # Its length, and what it lets in.
-    "words": -0.72,  # for each word that it writes
-    "new_pairs": -2.08,  # for each pair of words that it lets stand side by side, and that nothing attests
+    "words": -0.74,  # for each word that it writes
+    "new_pairs": -2.34,  # for each pair of words that it lets stand side by side, and that nothing attests
     # How it fits in.
-    "seen_neighbours": 0.27,  # for each pair of parts side by side that the grammar has elsewhere
-    "beside_unused_option": -1.23,  # an insertion where the sentence skips an optional part
-    "in_group": 1.29,  # an alternative joins a group or a list that is there
-    "shared_stem": 2.01,  # the share of its letters that it has in common with one of their words
-    "synonym": 1.19,  # some other group has it beside one of them
-    "unmatched_share": -2.67,  # the share of the sentence's tokens that the template did not match
-    "misfit": -0.66,  # by how much the log odds of this alignment are below those of the sentence's best
-    "lost_parts": -0.23,  # for each obligatory part that the sentence lacks, or has other words for
+    "seen_neighbours": 0.63,  # for each pair of parts side by side that the grammar has elsewhere
+    "beside_unused_option": -0.88,  # an insertion where the sentence skips an optional part
+    "in_group": 1.32,  # an alternative joins a group or a list that is there
+    "shared_stem": 1.84,  # the share of its letters that it has in common with one of their words
+    "synonym": 1.36,  # some other group has it beside one of them
+    "unmatched_share": -2.73,  # the share of the sentence's tokens that the template did not match
+    "misfit": -0.67,  # by how much the log odds of this alignment are below those of the sentence's best
+    "lost_parts": -0.25,  # for each obligatory part that the sentence lacks, or has other words for
     # Several sentences, and several rules.
-    "family": -0.67,  # the log of the number of sentences that one rule was widened for in turn
-    "unlike_siblings": -0.27,  # by how much the sibling rules that no sentence asks for differ from the first
-    "foreign_siblings": -1.21,  # the share of them that belong to an intent for which no sentence asks
-    "unasked_copies": -1.54,  # the share of the copies of sibling rules that no sentence asks for
+    "family": -1.46,  # the log of the number of sentences that one rule was widened for in turn
+    "unlike_siblings": -0.84,  # by how much the sibling rules that no sentence asks for differ from the first
+    "foreign_siblings": -1.12,  # the share of them that belong to an intent for which no sentence asks
+    "unasked_copies": -1.51,  # the share of the copies of sibling rules that no sentence asks for
 }
 
 # Maintainers' commits cannot show these: they have no slots or skip words, and no sentence that should stay out.
