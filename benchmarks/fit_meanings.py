@@ -110,7 +110,7 @@ def main():
     real = [each for log in logs for each in questions(log.coverage, log.answers, log.about["language"])[1]]
     factor = len(cases) * len(FOREIGN_INTENTS) / len(logs)
     guessed += [each._replace(importance=each.importance * factor) for each in real]
-    print("With a guess:", fitted(guessed, dict.fromkeys(GUESS_WEIGHTS, 0.0), PENALTY))
+    print("With a guess:", fitted(guessed, dict.fromkeys(GUESS_WEIGHTS, 0.0), 3 * PENALTY))
     prior = {name: 0.0 for name in MEANING_WEIGHTS if name not in OF_SLOTS}
     print(f"{len(found)} lines in {len({case.language for case in cases})} languages:", fitted(found, prior, PENALTY))
     if given.ablation:

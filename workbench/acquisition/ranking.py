@@ -116,7 +116,7 @@ class Ranking(Sequence[Hypothesis]):
         return Hypothesis(
             rule=rule,
             gp=round(gp, 11) or gp,
-            score=float(listing.score[number]),
+            score=float(f"{listing.score[number]:.11g}"),
             lines=lines,
             repairs=counts.repairs,
             only=counts.only,

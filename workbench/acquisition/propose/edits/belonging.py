@@ -44,10 +44,10 @@ def _log_odds(foreign: Sequence[float], before: float, parsed: int) -> float:
 
 def guess_signals(meanings: Sequence[Meaning], guess: Guess) -> dict[str, Signals]:
     """Return the signals of each intent that has a meaning, for `GUESS_WEIGHTS`."""
-    best = {each.intent: fit(each) for each in sorted(meanings, key=fit)}
+    best = {each.intent: each.signals for each in sorted(meanings, key=fit)}
     rest = max(1 - sum(guess.get(intent, 0.0) for intent in best), _LEAST_CHANCE)
     odds = {intent: max(guess.get(intent, 0.0), _LEAST_CHANCE) / rest for intent in best}
-    return {intent: {"base": 1, "fit": own, "guess": math.log(odds[intent])} for intent, own in best.items()}
+    return {intent: own | {"base": 1, "guess": math.log(odds[intent])} for intent, own in best.items()}
 
 
 def fit(meaning: Meaning) -> float:

@@ -5,17 +5,20 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from workbench.acquisition import constants
 from workbench.acquisition.propose.edits.alignment import Failure
 from workbench.acquisition.propose.edits.changes import Change, fit_together
 from workbench.acquisition.propose.edits.likeness import likeness
 from workbench.acquisition.propose.edits.search import Route, keeps_a_word
 from workbench.acquisition.propose.edits.style import Style
 from workbench.acquisition.propose.edits.weights import EDIT_WEIGHTS, Signals, added, weighed
+from workbench.grammar.rules import shown_name
 
 _MOST_CHANGES = 10  # to one rule. More are hard to review
 MOST_RULES = 13  # that one candidate changes
 _MARGIN = 1.0  # by which a family's route may score below its sentence's best
 _LIKELY = 0.6  # the chance from which a sentence may shape a family
+_SURE = 0.8  # the same, for a change that no other sentence asks for
 _LIKELY_INTENT, _MANY_INTENTS = 0.4, 10
 _LEAST_BUNDLED = -3.0  # the score from which an entry for one sentence joins others in the same rule
 _SHORT = 1  # parts. A longer change joins a family only if two sentences need it
@@ -122,7 +125,13 @@ class Routes:
         changes, members, repaired = dict[Change, None](), list[Route](), set[Failure]()
         for route in ranked:
             new = [change for change in route.changes if change not in changes]
-            if route.failure in repaired or not new or (members and not self._can_join(list(changes), new, support)):
+            is_doubtful = route.chance < _SURE and any(support[change] == 1 for change in new)
+            if (
+                route.failure in repaired
+                or not new
+                or is_doubtful
+                or (members and not self._can_join(list(changes), new, support))
+            ):
                 continue
             changes |= dict.fromkeys(new)
             members.append(route)
@@ -137,13 +146,22 @@ class Routes:
             return False
         return fit_together(old, new) and keeps_a_word(self._style, new[0].line, [*old, *new])
 
-    def bundles(self, entries: Sequence[tuple[Candidate, float]]) -> Iterator[Candidate]:
-        """Yield one candidate for the likely entries that change the same rule. Each comes with its score."""
+    def bundles(self, entries: Sequence[tuple[Candidate, float]], *, by_label: bool) -> Iterator[Candidate]:
+        """Yield one candidate for the likely entries, each with its score, that change one rule.
+
+        Where no meaning is in doubt, those for one label can go together too.
+        """
         homes = defaultdict[Hashable, list[tuple[Candidate, float]]](list)
         for entry, score in entries:
             chances, first = [route.chance for route in entry.repairs.values()], entry.changes[0]
-            if sum(chances) >= _LIKELY * len(chances) and (chances[1:] or score >= _LEAST_BUNDLED):
-                homes[first.line.old or self._home(first)].append((entry, score))
+            if (
+                sum(chances) >= _LIKELY * len(chances)
+                if chances[1:]
+                else chances[0] >= _SURE and score >= _LEAST_BUNDLED
+            ):
+                homes[shown_name(first.line.rule.lhs) if by_label else first.line.old or self._home(first)].append(
+                    (entry, score)
+                )
         for (entry, score), *others in homes.values():
             changes, members = list(entry.changes), [entry]
             for other, _ in others:
@@ -154,7 +172,7 @@ class Routes:
                 bundle = self.candidate(changes, entry.signals)
                 repairs = {failure: route for each in (bundle, *members) for failure, route in each.repairs.items()}
                 # It has to come before its best member, and is as good as its members are on average.
-                least = score - EDIT_WEIGHTS["sentences"] * math.log(sum(each.chance for each in repairs.values()))
+                least = score - constants.SENTENCES * math.log(sum(each.chance for each in repairs.values()))
                 mean = sum(each.score for each in members) / len(members)
                 yield bundle._replace(score=max(least + 0.01, mean), repairs=repairs)
 

@@ -10,7 +10,7 @@ from workbench.acquisition.propose.edits.alignment import Failure
 from workbench.acquisition.propose.edits.meanings import Meaning
 from workbench.acquisition.propose.edits.nodes import Node
 from workbench.acquisition.propose.edits.style import Style
-from workbench.grammar.rules import Symbol
+from workbench.grammar.rules import Symbol, Word
 
 Phrase = tuple[Node, ...]
 Exact = dict[tuple[int, int], list[Node]]  # by start and end, the grammar's parts that match there
@@ -112,6 +112,8 @@ class Phraser:
         lines = self._style.lines[self._meaning.label]
         ends = Counter(line.side.children[edge] for line in lines if line.side.children)
         usual = (node for node, count in ends.most_common(1) if node.is_optional and count >= len(lines) / 3)
+        is_spacing = self._style.grammar.matching.is_spacing  # an ending belongs to the part that it is glued to
+        usual = (node for node in usual if not any(isinstance(s, Word) and is_spacing(s) for s in node.symbols))
         return [
             node for node in usual if node.symbols.isdisjoint(used) and self._fits(self._meaning.label, node, set())
         ]

@@ -152,6 +152,7 @@ class Search:
         skipped = [
             at for at, part in enumerate(parts) if part.is_optional and at not in slot_at and part.body not in new
         ]
+        kept = {place for slot in slots if not slot.gap for place in slot.places}
         start, end, before = list[Node](), list[Node](), [0] * len(slots)
         for at in skipped:
             left = max((place for place in range(at) if place not in skipped), default=None)
@@ -159,8 +160,8 @@ class Search:
             leans_left = left is None or right is None or self._leans_left(parts[at - 1 : at + 2])
             if left is None and not (right in slot_at and self._style.is_attached(parts[at], parts[at + 1])):
                 start.append(parts[at])
-            elif right is None:
-                end.append(parts[at])
+            elif right is None:  # a unit goes with the slot that it follows
+                end += [] if left not in kept and self._style.slots_in(parts[at - 1]) else [parts[at]]
             elif left is not None and leans_left and left in slot_at:
                 written[slot_at[left]].append(parts[at])
             elif right in slot_at:

@@ -204,9 +204,10 @@ class GapCloser:
         has_digit = any(map(str.isdigit, "".join(words)))
         has_value = has_digit or not self._values.isdisjoint(failure.words[gap.first : gap.last])
         is_new = any(word not in style.rarity for word in words)  # the templates' own words mean something
-        if len(words) <= _LONGEST_SKIPPED and is_new and not has_value:
+        is_inside = gap.first > 0 and gap.last < len(failure.tokens)
+        is_free = all(word in style.optional_words for word in words) and not is_inside
+        if len(words) <= _LONGEST_SKIPPED and (is_new or is_free) and not has_value:
             line = style.proposed(Rule(style.guide.skip_category, tuple(map(Word, words))))
-            is_inside = gap.first > 0 and gap.last < len(failure.tokens)
             yield Step(Change(line, "add"), {"skip_words": 1, "words": len(words), "skipped_inside": is_inside})
 
 

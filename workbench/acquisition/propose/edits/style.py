@@ -263,6 +263,12 @@ class Style:
         return {shown_name(name): shown_name(top) for name, top in found.items()}
 
     @cached_property
+    def optional_words(self) -> set[str]:
+        """The words that few rules have, and only ever in a template's optional parts."""
+        parts = (part for line in self.templates for part in line.side.children if not part.is_optional)
+        return {word for word in self.rarity if self.rarity[word] > 1 / 2}.difference(*map(self.terms, set(parts)))
+
+    @cached_property
     def reach(self) -> dict[str, set[str]]:
         """For each category within the templates, the intents that use it."""
         found = defaultdict[str, set[str]](set)

@@ -28,8 +28,13 @@ MEANING_WEIGHTS = {
     "new_value": -1.5,  # a slot has a value that its list lacks; twice for another word for one that it has
 }
 
-# The same where triage has a guess: from the log odds by the signals above, and from those by the guess.
-GUESS_WEIGHTS = {"base": 1.35, "fit": 0.37, "guess": 0.63}
+# The same where triage has a guess, whose log odds are one more signal.
+GUESS_WEIGHTS = {
+    "guess": 0.63,
+    **{"base": 1.05, "matched": 0.34, "gaps": -0.12, "reordered": -0.47, "unknown_words": -0.37, "others_words": -0.17},
+    **{"lost_parts": -0.57, "lost_telling": -0.32, "lost_contrast": -0.08, "like_lost": 0.7, "opposite": -0.32},
+    **{"loose_wildcard": 0.0, "unused_values": -0.19, "new_value": -0.08},
+}
 
 # An edit's log weight among the edits that repair the same sentences.
 EDIT_WEIGHTS = {
