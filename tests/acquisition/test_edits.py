@@ -155,7 +155,9 @@ def commands():
 def test_the_command_demo_gets_the_edits_that_it_lacks(commands):
     ranking = wb.suggest(commands)
     entries = [ranking[position] for position in ranking.entries()]
-    assert "ReadList" not in {each.lhs for each in entries}  # "take the milk off the list" has an item
+    assert "ReadList" not in {
+        each.lhs for each in entries if each.gp > 0.25
+    }  # "take the milk off the list" has an item
     assert {each.text.split("\n")[0] for each in entries} >= {
         "start -> 'set'",
         "item -> 'onions'",

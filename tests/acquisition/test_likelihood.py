@@ -282,5 +282,5 @@ def test_no_two_likely_entries_are_rivals():
     assert len(entries) >= 3
     for entry in entries:
         gained = {each.new.sentence.line for each in wb.impact(found, entry.edits).gained} - repaired
-        assert gained and entry.score == pytest.approx(entry.gp * len(gained)), entry.text
+        assert gained and entry.score == pytest.approx(entry.gp**2 * len(gained)), entry.text
         repaired |= gained

@@ -8,7 +8,7 @@ from tests.support import coverage, rule
 from workbench.acquisition import suggestion
 from workbench.acquisition.graphs.explanations import Explanation, ListedProposals, Weighed
 from workbench.acquisition.graphs.proposals import Family, Proposal
-from workbench.acquisition.rank.calibration import choice_gp, choice_signals
+from workbench.acquisition.rank.calibration import choice_gp
 from workbench.acquisition.rank.covering import Choice, Claim, cover
 from workbench.acquisition.rank.likelihood import CONFIDENCE
 from workbench.acquisition.trials import tree_with
@@ -44,8 +44,9 @@ def test_checking_lazily_chooses_as_checking_everything_does(seed):
     assert len(asked) == len(set(asked)) < len(claims)
 
 
-def test_meaning_is_the_log_odds_of_the_mean_chance():
-    assert choice_signals(Choice("a", 0.0, {1: 0.9, 2: 0.6}))["meaning"] == pytest.approx([math.log(3)])
+def test_gp_is_multiplied_by_the_mean_chance_of_the_meanings():
+    gp = choice_gp(Choice("a", 0.0, {1: 0.9, 2: 0.6}), {"base": 0}, lambda _: {}, by_chances=True)
+    assert gp == pytest.approx({"a": 0.5 * 0.75})
 
 
 @pytest.mark.parametrize(
@@ -75,13 +76,14 @@ def ranking(monkeypatch):
         return [ListedProposals(hypotheses, explanations, tree_with, foreign={found.failures[1]: 0.25})]
 
     monkeypatch.setattr(suggestion, "_propose", propose)
-    monkeypatch.setitem(CONFIDENCE, Family.EDIT, {"quality": 1.0, "meaning": 1.0})
+    monkeypatch.setitem(CONFIDENCE, Family.EDIT, {"quality": 1.0, "base": 1.5})
     return wb.suggest(found)
 
 
 def test_copies_count_for_the_gain_and_variants_of_edits_come_last(ranking):
     assert [each.text for each in ranking] == ["S -> 'b' 'b'", "S -> 'a' 'a'", "S -> 'c'+", "S -> 'a'+"]
-    assert (ranking[0].gp, ranking[0].score) == pytest.approx((0.75, 3 * 0.75))
+    gp = 0.75 / (1 + math.exp(-1.5))
+    assert (ranking[0].gp, ranking[0].score) == pytest.approx((gp, 3 * gp**2))
     assert (ranking.first_unlikely, ranking[3].variant_of) == (2, 1)
 
 

@@ -18,7 +18,7 @@ class Hypothesis:
 
     rule: the new rule, or the first edited rule as it would be.
     gp: its global plausibility; 0 if the iteration deleted it.
-    score: its expected gain: GP times the sentences that it repairs and no entry above it does. For the paper's
+    score: its expected gain: GP squared times the sentences that it repairs and no entry above it does. For the paper's
         ranker, -log(1 - GP).
     lines: those of the failed sentences that it helps to repair.
     repairs: how many it repairs by itself; `only` of these no other likely hypothesis repairs.

@@ -89,7 +89,7 @@ class Checker:
             trial = trial.with_effects(written.effects)
             if not trial.is_safe():
                 return None
-        return Checked(candidate, *written, trial)
+        return Checked(candidate, written.edits, written.effects, trial)
 
     def _edits(self, trial: Trial) -> Iterator[Edit]:
         grammar = self.judge.grammar
@@ -145,7 +145,7 @@ class Planner:
         for done, choice in enumerate(choices):
             yield Progress("Checking narrowings", done, len(choices))
             groups.append(self._calibrated(choice, barred))
-        return sorted(self._bundled(groups, barred), key=lambda group: -group[0].gp * group[0].gain)
+        return sorted(self._bundled(groups, barred), key=lambda group: -(group[0].gp ** 2) * group[0].gain)
 
     def _propose_alike(self) -> None:
         """Join the candidates that take one thing out of different places, since it was likely put in at one time."""

@@ -80,7 +80,7 @@ class Tightening(Sequence[Narrowing]):
         return Narrowing(
             rule=repair.edits[0].rule,
             gp=repair.gp,
-            score=repair.gp * repair.gain,
+            score=repair.gp**2 * repair.gain,
             lines=tuple(sorted(parse.sentence.line for parse in parses)),
             repairs=len(parses),
             only=len(parses),

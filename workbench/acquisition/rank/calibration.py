@@ -12,7 +12,7 @@ from workbench.execution.jit import Floats
 Signals = Mapping[str, float]
 
 _LEAST_DOUBT = 1e-2  # beyond it, a larger share says no more
-_OF_CHOICES = frozenset({"base", "weight", "uses", "meaning", "share"})
+_OF_CHOICES = frozenset({"base", "weight", "uses", "share"})
 
 
 def calibrated(signals: Mapping[str, Floats], weights: Signals) -> Floats:
@@ -29,30 +29,32 @@ def choice_signals(choice: Choice[C, S]) -> dict[str, Floats]:
     base: 1
     weight: its score: its log weight, with the term for the sentences that it takes
     uses: the log of one more than the number of different sentences that it takes
-    meaning: the log odds of the mean chance of those sentences
     share: the log odds of its part of exp(score), among the chosen one and the variants
     """
     members = [choice, *choice.variants]
     scores, counts = np.array([each.score for each in members]), np.array([len(each.sentences) for each in members])
-    chances, odds = np.array([math.fsum(each.sentences.values()) for each in members]), np.exp(scores - scores.max())
+    odds = np.exp(scores - scores.max())
     return {
         "base": np.ones(len(members)),
         "weight": scores,
         "uses": np.log1p(counts),
-        "meaning": logit(chances / np.maximum(counts, 1)),
         "share": logit(odds / odds.sum()),
     }
 
 
-def choice_gp(choice: Choice[C, S], weights: Signals, signals_of: Callable[[C], Signals]) -> dict[C, float]:
+def choice_gp(
+    choice: Choice[C, S], weights: Signals, signals_of: Callable[[C], Signals], *, by_chances: bool = False
+) -> dict[C, float]:
     """Return the GP of a chosen candidate and its variants. A variant gets at most its weight's part of the former's.
 
     `signals_of` gives a candidate's own signals. They must be just those that `weights` has beyond `choice_signals`,
     so that a misspelt name in either raises ValueError. A weight may be 0.
+    With `by_chances`, it is multiplied by the mean chance that its sentences mean what it gives them.
     """
     members, signals = [each.candidate for each in (choice, *choice.variants)], choice_signals(choice)
     gp = calibrated(signals | _columns(list(map(signals_of, members)), weights), weights)
-    gp = np.minimum(gp, logistic(signals["meaning"]))  # it cannot be right unless its sentences mean that
+    if by_chances:
+        gp *= [math.fsum(each.sentences.values()) / max(len(each.sentences), 1) for each in (choice, *choice.variants)]
     gp = np.minimum(gp, gp[0] * np.exp(np.minimum(signals["weight"] - choice.score, 0)))
     return dict(zip(members, gp.tolist(), strict=True))
 

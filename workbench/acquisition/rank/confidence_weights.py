@@ -1,8 +1,7 @@
 """For each family of hypotheses, the weights that turn its signals into the log odds of its GP.
 
 `confidence.signals` defines those of rules and words. Edits have `calibration.choice_signals`, and their proposer's.
-benchmarks/fit_confidence.py fits the weights of rules and new words, and benchmarks/fit_edits.py those of edits. The
-others are set by judgement.
+benchmarks/fit_confidence.py fits the weights of rules and new words. The others are set by judgement.
 """
 
 from workbench.acquisition.graphs.proposals import Family
@@ -14,7 +13,7 @@ CONFIDENCE = {
     Family.NEW_WORD: {"base": 0.3, "share": 0.58, "guess": 0.35}
     | {"sparse_base": -0.29, "sparse_share": -0.56, "sparse_guess": 0.39},
     Family.KNOWN_WORD: {"base": -2.8, "share": 0.6, "uses": 1.1, "sparse_base": -2.5},
-    Family.EDIT: {"base": 0.0, "uses": 0.3, "weight": 0.2, "meaning": 0.6, "changes_tests": -3.0},
+    Family.EDIT: {"base": 0.4, "uses": 1.4, "weight": 0.2, "changes_tests": -3.0},
     Family.ATTESTED: {"base": 3.0, "gain": 1.0},
     Family.LAST_RESORT: {"base": -4.0},
 }

@@ -1,4 +1,7 @@
-"""The order of the list: by expected gain, which is GP times the sentences that an entry adds to those above it."""
+"""The order of the list: by the gain that is expected of an entry, over those above it.
+
+That is GP squared times the sentences that it adds. GP counts twice, since a wrong entry does not just fail to help.
+"""
 
 import math
 from collections.abc import Iterator
@@ -32,16 +35,16 @@ def by_gain(pool: Pool, by_gp: Ints, entry: Ints, gp: Floats, instance_lp: Float
     """
     is_entry = entry[by_gp] == by_gp
     likely = by_gp[is_entry & (gp[by_gp] >= constants.LEAST_SHOWN)].tolist()
-    claims = {number: Claim(math.log(gp[number]), _parts(pool, number, instance_lp)) for number in likely}
+    claims = {number: Claim(2 * math.log(gp[number]), _parts(pool, number, instance_lp)) for number in likely}
     chosen = list(_entries(claims))
     sentences = _further_sentences(pool, instance_lp, [part for each in chosen for part in each.sentences])
     under, bound, least = ints(np.arange(len(pool))), np.full(len(pool), np.inf), np.inf
     for choice in chosen:
         under[[variant.candidate for variant in choice.variants]] = choice.candidate
         sentences[choice.candidate] = count = sum(choice.sentences.values())
-        bound[choice.candidate] = least = min(least, gp[choice.candidate] * count)
+        bound[choice.candidate] = least = min(least, gp[choice.candidate] ** 2 * count)
     entry = under[entry]
-    score = gp * sentences[entry]
+    score = gp**2 * sentences[entry]
     is_variant = entry != np.arange(len(pool))
     is_late = (gp == 0) | (is_variant & (pool.family == Family.EDIT))
     tier = np.select([is_late, gp < constants.LEAST_SHOWN, is_variant], [3, 2, 1], 0)
@@ -73,7 +76,7 @@ def _parts(pool: Pool, hypothesis: int, instance_lp: Floats) -> dict[_Part, floa
 def _entries(claims: dict[int, Claim[_Part]]) -> Iterator[Choice[int, _Part]]:
     """Yield the entries by their gain. One that is probably right comes before a less sure one that would absorb it."""
     for choice in cover(claims, 1.0):
-        least = max(claims[choice.candidate].log_weight, math.log(constants.PROBABLE))
+        least = max(claims[choice.candidate].log_weight, 2 * math.log(constants.PROBABLE))
         if any(claims[variant.candidate].log_weight > least for variant in choice.variants):
             members = {each.candidate: each.sentences for each in (choice, *choice.variants)}
             # With a factor of 0 the order is by GP, and of equals the first wins.

@@ -89,7 +89,8 @@ def _calibration(
     pool: Pool, choices: list[Choice[int, int]], rejected: Flags, harmful: Flags
 ) -> Callable[[Support], Floats]:
     """Make the function that gives each hypothesis its GP in a cycle."""
-    edits = {n: gp for each in choices for n, gp in choice_gp(each, CONFIDENCE[Family.EDIT], pool.signals).items()}
+    found = (choice_gp(each, CONFIDENCE[Family.EDIT], pool.signals, by_chances=True) for each in choices)
+    edits = {number: gp for each in found for number, gp in each.items()}
     factor = has_category(pool) * ~rejected
 
     def gp_of(support: Support) -> Floats:

@@ -132,7 +132,7 @@ class TemplateGuide(RepairGuide):
         if is_new(label):
             link = Edit.add(Rule(START, (label,)))
             return Drafted((*texts, link), (*effects, link), "in a new block, since no other has the test's slots")
-        return Drafted(tuple(texts) if is_own(label) else self._sharer.shared(texts), tuple(effects))
+        return Drafted(self._sharer.shared(texts, may_define=not is_own(label)), tuple(effects))
 
     def _draft(self, edit: Edit, sentence: Sentence) -> Edit | None:
         old, new = edit.old, edit.rule

@@ -12,7 +12,6 @@ from workbench.acquisition.propose.edits.likeness import likeness
 from workbench.acquisition.propose.edits.search import Route, keeps_a_word
 from workbench.acquisition.propose.edits.style import Style
 from workbench.acquisition.propose.edits.weights import EDIT_WEIGHTS, Signals, added, weighed
-from workbench.grammar.rules import shown_name
 
 _MOST_CHANGES = 10  # to one rule. More are hard to review
 MOST_RULES = 13  # that one candidate changes
@@ -146,22 +145,15 @@ class Routes:
             return False
         return fit_together(old, new) and keeps_a_word(self._style, new[0].line, [*old, *new])
 
-    def bundles(self, entries: Sequence[tuple[Candidate, float]], *, by_label: bool) -> Iterator[Candidate]:
-        """Yield one candidate for the likely entries, each with its score, that change one rule.
-
-        Where no meaning is in doubt, those for one label can go together too.
-        """
+    def bundles(self, entries: Sequence[tuple[Candidate, float]]) -> Iterator[Candidate]:
+        """Yield one candidate for the likely entries that change the same rule. Each comes with its score."""
         homes = defaultdict[Hashable, list[tuple[Candidate, float]]](list)
         for entry, score in entries:
             chances, first = [route.chance for route in entry.repairs.values()], entry.changes[0]
-            if (
-                sum(chances) >= _LIKELY * len(chances)
-                if chances[1:]
-                else chances[0] >= _SURE and score >= _LEAST_BUNDLED
+            if sum(chances) >= (_LIKELY * len(chances) if chances[1:] else _SURE) and (
+                chances[1:] or score >= _LEAST_BUNDLED
             ):
-                homes[shown_name(first.line.rule.lhs) if by_label else first.line.old or self._home(first)].append(
-                    (entry, score)
-                )
+                homes[first.line.old or self._home(first)].append((entry, score))
         for (entry, score), *others in homes.values():
             changes, members = list(entry.changes), [entry]
             for other, _ in others:
@@ -189,6 +181,11 @@ def _size(change: Change) -> int:
 
 
 def _family_signals(members: Sequence[Route]) -> Signals:
-    """A family is as good as its routes are on average, and pays for their number."""
+    """A family is as good as its routes are on average. It pays for their number, unless it saves new lines."""
+    size = (
+        1
+        if members[0].changes[0].is_whole and members[0].changes[0].line.rule.lhs == members[0].label
+        else len(members)
+    )
     total = added(*(route.signals for route in members))
-    return {name: value / len(members) for name, value in total.items()} | {"family": math.log(len(members))}
+    return {name: value / len(members) for name, value in total.items()} | {"family": math.log(size)}

@@ -149,8 +149,7 @@ class Finder:
                 found |= {frozenset(each.changes): each for each in siblings.of(candidates[seed.candidate])}
         candidates = list(found.values())
         entries = [(candidates[each.candidate], each.score) for each in select(candidates)]
-        by_label = not self._are_few and all(failure.parse.sentence.must_fit for failure in self.meanings)
-        return [*candidates, *routes.bundles(entries, by_label=by_label)] if bundles else candidates
+        return [*candidates, *routes.bundles(entries)] if bundles else candidates
 
     def _searches(self, failure: Failure, pairs: WordPairs) -> list[Search]:
         """Make a search for each meaning that is worth one."""
