@@ -28,7 +28,7 @@ FOREIGN_INTENTS, LOST_TEMPLATES, LOST_PARTS = (0, 1 / 6, 1 / 3), 0.3, 0.12
 GRAMMARS, LINES = 2, 250  # of a language, those with most intents; of a log
 LEAST_INTENTS = 6
 PENALTY = 1e-3
-OF_SLOTS = ("unused_values", "new_value", "loose_wildcard")  # these grammars do not say what a slot is
+BY_JUDGEMENT = ("unused_values", "new_value", "loose_wildcard", "unlike_lost")  # they need slots, or an encoder
 
 
 def thinned(side, chance):
@@ -110,8 +110,8 @@ def main():
     real = [each for log in logs for each in questions(log.coverage, log.answers, log.about["language"])[1]]
     factor = len(cases) * len(FOREIGN_INTENTS) / len(logs)
     guessed += [each._replace(importance=each.importance * factor) for each in real]
-    print("With a guess:", fitted(guessed, dict.fromkeys(GUESS_WEIGHTS, 0.0), 3 * PENALTY))
-    prior = {name: 0.0 for name in MEANING_WEIGHTS if name not in OF_SLOTS}
+    print("With a guess:", fitted(guessed, {name: 0.0 for name in GUESS_WEIGHTS if name != "unlike_lost"}, 3 * PENALTY))
+    prior = {name: 0.0 for name in MEANING_WEIGHTS if name not in BY_JUDGEMENT}
     print(f"{len(found)} lines in {len({case.language for case in cases})} languages:", fitted(found, prior, PENALTY))
     if given.ablation:
         print_ablation(found, prior, PENALTY, lambda weights, languages: log_likelihoods(found, weights, languages))

@@ -144,7 +144,9 @@ def _rules_and_edits(
     can_edit = _is_strict(grammar) or takes_patterns(grammar) or has_templates(grammar)
     plain = 0.0 if _is_strict(grammar) else plain_share(grammar) if can_edit else 1.0
     if plain:
-        rules = yield from propose_rules(coverage, failures, options, executor, as_published=False, earlier=earlier)
+        rules = yield from propose_rules(
+            coverage, failures, options, executor, as_published=False, earlier=earlier, encoder=encoder
+        )
         rules.style_odds = min(2 * plain, 1)
     edits = (yield from propose_edits(coverage, failures, options, rules, plain, encoder)) if can_edit else None
     return [source for source in (rules, edits) if source is not None]

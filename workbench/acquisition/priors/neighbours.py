@@ -8,16 +8,23 @@ import numpy as np
 from workbench.acquisition import constants
 from workbench.acquisition.priors.spelling import Spelling
 from workbench.execution.jit import Floats, Ints, ints
+from workbench.execution.steps import Steps
 from workbench.grammar.trees import Tree
+from workbench.meaning.encoder import Encoder
+from workbench.meaning.word_categories import category_steps
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.parser import Parse
 
 _MOST_TOKENS = 40_000  # of sentences without unknown words, that the neighbours are learnt from
 _MOST_CELLS = 20_000_000  # tokens times categories
 _ROUNDS = 3
+_MOST_ENCODED = 2000  # sentences, beside the failures
+_ENCODER = 0.7  # its weight in a geometric mean with spelling, which it sees too
 
 
-def guess_categories(coverage: Coverage, failures: Sequence[Parse], spelling: Spelling) -> dict[str, Floats]:
+def guess_categories(
+    coverage: Coverage, failures: Sequence[Parse], spelling: Spelling, encoder: Encoder | None
+) -> Steps[dict[str, Floats]]:
     """Return for each unknown word the probability of each of `spelling.tags`.
 
     Each token has a belief about its category. From these it is learnt which category follows which, and that in
@@ -27,6 +34,10 @@ def guess_categories(coverage: Coverage, failures: Sequence[Parse], spelling: Sp
     if not unknown or not spelling.tags:
         return {}
     by_spelling = np.array([spelling.guess(word) for word in unknown]) * _gold_tags(failures, unknown, spelling.tags)
+    if encoder:
+        sentences = (p.tokens for p in (*failures, *coverage.parses[:: coverage.total // _MOST_ENCODED + 1]))
+        by_meaning = yield from category_steps(encoder, sentences, spelling.categories, unknown, spelling.tags)
+        by_spelling = by_spelling if by_meaning is None else by_meaning**_ENCODER * by_spelling ** (1 - _ENCODER)
     words, tokens = _numbered(coverage, failures, unknown)
     if len(tokens) * len(spelling.tags) > _MOST_CELLS:
         return dict(zip(unknown, _normalised(by_spelling), strict=True))

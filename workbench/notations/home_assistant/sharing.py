@@ -11,7 +11,7 @@ from workbench.notations.home_assistant.drafting import changes_between, read_ba
 from workbench.notations.home_assistant.meanings import Meanings
 from workbench.notations.home_assistant.origin import Origin, origin_of
 
-_LEAST_TEMPLATES = 3
+_LEAST_TEMPLATES, _SHORTEST = 3, 20  # and the letters from which a choice is worth a name
 # Three or more alternatives of plain words in brackets, which touch no other text.
 _CHOICE = re.compile(r"(?<![^\s\[(|;])([(\[])((?:[\w' ]+\|){2,}[\w' ]+)[)\]](?![^\s\])|;])")
 
@@ -32,7 +32,7 @@ class Sharer:
         drafts = {edit: each for edit in edits if (each := origin_of(edit.new)) and edit.rule.lhs[0] not in "<{"}
         counts = Counter(choice for draft in drafts.values() for choice in _new_choices(draft) - self._names.keys())
         choice, count = max(counts.items(), key=lambda pair: pair[::-1], default=("", 0))
-        rule = self._rule(choice) if may_define and count >= _LEAST_TEMPLATES else None
+        rule = self._rule(choice) if may_define and count >= _LEAST_TEMPLATES and len(choice) >= _SHORTEST else None
         names = self._names | ({choice: rule.lhs} if rule else {})
         using = (_using(names, edit, drafts[edit]) if edit in drafts else edit for edit in edits)
         return (*([Edit.add(rule)] if rule else []), *using)

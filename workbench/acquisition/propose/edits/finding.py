@@ -66,6 +66,10 @@ class Finder:
         self._are_few = len(distinct) <= _FEW
         has_guesses = labels_of(self._coverage.parser) and not all(each.sentence.must_fit for each in failures)
         triage = (yield from triage_steps(self._coverage, encoder=self._encoder)) if has_guesses else None
+        if self._encoder and distinct:
+            said = {token for copies in distinct for token in copies[0].tokens}
+            words = sorted(word for word in said.union(*self.style.words_to_compare()) if word.isalpha())
+            self.style.senses = dict(zip(words, (yield from self._encoder.sentence_steps(words)), strict=True))
         for done, copies in enumerate(distinct):
             yield Progress("Aligning sentences with patterns", done, len(distinct))
             try:

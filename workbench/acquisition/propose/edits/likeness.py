@@ -1,4 +1,4 @@
-"""How alike words are: by their letters, and by the groups in which the grammar has them as alternatives."""
+"""How alike words are: by their letters, by the groups that have them as alternatives, and by any encoder."""
 
 from collections.abc import Collection, Sequence
 from functools import lru_cache
@@ -7,6 +7,7 @@ from workbench.acquisition.propose.edits.nodes import Node
 from workbench.acquisition.propose.edits.style import Style
 
 _SHORTEST_STEM = 3
+_UNRELATED, _SAME = 0.35, 0.75  # cosines between two words' vectors
 
 
 def likeness(style: Style, new: Sequence[str], old: Sequence[Node]) -> float:
@@ -19,6 +20,15 @@ def are_synonyms(style: Style, new: Sequence[str], parts: Sequence[Node]) -> flo
     old = style.sole_words(parts)
     count = len(style.synonyms.get(new[0], set()).intersection(old)) if len(new) == 1 else 0
     return min(count / min(len(old), 2), 1.0) if count else 0.0
+
+
+def in_meaning(style: Style, new: Sequence[str], parts: Sequence[Node]) -> float | None:
+    """Measure from 0 to 1 how far a word means what one of some parts' does. None if no encoder says."""
+    old = [style.senses[word] for word in style.sole_words(parts) if word in style.senses] if style.senses else []
+    if len(new) != 1 or new[0] not in style.senses or not old:
+        return None
+    cosine = max(float(style.senses[new[0]] @ each) for each in old)
+    return min(max((cosine - _UNRELATED) / (_SAME - _UNRELATED), 0.0), 1.0)
 
 
 def shared_stem(new: Sequence[str], old: Collection[str]) -> float:

@@ -6,13 +6,14 @@ from functools import cache
 from typing import NamedTuple
 
 from workbench.acquisition.propose.edits.alignment import Alignment, Failure, Gap
-from workbench.acquisition.propose.edits.likeness import likeness
+from workbench.acquisition.propose.edits.likeness import in_meaning, likeness
 from workbench.acquisition.propose.edits.nodes import Kind, Node
 from workbench.acquisition.propose.edits.style import Style
 from workbench.acquisition.propose.edits.weights import Signals
 from workbench.grammar.rules import Rule, Word, shown_name
 from workbench.notations.repairs import Span
 
+_ALIKE = 0.5
 _LONGEST_VALUE = 3  # words, unless a test says so
 
 
@@ -159,13 +160,16 @@ class Interpreter:
                 if not (value and gap is value.gap)
             ),
         }
+        replaced = (gap for gap in alignment.gaps if gap.lost and not (value and gap is value.gap))
+        signals["unlike_lost"] = sum(in_meaning(style, failure.tokens[g.first : g.last], g.lost) == 0 for g in replaced)
         signals["loose_wildcard"] = is_loose(failure, alignment)
         if value:
             others = [style.nodes.of(value.rule.rhs)] if value.rule and value.rule.line else []
             signals["new_value"] = 1 + bool(others)
             signals["others_words"] += sum(rarity.get(failure.terms[at], 0.0) for at in in_value if not others)
-            signals["like_lost"] += (alike := likeness(style, [failure.tokens[at] for at in in_value], others))
-            meaning.is_guess = bool(others) and not alike and not failure.demands.knows_slots
+            said = [failure.tokens[at] for at in in_value]
+            signals["like_lost"] += (alike := max(likeness(style, said, others), in_meaning(style, said, others) or 0))
+            meaning.is_guess = bool(others) and alike < _ALIKE and not failure.demands.knows_slots
             signals["unknown_words"] += len(in_value) - 1
         return replace(meaning, signals=signals)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from workbench.acquisition.propose.edits.alignment import Failure, Gap
 from workbench.acquisition.propose.edits.changes import Change, made_optional
-from workbench.acquisition.propose.edits.likeness import are_synonyms, shared_stem
+from workbench.acquisition.propose.edits.likeness import are_synonyms, in_meaning, shared_stem
 from workbench.acquisition.propose.edits.meanings import Meaning, NewValue
 from workbench.acquisition.propose.edits.nodes import Kind, Node, elements_of
 from workbench.acquisition.propose.edits.pairs import WordPairs
@@ -72,6 +72,7 @@ class GapCloser:
         olds, news = style.words_of(old), sorted(style.words_of(phrase))[:_COMPARED]
         return {
             "shared_stem": shared_stem(news, olds),
+            "unrelated": in_meaning(style, said, old) == 0,
             "synonym": are_synonyms(style, said, old) * (not self._is_opposite(old, gap)),
         }
 

@@ -3,13 +3,14 @@
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, cached_property
 
 from workbench.acquisition.propose.edits.nodes import Kind, Line, Node, Nodes
 from workbench.execution.pauses import with_pauses
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import ANY_WORD, Path, Rule, Symbol, Word, shown_name
+from workbench.meaning.letters import Vectors
 from workbench.notations.registry import notation_of
 from workbench.parsing.compiled import CompiledGrammar
 
@@ -103,6 +104,7 @@ class Style:
         self.wild_terms = frozenset(f"{{{self.slots[name]}}}" for name in self.wildcards)
         self.has_loops = any(node.operator in ("*", "+") for node in self.places)
         self._meaning_of = cache(self.guide.meaning_of)
+        self.senses: Mapping[str, Vectors] = {}  # an encoder's vectors of single words
         self.log_prob = cache(self._log_prob)
 
     def _find_labels(self) -> set[str]:
@@ -226,6 +228,13 @@ class Style:
         """Return the words that some nodes can have, those of a list that one of them is included."""
         inner = (each for node in nodes for each in (self.inside(node) if node.category else [node]))
         return set().union(*map(self.terms, inner)) - self.slot_terms
+
+    def words_to_compare(self) -> Iterator[set[str]]:
+        """Yield the words of the templates, and of the lists that are short enough to guess a value in."""
+        yield set(self.rarity)
+        yield from (
+            self.words_of([self.nodes.of(name)]) for name in self.slots if len(self.lines[name]) <= _MOST_SYNONYMS
+        )
 
     def sole_words(self, nodes: Sequence[Node]) -> set[str]:
         """Return the words of which one alone can be all of some nodes."""

@@ -24,6 +24,7 @@ MEANING_WEIGHTS = {
     "like_lost": 1.96,  # how like them the words in their place are
     "opposite": -0.94,  # for each gap whose words are what another meaning has in that place
     "loose_wildcard": -2.0,  # a part is lacking, and a wildcard may have taken the words for it
+    "unlike_lost": -1.5,  # for each word in a part's place that an encoder finds unrelated to it
     "unused_values": -1.5,  # for each slot that words in a gap could fill, and do not
     "new_value": -1.5,  # a slot has a value that its list lacks; twice for another word for one that it has
 }
@@ -33,7 +34,7 @@ GUESS_WEIGHTS = {
     "guess": 0.63,
     **{"base": 1.05, "matched": 0.34, "gaps": -0.12, "reordered": -0.47, "unknown_words": -0.37, "others_words": -0.17},
     **{"lost_parts": -0.57, "lost_telling": -0.32, "lost_contrast": -0.08, "like_lost": 0.7, "opposite": -0.32},
-    **{"loose_wildcard": 0.0, "unused_values": -0.19, "new_value": -0.08},
+    **{"unlike_lost": -1.0, "loose_wildcard": 0.0, "unused_values": -0.19, "new_value": -0.08},
 }
 
 # An edit's log weight among the edits that repair the same sentences.
@@ -70,6 +71,7 @@ BY_JUDGEMENT = {
     "unasked_intents": -1.5,  # the log of how many times more intents use a shared rule than ask for its new words
     "other_parts": -0.5,  # for each category or group that it writes. A fit would charge more, and leave out [the]
     "siblings": 0.5,  # the same edit is made in other templates, so that like sentences work alike
+    "unrelated": -1.5,  # an encoder finds an alternative unrelated to the words that it joins
     "slot_words": -1.0,  # for each word that it writes and a slot could have matched
     "guessed_value": 0.0,  # nothing shows which value new words mean. The meaning's chance pays for that
     "undefined": 4.0,  # a rule for a category that has none yet

@@ -35,6 +35,7 @@ from workbench.grammar.edits import Edit
 from workbench.grammar.rules import Rule, Symbol, Word
 from workbench.grammar.sentences import Sentence
 from workbench.grammar.trees import Tree
+from workbench.meaning.encoder import Encoder
 from workbench.parsing.compiled import CompiledGrammar
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.parser import Parse
@@ -171,6 +172,7 @@ def propose_rules(
     *,
     as_published: bool,
     earlier: Searched | None = None,
+    encoder: Encoder | None = None,
 ) -> Steps[RuleProposals]:
     """Search each failed sentence. Unless `as_published`, fitted probabilities steer the search and give priors.
 
@@ -183,8 +185,9 @@ def propose_rules(
     kept = kept_graphs(earlier, search, failures) if search else {}
     new = iter((yield from generate(compiled, guide, [p for p in failures if p not in kept], options, executor)))
     found = [kept.get(parse) or next(new) for parse in failures]
+    guesses = (yield from _guesses(coverage, failures, encoder)) if weights else None
     yield Progress("Grouping hypotheses")
-    proposals = RuleProposals(compiled, failures, found, _guesses(coverage, failures) if weights else None)
+    proposals = RuleProposals(compiled, failures, found, guesses)
     proposals.warnings = [
         no_hypotheses(coverage, parse, f"{len(parse.tokens)} words are too many to search under this grammar")
         for parse, graph in zip(failures, found, strict=True)
@@ -205,10 +208,13 @@ def propose_rules(
     return proposals
 
 
-def _guesses(coverage: Coverage, failures: Sequence[Parse]) -> dict[tuple[str, str], float]:
+def _guesses(
+    coverage: Coverage, failures: Sequence[Parse], encoder: Encoder | None
+) -> Steps[dict[tuple[str, str], float]]:
     spelling = Spelling.of(coverage.parser.compiled.grammar)
+    found = yield from guess_categories(coverage, failures, spelling, encoder)
     return {
         (spelling.tags[tag], word): float(shares[tag])
-        for word, shares in guess_categories(coverage, failures, spelling).items()
+        for word, shares in found.items()
         for tag in np.flatnonzero(shares >= min(_LEAST_KEPT_GUESS, shares.max())).tolist()
     }
