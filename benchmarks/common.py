@@ -40,12 +40,18 @@ def peak_megabytes(usage=None) -> float:
 def command(*words: object, **environment: str) -> tuple[float, float]:
     """The seconds and peak megabytes of one `workbench` command, start-up included."""
     start = time.perf_counter()
+    peak = command_usage(*words, **environment)[1]
+    return time.perf_counter() - start, peak
+
+
+def command_usage(*words: object, **environment: str) -> tuple[float, float]:
+    """The same, in processor time."""
     line = [sys.executable, "-m", "workbench", *map(str, words)]
     process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=os.environ | environment)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"failed: {' '.join(line)}")
-    return time.perf_counter() - start, peak_megabytes(usage)
+    return usage.ru_utime + usage.ru_stime, peak_megabytes(usage)
 
 
 def print_row(*cells: object) -> None:

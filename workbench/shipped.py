@@ -12,6 +12,8 @@ RESOURCES = ROOT / "resources"
 
 DEMO_GRAMMAR = GRAMMARS / "english.cfg"
 DEMO_CORPUS = CORPORA / "manual.txt"
+VOICE_GRAMMAR = GRAMMARS / "home_assistant/sentences/en"
+VOICE_LOG = CORPORA / "voice_log.txt"
 
 # By the grammar's name, in the order in which they are offered.
 _TITLES = {
@@ -35,15 +37,15 @@ _TITLES = {
 def examples() -> list[tuple[Path, Path]]:
     """Each shipped grammar with its corpus, the demo first."""
     pairs = [(grammar, CORPORA / f"{grammar.stem}.txt") for grammar in sorted(GRAMMARS.iterdir())]
-    pairs.append((GRAMMARS / "home_assistant/sentences/en", GRAMMARS / "home_assistant/tests/en"))
+    pairs += [(VOICE_GRAMMAR, VOICE_LOG), (VOICE_GRAMMAR, GRAMMARS / "home_assistant/tests/en")]
     order = {name: place for place, name in enumerate(_TITLES)}
     pairs.sort(key=lambda pair: order.get(pair[0].name, len(order)))
     return [(DEMO_GRAMMAR, DEMO_CORPUS), *(pair for pair in pairs if pair[1].exists())]
 
 
-def title_of(grammar: Path) -> str:
-    """Say in a few words what a shipped grammar is."""
-    return _TITLES.get(grammar.name, grammar.name)
+def title_of(grammar: Path, corpus: Path) -> str:
+    """Say in a few words what an example is."""
+    return "A voice assistant's log" if corpus == VOICE_LOG else _TITLES.get(grammar.name, grammar.name)
 
 
 def is_shipped(path: Path) -> bool:

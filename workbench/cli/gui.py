@@ -1,3 +1,4 @@
+import os
 from typing import Annotated
 
 import typer
@@ -33,7 +34,7 @@ def bare(
         coverage = parse_corpus(record, then_ranks=True)
         print_ranking(run(wb.suggest_steps(coverage)), 15)
     else:
-        _open_window(None)
+        _open_window(None, os.environ.get("WORKBENCH_MODEL"))
 
 
 @options.with_corpus_flags
@@ -41,6 +42,7 @@ def gui(
     grammar: Annotated[str | None, typer.Argument(metavar="[GRAMMAR|PROJECT]")] = None,
     corpus: Annotated[str | None, typer.Argument(metavar="[CORPUS]")] = None,
     reading: CorpusOptions = options.AUTOMATIC,
+    model: options.Model = None,
     encoding: options.Encoding = None,
 ) -> None:
     """Open the window on a grammar and a corpus, or on a project."""
@@ -48,7 +50,7 @@ def gui(
     if reason := why_no_window():
         say(f"The window cannot open: {reason}\n`workbench check` and `workbench suggest` work without one.")
         raise typer.Exit(2)
-    _open_window(project)
+    _open_window(project, model)
 
 
 def _open_project(first: str, corpus: str | None, reading: CorpusOptions) -> "wb.Project":
@@ -66,9 +68,9 @@ def _open_project(first: str, corpus: str | None, reading: CorpusOptions) -> "wb
     return project
 
 
-def _open_window(project: "wb.Project | None") -> None:
+def _open_window(project: "wb.Project | None", model: str | None) -> None:
     from workbench.acquisition.warming import share_compiling
     from workbench.gui.app import run_window
 
     share_compiling()
-    raise typer.Exit(run_window(project))
+    raise typer.Exit(run_window(project, model))

@@ -36,7 +36,7 @@ def triage(
 
 
 def _described(guess: wb.Guess, places: Places) -> dict[str, object]:
-    verdict = {"label": guess.label, "confidence": guess.confidence, "group": guess.group}
+    verdict = {"label": guess.label, "confidence": guess.confidence, "group": guess.group, "remark": guess.remark}
     return places.fields(guess.sentence) | {"text": str(guess.sentence)} | verdict
 
 
@@ -51,6 +51,9 @@ def _print_groups(result: wb.Triage, places: Places, top: int) -> None:
         distinct = list({guess.sentence.tokens: guess for guess in reversed(group.guesses)}.values())
         distinct.sort(key=lambda guess: -guess.confidence)
         for guess in distinct[:: -(-len(distinct) // _SENTENCES)]:  # from the surest to the doubtful
-            print(f"     {guess.confidence:.2f}  {places.text(guess.sentence)}: {guess.sentence}")
+            print(
+                f"     {guess.confidence:.2f}  {places.text(guess.sentence)}: {guess.sentence}"
+                + f"  ({guess.remark})" * bool(guess.remark)
+            )
     if more := len(result.groups[top:]):
         print(f"\n{counted(more, 'smaller group')} not shown. --top shows more.")

@@ -13,12 +13,13 @@ from workbench.corpus.readers.columns import no_sentences
 from workbench.corpus.readers.formats import looks_like_grammar, read_member
 from workbench.corpus.readers.passages import Findings, Passage
 from workbench.corpus.readers.plain import find_sentences
+from workbench.corpus.slot_columns import with_slot_columns
 from workbench.corpus.tokens import Tokenizer
 from workbench.files.text import StrPath, TextFile, decode
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.sentences import Corpus, Sentence
 from workbench.grammar.trees import Tree
-from workbench.notations.registry import NOTATIONS
+from workbench.notations.registry import NOTATIONS, notation_of
 from workbench.problems import InputError, Problem, counted, refusal
 
 __all__ = ["load_corpus", "loads_corpus", "looks_like_grammar", "read_corpus_file", "sentences_in", "tokenize"]
@@ -85,7 +86,10 @@ def _read_file(member: Member, tokenizer: Tokenizer, options: CorpusOptions, fin
         passages: Iterable[Passage] = reading.passages
         if not reading.is_split:
             passages = find_sentences(passages, reading, tokenizer.lexicon, options, findings)
-        sentences += sentences_in(passages, reading.source, tokenizer, options, reading.is_split)
+        found = list(sentences_in(passages, reading.source, tokenizer, options, reading.is_split))
+        if any(reading.further_cells.values()) and (grammar := tokenizer.slotted):
+            found = with_slot_columns(found, reading, notation_of(grammar).guide(grammar).slot_names())
+        sentences += found
         warnings += reading.warnings
     if not sentences:
         raise no_sentences(member.source)

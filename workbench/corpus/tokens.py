@@ -40,6 +40,7 @@ class Tokenizer:
         self.lexicon = Lexicon(grammar.words, grammar.categories) if grammar else Lexicon(())
         self._words = grammar.words if grammar else frozenset()
         self._is_raw = bool(grammar and grammar.matching.takes_raw_text)
+        self.slotted = grammar if grammar and grammar.matching.has_slots else None  # the grammar, if it has slots
         # A grammar without any final punctuation describes sentences without it.
         self._drops_final = bool(self.lexicon.tokens) and not any(sign in self.lexicon.tokens for sign in FINAL)
         self._has_unspaced = any(_UNSPACED.match(token) for token in self.lexicon.tokens if not token.isascii())

@@ -1,5 +1,6 @@
 """Sentences with their expectations and gold, and corpora of them."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -30,6 +31,13 @@ class Sentence:
     must_fit: bool = field(default=False, compare=False, kw_only=True)
     # With a gold intent, the names and values that a fitting parse gives it. None leaves them open.
     slots: tuple[tuple[str, object], ...] | None = field(default=None, compare=False, kw_only=True)
+    # Whether a fitting parse has no further slots, as for a test. A user may name only some.
+    has_all_slots: bool = field(default=True, compare=False, kw_only=True)
+
+    @property
+    def is_test(self) -> bool:
+        """Whether all its slots are known."""
+        return self.slots is not None and self.has_all_slots
 
     @property
     def is_evidence(self) -> bool:
@@ -60,6 +68,13 @@ class Sentence:
 
     def __str__(self) -> str:
         return " ".join(self.tokens)
+
+
+def slot_value(text: str) -> str | int | float:
+    """Read a slot's value as a person types it: a plain number is one, and anything else is text."""
+    if not re.fullmatch(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]{1,9})?", text := " ".join(text.split())):
+        return text
+    return float(text) if "." in text else int(text)
 
 
 @dataclass(frozen=True)

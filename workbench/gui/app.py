@@ -62,7 +62,7 @@ class ErrorHandler:
             self._showing = False
 
 
-def run_window(project: Project | None) -> int:
+def run_window(project: Project | None, model: str | None = None) -> int:
     app, settings = make_application(), load_settings()
     window = Window(project or last_project(settings), settings)
     if project and not project.path:
@@ -71,6 +71,8 @@ def run_window(project: Project | None) -> int:
     sys.excepthook = ErrorHandler(window)
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
     window.show()
+    if model:
+        window.model.load(model)
     QTimer.singleShot(0, window.recovery.offer)
     status = app.exec()
     if not wait_for_jobs(1):  # a kernel that is being compiled cannot be interrupted

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QGuiApplication
 
 from workbench.acquisition.automatic import Acquisition, acquire_steps
 from workbench.acquisition.identity import Key
@@ -21,6 +22,9 @@ from workbench.grammar.trees import Tree
 from workbench.gui.garbage import free_gradually
 from workbench.gui.jobs import JobRunner
 from workbench.gui.waiting import Action, ActionQueue
+from workbench.meaning.encoder import Encoder
+from workbench.meaning.examples import labels_of
+from workbench.meaning.triage import Triage
 from workbench.notations.text import GrammarText
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.parser import Parse
@@ -43,7 +47,9 @@ class Session(QObject):
     imported = Signal(object)  # an Imported
     files_named = Signal()  # the corpus now has several files where it had one, or the reverse
     analysed = Signal()
+    triaged = Signal()
     ranked = Signal()
+    model_wanted = Signal()
     said = Signal(str)
     safe_found = Signal(object)  # an Acquisition, for the user to confirm
 
@@ -61,7 +67,9 @@ class Session(QObject):
         self.file_names: dict[str, str] = {}
         self.analysis: Analysis | None = None
         self.coverage: Coverage | None = None
+        self.triage: Triage | None = None
         self.ranking: Ranking | None = None
+        self.encoder: Encoder | None = None
         self.runner = JobRunner(self)
         self._tokenizer: Tokenizer | None = None
         self.acquire_runner = JobRunner(self)
@@ -106,8 +114,12 @@ class Session(QObject):
             threading.Thread(target=self.cluster.shutdown, daemon=True).start()
         self.cluster = OptionalCluster(address) if address else None
 
+    def use_encoder(self, encoder: Encoder | None) -> None:
+        self.encoder = encoder
+        self.refresh()
+
     def open(self, project: Project) -> None:
-        self.project, self.analysis, self.coverage, self.ranking = project, None, None, None
+        self.project, self.analysis, self.coverage, self.triage, self.ranking = project, None, None, None, None
         self._parsed_after.clear()
         self._drop_waiting()
         self.acquire_runner.cancel()
@@ -158,7 +170,7 @@ class Session(QObject):
         self._for_ranking.clear()
 
     def _inputs(self) -> Inputs:
-        return Inputs.of(self.project)
+        return Inputs.of(self.project, self.encoder)
 
     @property
     def is_current(self) -> bool:
@@ -205,6 +217,11 @@ class Session(QObject):
         self._tokenizer = analysis.tokenizer or self._tokenizer
         if not known or self.coverage is not before:
             self.analysed.emit()
+        if analysis.triage not in (None, self.triage) or (
+            self.triage and self.coverage and not labels_of(self.coverage.parser)
+        ):
+            self.triage = analysis.triage
+            self.triaged.emit()
 
     def _take_ranking(self, decisions: tuple[Decision, ...], analysis: Analysis) -> None:
         self._take_analysis(decisions, analysis)
@@ -276,7 +293,9 @@ class Session(QObject):
     def _start_acquiring(self) -> None:
         if self.coverage and self.coverage.total:
             rejected = self.project.rejected
-            steps = acquire_steps(self.coverage, options=self.options, rejected=rejected, executor=self.cluster)
+            steps = acquire_steps(
+                self.coverage, options=self.options, rejected=rejected, executor=self.cluster, encoder=self.encoder
+            )
             self.acquire_runner.start(steps, self._offer_acquisition)
         else:
             self.said.emit(self.why_empty())
@@ -313,6 +332,15 @@ class Session(QObject):
         """Add a sentence that should parse, perhaps with a label."""
         message = f"“{' '.join(tokens)}” " + (f"should be {label}" if label else "is added to the project")
         self.change(lambda project: project.add_sentence(tokens, label), message)
+
+    def add_lines(self, text: str) -> None:
+        """Add a sentence for each line of a text."""
+        if sentences := list(dict.fromkeys(filter(None, map(self.split_words, text.splitlines())))):
+            message = f"{counted(len(sentences), 'sentence')} added to the project"
+            self.change(lambda project: project.add_sentences(sentences), message)
+
+    def paste_sentences(self) -> None:
+        self.add_lines(QGuiApplication.clipboard().text())
 
     def mark_bad(self, tokens: Sequence[str]) -> None:
         """Add a sentence that the grammar should reject, so that hypotheses which let it in rank lower."""

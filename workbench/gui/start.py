@@ -29,7 +29,7 @@ class StartPanel(QWidget):
         self.recent = self._list("Recent", "What you open is listed here.")
         self.demos = self._list("Demos", "")
         pairs = (
-            (shipped.title_of(grammar), opening_with(str(grammar), str(corpus)))
+            (shipped.title_of(grammar, corpus), opening_with(str(grammar), str(corpus)))
             for grammar, corpus in shipped.examples()
         )
         self.demos.set_rows([_Entry(*pair) for pair in pairs], None)

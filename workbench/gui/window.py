@@ -24,6 +24,7 @@ from workbench.gui.files.opening import Files
 from workbench.gui.files.recovery import Recovery
 from workbench.gui.files.watcher import Watcher
 from workbench.gui.jobs import JobRunner
+from workbench.gui.model_choice import ModelChoice
 from workbench.gui.pages.grammar.page import GrammarPage
 from workbench.gui.pages.hypotheses.page import HypothesesPage
 from workbench.gui.pages.language_model import LanguageModelPage
@@ -32,6 +33,7 @@ from workbench.gui.pages.page import Page
 from workbench.gui.pages.sentences.page import SentencesPage
 from workbench.gui.pages.training.page import TrainingPage
 from workbench.gui.pages.training.trellis_page import TrellisPage
+from workbench.gui.pages.triage.page import TriagePage
 from workbench.gui.preferences import choose_cluster, choose_limits
 from workbench.gui.session import Session
 from workbench.gui.start import StartPanel
@@ -54,10 +56,12 @@ class Window(QMainWindow):
         self.corpora, self.watcher = Corpora(self, session), Watcher(self, session)
         self.files = Files(self, session, settings, self.corpora, self.watcher)
         self.recovery = Recovery(self, session, self.files)
+        self.triage, self.model = TriagePage(session), ModelChoice(self, session, settings)
         self.hypotheses, self.sentences = HypothesesPage(session), SentencesPage(session)
         self.grammar, self.training, self.trellis = GrammarPage(session), TrainingPage(session), TrellisPage(session)
         self.language_model, self.lessons = LanguageModelPage(session), LessonsPage(session)
         self.pages: list[Page] = [
+            self.triage,
             self.hypotheses,
             self.sentences,
             self.grammar,
@@ -81,6 +85,7 @@ class Window(QMainWindow):
         for runner in self.files.runner, self.language_model.runner, self.lessons.runner, self.exporter.runner:
             self.status.watch(runner)
         self.status.watch(self.grammar.compare.runner)
+        self.status.watch(self.model.runner)
         self.training.runner.progressed.connect(lambda progress: None if progress else self.banner.update_notice())
         self.banner.correction_wanted.connect(self.corpora.correct)
         self.tabs.currentChanged.connect(self._turn_to)
@@ -88,8 +93,9 @@ class Window(QMainWindow):
         session.said.connect(self.status.message.setText)
         session.opened.connect(lambda: self.status.message.setText(""))
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system_theme)
+        session.analysed.connect(self._offer_pages)
+        self.show_page(self.hypotheses)
         self.files.take(project)
-        self._turn_to(0)
 
     def _lay_out(self) -> None:
         for page in self.pages:
@@ -97,6 +103,7 @@ class Window(QMainWindow):
             self._stack.addWidget(page)
             page.wanted.connect(partial(self.show_page, page))
         self.tabs.setExpanding(False)
+        self.tabs.setUsesScrollButtons(False)
         self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         body = column(panel(row(self.tabs, STRETCH, self.meter), "header"), self.banner, (self._stack, 1))
         body.setSpacing(0)
@@ -155,6 +162,7 @@ class Window(QMainWindow):
             Command("&Cancel the Running Job", self.status.cancel, ("Ctrl+.",)),
             Command("Compute &Again", self._compute_again, ("F5",)),
             None,
+            Command("Compare Sentences &By…", self.model.choose),
             Command("&Limits…", partial(choose_limits, self, session)),
             Command("Clu&ster…", partial(choose_cluster, self, session, self.settings)),
         ]
@@ -166,9 +174,9 @@ class Window(QMainWindow):
         self.session.refresh()
 
     def _view_commands(self) -> list[Command | None]:
-        pages = enumerate(self.pages, 1)
+        pages = zip("T1234567", self.pages, strict=True)
         return [
-            *(Command(page.title, partial(self.show_page, page), (f"Ctrl+{number}",)) for number, page in pages),
+            *(Command(page.title, partial(self.show_page, page), (f"Ctrl+{key}",)) for key, page in pages),
             None,
             *(
                 Command(f"{n} Colours", partial(self.set_theme, n), checked=partial(self._has_theme, n))
@@ -181,7 +189,18 @@ class Window(QMainWindow):
         return self.pages[self.tabs.currentIndex()]
 
     def show_page(self, page: Page) -> None:
-        self.tabs.setCurrentIndex(self.pages.index(page))
+        if page.applies:
+            self.tabs.setCurrentIndex(self.pages.index(page))
+        else:
+            self.session.said.emit(f"{page.title} needs a grammar with labels, such as intents")
+
+    def _offer_pages(self) -> None:
+        """Hide the tabs of the pages that do not apply to the grammar."""
+        if not self.page.applies and self.session.coverage:
+            self.show_page(self.hypotheses)
+        for index, page in enumerate(self.pages):
+            self.tabs.setTabVisible(index, page.applies or page is self.page)
+        self.tabs.updateGeometry()
 
     def _turn_to(self, index: int) -> None:
         self._stack.setCurrentIndex(index)

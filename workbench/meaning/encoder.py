@@ -96,7 +96,7 @@ class Encoder:
 
 def _rounded(vector: Vectors) -> Vectors:
     """Scale a vector to length 1, and round it as the cache does, so that a second run gives the same result."""
-    return unit_rows(vector[None])[0].astype(np.float16).astype(np.float32)
+    return np.asarray(unit_rows(vector[None])[0].astype(np.float16), np.float32)
 
 
 def _batches(pieces: Mapping[Key, list[int]]) -> Iterator[list[Key]]:

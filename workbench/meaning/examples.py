@@ -5,6 +5,7 @@ import random
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from workbench.evaluation.examples import EditSampler
 from workbench.execution.pauses import with_pauses
@@ -25,6 +26,9 @@ class Example(NamedTuple):
     weight: float = 1.0
 
 
+_of_grammars = WeakKeyDictionary[Parser, list[Example]]()
+
+
 def labels_of(parser: Parser) -> tuple[str, ...]:
     """Return the labels among which triage chooses, or none unless there are several, and most sentences have one."""
     labels, rules = parser.gold_matcher.possible_labels, parser.grammar.rules_for(parser.grammar.start)
@@ -39,11 +43,12 @@ def text_of(sentence: Sentence, grammar: Grammar) -> str:
 
 def examples_in(coverage: Coverage) -> list[Example]:
     """Collect the examples. The same coverage always gives the same ones."""
-    grammar, labels = coverage.parser.grammar, labels_of(coverage.parser)
-    tests = (test for test in notation_of(grammar).guide(grammar).tests() if test.label and test.is_evidence)
-    found = [example for label in with_pauses(labels) for example in _drawn(grammar, label)]
-    found += _some((Example(text_of(test, grammar), str(test.label)) for test in tests), _MOST_TESTS)
-    return list(dict.fromkeys([*found, *_some(_said(coverage), _MOST_SAID)]))
+    if (parser := coverage.parser) not in _of_grammars:
+        grammar = parser.grammar
+        tests = (test for test in notation_of(grammar).guide(grammar).tests() if test.label and test.is_evidence)
+        found = [example for label in with_pauses(labels_of(parser)) for example in _drawn(grammar, label)]
+        _of_grammars[parser] = found + _some((Example(text_of(t, grammar), str(t.label)) for t in tests), _MOST_TESTS)
+    return list(dict.fromkeys([*_of_grammars[parser], *_some(_said(coverage), _MOST_SAID)]))
 
 
 def _drawn(grammar: Grammar, label: str) -> list[Example]:

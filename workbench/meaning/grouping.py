@@ -8,7 +8,7 @@ import numpy as np
 from workbench.meaning.letters import Vectors, words_in
 
 _MOST_SEEDS = 400  # sentences around which a cluster may form, so that time grows only with the corpus
-_LEAST_SIZE = 3
+_LEAST_SIZE = 2
 _SHARED = 0.4  # of a cluster's sentences, that have a word which names it
 _LIFT = 2.5  # times as common in the cluster as in all
 _MOST_WORDS = 3

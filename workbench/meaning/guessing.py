@@ -52,6 +52,7 @@ class Guesser:
         self.labels = sorted({example.label for example in examples})
         self._numbers = {label: number for number, label in enumerate(self.labels)}
         self._fixed: Signals = {}
+        self._fitted: dict[str, Floats] = {}  # the regressions on the examples
         self.vectors: dict[str, Vectors] = {}  # of the texts, by letters and by any encoder
 
     def steps(self, encoder: Encoder | None) -> Steps[None]:
@@ -59,7 +60,7 @@ class Guesser:
         yield Progress("Comparing sentences with the labels' examples")
         examples, texts, few = self._examples, self.texts, _few(self._examples)
         self._fixed = _by_words([each.text for each in examples], self._classes(examples), texts, len(self.labels))
-        letters = Letters([*(each.text for each in few), *texts])
+        letters = self._letters = Letters([*(each.text for each in few), *texts])
         self._compare("letters", examples, letters.vectors([*(each.text for each in examples), *texts]))
         if encoder:
             vectors = yield from encoder.sentence_steps([*(each.text for each in few), *texts])
@@ -76,7 +77,12 @@ class Guesser:
         sums = np.column_stack([weighed[:, classes == k].sum(1) for k in range(len(self.labels))])
         self.vectors[name] = own
         self._fixed[f"{name}_nearest"], self._fixed[f"{name}_any"] = nearest, nearest.max(1, keepdims=True)
-        self._fixed[f"{name}_fitted"] = own @ np.linalg.solve(_penalised(weighed @ known, _PENALTY[name]), sums)
+        self._fitted[name] = np.linalg.solve(_penalised(weighed @ known, _PENALTY[name]), sums)
+        self._fixed[f"{name}_fitted"] = own @ self._fitted[name]
+
+    def scores(self, texts: Sequence[str]) -> Floats:
+        """Return a quick score for each label of some further texts, by their letters alone."""
+        return np.asarray(self._letters.vectors(texts) @ self._fitted["letters"])
 
     def chances(self, answers: Mapping[int, str | None], weights: Mapping[str, float] | None = None) -> Floats:
         """`answers` has the known labels of some texts, by their places."""

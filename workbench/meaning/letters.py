@@ -42,7 +42,8 @@ class Letters:
         rows = np.zeros((len(texts), _SIZE), np.float32)
         for row, text in zip(rows, with_pauses(texts), strict=True):
             if parts := [self._spread(term) for term in _terms(words_in(text))]:
-                row[:] = np.bincount(*map(np.concatenate, zip(*parts, strict=True)), _SIZE)
+                columns, weights = map(np.concatenate, zip(*parts, strict=True))
+                row[:] = np.bincount(columns, weights, _SIZE)
         return unit_rows(rows)
 
     def _spread(self, term: str) -> tuple[npt.NDArray[np.intp], Vectors]:

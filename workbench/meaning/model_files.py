@@ -40,6 +40,11 @@ def local_folder(model: str) -> Path | None:
     return Path(str(found[0])).parent if all(isinstance(each, str) for each in found) else None
 
 
+def is_downloaded(model: str) -> bool:
+    """Whether a model can be loaded without the network."""
+    return importlib.util.find_spec("huggingface_hub") is not None and local_folder(model) is not None
+
+
 def folder_steps(model: str) -> Steps[Path]:
     """Return a model's folder, after downloading it if need be. Raises InputError with what is missing."""
     check_packages(model)

@@ -4,21 +4,25 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakValueDictionary
 
 import numpy as np
 
 from workbench.execution.jit import Floats, Ints, ints
+from workbench.execution.pauses import with_pauses
 from workbench.execution.steps import Progress, Steps, finish
 from workbench.grammar.sentences import Sentence
 from workbench.meaning.encoder import Encoder
 from workbench.meaning.examples import examples_in, labels_of, text_of
 from workbench.meaning.grouping import SharedWords, clusters
 from workbench.meaning.guessing import Guesser
+from workbench.meaning.mishearing import Misheard, Mishearings
 from workbench.parsing.coverage import Coverage
 from workbench.problems import counted, refusal
 
 _LOST_COMMAND = 3.0  # how many times worse it is to set a command aside than to give other talk a label
-_SURE, _UNSURE = 0.7, 0.35  # confidences. Sentences on different sides of these are seldom in one group
+_SURE = 0.7  # the confidence from which sentences can be answered together, however unlike
+_MISHEARD = 0.8  # the chance that a sentence means what it would with a misheard word put right
 _NEAR = {"letters": 0.25, "encoder": 0.4}  # the cosine from which two sentences are alike
 
 
@@ -26,7 +30,8 @@ _NEAR = {"letters": 0.25, "encoder": 0.4}  # the cosine from which two sentences
 class Guess:
     """A failed sentence's `label`, which is None if it belongs to none, and the chance that this is right.
 
-    It `is_confirmed` if it has a binding label. `group` is a place in `Triage.groups`.
+    It `is_confirmed` if it has a binding label. `group` is a place in `Triage.groups`. `remark` tells of a word
+    that was probably misheard.
     """
 
     sentence: Sentence
@@ -34,6 +39,7 @@ class Guess:
     confidence: float
     is_confirmed: bool
     group: int
+    remark: str = ""
 
 
 @dataclass(frozen=True)
@@ -64,9 +70,17 @@ class Triage:
     `labels` are those that it chose among. `set_aside` counts the failing sentences that are bad or ignored.
     """
 
-    def __init__(self, coverage: Coverage, guesser: Guesser, rows: dict[Sentence, int], chances: Floats) -> None:
+    def __init__(
+        self,
+        coverage: Coverage,
+        guesser: Guesser,
+        rows: dict[Sentence, int],
+        chances: Floats,
+        misheard: dict[int, Misheard],
+    ) -> None:
         self.coverage, self.labels = coverage, tuple(guesser.labels)
         self._guesser, self._rows, self._chances = guesser, rows, chances
+        self._misheard = misheard
         self.set_aside = len(_set_aside(coverage))
 
     def __repr__(self) -> str:
@@ -87,6 +101,8 @@ class Triage:
     def likeliest(self, sentences: Sequence[Sentence]) -> list[str]:
         """List all labels, those first that some sentences most likely have."""
         totals = self._chances[[self._rows[each] for each in sentences if each in self._rows], :-1].sum(0)
+        if others := [text_of(each, self.coverage.parser.grammar) for each in sentences if each not in self._rows]:
+            totals += self._guesser.scores(others).sum(0)
         return [self.labels[at] for at in np.argsort(-totals, kind="stable").tolist()]
 
     @cached_property
@@ -108,22 +124,33 @@ class Triage:
         for number, ((column, is_confirmed), rows) in enumerate(found):
             label, chances = self.labels[column] if column >= 0 else None, self._chances[:, column]
             ranked = sorted(rows, key=lambda row: -chances[row])
+            remarks = {row: str(self._misheard.get(row, "")) for row in rows}
             guesses = (
-                Guess(s, label, float(chances[row]), is_confirmed, number) for row in ranked for s in copies[row]
+                Guess(each, label, float(chances[row]), is_confirmed, number, remarks[row])
+                for row in ranked
+                for each in copies[row]
             )
             groups.append(SentenceGroup(label, tuple(guesses), names.of(rows)))
         return tuple(groups)
 
     def _split(self, rows: list[int], column: int, is_confirmed: bool) -> Iterator[list[int]]:
-        """Share out the sentences with one verdict. Those without a label go by their subjects, however sure."""
-        bands = dict(zip(rows, np.digitize(self._chances[rows, column], [_UNSURE, _SURE]).tolist(), strict=True))
+        """Share out the sentences with one verdict. A doubtful one stands only with sentences that are like it.
+
+        Those without a label go by their subjects, however sure.
+        """
+        sure = {row for row in rows if self._chances[row, column] >= _SURE}
         if is_confirmed or column >= 0:
-            yield from ([row for row in rows if bands[row] == band] for band in (2, 0))
-            rows = [row for row in rows if bands[row] == 1]
+            yield [row for row in rows if row in sure]
+            rows = [row for row in rows if row not in sure]
         name = min(self._guesser.vectors)  # the encoder's, if there is one
         found, left = clusters(self._guesser.vectors[name][rows], _NEAR[name])
         yield from ([rows[at] for at in members] for members in found)
-        yield from ([rows[at] for at in left if bands[rows[at]] == band] for band in range(3))
+        yield [rows[at] for at in left if rows[at] in sure]
+        yield from ([rows[at]] for at in left if rows[at] not in sure)
+
+
+# The ranking asks for the triage that the window has just made.
+_in_use = WeakValueDictionary[tuple[Coverage, Encoder | None], Triage]()
 
 
 def verdicts(chances: Floats) -> Ints:
@@ -141,6 +168,12 @@ def triage(coverage: Coverage, *, encoder: Encoder | None = None) -> Triage:
 
 def triage_steps(coverage: Coverage, *, encoder: Encoder | None = None) -> Steps[Triage]:
     """`triage`, as steps."""
+    if (known := _in_use.get(key := (coverage, encoder))) is None:
+        known = _in_use[key] = yield from _triage_steps(coverage, encoder)
+    return known
+
+
+def _triage_steps(coverage: Coverage, encoder: Encoder | None) -> Steps[Triage]:
     grammar = coverage.parser.grammar
     if not labels_of(coverage.parser):
         cause = f"triage needs labels: two or more categories that can each be all of {grammar.start}"
@@ -154,7 +187,14 @@ def triage_steps(coverage: Coverage, *, encoder: Encoder | None = None) -> Steps
     guesser = Guesser(examples_in(coverage), [text for text, _, _ in numbers] or [""])
     yield from guesser.steps(encoder if numbers else None)
     answers = {row: label for (_, is_answered, label), row in numbers.items() if is_answered}
-    return Triage(coverage, guesser, rows, guesser.chances(answers))
+    chances, find = guesser.chances(answers), Mishearings(coverage.parser).find
+    distinct = {rows[parse.sentence]: parse for parse in coverage.failures}
+    misheard = {row: found for row, parse in with_pauses(distinct.items()) if (found := find(parse))}
+    for row, found in misheard.items():
+        if row not in answers and (label := found.parse.winner) in guesser.labels:
+            chances[row] *= 1 - _MISHEARD
+            chances[row, guesser.labels.index(str(label))] += _MISHEARD
+    return Triage(coverage, guesser, rows, chances, misheard)
 
 
 def _set_aside(coverage: Coverage) -> list[Sentence]:

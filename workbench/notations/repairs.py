@@ -32,11 +32,13 @@ class Facts(NamedTuple):
 class Demands:
     """What a repair of one sentence must respect. This base asks only that it builds one of the `goals`.
 
-    If it `knows_slots`, as a test does, the spans of other values are `ruled_out`, and the `taken` tokens are its own.
+    If it has slots, their spans are `given`, those of other values `ruled_out`, and the `taken` tokens are theirs.
+    It `knows_slots` if it can have no others, as a test cannot.
     `obstacle` says why there may be no repair.
     """
 
     knows_slots = False
+    given: Collection[Span] = frozenset()
     ruled_out: Collection[Span] = frozenset()
     taken: Collection[int] = frozenset()
     obstacle = ""
@@ -44,9 +46,9 @@ class Demands:
     def __init__(self, goals: Sequence[str]) -> None:
         self.goals = goals
 
-    def slots_under(self, goal: str) -> Collection[str] | None:
-        """Return the slots that its words must fill under a goal, if it `knows_slots`."""
-        return None
+    def slots_under(self, goal: str) -> Collection[str]:
+        """Return those of its slots that its words must fill under a goal."""
+        return ()
 
 
 class RepairGuide:
@@ -61,6 +63,10 @@ class RepairGuide:
     def slot_name(self, category: str) -> str:
         """Return the name of the slot that one of the `slots` fills."""
         return category
+
+    def slot_names(self, label: str | None = None) -> list[str]:
+        """List the names of all slots, those of a label first."""
+        return []
 
     def meaning_of(self, label: str) -> Hashable:
         """Return what is equal for the labels that make the user's program do the same."""

@@ -139,4 +139,5 @@ def kept_parses(earlier: Sequence[Parse], parser: Parser, sentences: Sequence[Se
 
 def asks_the_same(one: Sentence, other: Sentence) -> bool:
     """Whether two sentences are alike in all that parsing looks at."""
-    return (one.tokens, one.gold, one.must_fit, one.slots) == (other.tokens, other.gold, other.must_fit, other.slots)
+    ours, theirs = ((each.tokens, each.gold, each.must_fit, each.slots, each.has_all_slots) for each in (one, other))
+    return ours == theirs

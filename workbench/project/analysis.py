@@ -15,6 +15,9 @@ from workbench.corpus.tokens import Tokenizer
 from workbench.execution.steps import Progress, Steps
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.sentences import Corpus, Sentence
+from workbench.meaning.encoder import Encoder
+from workbench.meaning.examples import labels_of
+from workbench.meaning.triage import Triage, triage_steps
 from workbench.notations.lint import lint
 from workbench.notations.text import GrammarText
 from workbench.parsing.coverage import Coverage, check_steps
@@ -38,12 +41,18 @@ class Inputs:
     annotations: Annotations
     rejected: frozenset[Key]
     tuning: Tuning
+    encoder: Encoder | None = None
 
     @staticmethod
-    def of(project: Project) -> "Inputs":
+    def of(project: Project, encoder: Encoder | None = None) -> "Inputs":
         workspace, history = project.workspace, project.workspace.history
         return Inputs(
-            history.text, workspace.corpora, history.review.annotations, project.rejected.keys, workspace.tuning
+            history.text,
+            workspace.corpora,
+            history.review.annotations,
+            project.rejected.keys,
+            workspace.tuning,
+            encoder,
         )
 
     def parse_alike(self, other: "Inputs") -> bool:
@@ -79,10 +88,11 @@ class Analysis:
     file_names: dict[str, str] = field(default_factory=dict)
     parts: dict[str, Corpus] = field(default_factory=dict)  # of `unannotated`, by path
     earlier_ranking: Ranking | None = None
+    triage: Triage | None = None  # for a grammar with labels, once it is ready
 
 
 def analyse(inputs: Inputs, previous: Analysis | None = None, executor: Executor | None = None) -> Steps[Analysis]:
-    """Parse and rank, reusing a previous analysis. The partial results are an Imported, then the coverage."""
+    """Parse and rank, reusing a previous analysis. The partial results are an Imported, and Analyses."""
     earlier = None if previous is None else previous.earlier_ranking if previous.ranking is None else previous.ranking
     if previous and previous.inputs.parse_alike(inputs):
         analysis = replace(previous, inputs=inputs, ranking=None)
@@ -91,23 +101,35 @@ def analyse(inputs: Inputs, previous: Analysis | None = None, executor: Executor
     else:
         analysis, previous = (yield from _parse(inputs, previous, executor)), None
     analysis = replace(analysis, earlier_ranking=earlier)
-    if analysis.coverage is None:
+    if (coverage := analysis.coverage) is None:
         return analysis
-    _ = analysis.coverage.accepted, analysis.coverage.should_fail  # computed here, and not on the window's thread
+    _ = coverage.accepted, coverage.should_fail  # computed here, and not on the window's thread
     yield Progress("Generating hypotheses", partial=analysis)
+    if previous and previous.inputs.encoder is not inputs.encoder:
+        analysis, previous, earlier = replace(analysis, triage=None), None, None
+    if analysis.triage is None and labels_of(coverage.parser):
+        analysis = replace(analysis, triage=(yield from _triage(coverage, inputs.encoder)))
+        yield Progress("Generating hypotheses", partial=analysis)
     if previous and previous.ranking is not None and previous.inputs.tuning == inputs.tuning:
         steps = previous.ranking.rerank_steps(inputs.rejected)
     else:
         ranker, options = inputs.tuning.ranker, inputs.tuning.options
         steps = suggest_steps(
-            analysis.coverage,
+            coverage,
             ranker=ranker,
             options=options,
             rejected=inputs.rejected,
             executor=executor,
             earlier=earlier,
+            encoder=inputs.encoder,
         )
     return replace(analysis, ranking=(yield from steps), earlier_ranking=None)
+
+
+def _triage(coverage: Coverage, encoder: Encoder | None) -> Steps[Triage]:
+    triage = yield from triage_steps(coverage, encoder=encoder)
+    _ = triage.groups  # computed here, and not on the window's thread
+    return triage
 
 
 def _parse(inputs: Inputs, previous: Analysis | None, executor: Executor | None) -> Steps[Analysis]:
@@ -187,7 +209,7 @@ def _annotated_anew(previous: Analysis, inputs: Inputs) -> Analysis:
     parser, corpus = previous.coverage.parser, annotated(previous.unannotated, inputs.annotations)
     old = chain(previous.coverage, repeat(None))
     parses = tuple(_parse_of(sentence, parse, parser) for sentence, parse in zip(corpus, old, strict=False))
-    return replace(previous, inputs=inputs, coverage=Coverage(parser, corpus, parses), ranking=None)
+    return replace(previous, inputs=inputs, coverage=Coverage(parser, corpus, parses), ranking=None, triage=None)
 
 
 def _parse_of(sentence: Sentence, old: Parse | None, parser: Parser) -> Parse:

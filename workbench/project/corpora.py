@@ -41,6 +41,8 @@ def _with(sentence: Sentence, annotations: Annotations, key: str) -> Sentence:
         sentence = replace(
             sentence, gold=label, must_fit=True, slots=sentence.slots if label == sentence.label else None
         )
+        if slots := annotations.slots.get(key):
+            sentence = replace(sentence, slots=slots, has_all_slots=False)
     elif (brackets := annotations.trees.get(key)) and brackets[0].end == len(sentence.tokens):
         sentence = replace(sentence, gold=tree_of(brackets, sentence.tokens), must_fit=True)
     if mark := annotations.marks.get(key):

@@ -18,6 +18,7 @@ from workbench.grammar.trees import Tree
 from workbench.notations.changes import Change, changes_from
 from workbench.notations.loading import GrammarPaths
 from workbench.parsing.parser import Parse
+from workbench.problems import counted
 from workbench.project.accepting import Proposal, apply_each, changes_of, edits_of, rule_of
 from workbench.project.diffs import unified_diff
 from workbench.project.file_types import has_gold
@@ -250,14 +251,32 @@ class Project:
         """Make one of a sentence's trees its binding gold, in place of any other. None takes the tree off."""
         self._annotate("Pick a Parse" if tree else "Unpick a Parse", self._annotations.with_tree(tokens, tree))
 
-    def add_sentence(self, tokens: Sequence[str], label: str | None = None) -> None:
-        """Add a sentence that should parse, if no corpus has it. One added with a label goes when the label does."""
+    def answer(self, sentences: Iterable[Sequence[str]], label: str | None) -> None:
+        """Give some sentences one label, as one step. None sets them aside: they are marked as ignored."""
+        self._annotate(f"Label as {label}" if label else "Set Aside", self._annotations.with_answer(sentences, label))
+
+    def add_sentence(
+        self, tokens: Sequence[str], label: str | None = None, slots: Mapping[str, object] | None = None
+    ) -> None:
+        """Add a sentence that should parse, if no corpus has it. One added with a label goes when the label does.
+
+        With a label it can have `slots`: values, as text or numbers, that its parse must have among others.
+        """
         if isinstance(tokens, str) or not tokens:
             raise ValueError("a sentence is a list of one or more words")
+        if slots and not (label and all(isinstance(value, str | int | float) for value in slots.values())):
+            raise ValueError("slots need a label, and their values must be text or numbers")
         if label:
-            self._annotate(f"Label as {label}", self._annotations.with_labelled_sentence(tokens, label))
+            given = None if slots is None else tuple(slots.items())
+            self._annotate(f"Label as {label}", self._annotations.with_labelled_sentence(tokens, label, given))
         else:
-            self._annotate("Add the Sentence", self._annotations.with_sentence(tokens))
+            self._annotate("Add the Sentence", self._annotations.with_sentences([tokens]))
+
+    def add_sentences(self, sentences: Sequence[Sequence[str]]) -> None:
+        """Add several sentences that should parse, as one step."""
+        if any(isinstance(tokens, str) or not tokens for tokens in sentences):
+            raise ValueError("a sentence is a list of one or more words")
+        self._annotate(f"Add {counted(len(sentences), 'Sentence')}", self._annotations.with_sentences(sentences))
 
     @property
     def added_sentences(self) -> list[tuple[str, ...]]:

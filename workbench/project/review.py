@@ -13,6 +13,7 @@ from workbench.grammar.trees import Tree
 
 T = TypeVar("T")
 Mark = Literal["bad", "ignored"]
+Slots = tuple[tuple[str, object], ...]
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Annotations:
     added: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     trees: Mapping[str, tuple[Bracket, ...]] = field(default_factory=dict)
     kept: frozenset[str] = field(default=frozenset(), compare=False)
+    slots: Mapping[str, Slots] = field(default_factory=dict)  # some of those that a labelled sentence must get
 
     def __bool__(self) -> bool:
         return bool(self.marks or self.labels or self.trees or self.added)
@@ -63,15 +65,32 @@ class Annotations:
     def tidied(self) -> "Annotations":
         """Drop the added sentences that are not kept, and have neither a mark nor a label nor a tree."""
         kept = {*self.marks, *self.labels, *self.trees, *self.kept}
-        return replace(self, added={k: each for k, each in self.added.items() if k in kept})
+        slots = {key: each for key, each in self.slots.items() if key in self.labels}
+        return replace(self, added={k: each for k, each in self.added.items() if k in kept}, slots=slots)
 
-    def with_sentence(self, tokens: Sequence[str]) -> "Annotations":
-        """Add a sentence that should parse."""
-        key = sentence_key(tokens)
-        return replace(self.with_mark(tokens, None), added={**self.added, key: tuple(tokens)}, kept=self.kept | {key})
+    def with_sentences(self, sentences: Iterable[Sequence[str]]) -> "Annotations":
+        """Add sentences that should parse."""
+        new = {sentence_key(tokens): tuple(tokens) for tokens in sentences}
+        marks = {key: mark for key, mark in self.marks.items() if key not in new}
+        return replace(self, marks=marks, added={**self.added, **new}, kept=self.kept.union(new))
 
-    def with_labelled_sentence(self, tokens: Sequence[str], label: str) -> "Annotations":
-        return replace(self.with_label(tokens, label), added={**self.added, sentence_key(tokens): tuple(tokens)})
+    def with_labelled_sentence(self, tokens: Sequence[str], label: str, slots: Slots | None = None) -> "Annotations":
+        """Without `slots`, it keeps any that it has under this label."""
+        key, labelled = sentence_key(tokens), self.with_label(tokens, label)
+        own = labelled.slots if slots is None else _set(labelled.slots, key, slots)
+        return replace(labelled, added={**self.added, key: tuple(tokens)}, slots=own)
+
+    def with_answer(self, sentences: Iterable[Sequence[str]], label: str | None) -> "Annotations":
+        """Give sentences a label, or else have them ignored, in place of what was said of them."""
+        keys = dict.fromkeys(map(sentence_key, sentences))
+
+        def rest(values: Mapping[str, T]) -> dict[str, T]:
+            return {key: each for key, each in values.items() if key not in keys}
+
+        ignored: dict[str, Mark] = dict.fromkeys(() if label else keys, "ignored")
+        labels = rest(self.labels) | (dict.fromkeys(keys, label) if label else {})
+        slots = {key: each for key, each in self.slots.items() if labels.get(key) == self.labels[key]}
+        return replace(self, marks=rest(self.marks) | ignored, labels=labels, trees=rest(self.trees), slots=slots)
 
     def without(self, tokens: Sequence[str]) -> "Annotations":
         """Forget all about a sentence."""
@@ -83,17 +102,18 @@ class Annotations:
 
     def with_label(self, tokens: Sequence[str], label: str | None) -> "Annotations":
         key = sentence_key(tokens)
-        return replace(
-            self, labels=_set(self.labels, key, label), trees=_set(self.trees, key, None) if label else self.trees
-        ).tidied()
+        trees = _set(self.trees, key, None) if label else self.trees
+        slots = self.slots if label == self.labels.get(key) else _set(self.slots, key, None)
+        return replace(self, labels=_set(self.labels, key, label), trees=trees, slots=slots).tidied()
 
     def with_tree(self, tokens: Sequence[str], tree: Tree | None) -> "Annotations":
         key, brackets = sentence_key(tokens), tuple(brackets_of(tree)) if tree else None
         if brackets is not None:
             tree_of(brackets, tokens)  # which refuses a tree over other words
-        return replace(
-            self, trees=_set(self.trees, key, brackets), labels=_set(self.labels, key, None) if tree else self.labels
+        labels, slots = (
+            (_set(self.labels, key, None), _set(self.slots, key, None)) if tree else (self.labels, self.slots)
         )
+        return replace(self, trees=_set(self.trees, key, brackets), labels=labels, slots=slots)
 
 
 def _set(values: Mapping[str, T], key: str, value: T | None) -> dict[str, T]:

@@ -44,7 +44,7 @@ def open_project(opening: Opening) -> Project:
 @dataclass
 class Settings:
     recent: list[Opening] = field(default_factory=list)
-    view: dict[str, str] = field(default_factory=dict)  # theme and layout
+    view: dict[str, str] = field(default_factory=dict)  # theme, layout and the encoder's name
     # Not a project's setting: opening a file that someone sent must not connect to their machine.
     scheduler: str = ""
     writable: bool = True  # a newer version's file is left as it is

@@ -70,7 +70,10 @@ def _read_edit(part: Fields) -> Edit:
 def _annotation_fields(annotations: Annotations) -> dict[str, object]:
     marks = [{mark: key} for key, mark in sorted(annotations.marks.items()) if key not in annotations.added]
     added = [{annotations.marks.get(key, _UNMARKED): list(tokens)} for key, tokens in annotations.added.items()]
-    labels = [{"sentence": key, "label": label} for key, label in sorted(annotations.labels.items())]
+    slots = {key: {"slots": dict(each)} for key, each in annotations.slots.items()}
+    labels = [
+        {"sentence": key, "label": label, **slots.get(key, {})} for key, label in sorted(annotations.labels.items())
+    ]
     trees = [{"sentence": key, "brackets": list(map(list, each))} for key, each in sorted(annotations.trees.items())]
     others = {"sentences": added, "labels": labels, "trees": trees}
     return {"marks": marks} | {name: items for name, items in others.items() if items}
@@ -78,7 +81,7 @@ def _annotation_fields(annotations: Annotations) -> dict[str, object]:
 
 def _read_annotations(top: Fields) -> Annotations:
     marks: dict[str, Mark] = {}
-    added, labels = {}, {}
+    added, labels, slots = {}, {}, {}
     for part, mark in _marks_in(top.parts("marks")):
         marks[sentence_key(part.need(mark, str).split())] = mark
     for part in top.parts("sentences"):
@@ -90,10 +93,14 @@ def _read_annotations(top: Fields) -> Annotations:
             added[sentence_key(tokens)] = tokens
             marks |= {sentence_key(tokens): mark for mark in get_args(Mark) if mark == kind}
     for part in top.parts("labels"):
-        part.allow("sentence", "label")
-        labels[sentence_key(part.need("sentence", str).split())] = part.need("label", str)
+        part.allow("sentence", "label", "slots")
+        labels[key := sentence_key(part.need("sentence", str).split())] = part.need("label", str)
+        if given := part.get("slots", dict):
+            if not all(isinstance(value, str | int | float) for value in given.values()):
+                raise part.mistake("the values in 'slots' must be text or numbers")
+            slots[key] = tuple(given.items())
     trees = dict(map(_read_tree, top.parts("trees")))
-    return Annotations(marks, labels, added, trees, frozenset(added.keys() - marks.keys() - labels.keys()))
+    return Annotations(marks, labels, added, trees, frozenset(added.keys() - marks.keys() - labels.keys()), slots)
 
 
 def _read_tree(part: Fields) -> tuple[str, tuple[Bracket, ...]]:

@@ -330,6 +330,11 @@ def read_column(table: Table, column: int, reading: Reading, options: CorpusOpti
     filled = (row for row in table.body if column in row.cells)
     reading.passages = [Passage(row.line, row.cells[column], gold=_label(row, labels)) for row in filled]
     reading.is_split = column in table.lists
+    if options.gold and table.names and len({row.line for row in table.body}) == len(table.body):
+        names = {each: table.name(each) for each in table.names.cells if each not in (column, labels)}
+        reading.further_cells = {
+            row.line: {names[n]: row.cells[n] for n in names if n in row.cells} for row in table.body
+        }
     return reading
 
 

@@ -19,6 +19,11 @@ class Page(QWidget):
         super().__init__()
         self.session = session
 
+    @property
+    def applies(self) -> bool:
+        """Whether it has anything to show for the open grammar."""
+        return True
+
     def commands(self) -> list[Command | None]:
         return []
 

@@ -15,14 +15,12 @@ from workbench.notations.repairs import Demands, Facts, Span
 
 
 class TestDemands(Demands):
-    """For a test: the repaired parse has its slots, and no others."""
-
-    knows_slots = True
+    """The repaired parse has a sentence's slots. A test's are all that it may have."""
 
     def __init__(self, meanings: Meanings, facts: Facts) -> None:
         sentence, tokens, goals, spans, tree_over = facts
         super().__init__(goals)
-        self._meanings = meanings
+        self._meanings, self.knows_slots = meanings, sentence.has_all_slots
         self._expected, matching = dict(sentence.slots or ()), meanings.matching
         self._right: dict[str, list[Span]] = {}
         self.ruled_out = ruled_out = set[Span]()
@@ -30,7 +28,7 @@ class TestDemands(Demands):
             slot, said = str(slot_of(span[0])), matching.text(tokens[span[1] : span[2]])
             if slot in self._expected and any(agree(v, self._expected[slot]) for v in values_of(tree_over(span), said)):
                 self._right.setdefault(slot, []).append(span)
-            elif not slot.startswith("@"):
+            elif not slot.startswith("@") and (self.knows_slots or slot in self._expected):
                 ruled_out.add(span)
         self._prefer_lists(meanings.lists_in(*goals), ruled_out)
         blocks = self._blocks_for(sentence, set(keyword(matching.text(tokens)).split()))
@@ -41,7 +39,9 @@ class TestDemands(Demands):
         if any(goal in matching.blocks for goal in goals):  # else the intent is new, and gets a block
             has_list = any(self._lacking[goal] <= set(map(slot_of, meanings.lists_in(goal))) for goal in fitting)
             self.goals = fitting = fitting if has_list else self._new_block(sentence, blocks) or fitting
-        self.taken = self._taken(list(filter(None, map(matching.blocks.named, fitting))))
+        self.taken: set[int] = self._taken(list(filter(None, map(matching.blocks.named, fitting))))
+        self.given = {span for spans in self._right.values() for span in spans}
+        ruled_out.update(span for span in spans if span not in self.given and self.taken.intersection(range(*span[1:])))
         self.obstacle = self._obstacle(sentence)
 
     def _prefer_lists(self, lists: frozenset[str], ruled_out: set[Span]) -> None:
@@ -97,10 +97,15 @@ class TestDemands(Demands):
         fixed, expected, can_use = block_slots(block), self._expected, self._meanings.means_the_same
         said = {slot for slot, spans in self._right.items() if any(can_use(goal, span[0]) for span in spans)}
         unsaid = {slot: values for slot, values in fixed.items() if slot not in said}
-        if misfit(unsaid, {slot: value for slot, value in expected.items() if slot in unsaid}):
+        if misfit(unsaid, {slot: value for slot, value in expected.items() if slot in unsaid}, self.knows_slots):
             return None
         lacking = expected.keys() - fixed.keys() - said
-        needs_a_device = block.requires.keys() - {GIVEN_CONTEXT} and not expected.keys() - fixed.keys()
+        needs_a_device = (
+            self.knows_slots and block.requires.keys() - {GIVEN_CONTEXT} and expected.keys() <= fixed.keys()
+        )
+        if not self.knows_slots and block.combination:  # its file's name says which slots it has
+            own = set(map(slot_of, self._meanings.lists_in(goal))) | fixed.keys()
+            lacking |= expected.keys() - own
         return None if needs_a_device or not lacking.isdisjoint(self._right) else lacking
 
     def _taken(self, blocks: Sequence[Block]) -> set[int]:

@@ -39,6 +39,12 @@ class TemplateGuide(RepairGuide):
     def slot_name(self, category: str) -> str:
         return str(slot_of(category))
 
+    def slot_names(self, label: str | None = None) -> list[str]:
+        own = self._meanings.lists_in(*self._grammar.shown_categories.get(label or "", ()))
+        fixed = {name for block in self._meanings.language.blocks for name in block.slots}
+        names = [*sorted(set(map(self.slot_name, own))), *sorted(fixed.union(map(self.slot_name, self.slots)))]
+        return [name for name in dict.fromkeys(names) if not name.startswith("@")]
+
     def meaning_of(self, label: str) -> Hashable:
         block = self._meanings.matching.blocks.named(label)
         return (block.intent, repr(sorted(block_slots(block).items()))) if block else label

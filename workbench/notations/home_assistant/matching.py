@@ -99,7 +99,7 @@ class TemplateMatching(Matching):
         block = self.block_of(tree)
         if block and block.combination != self.combination_of(sentence, block.combination):
             return f"by a template in {block.combination}, not in {self.combination_of(sentence)}"
-        return misfit(self._slots(tree, tokens, sentence), dict(sentence.slots or ()))
+        return misfit(self._slots(tree, tokens, sentence), dict(sentence.slots or ()), sentence.has_all_slots)
 
     def combination_of(self, sentence: Sentence, otherwise: str = "") -> str:
         """Return the name of the file of templates that a test's own file stands for."""

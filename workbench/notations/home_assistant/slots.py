@@ -57,7 +57,7 @@ def _out(value: Value, said: str) -> Any:
     return value.scalar.text if value.is_bare and not is_template(value.scalar.text) else said
 
 
-def misfit(found: Slots, expected: Mapping[str, Any]) -> str | None:
+def misfit(found: Slots, expected: Mapping[str, Any], are_all: bool = True) -> str | None:
     """Say how a parse's slots differ from a test's, or return None if they agree."""
     for name, wanted in expected.items():
         if name not in found:
@@ -65,7 +65,7 @@ def misfit(found: Slots, expected: Mapping[str, Any]) -> str | None:
         if not any(agree(value, wanted) for value in found[name]):
             return f"with {name}: {shown(found[name][0])}, not {shown(wanted)}"
     # Tests often leave out a domain that goes without saying.
-    others = (name for name in found if name not in expected and name != "domain")
+    others = (name for name in found if are_all and name not in expected and name != "domain")
     extra = next((name for name in others if found[name] != [FROM_CONTEXT]), None)
     return extra and f"with {extra}: {shown(found[extra][0])}, which the test does not have"
 

@@ -130,7 +130,11 @@ class Failure:
     def _is_known(self, span: Span) -> bool:
         """Whether a wildcard's text is what the sentence's own test has, or else some other."""
         text = self._style.grammar.matching.text(self.tokens[span[1] : span[2]])
-        return self.demands.knows_slots or (self._style.slots[span[0]], text.casefold()) in self._aligner.usual_values
+        return span in self.demands.given or (self._style.slots[span[0]], text.casefold()) in self._aligner.usual_values
+
+    def is_given(self, category: str) -> bool:
+        """Whether the sentence says which value a slot has."""
+        return self._style.slots[category] in dict(self.parse.sentence.slots or ())
 
     def _find_terms(self) -> list[str]:
         """A word that no template has counts as the slot that it can fill."""

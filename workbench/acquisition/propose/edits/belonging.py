@@ -67,6 +67,6 @@ def _share_out(failure: Failure, meanings: Sequence[Meaning], guess: Guess | Non
     total = sum(best.values()) + (none := not (is_sure and meanings))
     for meaning in meanings:
         own = by_intent[meaning.intent]
-        within = 1.0 if failure.demands.knows_slots else own[meaning.key] / sum(own.values())
+        within = 1.0 if failure.parse.sentence.slots is not None else own[meaning.key] / sum(own.values())
         meaning.chance = best[meaning.intent] / total * within * (_IS_A_VALUE if meaning.is_guess else 1)
     return none / total

@@ -23,10 +23,12 @@ from workbench.acquisition.propose.edits.siblings import Siblings
 from workbench.acquisition.propose.edits.style import Style
 from workbench.acquisition.rank.covering import Choice, Claim, cover
 from workbench.execution.jit import Ints, ints
+from workbench.execution.pauses import with_pauses
 from workbench.execution.steps import Progress, Steps
 from workbench.grammar.rules import shown_name
 from workbench.meaning.encoder import Encoder
 from workbench.meaning.examples import labels_of
+from workbench.meaning.mishearing import Misheard, Mishearings
 from workbench.meaning.triage import triage_steps
 from workbench.parsing.compiled import ChartTooLarge
 from workbench.parsing.coverage import Coverage
@@ -57,12 +59,15 @@ class Finder:
         self._exact: dict[Failure, Ints] = {}
         self._are_few, self.log_odds = True, 0.0
         self.meanings: dict[Failure, list[Meaning]] = {}
+        self.misheard: dict[Parse, Misheard] = {}
         self.guesses: dict[Failure, Guess] = {}
         self.foreign: dict[Failure, float] = {}
 
     def interpret(self, failures: Sequence[Parse]) -> Steps[None]:
         """Find what each sentence may mean, and with what chance."""
-        distinct = _distinct(failures)
+        distinct, find = _distinct(failures), Mishearings(self._coverage.parser).find
+        self.misheard = {copies[0]: found for copies in with_pauses(distinct) if (found := find(copies[0]))}
+        distinct = [copies for copies in distinct if copies[0] not in self.misheard]
         self._are_few = len(distinct) <= _FEW
         has_guesses = labels_of(self._coverage.parser) and not all(each.sentence.must_fit for each in failures)
         triage = (yield from triage_steps(self._coverage, encoder=self._encoder)) if has_guesses else None

@@ -67,8 +67,8 @@ class Interpreter:
 
     def wanted(self, failure: Failure, label: str) -> frozenset[str]:
         """Return the terms of the slots that a sentence must fill under a label."""
-        slots = failure.demands.slots_under(label)
-        return self.required(label) if slots is None else frozenset(f"{{{slot}}}" for slot in slots)
+        given = frozenset(f"{{{slot}}}" for slot in failure.demands.slots_under(label))
+        return given if failure.demands.knows_slots else given | self.required(label)
 
     def missing(self, failure: Failure, label: str, filled: Set[str]) -> frozenset[str]:
         """Return the slots that a sentence lacks under a label. One may stand for another, as a floor for an area."""
@@ -103,7 +103,7 @@ class Interpreter:
     def _slots_in(self, failure: Failure, label: str, runs: list[tuple[int, int]], known: list[Span]) -> list[Span]:
         """Add to some slots those of a label that some unmatched runs of tokens can fill, the longest first."""
         found, guide = list(known), self._style.guide
-        allowed = self.wanted(failure, label) if failure.demands.knows_slots else self.possible(label)
+        allowed = self.wanted(failure, label) | (frozenset() if failure.demands.knows_slots else self.possible(label))
         inside = [s for s in failure.spans if any(a <= s[1] and s[2] <= b for a, b in runs) and self.term(s) in allowed]
         for span in sorted(inside, key=lambda span: span[1] - span[2]):
             is_free = all(self.term(s) != self.term(span) and (s[2] <= span[1] or span[2] <= s[1]) for s in found)
@@ -169,7 +169,7 @@ class Interpreter:
             signals["others_words"] += sum(rarity.get(failure.terms[at], 0.0) for at in in_value if not others)
             said = [failure.tokens[at] for at in in_value]
             signals["like_lost"] += (alike := max(likeness(style, said, others), in_meaning(style, said, others) or 0))
-            meaning.is_guess = bool(others) and alike < _ALIKE and not failure.demands.knows_slots
+            meaning.is_guess = bool(others) and alike < _ALIKE and not failure.is_given(value.category)
             signals["unknown_words"] += len(in_value) - 1
         return replace(meaning, signals=signals)
 
@@ -195,6 +195,6 @@ class Interpreter:
 
 
 def is_loose(failure: Failure, alignment: Alignment) -> bool:
-    """Whether a template lacks a part altogether, while a wildcard may have taken the words that stand for it."""
-    has_guess = any(span in failure.guesses for span in alignment.slots)
-    return has_guess and any(gap.first == gap.last for gap in alignment.gaps)
+    """Whether a template lacks a part altogether, while a wildcard beside it may have taken the words for it."""
+    edges = {edge for span in alignment.slots if span in failure.guesses for edge in span[1:]}
+    return any(gap.first == gap.last and gap.first in edges for gap in alignment.gaps)

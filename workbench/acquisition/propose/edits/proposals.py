@@ -13,7 +13,7 @@ from workbench.acquisition.propose.edits.changes import edits_of
 from workbench.acquisition.propose.edits.checking import tried
 from workbench.acquisition.propose.edits.combining import Candidate
 from workbench.acquisition.propose.edits.finding import Finder, select
-from workbench.acquisition.propose.edits.remarks import kind_of, remark, test_warning
+from workbench.acquisition.propose.edits.remarks import are_alike, kind_of, remark, test_warning
 from workbench.acquisition.propose.edits.style import Style
 from workbench.acquisition.propose.rules.proposals import RuleProposals
 from workbench.acquisition.trials import tree_with
@@ -167,7 +167,11 @@ def _hypothesis(style: Style, offer: _Offer, tests: Sequence[Sentence], files: M
     edits, score = offer.drafted.edits, offer.candidate.score + _CHANGES_TESTS * bool(tests)
     kind = kind_of(offer.candidate.changes, edits[0], style.guide.skip_category)
     is_guess = any(route.signals.get("guessed_value") for route in offer.candidate.repairs.values())
-    remarks = [remark(kind, edits, files), offer.drafted.remark, test_warning(tests) if tests else ""]
+    remarks = [
+        remark(kind, edits, files, are_alike(offer.candidate.changes)),
+        offer.drafted.remark,
+        test_warning(tests) if tests else "",
+    ]
     remarks += ["nothing shows which value the words mean, so compare the variants"] * is_guess
     if any(edit.rule.lhs == style.guide.skip_category for edit in edits) and (wildcard := style.guide.cut_wildcard()):
         remarks.append(f"they are cut from the text of a wildcard too, such as {wildcard}")
@@ -181,6 +185,10 @@ def _hypothesis(style: Style, offer: _Offer, tests: Sequence[Sentence], files: M
 
 def _warnings(coverage: Coverage, finder: Finder, left: Iterable[Failure], is_cut_short: bool) -> Iterator[Problem]:
     """Say why some sentences have no edit, unless they are not for this grammar."""
+    for parse, misheard in finder.misheard.items():
+        yield Problem(
+            parse.sentence.source or coverage.corpus.source, parse.sentence.line, str(misheard), "warning", "names"
+        )
     for failure in left:
         best = max(finder.meanings[failure], key=lambda meaning: meaning.chance, default=None)
         if (

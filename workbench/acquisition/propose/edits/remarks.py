@@ -31,7 +31,13 @@ def kind_of(changes: Sequence[Change], first: Edit, skip_category: str | None) -
     return kinds.pop() if len(kinds) == 1 else "several"
 
 
-def remark(kind: str, edits: Sequence[Edit], files: Mapping[str, str]) -> str:
+def are_alike(changes: Sequence[Change]) -> bool:
+    """Whether each rule gets only such changes as the first does."""
+    first = {(change.kind, change.parts) for change in changes if change.line is changes[0].line}
+    return all((change.kind, change.parts) in first for change in changes)
+
+
+def remark(kind: str, edits: Sequence[Edit], files: Mapping[str, str], are_alike: bool) -> str:
     """`files` has a short name for each of the grammar's files, if there are several."""
     first, *others = (edit for edit in edits if edit is edits[0] or edit.rule.rhs != (edits[0].rule.lhs,))
     model = first.old or first.beside
@@ -51,7 +57,7 @@ def remark(kind: str, edits: Sequence[Edit], files: Mapping[str, str]) -> str:
     else:
         return ""  # a word is better described by those that it resembles
     if alike := sum(edit.old is not None for edit in others):
-        text += f", and {'does the same in' if first.old else 'widens'} {counted(alike, 'other rule')}"
+        text += f", and {'does the same in' if first.old and are_alike else 'widens'} {counted(alike, 'other rule')}"
     if added := len(others) - alike:
         text += f", together with {counted(added, 'more new rule')}"
     return text

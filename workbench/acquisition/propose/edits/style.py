@@ -239,7 +239,7 @@ class Style:
     def sole_words(self, nodes: Sequence[Node]) -> set[str]:
         """Return the words of which one alone can be all of some nodes."""
         needed = [node for node in nodes if not node.is_optional]
-        return {word for node in (needed or nodes) * (len(needed) <= 1) for word in self._sole_words(node, 1)}
+        return {word for node in needed or nodes if not needed[1:] for word in self._sole_words(node, 1)}
 
     def _sole_words(self, node: Node, depth: int) -> Iterator[str]:
         """`depth` is the number of categories that may be looked into."""

@@ -40,6 +40,7 @@ from workbench.gui.widgets.basics import (
     row,
     split,
 )
+from workbench.gui.widgets.sentence_box import sentence_box
 from workbench.gui.widgets.table import Table
 from workbench.notations.changes import differing_ranges
 from workbench.problems import InputError, counted
@@ -90,7 +91,7 @@ class HypothesesPage(Page):
         filters = QPushButton("Filters")
         filters.setMenu(QMenu(filters))
         add_commands(filters.menu(), filter_commands(session))
-        self.typed = line_edit("Type a sentence that should parse, and press Enter")
+        self.typed = sentence_box("Type a sentence that should parse, or paste many", session.add_lines)
         self.words_button = button(
             "Words…", partial(review_words, self, session), "Review all unknown words at once (W)"
         )
@@ -352,7 +353,7 @@ class HypothesesPage(Page):
     def _add_typed(self) -> None:
         tokens, coverage = self.session.split_words(self.typed.text()), self.session.coverage
         needs_intent = tokens and coverage and coverage.parser.grammar.matching.has_slots
-        intent = pick_label(self, coverage.parser.parse(tokens)) if needs_intent and coverage else None
+        intent = pick_label(self, self.session, coverage.parser.parse(tokens)) if needs_intent and coverage else None
         if tokens and (intent or not needs_intent):
             self.typed.clear()
             self.session.add_sentence(tokens, intent)

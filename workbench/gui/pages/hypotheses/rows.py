@@ -60,7 +60,7 @@ GP_COLUMN = Column(
     lambda line: Cell(f"{line.hypothesis.gp:.2f}", bar=line.hypothesis.gp),
     4,
     numeric=True,
-    help="Global plausibility: how often hypotheses with such evidence turn out right. The list goes by GP × gain",
+    help="Global plausibility: how often hypotheses with such evidence turn out right. The list goes by GP² × gain",
 )
 COLUMNS = [
     Column("", lambda line: Cell(line.fold, "accent"), 1, help="Shows or hides other forms of the same repair"),

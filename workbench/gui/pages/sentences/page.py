@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QLineEdit
 
 from workbench.evaluation.picking import why_no_picking
@@ -16,6 +16,7 @@ from workbench.gui.pages.parse_picker import pick_parse
 from workbench.gui.pages.sentences.parse_pane import ParsePane
 from workbench.gui.pages.sentences.rows import FILTERS, columns_for
 from workbench.gui.pages.sentences.scores import ScoresPane
+from workbench.gui.pages.slot_dialog import give_slot
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import (
     STRETCH,
@@ -29,6 +30,7 @@ from workbench.gui.widgets.basics import (
     split,
 )
 from workbench.gui.widgets.file_column import file_column
+from workbench.gui.widgets.sentence_box import sentence_box
 from workbench.gui.widgets.table import Column, Table
 from workbench.parsing.parser import Parse
 from workbench.problems import InputError
@@ -54,9 +56,13 @@ class SentencesPage(Page):
         self.subset_button.hide()
         self.table, self.tally = Table("Sentences", columns_for(None)), label(style="muted")
         self._file_column = file_column(session, lambda parse: parse.sentence, is_sortable=True)
-        self.trial = line_edit("Try a sentence of your own")
+        self.trial = sentence_box("Try a sentence of your own, or paste many", self._add_lines)
         self.pick_button = button("Pick…", self.choose_parse, "Find its right parse, and make that its gold")
-        self.pane = ParsePane(session, self.pick_button, button("Trellis", self._open_trellis, "See every number"))
+        self.slot_button = button("Slot…  (S)", self.choose_slot, "Give the selected words a slot, and a value")
+        self.slot_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click keeps the selection
+        self.pane = ParsePane(
+            session, self.slot_button, self.pick_button, button("Trellis", self._open_trellis, "See every number")
+        )
         self.scores = ScoresPane(session)
         self.marks = (
             button("Label…  (L)", self.choose_label, "Say what it should parse as"),
@@ -71,6 +77,7 @@ class SentencesPage(Page):
         )
         self.repair_button = button("Intent…", self.choose_label, "Say what it means, and get repairs of that intent")
         self.test_button.hide()
+        self.slot_button.hide()
         self.repair_button.hide()
         self.add_button = button("Add to Corpus", self.add_typed, "Keep it among the project's sentences (Ctrl+Enter)")
         self.add_button.hide()
@@ -112,6 +119,8 @@ class SentencesPage(Page):
             Command("&Previous Tree", lambda: self.pane.turn(-1), ("[", ",")),
             Command("&Unfold or Fold the Features", self.pane.figure.unfold_all, ("U",)),
             Command("Give It a &Label…", self.choose_label, ("L",)),
+            Command("Give Its Words a &Slot…", self.choose_slot, ("S",)),
+            Command("Past&e Sentences", self.session.paste_sentences, ("Ctrl+V",)),
             Command("A&dd It to the Tests", self.add_to_tests, ("A",), enabled=lambda: bool(self._new_test())),
             Command("Pic&k Its Right Parse…", self.choose_parse, ("P",)),
             Command("Take the Picked Parse O&ff", self._unpick, ("Shift+P",), enabled=self._has_picked),
@@ -139,13 +148,26 @@ class SentencesPage(Page):
         if not (labels or has_own):
             self.session.said.emit(f"There are no labels: no rule of {parse.grammar.start} has one category alone")
             return
-        chosen = pick_label(self, parse, has_own)
+        chosen = pick_label(self, self.session, parse, has_own)
         if chosen and typed:
             self._show_all()
             self._wanted_tokens = typed
             self.session.add_sentence(typed, chosen)
         elif chosen is not None:
             self.session.label(sentence.tokens, chosen or None)
+
+    def choose_slot(self) -> None:
+        """Give the words that are selected in the sentence in sight a slot, and a value."""
+        if parse := self.pane.parse:
+            selected, self._wanted_tokens = (
+                self.trial.selectedText() or self.pane.heading.selectedText(),
+                parse.sentence.tokens,
+            )
+            give_slot(self, self.session, parse.sentence, selected.strip())
+
+    def _add_lines(self, text: str) -> None:
+        self._show_all()
+        self.session.add_lines(text)
 
     def add_typed(self) -> None:
         """Add the typed sentence to the project, where it counts like any sentence of a corpus."""
@@ -164,7 +186,7 @@ class SentencesPage(Page):
     def _new_test(self) -> Parse | None:
         """Return the sentence in sight, if the grammar has files of tests and it is not from them."""
         parse = self.pane.parse
-        is_new = parse and parse.sentence.slots is None and parse.sentence.is_evidence
+        is_new = parse and not parse.sentence.is_test and parse.sentence.is_evidence
         return parse if parse and is_new and parse.grammar.matching.has_slots else None
 
     def add_to_tests(self) -> None:
@@ -325,6 +347,7 @@ class SentencesPage(Page):
         if parse is None or parse is not self.pane.parse:
             self.pane.show_parse(parse, is_typed)
             new = self._new_test()
+            self.slot_button.setVisible(new is not None)
             self.test_button.setVisible(bool(new and new.is_accepted))
             self.repair_button.setVisible(bool(new and not new.parsed and self.trial.text().strip()))
 

@@ -42,6 +42,7 @@ class ParsePane(QWidget):
         self.gold, self.gold_caption = TreeView("Gold tree"), ElidedLabel()
         self.meaning = label(style="strong", wrap=True)
         self.meaning.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.heading.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.meaning.hide()
         self.factors = Table("Differences from the best tree", FACTOR_COLUMNS)
         self.previous = button("‹ Previous", lambda: self.turn(-1), "The likelier tree")

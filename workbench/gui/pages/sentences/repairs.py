@@ -9,6 +9,7 @@ from workbench.gui.pages.hypotheses.rows import hypothesis_cell
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import ElidedLabel, button, column, row
 from workbench.gui.widgets.table import Cell, Column, Table
+from workbench.meaning.mishearing import Mishearings
 from workbench.parsing.parser import Parse
 
 _COLUMNS = [
@@ -56,7 +57,8 @@ class RepairsPane(QWidget):
             self.runner.call(lambda: ranking.repairs_for(parse), self._take)
 
     def _take(self, hypotheses: list[Hypothesis]) -> None:
-        self.table.set_rows(hypotheses, 0, _NONE_FOUND)
+        misheard = None if hypotheses or not self._parse else Mishearings(self._parse.parser).find(self._parse)
+        self.table.set_rows(hypotheses, 0, f"No repair is needed: {misheard}." if misheard else _NONE_FOUND)
 
     def _show_reason(self, hypothesis: Hypothesis | None) -> None:
         self._reason.setText(f"{hypothesis.reason}." if hypothesis else "")
