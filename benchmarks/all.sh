@@ -14,6 +14,7 @@ done
 "$python" "$here/training.py" "$1" ${3:+--baseline "$3"}
 "$python" "$here/real_edits.py" "$1/real-edits"
 "$python" "$here/narrowing.py" "$1/real-edits"
+"$python" "$here/logs.py" "$1/real-logs" ${WORKBENCH_MODEL:+--model "$WORKBENCH_MODEL"}
 "$python" "$here/learners.py"
 "$python" "$here/scale.py"
 "$python" "$here/cases.py" "$1" --output "$made" --seeds 4

@@ -47,7 +47,12 @@ def command(*words: object, **environment: str) -> tuple[float, float]:
 def command_usage(*words: object, **environment: str) -> tuple[float, float]:
     """The same, in processor time."""
     line = [sys.executable, "-m", "workbench", *map(str, words)]
-    process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=os.environ | environment)
+    process = subprocess.Popen(
+        line,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | {"WORKBENCH_MODEL": ""} | environment,
+    )
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"failed: {' '.join(line)}")

@@ -84,6 +84,9 @@ def main():
     window.resize(1280, 680)
     window.files.take(Project(TEMPLATES / "sentences" / "en", TEMPLATES / "tests" / "en"))
     shoot(window, "templates", hypotheses)
+    window.files.take(Project(shipped.VOICE_GRAMMAR, shipped.VOICE_LOG))
+    settle(window)
+    shoot(window, "triage", window.triage)
     app.quit()
 
 

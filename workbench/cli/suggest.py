@@ -123,7 +123,9 @@ def print_patch(coverage: wb.Coverage, text: GrammarText | None, hypotheses: Seq
         if applied := apply_all(revised, edits_of(hypothesis), done):
             revised, done = applied[0], [*done, *applied[1]]
         else:
-            print(f"Left out, since an earlier entry changes the same part: {hypothesis.text}", file=sys.stderr)
+            is_blocked = done and apply_all(text, edits_of(hypothesis), [])
+            cause = "an earlier entry changes the same part" if is_blocked else "it cannot be written into the files"
+            print(f"Left out, since {cause}: {hypothesis.text}", file=sys.stderr)
     sys.stdout.buffer.write(patch(text, revised))
 
 

@@ -17,7 +17,7 @@ class Bert:
     """A model in a folder. Making one raises ImportError, OSError, KeyError or ValueError, with the cause."""
 
     def __init__(self, folder: Path) -> None:
-        config = json.loads((folder / "config.json").read_text("utf-8"))
+        config = _config(folder / "config.json")
         if (kind := config.get("model_type")) != "bert" or config.get("hidden_act", "gelu") != "gelu":
             raise ValueError(f"it is a model of the type {kind}, and only BERT encoders can be run")
         self.depth, self._heads = int(config["num_hidden_layers"]), int(config["num_attention_heads"])
@@ -78,6 +78,13 @@ def _gelu(values: Vectors) -> Vectors:
     factor *= values
     factor *= np.float32(0.5)
     return factor
+
+
+def _config(path: Path) -> Any:
+    try:
+        return json.loads(path.read_bytes())
+    except ValueError as error:
+        raise ValueError(f"{path.name} is damaged or cut short") from error
 
 
 def _tokenizer(path: Path) -> Any:

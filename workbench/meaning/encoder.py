@@ -34,9 +34,9 @@ class Encoder:
 
     def vectors(self, texts: Sequence[str]) -> Vectors:
         """Return a row of length 1 for each text: the mean of its pieces in the last layer."""
-        return finish(self.sentence_steps(texts))
+        return finish(self.vectors_steps(texts))
 
-    def sentence_steps(self, texts: Sequence[str]) -> Steps[Vectors]:
+    def vectors_steps(self, texts: Sequence[str]) -> Steps[Vectors]:
         """`vectors`, as steps."""
         distinct = list(dict.fromkeys(texts))
         found, new = self._cache.read(distinct), dict[str, Vectors]()
@@ -51,7 +51,7 @@ class Encoder:
             self._cache.write(dict(new))
         return np.array([found[text] if text in found else new[text] for text in texts], np.float32)
 
-    def word_steps(self, contexts: Mapping[str, Sequence[Sequence[str]]]) -> Steps[Vectors]:
+    def word_vectors_steps(self, contexts: Mapping[str, Sequence[Sequence[str]]]) -> Steps[Vectors]:
         """Return a row for each word: its mean in some sentences, in two lower layers, which know most of syntax."""
         keys = {word: repr((word, [tuple(each) for each in own])) for word, own in contexts.items()}
         found, split = self._cache.read(list(keys.values())), cache(self._model.pieces)

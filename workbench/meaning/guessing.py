@@ -63,7 +63,7 @@ class Guesser:
         letters = self._letters = Letters([*(each.text for each in few), *texts])
         self._compare("letters", examples, letters.vectors([*(each.text for each in examples), *texts]))
         if encoder:
-            vectors = yield from encoder.sentence_steps([*(each.text for each in few), *texts])
+            vectors = yield from encoder.vectors_steps([*(each.text for each in few), *texts])
             self._compare("encoder", few, unit_rows(vectors - vectors.mean(0)))
 
     def _classes(self, examples: Sequence[Example]) -> Ints:

@@ -61,7 +61,8 @@ class Mishearings:
 
 def _near(heard: str, words: list[str], is_alone: bool) -> list[str]:
     """List the words that one may be a mishearing of. A word with a further ending is another form, and none."""
-    if not heard.isalpha() or (is_alone and len(heard) < _SHORTEST_ALONE):
+    if not heard.isalpha():
         return []
+    words = [word for word in words if len(word) >= _SHORTEST_ALONE or not is_alone]
     near = difflib.get_close_matches(heard, words[:_MOST_ALONE], 3, _LIKE_ALONE if is_alone else _LIKE_IN_A_PHRASE)
     return [word for word in near if not (word.startswith(heard) or heard.startswith(word[: -is_alone or None]))]

@@ -35,7 +35,7 @@ def category_steps(
     examples = [word for word in contexts if word in known and word not in wanted][:_MOST_KNOWN]
     if len(examples) < _LEAST_KNOWN or not wanted <= contexts.keys():
         return None
-    vectors = yield from encoder.word_steps({word: contexts[word] for word in (*examples, *unknown)})
+    vectors = yield from encoder.word_vectors_steps({word: contexts[word] for word in (*examples, *unknown)})
     vectors = np.column_stack([unit_rows(vectors - vectors.mean(0)), np.ones(len(vectors))])
     rows, is_right = vectors[: len(examples)], np.array([[c in known[word] for c in categories] for word in examples])
     targets = is_right / is_right.sum(1, keepdims=True)

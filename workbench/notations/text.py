@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 
 from workbench.files.text import TextFile, split_lines
 from workbench.grammar.edits import Edit, rebased
 from workbench.grammar.grammar import Grammar
-from workbench.grammar.rules import Rule
+from workbench.grammar.rules import Place, Rule
 from workbench.notations.base import Editor, Notation, Replacement
 from workbench.notations.changes import Change, changed_lines, changes_between, changes_from
 from workbench.notations.choices import choices_text, read_choices
@@ -93,16 +94,24 @@ class GrammarText:
 
     def changes(self, edits: Sequence[Edit]) -> list[Change]:
         """Return the lines that some edits would change. For a single edit this takes no pass over the files."""
-        if (replacements := self._at_once(edits)) is not None:
-            return [
-                change
-                for source, lines in self._lines.items()
-                for change in changes_from(source, lines, _within(source, replacements))
-            ]
+        replacements = self._at_once(edits)
+        if replacements is None or any(each.place.source not in self._lines for each in replacements):
+            return self.changes_to(self.edited(edits)[0])
         return [
             change
-            for file in self.edited(edits)[0].files
-            for change in changes_between(file.source, *_whole_lines(self._lines[file.source], file.text.split("\n")))
+            for source, lines in self._lines.items()
+            for change in changes_from(source, lines, _within(source, replacements))
+        ]
+
+    def changes_to(self, other: "GrammarText") -> list[Change]:
+        """Return the lines in which another text differs. A new file is one change, without old lines."""
+        own = {file.source: file.text for file in self.files}
+        pairs = ((file.source, own.get(file.source, ""), file.text) for file in other.files)
+        return [
+            change
+            for source, old, new in pairs
+            if old != new
+            for change in changes_between(source, *_whole_lines(old.split("\n"), new.split("\n")))
         ]
 
     def _at_once(self, edits: Sequence[Edit]) -> list[Replacement] | None:
@@ -124,7 +133,9 @@ class GrammarText:
             if own := [change for change in changes if change.file == file.source]:
                 file = replace(file, text="\n".join(changed_lines(self._lines[file.source], own)), original=None)
             files.append(file)
-        return replace(self, files=tuple(files))
+        new = (each for each in changes if each.file not in self._lines)
+        made = [Replacement(Place(each.file, 1, 0, 1, 0), "".join(f"{line}\n" for line in each.new)) for each in new]
+        return replace(self, files=_replaced(files, made))
 
     def with_weights(self, weighted: Iterable[Rule]) -> "GrammarText":
         """Return the text with these rules' probabilities, and nothing else changed."""
@@ -149,6 +160,7 @@ def _within(source: str, replacements: Iterable[Replacement]) -> list[Replacemen
 
 
 def _replaced(files: Iterable[TextFile], replacements: Sequence[Replacement]) -> tuple[TextFile, ...]:
+    """A replacement in a file that is not there makes that file."""
     result = []
     for file in files:
         if own := _within(file.source, replacements):
@@ -156,4 +168,16 @@ def _replaced(files: Iterable[TextFile], replacements: Sequence[Replacement]) ->
             text = "\n".join(changed_lines(lines, changes_from(file.source, lines, own)))
             file = replace(file, text=text, original=None)
         result.append(file)
+    for source in dict.fromkeys(each.place.source for each in replacements):
+        if all(file.source != source for file in result):
+            new = TextFile("".join(each.text for each in _within(source, replacements)), source)
+            result.insert(_place_for(source, result), new)
     return tuple(result)
+
+
+def _place_for(source: str, files: Sequence[TextFile]) -> int:
+    """Return where a new file would be read: among those of the nearest folder, in the order of their paths."""
+    folders = set(Path(source).parents)
+    shared = [len(folders.intersection(Path(file.source).parents)) for file in files]
+    near = [at for at, count in enumerate(shared) if count == max(shared)]
+    return max([at + 1 for at in near if Path(files[at].source) < Path(source)] or [near[0], 1])

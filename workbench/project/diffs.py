@@ -3,7 +3,9 @@
 import difflib
 import io
 import os
+from pathlib import Path
 
+from workbench.files.text import TextFile
 from workbench.notations.text import GrammarText
 from workbench.project.grammar_files import GrammarFiles, texts_of
 
@@ -18,10 +20,24 @@ def unified_diff(files: GrammarFiles, text: GrammarText) -> str:
 
 
 def patch(old: GrammarText, new: GrammarText) -> bytes:
-    """Return a unified diff that `patch -p0` applies to the files, in their own encodings and line ends."""
-    lines = list[bytes]()
-    for before, after in zip(old.files, new.files, strict=True):
-        name = os.fsencode(before.source)
+    """Return a diff for `git apply` or `patch -p1`, in the files' own encodings and line ends.
+
+    Its paths start at the root of the files' repository, or else at the present folder if they lie in that.
+    """
+    known, lines = {file.source: file for file in old.files}, list[bytes]()
+    pairs = [(known.get(file.source, TextFile("", file.source)), file) for file in new.files]
+    pairs = [(before, after) for before, after in pairs if before.text != after.text]
+    paths = [Path(after.source).resolve() for _, after in pairs]
+    for (before, after), path in zip(pairs, paths, strict=True):
+        name = os.fsencode(path.relative_to(_root_of(path, paths)).as_posix())
+        names = [side + name + b"\t" * (b" " in name) for side in (b"a/", b"b/")]  # the tab ends a name with spaces
+        names[0] = names[0] if after.source in known else b"/dev/null"
         sides = (io.BytesIO(before.encode(each.text)).readlines() for each in (before, after))
-        lines += difflib.diff_bytes(difflib.unified_diff, next(sides), next(sides), name, name)
+        lines += difflib.diff_bytes(difflib.unified_diff, next(sides), next(sides), *names)
     return b"".join(line if line.endswith(b"\n") else line + b"\n\\ No newline at end of file\n" for line in lines)
+
+
+def _root_of(path: Path, paths: list[Path]) -> Path:
+    repositories = (folder for folder in path.parents if (folder / ".git").exists())
+    folders = (each for each in (Path.cwd(), *path.parents) if all(each in other.parents for other in paths))
+    return next(repositories, None) or next(folders, path.parent)

@@ -144,7 +144,7 @@ def grammar_revision(project: Project) -> Revision[str] | None:
         return None
     present = [root for root in old.roots if root.exists()]
     new = replace(GrammarFiles.read(present, old.encoding, old.saved.choice), roots=old.roots)
-    if _contents(_with_unsaved(new, workspace)) == _contents(old):
+    if sorted(_contents(_with_unsaved(new, workspace))) == sorted(_contents(old)):
         return None
     return _GrammarRevision(workspace, new)
 
@@ -163,7 +163,8 @@ def _with_unsaved(new: GrammarFiles, workspace: Workspace) -> GrammarFiles:
     old, mine, files = workspace.grammar, texts_of(workspace.history.text), list(new.saved.files)
     found = texts_of(new.saved)
     for index, file in enumerate(old.saved.files):
-        if file.source not in found and (mine[file.source] != file.text or Path(file.source) in old.roots):
+        is_kept = mine[file.source] != file.text or not file.text or Path(file.source) in old.roots
+        if file.source not in found and is_kept:
             files.insert(index, file)
     return replace(new, saved=replace(new.saved, files=tuple(files))).with_missing_noted()
 

@@ -84,13 +84,21 @@ class GrammarFiles:
         return path.relative_to(self.folder).as_posix() if self.folder in path.parents else path.name
 
     def changed(self, text: GrammarText) -> list[TextFile]:
-        """Return the files of a text that saving has to write."""
-        saved = texts_of(self.saved)
-        return [file for file in text.files if file.text != saved.get(file.source) or file.source in self.missing]
+        """Return the files of a text that saving has to write. One deleted outside, unedited, may stay away."""
+        saved, is_all_gone = texts_of(self.saved), len(self.missing) == len(self.paths)
+        lost = {source for source in self.missing if is_all_gone or Path(source) in self.roots}
+        return [file for file in text.files if file.text != saved.get(file.source, "") or file.source in lost]
 
     def with_missing_noted(self) -> "GrammarFiles":
         missing = frozenset(file.source for file in self.saved.files if not os.path.lexists(file.source))
         return self if missing == self.missing else replace(self, missing=missing)
+
+    def with_room_for(self, text: GrammarText) -> "GrammarFiles":
+        """Take in a text's new files. Until they are saved, they count as empty ones."""
+        saved = {file.source: file for file in self.saved.files}
+        new = {file.source: TextFile("", file.source) for file in text.files if file.source not in saved}
+        files = tuple((saved | new)[file.source] for file in text.files)
+        return replace(self, saved=replace(self.saved, files=files), missing=self.missing.union(new)) if new else self
 
     def targets(self, output: StrPath | None) -> dict[Path, Path]:
         """Return where saving to `output` puts each root and file. Raises InputError if it cannot go there."""
@@ -111,7 +119,10 @@ class GrammarFiles:
             raise refusal(name, f"the grammar has {len(self.paths):,} files, so it needs a folder, not a file")
         if same_file(out, self.folder):
             return {path: path for path in own}
-        targets = {path: out / os.path.relpath(path, self.folder) for path in own}
+        try:
+            targets = {path: out / os.path.relpath(path, self.folder) for path in own}
+        except ValueError:
+            raise refusal(name, "the grammar's files lie on several drives, so no one folder can take a copy") from None
         self._check_folder(name, targets)
         return targets
 
@@ -139,13 +150,16 @@ class GrammarFiles:
         finish_writing(journal_folder(roots[0]))
         in_place, saved = roots == self.roots, {file.source: file for file in self.saved.files}
         changed = present.changed(text) if in_place and not (utf8 and self.is_one_file) else text.files
-        contents, replaced = {}, []
+        contents, replaced, emptied = {}, [], list[Path]()
         for file in changed:
             old, target = saved[file.source], targets[Path(file.source)]
             form = replace(old, encoding="utf-8", mark=b"", original=None) if utf8 else old
             data = form.encode(file.text)
             saved[file.source] = decode(data, str(target), form.encoding)
-            if not has_contents(target, data):
+            if not file.text and self.saved.notation.has_layout and target not in roots:
+                emptied.append(target)  # as when the step that made it is undone
+                replaced.append(old)
+            elif not has_contents(target, data):
                 contents[target] = data
                 replaced.append(old)
         if in_place:
@@ -154,6 +168,9 @@ class GrammarFiles:
             with writing(target):
                 target.parent.mkdir(parents=True, exist_ok=True)
         write_together(contents, journal_folder(roots[0]))
+        for target in emptied:
+            with writing(target):
+                target.unlink(missing_ok=True)
         return GrammarFiles(roots, self.encoding, replace(text, files=tuple(saved.values())))
 
     def _check_in_place(self, files: Sequence[TextFile], overwrite: bool) -> None:

@@ -1,6 +1,6 @@
 """Changes that can be undone."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -73,8 +73,8 @@ class Step:
 class History:
     """The grammar's text and the review as they now stand, and the steps that led there."""
 
-    def __init__(self, text: GrammarText, review: Review) -> None:
-        self.text, self.review = text, review
+    def __init__(self, text: GrammarText, review: Review, on_new_files: Callable[[GrammarText], object]) -> None:
+        self.text, self.review, self._on_new_files = text, review, on_new_files
         self.done: list[Step] = []
         self.undone: list[Step] = []
         self._has_rule: dict[Rule, bool] = {}  # what is known of this text, since looking a rule up takes a pass
@@ -82,6 +82,9 @@ class History:
     def do(self, label: str, text: GrammarText | None = None, review: Review | None = None) -> None:
         """Change the text, the review or both, as one step."""
         text, review, old = text or self.text, review or self.review, texts_of(self.text)
+        if len(text.files) > len(old):
+            self._on_new_files(text)
+            old = dict.fromkeys(texts_of(text), "") | old
         splices = {f.source: splice_between(old[f.source], f.text) for f in text.files if f.text != old[f.source]}
         if splices or review != self.review:
             self.done.append(Step(label, splices, self.review, review))

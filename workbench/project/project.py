@@ -135,6 +135,11 @@ class Project:
         return self._annotations.labels
 
     @property
+    def slots(self) -> dict[str, dict[str, object]]:
+        """The slots that labelled sentences were given here, keyed as `marks` are."""
+        return {key: dict(each) for key, each in self._annotations.slots.items()}
+
+    @property
     def trees(self) -> Mapping[str, tuple[Bracket, ...]]:
         """The brackets of the gold trees that were picked here, keyed as `marks` are."""
         return self._annotations.trees

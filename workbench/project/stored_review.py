@@ -95,7 +95,7 @@ def _read_annotations(top: Fields) -> Annotations:
     for part in top.parts("labels"):
         part.allow("sentence", "label", "slots")
         labels[key := sentence_key(part.need("sentence", str).split())] = part.need("label", str)
-        if given := part.get("slots", dict):
+        if given := part.part("slots").values:
             if not all(isinstance(value, str | int | float) for value in given.values()):
                 raise part.mistake("the values in 'slots' must be text or numbers")
             slots[key] = tuple(given.items())

@@ -21,7 +21,10 @@ class Workspace:
     def __init__(self, grammar: GrammarFiles, record: Record, file: ProjectFile | None = None) -> None:
         self.grammar, self.file, self.tuning = grammar, file, record.tuning
         self.corpora = tuple(map(OpenCorpus.read, record.corpora))
-        self.history = History(grammar.saved, record.review)
+        self.history = History(grammar.saved, record.review, self._make_room)
+
+    def _make_room(self, text: GrammarText) -> None:
+        self.grammar = self.grammar.with_room_for(text)
 
     @staticmethod
     def read(record: Record, file: ProjectFile | None = None) -> "Workspace":

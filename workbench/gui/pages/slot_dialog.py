@@ -1,5 +1,7 @@
 """Giving some words of a sentence a slot, and a value."""
 
+import re
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
@@ -51,7 +53,8 @@ class _SlotForm(QFormLayout):
             self.addRow(caption, field)
         if given:
             self.addRow("It has", label(", ".join(f"{name}: {value}" for name, value in given.items()), wrap=True))
-        self.words.setSelection(max(sentence.casefold().find(selected.casefold()), 0), len(selected))
+        if found := re.search(re.escape(selected), sentence, re.IGNORECASE):
+            self.words.setSelection(found.start(), len(found[0]))
 
     def _take_selection(self) -> None:
         if (selected := self.words.selectedText().strip()) and selected != self.words.text():

@@ -37,7 +37,7 @@ class TestDemands(Demands):
         fewest = min(map(len, self._lacking.values()), default=0)
         fitting = [goal for goal, slots in self._lacking.items() if len(slots) == fewest <= 1]
         if any(goal in matching.blocks for goal in goals):  # else the intent is new, and gets a block
-            has_list = any(self._lacking[goal] <= set(map(slot_of, meanings.lists_in(goal))) for goal in fitting)
+            has_list = any(self._lacking[goal] <= meanings.listed_slots(goal) for goal in fitting)
             self.goals = fitting = fitting if has_list else self._new_block(sentence, blocks) or fitting
         self.taken: set[int] = self._taken(list(filter(None, map(matching.blocks.named, fitting))))
         self.given = {span for spans in self._right.values() for span in spans}

@@ -22,7 +22,7 @@ from workbench.notations.home_assistant.layout import is_in_checkout
 from workbench.notations.home_assistant.origin import Origin, Source, TextChange, origin_of
 from workbench.notations.home_assistant.scalars import changed_text, rewritten, written
 from workbench.notations.home_assistant.scopes import Scope
-from workbench.notations.home_assistant.structure import Data, Layout, data_text
+from workbench.notations.home_assistant.structure import Data, Layout, block_lines, data_text
 from workbench.notations.home_assistant.templates import Choice, Series, children, list_and_slot, parse_template
 from workbench.problems import InputError
 
@@ -252,7 +252,7 @@ class TemplateEditor(Editor):
         users = [each for each in documents if key in each.values or (key != "intents" and "intents" in each.values)]
         document = max(reversed(users), key=lambda each: key in each.values, default=None)
         if document is None:
-            return None
+            return self._add_intent_folder(new) if key == "intents" else None
         stem = document.place.source.replace("\\", "/").rpartition("/")[2].rpartition(".")[0]
         lhs = name if key != "intents" else block_category(Block(name, f"{stem}.1", document))
         source = Source(lhs, Scalar(Place(document.place.source, 1, 0, 1, 0), "", '"'), Scope(self._language))
@@ -266,6 +266,23 @@ class TemplateEditor(Editor):
         }
         path, data = entries[key]
         return self._layout(document).add_entry(document, [key, *path], data), Edit.add(drafted[1])
+
+    def _add_intent_folder(self, new: Rule) -> Applied:
+        """Where each intent has a folder, a new one gets its own."""
+        model = next((block for block in self._language.blocks if block.combination), None)
+        if model is None or not (name := shown_name(new.lhs)).isidentifier():
+            return None
+        place = Place(str(PurePath(model.node.place.source).parents[1] / name / "default.yaml"), 1, 0, 1, 0)
+        source = Source(
+            block_category(Block(name, "default.1", model.node)), Scalar(place, "", '"'), Scope(self._language)
+        )
+        if not (drafted := self._drafted(new, source, None)):
+            return None
+        data: Data = {
+            "language": written(self._language.code, '"'),
+            "data": [{"sentences": [written(drafted[0], '"')]}],
+        }
+        return [Replacement(place, "".join(f"{line}\n" for line in block_lines(data)))], Edit.add(drafted[1])
 
     def _remove(self, old: Rule) -> Applied:
         origin, source = origin_of(old), _source_of(old)

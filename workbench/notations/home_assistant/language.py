@@ -93,7 +93,7 @@ class Language:
         self._add_names()
 
     def lines(self, source: str) -> list[str]:
-        return self._texts[source].split("\n")
+        return self._texts.get(source, "").split("\n")
 
     @property
     def templates(self) -> list[str]:

@@ -49,6 +49,15 @@ class Meanings:
                 self._lists_in[category] |= self.lists_in(*below)
         return frozenset().union(*map(self._lists_in.__getitem__, categories))
 
+    def listed_slots(self, category: str) -> set[str | None]:
+        """Return the slots of a category that a further value could fill: those with a list that is no range."""
+        origins = (
+            (name, origin_of(rule)) for name in self.lists_in(category) for rule in self.grammar.rules_for(name)[:1]
+        )
+        return {
+            slot_of(name) for name, origin in origins if not (origin and origin.slot_list and origin.slot_list.number)
+        }
+
     def is_own(self, category: str) -> bool:
         """Whether a category stands in the files that a user has laid over a checkout."""
         block = self.matching.blocks.named(category)

@@ -74,7 +74,7 @@ class Finder:
         if self._encoder and distinct:
             said = {token for copies in distinct for token in copies[0].tokens}
             words = sorted(word for word in said.union(*self.style.words_to_compare()) if word.isalpha())
-            self.style.senses = dict(zip(words, (yield from self._encoder.sentence_steps(words)), strict=True))
+            self.style.senses = dict(zip(words, (yield from self._encoder.vectors_steps(words)), strict=True))
         for done, copies in enumerate(distinct):
             yield Progress("Aligning sentences with patterns", done, len(distinct))
             try:

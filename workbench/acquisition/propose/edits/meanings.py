@@ -10,7 +10,7 @@ from workbench.acquisition.propose.edits.likeness import in_meaning, likeness
 from workbench.acquisition.propose.edits.nodes import Kind, Node
 from workbench.acquisition.propose.edits.style import Style
 from workbench.acquisition.propose.edits.weights import Signals
-from workbench.grammar.rules import Rule, Word, shown_name
+from workbench.grammar.rules import Rule, Word, WordClass, shown_name
 from workbench.notations.repairs import Span
 
 _ALIKE = 0.5
@@ -59,7 +59,12 @@ class Interpreter:
     def _possible(self, label: str) -> frozenset[str]:
         style = self._style
         if not style.lines[label]:
-            return style.slot_terms
+            numbers = (
+                n for n in style.slots for line in style.lines[n] for s in line.side.symbols if isinstance(s, WordClass)
+            )
+            return style.slot_terms - {
+                self.term((name, 0, 0)) for name in numbers
+            }  # any number fits some other's range
         if style.guide.has_own_slots(label):
             return frozenset().union(*(style.slots_in(line.side) for line in style.lines[label]))
         own = style.slot_terms.intersection(style.vocabulary[shown_name(label)])

@@ -43,7 +43,7 @@ class Phraser:
 
     def literally(self, first: int, last: int) -> list[Phrase]:
         """Return the tokens themselves as a phrase, unless a slot has some, or they are a number that needs one."""
-        is_open = self._style.guide.slots and not self._failure.demands.knows_slots
+        is_open = self._meaning.alignment and self._style.guide.slots and not self._failure.demands.knows_slots
         if is_open and any(token[0].isdigit() for token in self._failure.tokens[first:last]):
             return []
         if not self._style.takes_words or any(start < last and first < end for _, start, end in self._slots):

@@ -158,12 +158,12 @@ class SentencesPage(Page):
 
     def choose_slot(self) -> None:
         """Give the words that are selected in the sentence in sight a slot, and a value."""
-        if parse := self.pane.parse:
-            selected, self._wanted_tokens = (
-                self.trial.selectedText() or self.pane.heading.selectedText(),
-                parse.sentence.tokens,
-            )
-            give_slot(self, self.session, parse.sentence, selected.strip())
+        typed, selected = self.session.split_words(self.trial.text()), self.trial.selectedText()
+        shown = self.pane.parse.sentence if self.pane.parse else None
+        known = (each for each in self.session.coverage.corpus if each.tokens == typed) if self.session.coverage else ()
+        if sentence := next(iter(known), Sentence(typed)) if typed else shown:
+            self._wanted_tokens = sentence.tokens
+            give_slot(self, self.session, sentence, (selected or self.pane.heading.selectedText()).strip())
 
     def _add_lines(self, text: str) -> None:
         self._show_all()

@@ -126,6 +126,10 @@ class TriagePage(Page):
             give_slot(self, self.session, guess.sentence)
 
     def show_repair(self) -> None:
+        """Go to the group's best repair, once that is known."""
+        self.session.when_ranked(lambda: self.repair_runner.when_idle.run(self._go_to_repair))
+
+    def _go_to_repair(self) -> None:
         if self._repair:
             self.session.go_hypothesis.emit(self._repair)
 
