@@ -81,7 +81,7 @@ def test_the_command_line_offers_every_ranker_method_and_start():
 
 def test_the_dependencies_are_exactly_what_is_imported():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    declared = project["dependencies"] + project["optional-dependencies"].get("cluster", [])
+    declared = project["dependencies"] + [r for e in ("cluster", "model") for r in project["optional-dependencies"][e]]
     imported = set()
     for node in (
         node for path in (ROOT / "workbench").rglob("*.py") for node in ast.walk(ast.parse(path.read_bytes()))
@@ -90,7 +90,7 @@ def test_the_dependencies_are_exactly_what_is_imported():
             imported.add(getattr(node, "module", node.names[0].name).split(".")[0])
     providers = metadata.packages_distributions()
     used = {name.lower().replace("_", "-") for module in imported - {"workbench"} for name in providers.get(module, ())}
-    assert used == {requirement.split(">=")[0].lower() for requirement in declared}
+    assert used == {requirement.split(">=")[0].lower().replace("_", "-") for requirement in declared}
 
 
 if __name__ == "__main__":

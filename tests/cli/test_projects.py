@@ -83,7 +83,7 @@ def test_online_training_streams_with_the_same_result(run, monkeypatch):
 def test_gui_opens_a_project(run, project, monkeypatch):
     opened = []
     monkeypatch.setattr(gui, "why_no_window", lambda: None)
-    monkeypatch.setattr(gui, "_open_window", opened.append)
+    monkeypatch.setattr(gui, "_open_window", lambda project, _: opened.append(project))
     assert run("gui", "p.workbench").status == 0
     assert (opened[0].path, opened[0].rejected, opened[0].is_modified) == (project.path, project.rejected, False)
 
@@ -134,7 +134,7 @@ def test_no_command_takes_a_corpus_for_the_grammar_or_the_output(run):
 def test_a_project_keeps_gold_options_labels_and_added_sentences(run, monkeypatch):
     opened = []
     monkeypatch.setattr("workbench.cli.gui.why_no_window", lambda: None)
-    monkeypatch.setattr("workbench.cli.gui._open_window", opened.append)
+    monkeypatch.setattr("workbench.cli.gui._open_window", lambda project, _: opened.append(project))
     files = {"g_cfg": "S -> A | B\nA -> 'a'\nB -> 'b'\n", "c_csv": "text,aim\na,B\nb,B\n"}
     run("gui", "g.cfg", "c.csv", "--gold", "--column", "text", "--label-column", "aim", **files)
     (project,) = opened

@@ -71,11 +71,12 @@ def test_exporting_a_figure_a_table_and_the_report(user):
 
 
 def test_every_page_fits_a_small_screen_and_names_its_controls(user):
-    user.copy_example()
+    user.copy_example("commands.cfg", "commands.txt")
     window = user.start()
     window.resize(1280, 720)
-    for number, page in enumerate(window.pages, 1):
-        user.press(f"Ctrl+{number}")
+    for key, page in zip("T1234567", window.pages, strict=True):
+        user.press(f"Ctrl+{key}")
+        assert window.tabs.tabRect(len(window.pages) - 1).right() < window.tabs.width()
         assert (window.page, window.width(), window.height()) == (page, 1280, 720)
         kinds = QComboBox, QLineEdit, QPlainTextEdit, QSlider, QSpinBox, FigureView, Table
         inner = (QSpinBox, QComboBox, QLineEdit, QAbstractItemView)

@@ -3,23 +3,24 @@
 import hashlib
 import os
 import re
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from pathlib import Path
 from stat import S_ISREG
 from typing import Any, TypeVar
 
+from workbench.files.folders import files_below
 from workbench.files.limits import MEGABYTE, SIZE
 from workbench.files.text import StrPath, read_bytes
-from workbench.problems import InputError, refusal
+from workbench.problems import InputError
 
 T = TypeVar("T")
 
-_HIDDEN = (".", "~$", "__MACOSX", "__pycache__")
-# What lies beside the corpus in a folder: notes on it, grammars, programs, media, backups.
+# What lies beside the corpus in a folder: notes on it, grammars, programs, media, backups, and our own copies.
 _NO_CORPUS = re.compile(
     r"(?:readme|licen[cs]e|copying|copyright|changelog|makefile)(?:\.\w+)*|desktop\.ini|thumbs\.db|.*~"
-    r"|.*\.(?:[pf]?cfg|workbench|py|sh|pl|ipynb|toml|ini|log|bak|tmp|pdf|png|jpe?g|svg|wav|mp[34]|zip|gz)",
+    r"|.*\.(?:[pf]?cfg|workbench|py|sh|pl|ipynb|toml|ini|log|bak|orig|rej|tmp|pdf|png|jpe?g|svg|wav|mp[34]|zip|gz)"
+    r"|.*\.(?:mine|theirs)-[0-9]+(?:\.\w+)?",
     re.IGNORECASE,
 )
 _SMALLEST_FILE = 1000  # bytes that count towards the limit, so that a whole disk is refused in good time
@@ -58,7 +59,7 @@ def read_corpus_files(path: StrPath) -> CorpusFiles:
     if not os.path.isdir(source):  # noqa: PTH112  # unlike Path's, it takes "" and overlong names for missing files
         return _files_of(source, [Member(source, read_bytes(path))])
     members, skipped, room = [], [], SIZE.value * MEGABYTE
-    for file in _walk(source):
+    for file in files_below(source):
         if _is_beside_corpus(file):
             skipped.append(str(file))
             room -= _SMALLEST_FILE
@@ -74,7 +75,7 @@ def stamp(path: StrPath) -> object:
     """A value that changes whenever a file, or a file below a folder, does. None if there is nothing to read."""
     try:
         if Path(path).is_dir():
-            return tuple((file, stamp(file)) for file in _walk(os.fspath(path)) if not _is_beside_corpus(file))
+            return tuple((file, stamp(file)) for file in files_below(Path(path)) if not _is_beside_corpus(file))
         status = Path(path).stat()
     except (OSError, ValueError, InputError):
         return None
@@ -93,22 +94,3 @@ def _files_of(
         digest.update(ascii((member.source, len(member.data))).encode())
         digest.update(member.data)
     return CorpusFiles(source, digest.hexdigest(), tuple(members), is_folder, skipped)
-
-
-def _walk(folder: str) -> Iterator[Path]:
-    """List the files below a folder.
-
-    In the order of their names, with 2 before 10. A link to a folder is listed, and not followed.
-    """
-
-    def refuse(error: OSError) -> None:
-        raise refusal(error.filename, f"cannot read the folder: {error.strerror}")
-
-    for parent, folders, names in os.walk(folder, onerror=refuse):
-        folders[:] = sorted((name for name in folders if not name.startswith(_HIDDEN)), key=_natural)
-        links = [name for name in folders if Path(parent, name).is_symlink()]
-        yield from (Path(parent, name) for name in sorted(names + links, key=_natural) if not name.startswith(_HIDDEN))
-
-
-def _natural(name: str) -> tuple[str, str]:
-    return re.sub("[0-9]+", lambda number: number[0].zfill(20), name.casefold()), name

@@ -200,7 +200,7 @@ class Window(QMainWindow):
             self.show_page(self.hypotheses)
         for index, page in enumerate(self.pages):
             self.tabs.setTabVisible(index, page.applies or page is self.page)
-        self.tabs.updateGeometry()
+        self.tabs.setIconSize(self.tabs.iconSize())  # else Qt keeps the width that the bar had
 
     def _turn_to(self, index: int) -> None:
         self._stack.setCurrentIndex(index)

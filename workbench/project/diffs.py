@@ -20,7 +20,7 @@ def unified_diff(files: GrammarFiles, text: GrammarText) -> str:
 
 
 def patch(old: GrammarText, new: GrammarText) -> bytes:
-    """Return a diff for `git apply` or `patch -p1`, in the files' own encodings and line ends.
+    """Return a diff for `git apply` or `patch -p0`, in the files' own encodings and line ends.
 
     Its paths start at the root of the files' repository, or else at the present folder if they lie in that.
     """
@@ -30,10 +30,10 @@ def patch(old: GrammarText, new: GrammarText) -> bytes:
     paths = [Path(after.source).resolve() for _, after in pairs]
     for (before, after), path in zip(pairs, paths, strict=True):
         name = os.fsencode(path.relative_to(_root_of(path, paths)).as_posix())
-        names = [side + name + b"\t" * (b" " in name) for side in (b"a/", b"b/")]  # the tab ends a name with spaces
-        names[0] = names[0] if after.source in known else b"/dev/null"
+        name = b"./" + name + b"\t" * (b" " in name)  # git drops the dot, and the tab ends a name with spaces
+        old_name = name if after.source in known else b"/dev/null"
         sides = (io.BytesIO(before.encode(each.text)).readlines() for each in (before, after))
-        lines += difflib.diff_bytes(difflib.unified_diff, next(sides), next(sides), *names)
+        lines += difflib.diff_bytes(difflib.unified_diff, next(sides), next(sides), old_name, name)
     return b"".join(line if line.endswith(b"\n") else line + b"\n\\ No newline at end of file\n" for line in lines)
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 
+from workbench.files.folders import files_below
 from workbench.files.text import StrPath, TextFile, clean, read_text
 from workbench.grammar.sentences import Corpus, Sentence
 from workbench.grammar.trees import Tree
@@ -107,8 +108,7 @@ def is_treebank_folder(path: StrPath) -> bool:
 
 
 def _members(folder: Path) -> list[Path]:
-    files = sorted(path for path in folder.rglob("*") if path.is_file())
-    return [path for path in files if not any(p.startswith(".") for p in path.relative_to(folder).parts)]
+    return sorted(path for path in files_below(folder) if path.is_file())
 
 
 def read_treebank(

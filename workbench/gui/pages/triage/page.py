@@ -23,7 +23,7 @@ _SHOWN_LINES = 3  # of a repair
 
 
 class TriagePage(Page):
-    title, menu = "Triage", "T&riage"
+    title, menu = "Triage", "Tr&iage"
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
