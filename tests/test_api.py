@@ -74,6 +74,13 @@ def test_the_api_is_the_recorded_one():
     assert api() == (DATA / "api.txt").read_text("utf-8").splitlines()
 
 
+def test_released_constructors_still_work(demo):
+    rule = wb.Rule("N", (wb.Word("tea"),))
+    for decision in wb.Decision(True, rule, (rule,)), wb.Decision(accepted=True, hypothesis=rule, rules=(rule,)):
+        assert (decision.rules, decision.edits) == ((rule,), (wb.Edit.add(rule),))
+    assert wb.Impact(demo, demo, *[()] * 7, examples=()).edits == ()
+
+
 def test_the_command_line_offers_every_ranker_method_and_start():
     assert (list(suggest.Ranker), tuple(train.Method), tuple(train.Start)) == (list(RANKERS), METHODS, STARTS)
     assert tuple(LEARNERS) == METHODS
@@ -90,7 +97,7 @@ def test_the_dependencies_are_exactly_what_is_imported():
             imported.add(getattr(node, "module", node.names[0].name).split(".")[0])
     providers = metadata.packages_distributions()
     used = {name.lower().replace("_", "-") for module in imported - {"workbench"} for name in providers.get(module, ())}
-    assert used == {requirement.split(">=")[0].lower().replace("_", "-") for requirement in declared}
+    assert used == {re.split("[<>]", requirement)[0].lower().replace("_", "-") for requirement in declared}
 
 
 if __name__ == "__main__":

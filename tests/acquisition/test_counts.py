@@ -60,3 +60,16 @@ def test_a_short_word_seen_twice_is_no_typing_mistake_with_or_without_features(f
     found = coverage(grammar, "tea cools\n" * 10 + "tea cooks\nsoup cooks")
     assert [each.rule.word for each in wb.acquire(found).accepted] == ["cooks"]
     assert wb.suggest(coverage(grammar, "tea cools\ntea cooks"))[0].typo_of == "cools"
+
+
+def test_a_rival_is_named_unless_it_is_negligible(demo_ranking):
+    shown = [each for each in demo_ranking[:200] if each.repairs and each.gp >= 0.05]
+    for entry in (each for each in shown if each.only == each.repairs == len(each.lines)):
+        rivals = [
+            other.gp
+            for other in shown
+            if other != entry and other.repairs == len(other.lines) and set(other.lines) & set(entry.lines)
+        ]
+        if rivals:
+            assert "best rival" in entry.reason and "no other" not in entry.reason
+    assert any("best rival" in each.reason for each in shown)

@@ -12,6 +12,7 @@ import workbench
 from tests.support import ROOT
 from workbench.execution import kernel_cache
 from workbench.execution.fingerprint import fingerprint
+from workbench.execution.jit import kernel
 
 PARTS = '''
 from typing import NamedTuple
@@ -195,3 +196,11 @@ def test_every_kernel_of_the_product_has_a_fingerprint_of_its_own():
     modules = [importlib.import_module(name) for name in names if ".gui" not in name and "__main__" not in name]
     kernels = {v for module in modules for v in vars(module).values() if isinstance(v, kernel_cache.CachedKernel)}
     assert len({fingerprint(kernel) for kernel in kernels}) == len(kernels) > 20
+
+
+@pytest.mark.parametrize("gone", ["caching.CompileResultCacheImpl.reduce", "caching.CompileResultCacheImpl"])
+def test_kernels_are_compiled_if_numbas_internals_change(monkeypatch, tmp_path, gone):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(f"numba.core.{gone}", None)
+    assert kernel(lambda number: number + 1)(1) == 2
+    assert not list(tmp_path.rglob("*lambda*"))

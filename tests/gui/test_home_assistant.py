@@ -5,6 +5,7 @@ from PySide6.QtCore import Qt
 
 import workbench as wb
 from tests.notations.home_assistant.homes import EXAMPLE, language
+from workbench import shipped
 
 
 @pytest.fixture
@@ -126,3 +127,13 @@ def test_the_names_of_devices_join_a_users_own_sentences(user):
     window.files.choose_further()
     user.wait()
     assert window.session.coverage.parsed == 1
+
+
+def test_a_tables_intents_bind_if_they_are_the_grammars(user):
+    home = shutil.copytree(shipped.GRAMMARS / "home_assistant", user.folder / "home")
+    window = user.start(wb.Project(home / "sentences/en"))
+    for label, binds in ("HassTurnOff", True), ("music", False):
+        (table := user.folder / f"{label}.csv").write_text(f"text,intent\nstop the music,{label}\n")
+        window.corpora.open([str(table)])
+        user.wait()
+        assert [each.must_fit for each in window.session.coverage.corpus] == [binds]

@@ -39,6 +39,8 @@ CASES = {
         _BARE.replace("owl | heron", "{owl, heron}"),
         PLAIN.replace("'owl' | 'heron'", "('owl' | 'heron')"),
     ),
+    "words first": ("S -> NP VP\nNP -> the N | Bubo\nVP -> hoots | sees NP\nowl : N\nheron: N\n", PLAIN),
+    "probabilities as P()": (_rows("P({} -> {}) = {}"), WEIGHTED),
     "plus signs": ("S → NP + VP\nNP → the + N | Bubo\nN → owl, heron\nVP → hoots | sees + NP\n", PLAIN),
     "tight plus signs": ("S -> NP+VP\nNP -> the+N | Bubo\nN -> owl | heron\nVP -> hoots | sees+NP\n", PLAIN),
     "plus signs in brackets": (

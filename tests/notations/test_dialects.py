@@ -261,3 +261,9 @@ def test_a_choice_is_kept_by_the_project(tmp_path):
     again.save()
     grammar = wb.load_grammar(tmp_path / "g.py", notation="string=2")
     assert (grammar.words, [each.line for each in grammar.rules]) == ({"\\", "x\\y"}, [8, 9, 9, 10])
+
+
+def test_a_word_may_stand_before_several_categories():
+    grammar = wb.loads_grammar("S -> NP V\nNP -> Det N | Pro\n\nthe : Det\nI : Pro\nsaw : N, V\nold : Adj\n")
+    words = {(rule.word, rule.lhs) for rule in grammar.rules if rule.word}
+    assert words == {("the", "Det"), ("I", "Pro"), ("saw", "N"), ("saw", "V"), ("old", "Adj")}

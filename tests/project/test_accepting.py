@@ -137,3 +137,25 @@ def test_many_words_at_once_give_the_text_of_one_by_one(tmp_path, name, text):
     assert list(written) == [rule for word in words for rule in singly.accept(word)]
     assert together.text == singly.text
     assert all(each.word in together.text.split("\n")[each.line - 1] for each in written[-1:])
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "category", "word"),
+    [
+        ("g.abnf", "#ABNF 1.0;\nlanguage en;\nroot $s;\n$s = buy $t;\n$t = tea | milk;\n", "t", '5"disk'),
+        (
+            "g.yaml",
+            "language: en\nintents: {A: {data: [sentences: ['buy {t}']]}}\nlists: {t: {values: [tea]}}",
+            "{t}",
+            "a:",
+        ),
+    ],
+)
+def test_what_cannot_be_written_is_refused_and_never_listed(tmp_path, name, text, category, word):
+    (tmp_path / name).write_text(text)
+    project, grammar = wb.Project(tmp_path / name), wb.load_grammar(tmp_path / name)
+    with pytest.raises(wb.InputError, match="cannot be written"):
+        project.accept(wb.Rule(category, (wb.Word(word),)))
+    for entry in wb.suggest(wb.check(grammar, wb.loads_corpus(f"buy {word}\nbuy tea", grammar))):
+        assert project.accept(entry)
+        project.undo()

@@ -120,3 +120,10 @@ def test_words_that_stand_in_for_each_other_get_their_own_counts():
     stand_ins.take_out(strings, counts)
     assert len(set(fewer)) < len(set(strings))
     assert counts == pytest.approx(right)
+
+
+def test_a_running_methods_figure_is_marked_as_an_estimate(demo):
+    steps = wb.train_steps(demo.parser.grammar, demo.corpus, wb.TrainingOptions(method="hola", iterations=3))
+    states = [each.partial for each in steps if isinstance(each.partial, wb.Training)]
+    assert [each.is_estimated for each in states] == [False, True, True]
+    assert not wb.train(demo.parser.grammar, demo.corpus, states[0].options).is_estimated

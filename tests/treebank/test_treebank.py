@@ -4,8 +4,9 @@ import nltk
 import pytest
 
 from tests.support import DATA, public_data
+from workbench.files.text import TextFile
 from workbench.problems import InputError
-from workbench.treebank.reading import is_treebank, load_treebank, loads_treebank
+from workbench.treebank.reading import is_treebank, load_treebank, loads_treebank, read_treebank
 
 TINY = DATA / "tiny.mrg"
 
@@ -129,3 +130,9 @@ def test_each_broken_file_of_a_folder_is_named(tmp_path):
 def test_trees_are_told_from_prose(tmp_path, text, expected):
     (tmp_path / "a.txt").write_text(text)
     assert is_treebank(tmp_path / "a.txt") == expected
+
+
+def test_a_leaf_of_two_words_may_have_its_own_brackets():
+    text = "(S (NP (NN (field mice))) (VP (VB (run))))\n(S (NP (NN (New York))) (VP (VB (sleeps))))\n(S (NN (we)))\n"
+    trees = [str(entry.tree) for entry in read_treebank([TextFile(text, "t")], "t").entries]
+    assert trees[:2] == ["(S (NP (NN field mice)) (VP (VB run)))", "(S (NP (NN New York)) (VP (VB sleeps)))"]

@@ -69,19 +69,28 @@ class Ranking(Sequence[Hypothesis]):
         is_unlikely = listing.gp[self._order] < constants.LEAST_SHOWN
         self.first_unlikely = int(np.append(is_unlikely, True).argmax())
         self._weights = weights_for_new_rules(self.coverage.parser.grammar)
-        self._reasons, self._likely = effects.reasons, self._find_likely_repairs()
+        self._reasons, self._rivals = effects.reasons, self._find_rivals()
         uses = self._iteration.uses.items() if cache.searched else ()
         fitted = [(self._pool.proposal(number).rule, count) for number, count in uses]
         self.cache = RankingCache(cache.searched, fitted, self._reasons.rule_use)
         self.groundwork = self.cache
 
-    def _find_likely_repairs(self) -> dict[Parse, set[int]]:
-        """For each sentence, find the likely hypotheses that repair it alone."""
-        likely: dict[Parse, set[int]] = {}
-        for number in self._order[self._listing.gp[self._order] >= constants.LIKELY].tolist():
+    def _find_rivals(self) -> dict[Parse, list[int]]:
+        """For each sentence, find the hypotheses worth naming that repair it alone."""
+        rivals: dict[Parse, list[int]] = {}
+        for number in self._order[self._listing.gp[self._order] >= constants.LEAST_RIVAL].tolist():
             for parse in self._effects.repaired(number):
-                likely.setdefault(parse, set()).add(number)
-        return likely
+                rivals.setdefault(parse, []).append(number)
+        return rivals
+
+    def _counts(self, number: int, repaired: set[Parse], helps: int, bad: int) -> Counts:
+        gp, entry, rank = self._listing.gp, self._listing.entry, self._rank
+        others = [set(self._rivals.get(parse, ())) - {number} for parse in repaired]
+        likely = [{other for other in each if gp[other] >= constants.LIKELY} for each in others]
+        in_group = [all(entry[rank[other]] == entry[rank[number]] for other in each) for each in likely]
+        best = max(set[int]().union(*others), key=lambda other: (gp[other], -rank[other]), default=None)
+        rival = None if best is None else (self._pool.proposal(best).edits[0].rule, float(gp[best]))
+        return Counts(len(repaired), likely.count(set()), sum(in_group), helps, bad, rival)
 
     def __repr__(self) -> str:
         return f"<Ranking of {len(self)} hypotheses by {self.ranker}>"
@@ -105,9 +114,7 @@ class Ranking(Sequence[Hypothesis]):
         rule, notation = edits[0].rule, notation_of(self.coverage.parser.grammar)
         repaired, lines = self._effects.repaired(number), self._lines(number)
         bad_lines = tuple(sorted(sentence.line for sentence in self._effects.let_in.get(number, ())))
-        others = [self._likely.get(parse, set()) - {number} for parse in repaired]
-        in_group = [all(listing.entry[self._rank[n]] == listing.entry[position] for n in each) for each in others]
-        counts = Counts(len(repaired), others.count(set()), sum(in_group), len(lines), len(bad_lines))
+        counts = self._counts(number, repaired, len(lines), len(bad_lines))
         needs = () if repaired or gp < constants.LEAST_SHOWN else self._companions(number)
         resembles = self._reasons.resembles(rule) if proposal.resembles is None else proposal.resembles
         typo_of = self._reasons.typo_of(edits) if self._pool.has_typo[number] else None

@@ -2,6 +2,7 @@
 
 import bisect
 import itertools
+import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -27,6 +28,7 @@ _MOST_WORDS = 10_000  # of one category that are searched for a like ending
 _Pattern = tuple[Element | None, ...]
 
 _MOST_NAMED = 3  # of the other hypotheses that a sentence needs
+_LONGEST_RIVAL = 60  # characters
 
 
 class Reasons:
@@ -153,6 +155,7 @@ class Counts(NamedTuple):
     """The sentences that a hypothesis repairs alone, and helps to repair.
 
     `only` of the repaired ones no other likely hypothesis repairs, and `with_variants` none but its own variants.
+    `rival` is the likeliest other one that repairs any of them, with its GP.
     """
 
     repairs: int
@@ -160,6 +163,7 @@ class Counts(NamedTuple):
     with_variants: int
     helps: int
     bad: int
+    rival: tuple[Rule, float] | None
 
 
 def reason_text(
@@ -168,7 +172,7 @@ def reason_text(
     parts = [f"lets in {counted(counts.bad, 'bad sentence')}"] if counts.bad else []
     parts += [f"likely a typing mistake for {Word(typo_of)}"] if typo_of else []
     if counts.repairs:
-        parts.append(f"repairs {counted(counts.repairs, 'sentence')}, {_rivalry(counts)}")
+        parts.append(f"repairs {counted(counts.repairs, 'sentence')}, {_rivalry(counts, wording)}")
     else:
         others = " and ".join(wording.show(rule.skeleton) for rule in needs[:_MOST_NAMED])
         others += f" and {len(needs) - _MOST_NAMED} more" * (len(needs) > _MOST_NAMED)
@@ -186,11 +190,15 @@ def excuse(stand_ins: Sequence[str]) -> str:
     return f"; {counted(len(stand_ins), 'bad sentence')} would parse, as with {Word(min(stand_ins))} already"
 
 
-def _rivalry(counts: Counts) -> str:
-    if counts.only == counts.repairs:
+def _rivalry(counts: Counts, wording: Wording) -> str:
+    if not counts.rival:
         return "and no other likely repair does"
+    rule, gp = counts.rival
+    rival = f"{textwrap.shorten(wording.show(rule.skeleton), _LONGEST_RIVAL, placeholder=' …')} (GP {gp:.2f})"
+    if counts.only == counts.repairs:
+        return f"and its best rival is {rival}"
     if counts.only:
         return f"{counts.only:,} of them as the only likely repair"
-    return (
-        "but so do its likely variants" if counts.with_variants == counts.repairs else "but so do other likely repairs"
-    )
+    if counts.with_variants == counts.repairs:
+        return "but so do its likely variants"
+    return f"but so do other likely repairs, such as {rival}"

@@ -50,8 +50,8 @@ def check(
             errors = ((each.times, each.kind, each.rule.notation()) for each in scores.errors[:_MOST_ERRORS])
             print_table(("times", "error", "rule"), errors, "><<")
         print(f"\n{coverage}" + (f"\n{scores}" if scores.trees else ""))
-    if strict and (wrong := [parse for parse in coverage if not (parse.as_expected or parse.sentence.ignored)]):
-        for parse in wrong:
+    if strict and coverage.surprises:
+        for parse in coverage.surprises:
             say(f"{parse.sentence.source}:{parse.sentence.line}: {parse.remark}")
         raise typer.Exit(1)
 
@@ -106,4 +106,6 @@ def describe(parse: wb.Parse) -> dict[str, object]:
             entry["misfit"] = parse.remark
     if parse.sentence.ignored:
         entry["ignored"] = True
+    if parse.sentence.is_known_failure:
+        entry["known_failure"] = True
     return entry

@@ -5,7 +5,7 @@ import typer
 import workbench as wb
 from workbench.cli import options
 from workbench.cli.inputs import resolve_grammar
-from workbench.cli.output import check_writable, print_json, say
+from workbench.cli.output import check_writable, print_json, say, warn
 
 
 def convert(
@@ -39,3 +39,6 @@ def write_conversion(result: "wb.Conversion", grammar: str, output: str) -> None
     write_atomically(output, result.text.encode())
     for loss in result.losses:
         say(f"{grammar}:1: warning: not carried over: {loss}")
+    if result.text.startswith("#JSGF"):
+        written = wb.loads_grammar(result.text, source=output, notation="jsgf")
+        warn([each for each in wb.lint(written) if each.kind == "recursion"], "; `workbench lint` lists all")

@@ -149,7 +149,17 @@ def parse_corpus(record: Record, executor: Executor | None = None, *, then_ranks
     corpus = open_corpus(record, grammar)
     coverage = run(wb.check_steps(wb.Parser(grammar, max_length=record.tuning.max_length), corpus, executor=executor))
     warn(coverage.warnings)
+    if any(isinstance(each.gold, str) for each in corpus):
+        _warn_of_unbound_labels(coverage)
     return coverage
+
+
+def _warn_of_unbound_labels(coverage: wb.Coverage) -> None:
+    from workbench.corpus.gold import has_unbound_labels
+
+    if has_unbound_labels(coverage.corpus, set(coverage.parser.gold_matcher.possible_labels)):
+        advice = "a sentence may parse, or be repaired, under another label. --gold makes them binding"
+        say(f"{coverage.corpus.source}:1: warning: its labels are the grammar's, but do not bind: {advice}")
 
 
 class Places:

@@ -1,10 +1,10 @@
 """Gold trees and labels: fitting a tree to its sentence's tokens, and making gold binding."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
-from workbench.grammar.sentences import Corpus
+from workbench.grammar.sentences import Corpus, Sentence
 from workbench.grammar.trees import Tree
 from workbench.problems import InputError, Problem, counted
 
@@ -24,6 +24,12 @@ def require_gold(corpus: Corpus) -> Corpus:
         warnings.append(Problem(without[0].source or corpus.source, without[0].line, message, "warning", "gold"))
     sentences = tuple(each if each.gold is None else replace(each, must_fit=True) for each in corpus)
     return Corpus(sentences, corpus.source, tuple(warnings))
+
+
+def has_unbound_labels(sentences: Iterable[Sentence], labels: Collection[str]) -> bool:
+    """Whether some sentences have labels that do not bind, although most of them are a grammar's own `labels`."""
+    given = [each.gold for each in sentences if isinstance(each.gold, str) and not each.must_fit]
+    return 2 * sum(label in labels for label in given) > len(given)
 
 
 def with_leaves(tree: Tree, old: Sequence[str], new: Sequence[str | None]) -> Tree:

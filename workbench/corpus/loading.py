@@ -129,6 +129,9 @@ def _read_folder(files: CorpusFiles, tokenizer: Tokenizer, options: CorpusOption
     errors: list[Problem] = []
     skipped = list(files.skipped)
     for member in files.members:
+        if not options.format and any(each.is_stray(member.source, member.data) for each in NOTATIONS.values()):
+            skipped.append(member.source)
+            continue
         try:
             parts.append(_read_file(member, tokenizer, options, findings))
         except InputError as error:

@@ -28,7 +28,7 @@ class Impact(Comparison):
     """
 
     examples: tuple[Tokens, ...]
-    edits: tuple[Edit, ...]
+    edits: tuple[Edit, ...] = ()
 
 
 def impact(coverage: Coverage, rules: Sequence[Rule | Edit], *, executor: Executor | None = None) -> Impact:

@@ -117,10 +117,11 @@ class RedundancySearch:
     def _wider_than(self, number: int, matches: _Matches, wide: dict[int, int]) -> int | None:
         """Find a rule that holds this one, among those that match its shortest phrase."""
         automaton, node = self._automaton, self._graph.rules[number]
+        rules, outcome = self._graph.grammar.rules, self._graph.grammar.matching.outcome
         automaton.work = limit = min(_WORK_PER_RULE, self._work)
         try:
             for other in self._matching(self._shortest(node), matches):
-                is_rival = other != number and other in wide
+                is_rival = other != number and other in wide and outcome(rules[other]) == outcome(rules[number])
                 if is_rival and automaton.includes(automaton.start(wide[other]), automaton.start(node)):
                     return other
         except TooHard:

@@ -2,6 +2,7 @@
 
 Each entry is one file, named by its fingerprint and put in place whole. There is no index, so any number of
 processes can fill the cache at once. An entry that is missing, damaged or unwritable only costs a compilation.
+So does a release of numba in which the internals that this uses have changed.
 """
 
 import contextlib
@@ -15,16 +16,14 @@ from typing import Any
 
 import numba
 import platformdirs
-from numba.core.caching import CompileResultCacheImpl, NullCache
 from numba.core.registry import CPUDispatcher
-from numba.core.runtime import rtsys
-from numba.core.serialize import dumps
 
 from workbench.execution.fingerprint import UnknownDependency, fingerprint
 
 MAX_BYTES = 100_000_000  # several versions of every kernel
 _FOLDER = "workbench-kernels"
 _CHECKSUM_BYTES = 32
+_CHANGED_INTERNALS = ImportError, AttributeError, TypeError, ValueError
 
 
 _on_miss: list[Callable[[], object]] = []
@@ -40,27 +39,40 @@ class CachedKernel(CPUDispatcher):  # type: ignore[misc]
 
     def __init__(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> None:
         super().__init__(function, *arguments, **options)
-        self._cache = _KernelCache(self)
+        self._cache = _KernelCache(self, getattr(self, "_cache", None))
 
 
-class _KernelCache(NullCache):  # type: ignore[misc]
+class _KernelCache:
     """Loads and saves one kernel's machine code, for each signature. numba calls these methods."""
 
-    def __init__(self, kernel: CachedKernel) -> None:
-        self._kernel = kernel
+    def __init__(self, kernel: CachedKernel, idle: object) -> None:
+        self._kernel, self._idle = kernel, idle
+
+    def __getattr__(self, name: str) -> Any:
+        """Whatever else numba asks goes to its own cache, which does nothing."""
+        return getattr(self._idle, name)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)  # all that machine code needs. `context.refresh` would load the whole compiler
-        name = self._entry_name(signature, context.codegen())
-        data = _read(name) if name else None
-        while data is None and _on_miss:
-            _on_miss.pop()()
-        return None if data is None else _Serializer().rebuild(context, pickle.loads(data))
+        with contextlib.suppress(*_CHANGED_INTERNALS):
+            from numba.core.runtime import rtsys
+
+            rtsys.initialize(context)  # all that machine code needs. `context.refresh` would load the whole compiler
+            name = self._entry_name(signature, context.codegen())
+            data = _read(name) if name else None
+            while data is None and _on_miss:
+                _on_miss.pop()()
+            return None if data is None else _serializer().rebuild(context, pickle.loads(data))
+        return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        name = self._entry_name(signature, compiled.codegen)
-        if name and not compiled.library.has_dynamic_globals:  # those are addresses in this process
-            _write(name, dumps(_Serializer().reduce(compiled)))
+        with contextlib.suppress(*_CHANGED_INTERNALS):
+            from numba.core.serialize import dumps
+
+            name = self._entry_name(signature, compiled.codegen)
+            if name and not compiled.library.has_dynamic_globals:  # those are addresses in this process
+                *rest, environments = _serializer().reduce(compiled)
+                # Loading the empty environments of what a kernel calls would import a module of the compiler.
+                _write(name, dumps((*rest, tuple(each for each in environments if each.consts))))
 
     def _entry_name(self, signature: Any, codegen: Any) -> str | None:
         try:
@@ -70,16 +82,11 @@ class _KernelCache(NullCache):  # type: ignore[misc]
         return f"{self._kernel.__name__}-{key[:32]}"
 
 
-class _Serializer(CompileResultCacheImpl):  # type: ignore[misc]
-    """numba's conversion of machine code to plain data and back."""
+def _serializer() -> Any:
+    """Return numba's conversion of machine code to plain data and back."""
+    from numba.core.caching import CompileResultCacheImpl
 
-    def __init__(self) -> None:
-        """Skip the base class's search for a folder, which fails where none is writable."""
-
-    def reduce(self, compiled: Any) -> tuple[Any, ...]:
-        """Leave out the empty environments of what a kernel calls. Loading one imports a module of the compiler."""
-        *rest, environments = super().reduce(compiled)
-        return *rest, tuple(each for each in environments if each.consts)
+    return object.__new__(CompileResultCacheImpl)  # its own search for a folder fails where none is writable
 
 
 def _folders() -> list[Path]:

@@ -18,8 +18,8 @@ from workbench.problems import Problem
 _MAX_SUGGESTIONS = 30
 
 
-def find_faults(grammar: Grammar, wording: Wording) -> list[Problem]:
-    """Return every warning about a grammar, its reader's included, by file and line."""
+def find_faults(grammar: Grammar, wording: Wording, further: Sequence[Problem] = ()) -> list[Problem]:
+    """Return every warning about a grammar, its reader's and some `further` ones included, by file and line."""
     daughters: dict[str, set[str]] = {category: set() for category in grammar.categories}
     for rule in grammar.phrasal_rules:
         daughters[rule.lhs].update(symbol for symbol in rule.symbols() if isinstance(symbol, str))
@@ -35,6 +35,7 @@ def find_faults(grammar: Grammar, wording: Wording) -> list[Problem]:
     ]
     # The variants of a category have the same faults.
     found = dict.fromkeys(Problem(*_location(grammar, rule), text, "warning", kind) for rule, kind, text in findings)
+    found |= dict.fromkeys(further)
     sources = dict.fromkeys(rule.source for rule in grammar.rules) if found or grammar.warnings else {}
     files = {source: number for number, source in enumerate(sources)}
     return sorted([*grammar.warnings, *found], key=lambda problem: (files.get(problem.source, 0), problem.line))

@@ -113,6 +113,10 @@ class Matching:
         """Whether a part of a rule is only a leniency of the matching, which nobody wrote."""
         return False
 
+    def outcome(self, rule: Rule) -> object:
+        """Return what a rule gives the application beside its category, such as a slot's value."""
+        return None
+
     def leaves(self, tokens: Sequence[str]) -> tuple[str, ...]:
         """Return the words that a tree shows for some of a reading's tokens."""
         return tuple(tokens)

@@ -33,6 +33,8 @@ class Sentence:
     slots: tuple[tuple[str, object], ...] | None = field(default=None, compare=False, kw_only=True)
     # Whether a fitting parse has no further slots, as for a test. A user may name only some.
     has_all_slots: bool = field(default=True, compare=False, kw_only=True)
+    # It should parse, but a test suite passes although it does not yet.
+    is_known_failure: bool = field(default=False, compare=False, kw_only=True)
 
     @property
     def is_test(self) -> bool:

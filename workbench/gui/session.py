@@ -28,7 +28,7 @@ from workbench.meaning.triage import Triage
 from workbench.notations.text import GrammarText
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.parser import Parse
-from workbench.problems import counted
+from workbench.problems import InputError, counted
 from workbench.project.accepting import Proposal, edits_of, rule_of
 from workbench.project.analysis import Analysis, Imported, Inputs, analyse
 from workbench.project.corpora import is_added
@@ -240,7 +240,12 @@ class Session(QObject):
 
     def accept(self, hypothesis: Proposal) -> None:
         """Accept a hypothesis and say what happened."""
-        if accepted := self._accept(lambda project: project.accept(hypothesis)):
+        try:
+            accepted = self._accept(lambda project: project.accept(hypothesis))
+        except InputError as error:
+            self.said.emit(f"Nothing was changed: {error.problems[0].message}")
+            return
+        if accepted:
             self.said.emit(self._describe(accepted[0].edits))
         elif all(edit.old is None for edit in edits_of(hypothesis)):
             self.said.emit("The grammar has that rule already")

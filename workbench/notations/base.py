@@ -159,6 +159,10 @@ class Notation(Wording, ABC):
         """Return the tests that a grammar's layout keeps beside it."""
         return None
 
+    def is_stray(self, path: str, data: bytes) -> bool:
+        """Whether a file in a folder only lies among this notation's tests, as a copy does, and is no corpus."""
+        return False
+
     def read_tests(self, file: TextFile) -> list[Sentence] | None:
         """Read a file of tests in this notation's own format. None if it is no such file."""
         return None
@@ -168,6 +172,10 @@ class Notation(Wording, ABC):
     ) -> list[Replacement]:
         """Return what adds a sentence, with the label and slots of its tree, to the tests among a grammar's files."""
         raise refusal(grammar.source, "only Home Assistant's templates have files of tests to add a sentence to")
+
+    def faults(self, grammar: Grammar) -> list[Problem]:
+        """Return warnings about what the notation's own programs cannot run."""
+        return []
 
     def category_named(self, name: str) -> str:
         """Return the category that a new rule of this name defines."""

@@ -8,4 +8,5 @@ from workbench.problems import Problem
 
 def lint(grammar: Grammar) -> list[Problem]:
     """Return every warning about a grammar, its reader's included, by file and line."""
-    return find_faults(grammar, notation_of(grammar))
+    notation = notation_of(grammar)
+    return find_faults(grammar, notation, notation.faults(grammar))

@@ -32,7 +32,8 @@ class Coverage:
     def __str__(self) -> str:
         misfits = self.parsed - self.accepted
         gold = f" as they should, and {misfits:,} only otherwise" if misfits else ""
-        return f"{self.accepted:,} of {self.total:,} parse{gold}"
+        counts = f"{self.accepted:,} of {self.total:,} parse{gold}"
+        return f"The suite passes: {counts}, as expected" if self._passes_with_failures else counts
 
     def __repr__(self) -> str:
         return f"<Coverage: {self}>"
@@ -54,6 +55,16 @@ class Coverage:
     def should_fail(self) -> int:
         """How many are marked as bad."""
         return len([parse for parse in self if parse.sentence.expected is False])
+
+    @cached_property
+    def surprises(self) -> tuple[Parse, ...]:
+        """The sentences that make a test suite fail: those not as expected, unless ignored or known to fail."""
+        return tuple(p for p in self if not (p.as_expected or p.sentence.ignored or p.sentence.is_known_failure))
+
+    @cached_property
+    def _passes_with_failures(self) -> bool:
+        is_meant = (p.sentence.expected in (False, 0) or p.sentence.is_known_failure for p in self if not p.count)
+        return any(is_meant) and not self.surprises
 
     @cached_property
     def failures(self) -> tuple[Parse, ...]:

@@ -372,6 +372,8 @@ class Parse:
         if expected is not None and not (self.as_expected or only_misfits):
             wish = {"True": "a parse", "False": "no parse"}.get(str(expected)) or counted(expected, "parse")
             remarks.append(f"expected {wish}, found {self.count_text}")
+        if self.sentence.is_known_failure:
+            remarks.append("listed as a known failure" + ", but it parses" * self.parsed)
         return "; ".join(remarks)
 
     @property

@@ -9,6 +9,7 @@ from workbench.grammar.edits import Edit, rebased
 from workbench.grammar.rules import Rule
 from workbench.notations.changes import Change
 from workbench.notations.text import GrammarText
+from workbench.problems import InputError, Problem
 
 _MANY = 8  # new words in a row. One by one, each takes a pass over the whole text
 
@@ -71,6 +72,19 @@ def apply_each(
             earlier += done
             written.append(done)
     return text, written
+
+
+def check_writable(text: GrammarText, edits: Sequence[Edit]) -> None:
+    """Raise InputError for an edit that is in conflict with nothing, and yet cannot be written."""
+    for edit in edits:
+        if edit.old and not text.find(edit.old):
+            return
+        after, applied = text.edited([edit])
+        if not applied and not _is_done(edit, text):
+            place = (edit.old and text.find(edit.old)) or Rule("", ())
+            message = f"{text.notation.show(edit.rule)} cannot be written in this file, as {text.notation.title}"
+            raise InputError([Problem(place.source or text.files[0].source, place.line or 1, message)])
+        text = after
 
 
 def _is_new_word(edits: Sequence[Edit]) -> bool:

@@ -19,7 +19,7 @@ from workbench.notations.changes import Change, changes_from
 from workbench.notations.loading import GrammarPaths
 from workbench.parsing.parser import Parse
 from workbench.problems import counted
-from workbench.project.accepting import Proposal, apply_each, changes_of, edits_of, rule_of
+from workbench.project.accepting import Proposal, apply_each, changes_of, check_writable, edits_of, rule_of
 from workbench.project.diffs import unified_diff
 from workbench.project.file_types import has_gold
 from workbench.project.grammar_files import GrammarFiles, texts_of, with_texts, write_blank_grammar
@@ -166,9 +166,12 @@ class Project:
         """Apply a hypothesis, an edit or a new rule, as one step. Returns the rules as written.
 
         The `edited` rules take the place of its first new rule. Its edits are rebased over those accepted before.
-        If one of them conflicts with those, nothing changes.
+        If one of them conflicts with those, nothing changes. Raises InputError if the notation cannot say one.
         """
-        return self._accept([(hypothesis, edits_of(hypothesis, edited))])
+        edits = edits_of(hypothesis, edited)
+        if not (rules := self._accept([(hypothesis, edits)])) and all(edit.new for edit in edits):
+            check_writable(self._history.text, edits)
+        return rules
 
     def accept_all(self, hypotheses: Iterable[Proposal]) -> tuple[Rule, ...]:
         """Accept several hypotheses as one step. Returns the rules as written."""

@@ -16,17 +16,30 @@ Mark = Literal["bad", "ignored"]
 Slots = tuple[tuple[str, object], ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Decision:
     """A hypothesis that was accepted or rejected. `hypothesis` is its first rule, and `edits` what accepting it did.
 
     `proposed` has its edits as they were listed, unless it was a bare rule, or accepting did just those.
+    A rule among the `edits`, or among the `rules`, stands for adding it.
     """
 
     accepted: bool
     hypothesis: Rule
     edits: tuple[Edit, ...] = ()
     proposed: tuple[Edit, ...] = ()
+
+    def __init__(
+        self,
+        accepted: bool,
+        hypothesis: Rule,
+        edits: Iterable[Edit | Rule] = (),
+        proposed: tuple[Edit, ...] = (),
+        *,
+        rules: Iterable[Rule] = (),
+    ) -> None:
+        own = tuple(Edit.add(each) if isinstance(each, Rule) else each for each in (*edits, *rules))
+        vars(self).update(accepted=accepted, hypothesis=hypothesis, edits=own, proposed=proposed)
 
     @property
     def key(self) -> Key:

@@ -54,6 +54,11 @@ class Training:
     curve: tuple[tuple[int, float], ...] = ()
     stopped: str = ""
 
+    @property
+    def is_estimated(self) -> bool:
+        """Whether the last point of the `curve` is estimated from a sample, as it is while an online method runs."""
+        return not self.stopped and len(self.curve) > len(self.log_likelihood)
+
     @cached_property
     def grammar(self) -> Grammar:
         """The rules as written, with their new probabilities."""

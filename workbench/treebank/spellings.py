@@ -24,6 +24,7 @@ _BEFORE_TREE = re.compile(rf'^[ \t]*(?:{_ID})(?=[ \t]*[:=]?\s*"?[(\[])[ \t]*[:=]
 _AFTER_TREE = re.compile(r"(?<=[)\]])[ \t]+(?:\(p=[-+.\de]+\)|-?\d[-+.\de]*)[ \t]*$", re.MULTILINE)
 _ID_NODE = re.compile(r"(?<=\))(\s*)\(ID [^\s()]+\)(?=\s*\))")
 _BRACKETED_WORD = re.compile(r"\(([ \t]*[^\s()]+[ \t]*)\)")
+_ONLY_DAUGHTER = re.compile(r"\(\s*([^\s()]+)\s*\(([ \t]*[^\s()]+(?:[ \t]+[^\s()]+)+[ \t]*)\)\s*\)")
 _BARE_WORD = re.compile(r"\(\s*[^\s()]+\s+[^\s()]")
 
 
@@ -39,7 +40,8 @@ def penn_style(text: str) -> str:
     if text.startswith("(", _start(text)):
         text = _ID_NODE.sub(r"\1", text) if "(ID " in text else text
         # Elsewhere a node without daughters is an empty category.
-        if len(_BRACKETED_WORD.findall(text, 0, _SAMPLE)) > 2 * len(_BARE_WORD.findall(text, 0, _SAMPLE)):
+        alone, bare = (len(each.findall(text, 0, _SAMPLE)) for each in (_BRACKETED_WORD, _BARE_WORD))
+        if alone > 2 * (bare - len(_words_under_tags(text[:_SAMPLE]))) and alone:
             text = _with_bare_words(text)
     return text
 
@@ -62,8 +64,18 @@ def _without_ids(text: str) -> str:
     return _AFTER_TREE.sub("", text) if is_tree and is_after_trees and _AFTER_TREE.search(head) else text
 
 
+def _words_under_tags(text: str) -> list[re.Match[str]]:
+    """Find leaves such as (NN (field mice)): an only daughter that starts with no label, or under a word's tag."""
+    labels = set(re.findall(r"\(\s*([^\s()]+)\s*\(", text))
+    tags = set(re.findall(r"\(\s*([^\s()]+)\s*\(\s*[^\s()]+\s*\)\s*\)", text))
+    leaves = (each for each in _ONLY_DAUGHTER.finditer(text) if each[2].split()[0] not in labels)
+    return [each for each in leaves if each[1] in tags or not each[2].split()[0].isupper()]
+
+
 def _with_bare_words(text: str) -> str:
-    """Take the brackets off each word that stands inside a tree."""
+    """Take the brackets off each leaf that stands inside a tree."""
+    several = {each[0] for each in _words_under_tags(text)}
+    text = _ONLY_DAUGHTER.sub(lambda f: f[0].replace(f"({f[2]})", f" {f[2]} ") if f[0] in several else f[0], text)
     depth = position = 0
 
     def bare(found: re.Match[str]) -> str:

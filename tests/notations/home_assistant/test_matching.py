@@ -1,3 +1,4 @@
+import itertools
 import random
 
 import pytest
@@ -27,6 +28,10 @@ CASES = [
     (language("to {t}", **SHARED), ["to 20,5", "to 20.5"], ["to 20.3"]),
     (language("to {2..8:n}"), ["to 8", "to two"], ["to 9"]),
     (language("add {any} now", **SHARED), ["add rye flour now"], ["add now"]),
+    (language("[dial ][in|to ]{n} x", **SHARED), ["dial in 50 x", "in50 x", "to fifty x"], ["dial in fifty x"]),
+    (language("say {any} [x] {any:more}", **SHARED), ["say a x b"], ["say a b"]),
+    (language("say {any} {n}", **SHARED), ["say a five", "say a 3 5"], ["say a 3 five"]),
+    (language("{any} को लागि", **SHARED), ["पिज्जाको लागि", "पिज्ज को लागि"], ["पिज्जको लागि"]),
     (language("be {hue}", **SHARED), ["be navy blue", "please be red for me"], ["be blue"]),
     (language("do <it>", block={"expansion_rules": {"inner": "this"}}, **SHARED), ["do this"], ["do that"]),
     (language("on {name}", block={"requires_context": {"domain": "fan"}}, **SHARED), ["on fan"], ["on light"]),
@@ -108,3 +113,20 @@ def test_the_trellis_has_a_best_path_and_shows_no_variant():
     path = network.best_path()[1]
     assert (path[0][1], path[-1][2]) == (0, len(parse.tokens))
     assert network.shown(path[0][0]) == "{name}"
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_neighbours_of_wildcards_match_as_in_hassil(seed):
+    chance = random.Random(seed)
+    parts = ["{any}", "(x|{any})", "{n}", "[{n}]", "<w>", "<v>", "[x]", "x"]
+    template = " ".join(["go", *chance.choices(parts, k=3), "y"])
+    text = language(template, lists=LISTS, expansion_rules={"w": "[x] {any:w}", "v": "({any:v}|{n:v}) [x]"})
+    parser, theirs = wb.Parser(grammar_of(text)), oracle(text)
+    for size in range(5):
+        for words in itertools.product(["a", "x", "7"], repeat=size):
+            sentence = " ".join(["go", *words, "y"])
+            assert parser.parse(sentence).parsed == bool(theirs(sentence)), (template, sentence)
+
+
+def test_many_optional_wildcards_stay_small():
+    assert len(grammar_of(language("go" + " [x|{any}]" * 30, **SHARED)).rules) < 200

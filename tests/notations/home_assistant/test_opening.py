@@ -105,3 +105,55 @@ def test_what_copying_from_a_web_page_leaves_is_named(text, line, cause):
     with pytest.raises(wb.InputError, match=cause) as caught:
         wb.loads_grammar(text, source="home.yaml")
     assert caught.value.problems[0].line == line
+
+
+def write(folder, name, text):
+    (folder / name).parent.mkdir(parents=True, exist_ok=True)
+    (folder / name).write_text(text)
+
+
+@pytest.fixture
+def small(tmp_path):
+    write(tmp_path, "c/sentences/en/Say/name_only.yaml", "language: en\ndata:\n- sentences: ['start {name} [now]']\n")
+    tests = "tests:\n- sentences: [start lamp]\n  intent: {name: Say}\n  slots: {name: Lamp}\n"
+    write(tmp_path, "c/tests/en/Say/name_only.yaml", "language: en\nentities: [{name: Lamp, domain: light}]\n" + tests)
+    return tmp_path / "c"
+
+
+def test_slots_may_stand_beside_the_intent_and_only_yaml_files_are_tests(command, small):
+    for name in "name_only.yaml.orig", "name_only.yaml.mine-1", "copy", "notes.txt":
+        shutil.copy(small / "tests/en/Say/name_only.yaml", small / "tests/en/Say" / name)
+    write(small, "tests/en/more.txt", "start the kettle\n")
+    result = command("check", "c", "--strict", "--json")
+    assert (result.status, result.json["total"], result.json["accepted"]) == (0, 1, 1)
+
+
+def test_known_failures_should_work_but_do_not_fail_the_suite(command, small):
+    write(small, "tests/en/_test_failures.yaml", "language: en\nsentences: [start lamp now, begin lamp]\n")
+    result = command("check", "c", "--strict")
+    assert (result.status, "known failure, but it parses" in result.out) == (0, True)
+    assert result.out.endswith("The suite passes: 2 of 3 parse, as expected\n")
+    assert "No sentence is wrongly accepted" in command("tighten", "c").out
+    assert "begin" in command("suggest", "c").out
+
+
+def test_a_linked_folder_of_sentences_is_read(small, tmp_path):
+    write(tmp_path, "elsewhere/default.yaml", "language: en\ndata:\n- sentences: [stop]\n")
+    (small / "sentences/en/Stop").symlink_to(tmp_path / "elsewhere")
+    (tmp_path / "elsewhere/loop").symlink_to(small / "sentences/en")
+    assert wb.Parser(wb.load_grammar(small / "sentences/en")).parse("stop").winner == "Stop"
+
+
+def test_labels_that_would_bind_are_pointed_out(command):
+    table = "text,intent\nstop the music,{}\n"
+    assert "--gold" in command("check", "home", "c.csv", c_csv=table.format("HassTurnOff")).err
+    assert "--gold" not in command("check", "home", "c.csv", "--gold").err
+    assert "--gold" not in command("check", "home", "c.csv", c_csv=table.format("music")).err
+
+
+def test_a_value_with_another_out_is_not_redundant():
+    def redundant(out):
+        values = [{"in": "(dim|low)", "out": 1}, {"in": "low", "out": out}]
+        return len(wb.conflicts(grammar_of(language("be {x}", lists={"x": {"values": values}}))).redundancies)
+
+    assert (redundant(1), redundant(2)) == (1, 0)

@@ -1,12 +1,16 @@
 """Opening, adding and removing corpora, and correcting how they are read."""
 
+import contextlib
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QComboBox, QFileDialog, QWidget
 
 from workbench import shipped
+from workbench.corpus.gold import has_unbound_labels
 from workbench.corpus.options import CorpusOptions
 from workbench.grammar.grammar import Grammar
 from workbench.gui.dialogs import fill_in, tell
@@ -34,7 +38,9 @@ class Corpora(QObject):
         self.window, self.session = window, session
         self._new: list[Path] = []
         self._before: tuple[OpenCorpus, ...] | None = None
+        self._unseen: list[Path] = []  # whose labels have not been looked at
         session.imported.connect(self._preview)
+        session.analysed.connect(self._bind_labels)
         session.opened.connect(lambda: self.preview_guesses([]))
 
     def commands(self) -> list[Command | None]:
@@ -82,7 +88,23 @@ class Corpora(QObject):
 
     def preview_guesses(self, paths: list[Path], before: tuple[OpenCorpus, ...] | None = None) -> None:
         """Once these have been read, preview each that needed a guess. Cancelling brings back those `before`."""
-        self._new, self._before = paths, before
+        self._new, self._unseen, self._before = paths, paths, before
+
+    def _bind_labels(self) -> None:
+        """Make a new corpus's labels binding, if they are the grammar's."""
+        analysis = self.session.analysis
+        if not (analysis and analysis.coverage and (paths := [p for p in self._unseen if str(p) in analysis.parts])):
+            return
+        self._unseen, labels = [], set(analysis.coverage.parser.gold_matcher.possible_labels)
+        for path in (path for path in paths if has_unbound_labels(analysis.parts[str(path)], labels)):
+            bind = partial(Project.add_corpus, corpus=path, options=replace(self._options_of(path), gold=True))
+            said = f"The labels in {path.name} are the grammar's, so a parse must fit them. Ctrl+I changes that"
+            with contextlib.suppress(InputError):  # the file has gone, which is reported elsewhere
+                self.session.change(bind, said)
+
+    def _options_of(self, path: Path) -> CorpusOptions:
+        corpora = self.session.project.workspace.corpora
+        return next((each.entry.options for each in corpora if Path(each.entry.path) == path), CorpusOptions())
 
     def _preview(self, imported: Imported) -> None:
         paths, self._new = self._new, []
@@ -99,8 +121,7 @@ class Corpora(QObject):
             self._ask_options(path, coverage.parser.grammar if coverage else None)
 
     def _ask_options(self, path: Path, grammar: Grammar | None) -> bool:
-        corpora = self.session.project.workspace.corpora
-        options = next((each.entry.options for each in corpora if Path(each.entry.path) == path), CorpusOptions())
+        options = self._options_of(path)
         dialog = ImportDialog(path, grammar, options, self.window)
         is_accepted = dialog.exec() == ImportDialog.DialogCode.Accepted
         dialog.deleteLater()

@@ -18,6 +18,7 @@ from workbench.notations.dialects.spelling import Speller, Token, frame_of, rule
 from workbench.notations.dialects.style import WeightForm
 from workbench.notations.dialects.weights import number_text
 from workbench.notations.portable import Unwritable, normal_form, plain_rules
+from workbench.problems import InputError
 
 
 class _Held(NamedTuple):
@@ -72,6 +73,9 @@ class DialectEditor(Editor):
         new, statements = {rule: rule for rule in weighted}, self._reading.all_written()
         copies, found = Counter(rule for written in statements for rule in written.rules), list[Replacement]()
         for written in statements:
+            if _shares_its_line(written):
+                cause = "a probability needs a line of its own. Give this word a line for each of its categories"
+                raise InputError([written.source.problem(written.statement.start, cause)])
             for alternative, rule in zip(written.alternatives, written.rules, strict=True):
                 if rule in new:
                     found += self._inner_weights(written, rule, new[rule])
@@ -99,7 +103,10 @@ class DialectEditor(Editor):
     ) -> tuple[list[Replacement], Rule | None]:
         """Return the replacements, and the first new rule as it is written."""
         found, new = list[Replacement](), list[Rule]()
-        if removed and added and added[0].lhs == removed[0].rule.lhs and not self._style.has_features:
+        if any(_shares_its_line(held.written) for held in removed):
+            raise Unwritable("one of a word's several categories")
+        is_rewritten = removed and not (self._style.has_features or removed[0].written.statement.is_word_first)
+        if is_rewritten and added and added[0].lhs == removed[0].rule.lhs:
             held, rule = removed.pop(0), added.pop(0)
             found += self._rewrite(held, rule)
             if rule.weight is not None and rule.weight != held.rule.weight:
@@ -148,6 +155,8 @@ class DialectEditor(Editor):
         """Add an alternative to a statement, if the file has lists and the statement can take one more."""
         if model is None or self._style.has_features or self._style.weights.takes_a_line or not self._style.bar:
             return None
+        if model.written.statement.is_word_first or self._style.weights.opening.strip().startswith(")"):
+            return None
         written, speller, form = model.written, self._speller(model.written), self._style.weights
         source, last = written.source, written.alternatives[-1]
         end = _extent(written, last)[1]
@@ -177,6 +186,9 @@ class DialectEditor(Editor):
         source = model.written.source if model else reading.sources[-1]
         statement = model.written.statement if model else next(reversed(source.statements), None)
         frame = (model and frame_of(model.written)) or self._style.frame
+        if model and model.written.statement.is_word_first:
+            is_plain = rule.word is not None and rule.word.isalnum() and not self._reading.is_word(rule.word)
+            frame = "{rhs} : {lhs}" if is_plain else self._style.frame
         numbers = (rule_number(source, each) for each in source.statements) if "{number}" in frame else ()
         text = self._speller(model and model.written).statement(rule, frame, max(numbers, default=0) + 1 + count)
         if statement is None:
@@ -250,6 +262,11 @@ class DialectEditor(Editor):
         if form.place == "comment" and written.alternatives == [alternative]:
             offset = written.statement.end
         return Replacement(place(offset, offset), form.opening + number_text(weight, form) + form.closing)
+
+
+def _shares_its_line(written: Written) -> bool:
+    statement = written.statement
+    return statement.is_word_first and any(s in written.source.masked[statement.body[1] : statement.end] for s in ",|")
 
 
 def _tokens(source: Source, lexemes: Sequence[Lexeme]) -> list[Token]:

@@ -179,7 +179,7 @@ def _split(dialect: type[Dialect], file: TextFile) -> Source:
 
 def _frames(reading: Reading, source: Source) -> Iterator[str]:
     """Yield the frames of the last statements, the last first."""
-    for statement in source.statements[:-50:-1]:
+    for statement in [each for each in source.statements if not each.is_word_first][:-50:-1]:
         with contextlib.suppress(Mistake):
             yield from filter(None, [frame_of(reading.written(source, statement))])
 

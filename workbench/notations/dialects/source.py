@@ -41,6 +41,11 @@ class Statement(NamedTuple):
     body: Span
     end: int
 
+    @property
+    def is_word_first(self) -> bool:
+        """Whether it is a word with its category after it. A line with several categories has a statement for each."""
+        return self.body[0] < self.mother[0]
+
 
 @dataclass(eq=False)
 class Source:

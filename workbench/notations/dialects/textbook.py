@@ -14,12 +14,17 @@ from workbench.notations.nltk import syntax
 
 # A rule's number, a bullet or a weight.
 LABEL = rf"(?:(?:[-*•–]|\(?(?:[a-z]|[ivx]+)[.)]|[(\[<]?(?:R|Rule\ ?)?{WEIGHT}[a-z]?[)\]>]?[ \t]*[.:,;]?)[ \t]+){{0,2}}"
-_HEAD = rf"[ \t]*({LABEL})(?:(\S+)[ \t]+({ARROW})|([^\s|]\S*?)({ARROW}))"
+_PROBABILITY_OF = rf"(?:Pr?\([ \t]*(?=[^\s()]+[ \t]*{ARROW}.*\)[ \t]*=[ \t]*[\d.]))?"  # as in P(S -> NP VP) = 1
+_HEAD = rf"[ \t]*({LABEL}{_PROBABILITY_OF})(?:(\S+)[ \t]+({ARROW})|([^\s|]\S*?)({ARROW}))"
 _FIRST_HEAD, _LATER_HEAD = (
     re.compile(f"^{_HEAD}", re.MULTILINE),
     re.compile(rf"(?:^|(?<=[;,])(?=[ \t]*\w)){_HEAD}", re.MULTILINE),
 )
 _ENTRY = re.compile(rf"^[ \t]*({LABEL})([^\s:=]+)[ \t]*([:=])()()(?!\S)", re.MULTILINE)
+_NAME = r"[^\s:=|,]+"
+_WORD_FIRST = re.compile(
+    rf"^[ \t]*({_NAME}(?:[ \t]+\[{WEIGHT}\])?)[ \t]*:[ \t]*({_NAME}(?:[ \t]*[|,][ \t]*{_NAME})*)[ \t]*$", re.MULTILINE
+)
 _ARROW, _ARROW_FIRST = re.compile(ARROW), re.compile(ARROW + r"\s")
 _NO_RULE = rf"(?![ \t]*{ARROW})"
 _COMMENTS = {
@@ -67,15 +72,20 @@ class Textbook(Dialect):
         source.notes += ["a list of productions as Python prints it"] * is_list
         has_several = is_list or re.search(rf"{ARROW}.*;[ \t]*\w\S*[ \t]*{ARROW}", source.masked)
         heads = _with_entries(source, list((_LATER_HEAD if has_several else _FIRST_HEAD).finditer(source.masked)))
-        limits = [*(head.start() for head in heads), len(source.masked)]
-        regions = [list(source.lines(head.end(), limit)) for head, limit in zip(heads, limits[1:], strict=True)]
+        words = _words_with_categories(source, heads)
+        limits, taken = [*(head.start() for head in heads), len(source.masked)], {each.start for each in words}
+        regions = [
+            [line for line in source.lines(head.end(), limit) if line[0] not in taken]
+            for head, limit in zip(heads, limits[1:], strict=True)
+        ]
         terminator = "," if is_list else _terminator(source, heads, regions)
-        strays = list(source.lines(0, limits[0]))
+        strays = [line for line in source.lines(0, limits[0]) if line[0] not in taken]
         for head, lines in zip(heads, regions, strict=True):
             count = _own_lines(source, head, lines, terminator)
             source.statements.append(_statement(source, head, lines[:count], terminator))
             strays += lines[count:]
         _read_strays(source, strays)
+        source.statements += words
         return source
 
     def split_typed(self, text: str) -> Source:
@@ -120,11 +130,33 @@ def _with_entries(source: Source, heads: list[re.Match[str]]) -> list[re.Match[s
     """Add lines such as `N: owl, heron` for categories that the rules use."""
     starts = {head.start() for head in heads}
     entries = [entry for entry in _ENTRY.finditer(source.masked) if entry.start() not in starts]
-    lines = (source.masked[head.end() : source.line_end(head.end())] for head in heads) if entries else ()
-    used = {symbol for line in lines for symbol in re.findall(r"[\w'$-]+", line)}
+    used = _daughters(source, heads) if entries else set()
+    entries = [entry for entry in entries if not _is_word_first(_WORD_FIRST.match(source.masked, entry.start()), used)]
     if entries := [entry for entry in entries if entry[2] in used or (heads and entry[2].isupper())]:
         source.note(f"entries after '{entries[0][3]}'")
     return sorted([*heads, *entries], key=lambda head: head.start())
+
+
+def _daughters(source: Source, heads: list[re.Match[str]]) -> set[str]:
+    lines = (source.masked[head.end() : source.line_end(head.end())] for head in heads if head[3] not in (":", "="))
+    return {symbol for line in lines for symbol in re.findall(r"[\w'$-]+", line)}
+
+
+def _is_word_first(line: re.Match[str] | None, used: set[str]) -> bool:
+    """Whether a line such as `the : Det` ends in categories: the rules use one, and not what stands first."""
+    return line is not None and line[1] not in used and not used.isdisjoint(re.findall(_NAME, line[2]))
+
+
+def _words_with_categories(source: Source, heads: list[re.Match[str]]) -> list[Statement]:
+    """Read lines such as `saw : N, V`. Beside one that is clearly so, any other that is no rule is too."""
+    starts = {head.start() for head in heads}
+    lines = [line for line in _WORD_FIRST.finditer(source.masked) if line.start() not in starts]
+    used = _daughters(source, heads) if lines else set()
+    if not any(_is_word_first(line, used) for line in lines):
+        return []
+    source.note("words before their categories")
+    names = ((line, name) for line in lines for name in re.compile(_NAME).finditer(source.masked, *line.span(2)))
+    return [Statement(source.text(*n.span()), line.start(1), n.span(), line.span(1), line.end(2)) for line, n in names]
 
 
 def _terminator(source: Source, heads: list[re.Match[str]], regions: list[list[Span]]) -> str:
@@ -170,7 +202,7 @@ def _statement(source: Source, head: re.Match[str], lines: list[Span], terminato
         source.problems.append(source.problem(mother[0], f"the left side must be a category, not the word {name}"))
     if not re.fullmatch(syntax.ARROW, arrow) and arrow not in ":=":
         source.note(f"the arrow {arrow}")
-    if head[1].strip() and not re.search(r"\d", head[1]):
+    if head[1].strip() and not re.search(r"\d|\($", head[1].rstrip()):
         source.note("labelled rules")
     return Statement(name, head.start(1), mother, body, end)
 

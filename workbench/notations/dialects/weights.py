@@ -14,7 +14,7 @@ from workbench.notations.dialects.style import NUMBER, Style, WeightForm
 WEIGHT = rf"(?:[0-9]{{1,20}}/[1-9][0-9]{{0,20}}|(?<![^\s\[(])[0-9]{{1,9}},[0-9]{{1,30}}(?![0-9.,])|{NUMBER}%?)"
 _LABEL = r"(?:(?i:p|pr|prob\w*|w|weight)\s*[=:]\s*)?"
 _LAST = re.compile(
-    rf"(\s*(?:[;:,@]|\|\|\|)\s*{_LABEL}[(\[<{{]?|\s*[(\[<{{]\s*{_LABEL}|(?:\s+|^){_LABEL})({WEIGHT})(\s*[)\]>}}]?)\s*$"
+    rf"(\s*\)\s*=\s*|\s*(?:[;:,@]|\|\|\|)\s*{_LABEL}[(\[<{{]?|\s*[(\[<{{]\s*{_LABEL}|(?:\s+|^){_LABEL})({WEIGHT})(\s*[)\]>}}]?)\s*$"
 )
 _FIRST = re.compile(rf"\s*([(\[</]?)({WEIGHT})([)\]>/]?:?\s+)\S")
 _BEFORE = re.compile(rf"([(\[<]?)({WEIGHT})([)\]>]?\s*[:,;]?\s*)(?=(?:[A-Z]+ARYRULE\s+)?$)")

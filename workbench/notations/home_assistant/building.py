@@ -14,11 +14,12 @@ from workbench.grammar.rules import ANY_WORD, Element, Group, Place, Repeat, Rul
 from workbench.notations.home_assistant.categories import START, block_category, list_category, rule_category
 from workbench.notations.home_assistant.conversion import Converter, Side, elements_of
 from workbench.notations.home_assistant.documents import Node, Scalar
+from workbench.notations.home_assistant.edges import AFTER_WILDCARD, GLUED
 from workbench.notations.home_assistant.language import Block, Language, Value
 from workbench.notations.home_assistant.origin import Origin, Source
 from workbench.notations.home_assistant.scopes import GIVEN_CONTEXT, Scope
 from workbench.notations.home_assistant.templates import ListName, Mistake, RuleName, is_template, parse_template
-from workbench.notations.home_assistant.terminals import MAYBE_GLUE, NO_VALUE, OpenWord
+from workbench.notations.home_assistant.terminals import MAYBE_GLUE, NO_VALUE, OpenWord, PlacedNumber
 from workbench.problems import Problem
 
 _MOST_RULES = 500_000
@@ -183,7 +184,8 @@ class Builder:
         if slot_list.values is not None:  # it is defined, so lint must not call it undefined
             only, text = NO_VALUE, "(no value)"
         elif slot_list.number:
-            only, text = slot_list.number, slot_list.number.text
+            only = PlacedNumber.of(slot_list.number, AFTER_WILDCARD in part.keys, GLUED in part.keys)
+            text = slot_list.number.text
         else:
             only, text = Repeat(ANY_WORD, "+"), "(any words)"
             self.unnamed |= {part.name} & self._language.unnamed

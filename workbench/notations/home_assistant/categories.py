@@ -1,6 +1,7 @@
 """The names of the categories that blocks, rules and lists become. Projects store them."""
 
 from workbench.grammar.rules import shown_name, variant
+from workbench.notations.home_assistant.edges import AFTER_WILDCARD, GLUED
 from workbench.notations.home_assistant.language import Block
 from workbench.notations.home_assistant.scopes import Scope
 from workbench.notations.home_assistant.templates import ListName, RuleName
@@ -22,7 +23,7 @@ def rule_category(part: RuleName, scope: Scope, left: bool = False, right: bool 
 
 
 def list_category(part: ListName, scope: Scope) -> str:
-    tag = scope.tag(part)
+    tag = scope.tag(part) + "".join(key for key in (AFTER_WILDCARD, GLUED) if key in part.keys)
     return variant(f"{{{part.written}}}", tag) if tag else f"{{{part.written}}}"
 
 

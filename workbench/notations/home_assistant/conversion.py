@@ -7,9 +7,11 @@ knowing whether a character touches it on the left and on the right. Glued text 
 
 import itertools
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple, Protocol
 
-from workbench.grammar.rules import Element, Group, Repeat, Word
+from workbench.grammar.rules import Element, Group, Repeat, Rule, Word
+from workbench.notations.home_assistant.edges import GLUED
 from workbench.notations.home_assistant.scopes import Scope, Shapes
 from workbench.notations.home_assistant.templates import (
     Choice,
@@ -24,7 +26,14 @@ from workbench.notations.home_assistant.templates import (
     children,
     walk,
 )
-from workbench.notations.home_assistant.terminals import GLUE, MAYBE_GLUE, MAYBE_WILD_GLUE, SPACE, OpenWord
+from workbench.notations.home_assistant.terminals import (
+    GLUE,
+    MAYBE_GLUE,
+    MAYBE_MARK_GLUE,
+    MAYBE_WILD_GLUE,
+    SPACE,
+    OpenWord,
+)
 
 MOST_PERMUTED = 10  # items; n of them take 2 ** n helper categories
 _MOST_FORMS = 32
@@ -75,6 +84,15 @@ class Converter:
         self._helpers: dict[object, Side | None] = {}
 
     def convert(self, part: Part, left: bool = False, right: bool = False) -> Side | None:
+        if part not in self._scope.edges.shared:
+            return self._converted(part, left, right)
+        if (key := (part, left, right)) not in self._helpers:
+            self._helpers[key] = side = self._converted(part, left, right)
+            if side and sum(1 for _ in Rule("", elements_of(side)).symbols()) > _MOST_FORMS:
+                self._helpers[key] = self._as_one(side)
+        return self._helpers[key]
+
+    def _converted(self, part: Part, left: bool, right: bool) -> Side | None:
         if isinstance(part, Text):
             is_open = part.text.endswith("'") and not self._is_unspaced
             word = Placed(OpenWord(part.text) if is_open else Word(part.text), part.start, part.end)
@@ -89,6 +107,8 @@ class Converter:
             return self._choice(part, left, right)
         if isinstance(part, Permutation):
             return self._permutation(part)
+        if isinstance(part, Series) and (narrowed := self._scope.edges.after_wildcards(part)) is not part:
+            return self.convert(narrowed, left, right)
         if self._is_unspaced:
             return _joined([self.convert(item) for item in children(part)])
         return self._series(self._spelt_out(children(part)), left, right, part.end)
@@ -99,7 +119,7 @@ class Converter:
             return None
         outer_left = outer_right = False
         if shapes and None not in shapes:  # where all of its matches are alike, the rule needs no variant
-            if left and len(starts := _starts(shapes, False)) == 1:
+            if left and len(starts := _starts(shapes, False)) == 1 and not self._scope.edges.takes_space([part]):
                 left, outer_left = False, True in starts
             if right and len(ends := _ends(shapes, False)) == 1:
                 right, outer_right = False, True in ends
@@ -107,13 +127,18 @@ class Converter:
         return _glued(Placed(category, part.start, part.end), outer_left, outer_right)
 
     def _list(self, part: ListName, left: bool, right: bool) -> Side:
-        side = [Placed(self._categories.of_list(part, self._scope), part.start, part.end)]
         slot_list = self._scope.slot_list(part.name)
+        if left and slot_list and slot_list.number:
+            part = replace(part, keys=(*part.keys, GLUED))
+        side = [Placed(self._categories.of_list(part, self._scope), part.start, part.end)]
         has_values = slot_list is None or slot_list.values is not None
         if left:  # digits and wildcards also take a space before them
             side.insert(0, Placed(GLUE if has_values else MAYBE_GLUE, part.start, part.start))
-        if slot_list and not (has_values or slot_list.number or part.is_before_space or self._is_unspaced):
-            side.append(Placed(MAYBE_WILD_GLUE, part.end, part.end))
+        if slot_list and not (has_values or slot_list.number or self._is_unspaced):
+            if not part.is_before_space:
+                side.append(Placed(MAYBE_WILD_GLUE, part.end, part.end))
+            elif self._scope.language.has_marks:
+                side.append(Placed(MAYBE_MARK_GLUE, part.end, part.end))
         return (*side, *_nothing(part.end, bool(slot_list and slot_list.number), right))
 
     def _choice(self, part: Choice, left: bool, right: bool) -> Side | None:
@@ -137,7 +162,8 @@ class Converter:
         scope, sides = self._scope, []
         for at, item in enumerate(items):
             starts, ends = _starts(scope.shapes_of_series(items[at + 1 :]), right), _ends(scope.shapes(item), left)
-            if at == len(items) - 1 or True not in starts or (len(ends) > 1 and False not in starts):
+            is_firm = False not in starts and not scope.edges.takes_space(items[at + 1 :])
+            if at == len(items) - 1 or True not in starts or (len(ends) > 1 and is_firm):
                 sides.append(self.convert(item, left, True in starts))
                 left = False
             elif len(ends) < 2:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import PurePath
 from typing import Any
+from unicodedata import category, normalize
 
 from workbench.files.text import TextFile
 from workbench.notations.home_assistant.documents import Entries, Items, Node, Scalar, data_of, expect, read_document
@@ -100,6 +101,11 @@ class Language:
         """The texts of the shared rules and of all blocks' templates."""
         scalars = [*self.rules.values(), *(scalar for block in self.blocks for scalar in block.templates)]
         return [scalar.text for scalar in scalars]
+
+    @cached_property
+    def has_marks(self) -> bool:
+        """Whether it is written with combining marks, as Hindi and Thai are."""
+        return any(category(each)[0] == "M" for each in set(normalize("NFC", "".join(self.templates))))
 
     @cached_property
     def house_style(self) -> HouseStyle:

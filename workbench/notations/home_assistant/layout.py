@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from workbench.files.folders import files_below
 from workbench.files.text import TextFile, read_text
 from workbench.problems import InputError, Problem
 
@@ -16,15 +17,27 @@ TEMPLATE_KEYS = re.compile(
     r"""^["']?(?:intents|expansion_rules|skip_words)["']? *:|^data:\s.*\bsentences:""", re.M | re.S
 )
 _TEST_KEYS = re.compile(r"""^["']?(?:tests|entities|areas|floors)["']? *:""", re.MULTILINE)
-_FAILURES = "_test_failures"  # sentences that no intent may take
+_FAILURES = "_test_failures"  # sentences that should work, and are known not to
 FIXTURES = "_fixtures.yaml"  # the devices of all the tests beside it
-_MOST_LOOKED_AT = 20
+_LANGUAGE = re.compile(r"^language *:", re.MULTILINE)
+_MOST_LOOKED_AT, _HEAD = 20, 10_000  # files, and bytes of one
 _PARENTS = ("sentences", "custom_sentences")
 
 
 def holds_tests(file: TextFile) -> bool:
     """Whether a file has tests, or the devices for them."""
     return file.source.lower().endswith(SUFFIXES) and bool(_TEST_KEYS.search(file.text) or _FAILURES in file.source)
+
+
+def is_stray(path: str, data: bytes) -> bool:
+    """Whether a file lies in a checkout's tests, of which only `*.yaml` count, or is a test file by another name."""
+    if path.endswith(SUFFIXES[0]):
+        return False
+    folders = (_above(Path(path), levels) for levels in (2, 3))
+    if any(_name(each) == "tests" and _above(each, 1).joinpath("sentences").is_dir() for each in folders):
+        return True
+    head = data[:_HEAD].decode(errors="replace")
+    return not path.lower().endswith(SUFFIXES) and bool(_TEST_KEYS.search(head) and _LANGUAGE.search(head))
 
 
 def files_of(paths: Sequence[str]) -> list[str] | None:
@@ -118,10 +131,10 @@ def _shared_files(root: Path, with_tests: bool) -> Iterable[Path]:
         )
 
 
-def _yaml_files(path: Path, pattern: str = "**/*") -> list[Path]:
+def _yaml_files(path: Path, pattern: str = "") -> list[Path]:
     if not os.path.isdir(path):  # noqa: PTH112
         return [path] if path.suffix.lower() in SUFFIXES and os.path.lexists(path) else []
-    found = (file for file in path.glob(pattern) if file.suffix.lower() in SUFFIXES)
+    found = (file for file in (path.glob(pattern) if pattern else files_below(path)) if file.suffix.lower() in SUFFIXES)
     return sorted(file for file in found if file.is_file() and not any(map(_is_hidden, file.relative_to(path).parts)))
 
 

@@ -23,14 +23,15 @@ from workbench.notations.home_assistant.slots import is_free, misfit, slots_of
 from workbench.notations.home_assistant.spoken import SkipWords, cased, closed_up, folded, normalised, plain
 from workbench.notations.home_assistant.templates import Choice, ListName, Part, Series
 from workbench.notations.home_assistant.terminals import (
+    DIGITS,
     GLUE,
+    GLUES,
     MAYBE_GLUE,
-    MAYBE_WILD_GLUE,
     MOST_SPELT_NUMBERS,
     NO_VALUE,
     SPACE,
-    WILD_GLUE,
     Number,
+    PlacedNumber,
     spellings,
 )
 from workbench.notations.home_assistant.typed import TypedText
@@ -70,18 +71,22 @@ class TemplateMatching(Matching):
         return word.size if isinstance(word, Number) else int(word != NO_VALUE)
 
     def is_spacing(self, word: Word) -> bool:
-        return word in (GLUE, WILD_GLUE, SPACE)
+        return word in (*GLUES, SPACE)
 
     def is_implied(self, part: object) -> bool:
-        is_leniency = isinstance(part, Repeat) and part.probability == MAYBE_GLUE.probability  # unlike a written [ ]
-        return is_leniency and part in (MAYBE_GLUE, MAYBE_WILD_GLUE)
+        # A written [ ] has another probability.
+        return isinstance(part, Repeat) and part.probability == MAYBE_GLUE.probability and part.body in GLUES
+
+    def outcome(self, rule: Rule) -> object:
+        values = rule.origin.values if isinstance(rule.origin, Origin) else ()
+        return [(None if value.means_itself else value.out, value.context) for value in values]
 
     def example(self, word: Word, chance: int) -> str:
         if isinstance(word, Number):
             value = word.value_at(chance % min(word.size, MOST_SPELT_NUMBERS))
             spelt = (text for text, each in spellings(word).items() if each == value)
             return str(value) if word.has_digits else next(spelt, str(value))
-        return "something" if word == ANY_WORD else GLUE.text if word == WILD_GLUE else word.text
+        return "something" if word == ANY_WORD else GLUE.text if word in GLUES else word.text
 
     def slots(self, tree: Tree, tokens: Sequence[str], sentence: Sentence | None = None) -> dict[str, object]:
         return {name: values[0] for name, values in self._slots(tree, tokens, sentence or Sentence(())).items()}
@@ -182,6 +187,7 @@ class TemplateScanner(Scanner):
         self._is_unspaced = matching.is_unspaced
         self._text = UnspacedText(numbers) if matching.is_unspaced else SpacedText(rules, numbers)
         self._matching = matching
+        self._placed = {number: word for word, number in numbers.items() if isinstance(word, PlacedNumber)}
         self._skip_words = self._skipping(rules)
         self._kinds: dict[int, set[int]] = {}  # the numbers of the templates of each kind
         self._keyworded: dict[frozenset[str], set[int]] = {}
@@ -204,7 +210,17 @@ class TemplateScanner(Scanner):
         return other
 
     def matches(self, tokens: Sequence[str]) -> list[Match]:
-        return self._text.matches(tokens)
+        found = self._text.matches(tokens)
+        if not self._placed:
+            return found
+        return [each for each in found if each[2] not in self._placed or self._fits_its_place(tokens, *each)]
+
+    def _fits_its_place(self, tokens: Sequence[str], start: int, end: int, word: int) -> bool:
+        if any(map(DIGITS.search, tokens[start:end])):
+            return True
+        if self._placed[word].is_after_wildcard and any(map(DIGITS.search, tokens)):
+            return False
+        return not self._placed[word].is_glued or GLUE.text in tokens[start - 1 : start]
 
     def readings(self, tokens: Sequence[str]) -> list[Reading]:
         said = plain(" ".join(tokens).replace(f" {GLUE.text} ", ""))

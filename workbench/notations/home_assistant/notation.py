@@ -48,6 +48,9 @@ class HomeAssistantNotation(Notation):
 
         return read_grammar(files)
 
+    def is_stray(self, path: str, data: bytes) -> bool:
+        return layout.is_stray(path, data)
+
     def read_tests(self, file: TextFile) -> list[Sentence] | None:
         if not layout.holds_tests(file):
             return None
@@ -66,9 +69,9 @@ class HomeAssistantNotation(Notation):
         return add_test(files, text, block, slots) if block else []
 
     def kinds_of_word(self) -> Sequence[type[Word]]:
-        from workbench.notations.home_assistant.terminals import Number, OpenWord
+        from workbench.notations.home_assistant.terminals import Number, OpenWord, PlacedNumber
 
-        return OpenWord, Number
+        return OpenWord, Number, PlacedNumber
 
     def guide(self, grammar: Grammar) -> RepairGuide:
         from workbench.notations.home_assistant.guide import TemplateGuide

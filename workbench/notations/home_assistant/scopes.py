@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from workbench.notations.home_assistant.documents import Scalar
+from workbench.notations.home_assistant.edges import AFTER_WILDCARD, ENDS_WITH, Edges
 from workbench.notations.home_assistant.language import Block, Language, SlotList, Value
 from workbench.notations.home_assistant.templates import (
     Choice,
@@ -21,6 +22,7 @@ from workbench.notations.home_assistant.templates import (
     Space,
     Text,
     children,
+    never,
     parse_template,
     walk,
 )
@@ -58,6 +60,7 @@ class Scope:
         self._giving: dict[object, tuple[bool, bool]] = {}
         self._values: dict[object, tuple[Value, ...]] = {}
         self._tags: dict[str, str] = {}
+        self.edges = Edges(self)
 
     def rule(self, name: str) -> Scalar | None:
         return self._rules.get(name) or self.language.rules.get(name)
@@ -118,6 +121,10 @@ class Scope:
         for kind, argument in filters:
             if kind == "gives":
                 part = self.giving(part, argument)
+            elif kind == ENDS_WITH:
+                part = self.edges.ending(part, frozenset(argument.split()))
+            elif kind == AFTER_WILDCARD:
+                part = self.edges.after_wildcard(part)
             else:
                 part = self.ending(part, kind == "tight", argument == "or empty")
         return part
@@ -152,7 +159,7 @@ class Scope:
         """Narrow a part down to its matches that end tight, or to the others."""
         kept = {or_empty if shape is None else shape[1] == is_tight for shape in self.shapes(part)}
         if len(kept) < 2:
-            return part if True in kept else _never(part)
+            return part if True in kept else never(part)
         if isinstance(part, RuleName):
             own = ("tight" if is_tight else "loose", "or empty" * or_empty)
             return part if own in part.filters else replace(part, filters=(*part.filters, own))
@@ -176,7 +183,7 @@ class Scope:
         """Narrow a part down to the matches in which some value's context has a key."""
         may, must = self._gives(part, key)
         if must or not may:
-            return part if must else _never(part)
+            return part if must else never(part)
         if isinstance(part, RuleName):
             return part if ("gives", key) in part.filters else replace(part, filters=(*part.filters, ("gives", key)))
         if isinstance(part, ListName):
@@ -207,10 +214,6 @@ class Scope:
         found = [self._gives(child, key) for child in children(part)]
         may, musts = any(may for may, _ in found), [must for _, must in found]
         return may, (may and not part.is_optional and all(musts)) if isinstance(part, Choice) else any(musts)
-
-
-def _never(part: Part) -> Part:
-    return Choice(part.start, part.end, ())
 
 
 def meets(actual: Any, condition: Any) -> bool | None:

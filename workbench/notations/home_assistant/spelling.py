@@ -8,7 +8,7 @@ from workbench.grammar.patterns import free_order
 from workbench.grammar.rules import ANY_WORD, Element, Group, Repeat, Word, WordClass, shown_name
 from workbench.notations.home_assistant.categories import glued_edges
 from workbench.notations.home_assistant.templates import escaped
-from workbench.notations.home_assistant.terminals import GLUE, SPACE, WILD_GLUE
+from workbench.notations.home_assistant.terminals import GLUE, GLUES, SPACE
 
 Elements = tuple[Element, ...]
 
@@ -22,7 +22,7 @@ class Unwritable(Exception):
 
 def is_implied(element: Element) -> bool:
     """Whether an element only says that a list takes a space or none, which a template does not write."""
-    return isinstance(element, Repeat) and element.body in (GLUE, WILD_GLUE) and element.operator == "?"
+    return isinstance(element, Repeat) and element.body in GLUES and element.operator == "?"
 
 
 def alternatives_of(element: Element) -> tuple[Elements, ...]:

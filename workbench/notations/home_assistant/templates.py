@@ -90,6 +90,11 @@ class ListName(Part):
         return list_and_slot(self.written)[0]
 
 
+def never(part: Part) -> Part:
+    """Return a part in the same place that matches nothing."""
+    return Choice(part.start, part.end, ())
+
+
 def list_and_slot(written: str) -> tuple[str, str]:
     """Split what stands between braces. A slot that starts with @ only serves the response."""
     name, colon, slot = written.partition(":")

@@ -5,7 +5,7 @@ some template glues two parts together, with a `GLUE` token at each cut.
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import lru_cache
 
 from unicode_rbnf import RbnfEngine
@@ -17,10 +17,13 @@ from workbench.notations.home_assistant.spoken import folded, normalised
 GLUE = WordClass("‿")
 # The same token after a wildcard. It is a word of its own so that few words have to be cut for it.
 WILD_GLUE = WordClass("⁀")
+# The same again, where a wildcard ends in a combining mark. hassil sees the end of a word there.
+MARK_GLUE = WordClass("⁔")
 SPACE = WordClass("␣")  # only in languages that are written without spaces
 NO_VALUE = WordClass("∅")  # matches nothing
 # Beside a list, hassil takes a space or none. People mostly leave one.
-MAYBE_GLUE, MAYBE_WILD_GLUE = Repeat(GLUE, "?", 0.001), Repeat(WILD_GLUE, "?", 0.001)
+GLUES = GLUE, WILD_GLUE, MARK_GLUE
+MAYBE_GLUE, MAYBE_WILD_GLUE, MAYBE_MARK_GLUE = (Repeat(glue, "?", 0.001) for glue in GLUES)
 
 MOST_SPELT_NUMBERS = 20_000  # of one range
 DIGITS = re.compile(r"-?[0-9]+([.,][0-9]+)?")
@@ -59,6 +62,22 @@ class Number(WordClass):
 
     def value_of(self, text: str) -> float | None:
         return float(text.replace(",", ".")) if DIGITS.fullmatch(text) else spellings(self).get(folded(text))
+
+
+@dataclass(frozen=True, slots=True)
+class PlacedNumber(Number):
+    """A range whose place in a template limits its words.
+
+    After a wildcard they match only in a sentence without digits. If it is glued on, only digits take a space.
+    """
+
+    is_after_wildcard: bool = False
+    is_glued: bool = False
+
+    @classmethod
+    def of(cls, number: Number, is_after_wildcard: bool, is_glued: bool) -> Number:
+        values = [getattr(number, each.name) for each in fields(number)] + [is_after_wildcard, is_glued]
+        return cls(*values) if is_after_wildcard or is_glued else number
 
 
 @lru_cache(maxsize=256)

@@ -15,7 +15,7 @@ def read_tests(file: TextFile) -> list[Sentence]:
 
 
 def tests_in(document: Entries) -> list[Sentence]:
-    sentences = [_sentence(scalar, expected=False) for scalar in document.each("sentences", Scalar)]
+    sentences = [_sentence(scalar, is_known_failure=True) for scalar in document.each("sentences", Scalar)]
     for group in document.each("tests", Entries):
         intent, slots = intent_of(group)
         for scalar in group.each("sentences", Scalar):
@@ -34,7 +34,7 @@ def intent_of(group: Entries) -> tuple[str, dict[str, Any]]:
         return folder_name(group.place.source), group.mapping("slots")
     if not (name := intent.text("name")):
         raise intent.mistake("this intent has no name")
-    return name, intent.mapping("slots")
+    return name, group.mapping("slots") | intent.mapping("slots")
 
 
 def _sentence(scalar: Scalar, **known: Any) -> Sentence:

@@ -8,7 +8,15 @@ from workbench.grammar.matching import Key, Match
 from workbench.grammar.rules import ANY_WORD, Rule, WordClass
 from workbench.notations.home_assistant.neighbours import Neighbours
 from workbench.notations.home_assistant.spoken import folded
-from workbench.notations.home_assistant.terminals import DIGITS, GLUE, SPACE, WILD_GLUE, Number, OpenWord, spellings
+from workbench.notations.home_assistant.terminals import (
+    DIGITS,
+    GLUE,
+    GLUES,
+    SPACE,
+    Number,
+    OpenWord,
+    spellings,
+)
 
 _AFTER_DIGITS = re.compile(r"(?<=[0-9]) (?![0-9.,-])")
 _LONGEST_CUT = 100  # characters; a longer word is left whole
@@ -66,7 +74,8 @@ class SpacedText:
 
     def __init__(self, rules: Sequence[Rule], numbers: Mapping[Key, int]) -> None:
         self._vocabulary, self._neighbours = Vocabulary(numbers), Neighbours(rules, numbers)
-        self._any, self._glue, self._wild_glue = (numbers.get(word) for word in (ANY_WORD, GLUE, WILD_GLUE))
+        self._any = numbers.get(ANY_WORD)
+        self._glue, self._wild_glue, self._mark_glue = map(numbers.get, GLUES)
         self._cut: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {}
         self._found: dict[tuple[str, ...], list[Match]] = {}
 
@@ -110,9 +119,10 @@ class SpacedText:
         text = folded(word)
         found = [(at, *each) for at in range(len(text)) for each in self._vocabulary.starting_at(text, at, True)]
         sizes = {len(text), len(text) - 1} if text.endswith("-") else {len(text)}  # see `_matches_in`
-        needed = self._cuts(found, sizes) if not any(start == 0 and end in sizes for start, end, _ in found) else set()
-        possible = self._cuts(found + self._wild_pieces(found, len(text)), sizes)
-        if not needed and not any(start == 0 and end in sizes for start, end, _ in found):
+        is_known = any(start == 0 and end in sizes for start, end, _ in found)
+        needed = set() if is_known else self._cuts(text, found, sizes)
+        possible = self._cuts(text, found + self._wild_pieces(found, len(text)), sizes)
+        if not (needed or is_known):
             needed = {end for start, end, _ in found if start == 0 and text[end - 1] == "'" and end < len(text)}
         return _pieces(word, needed), _pieces(word, possible | needed)
 
@@ -122,12 +132,13 @@ class SpacedText:
         starts, ends = {0, *(end for _, end, _ in found)}, {size, *(start for start, _, _ in found)}
         return [(start, end, self._any) for start in starts for end in ends if start < end]
 
-    def _cuts(self, found: list[Match], sizes: set[int]) -> set[int]:
+    def _cuts(self, text: str, found: list[Match], sizes: set[int]) -> set[int]:
         """Find the cuts on all ways through a word in which each piece can be glued to the next."""
         before: dict[Match, list[Match]] = {}
         ending: dict[int, list[Match]] = {}
         for piece in sorted(set(found)):
-            earlier = [each for each in ending.get(piece[0], ()) if self._glued_to(each[2]) >> piece[2] & 1]
+            glues = self._glues(text[: piece[0]], text[piece[0] :])
+            earlier = [each for each in ending.get(piece[0], ()) if self._glued_to(each[2], glues) >> piece[2] & 1]
             if earlier or piece[0] == 0:
                 before[piece] = earlier
                 ending.setdefault(piece[1], []).append(piece)
@@ -136,11 +147,17 @@ class SpacedText:
             used.update(before[piece] if piece in used else ())
         return {start for start, _, _ in used} - {0}
 
-    def _glued_to(self, word: int) -> int:
+    def _glues(self, before: str, after: str) -> list[int]:
+        """Return the kinds of glue that can stand between two pieces of a word."""
+        is_boundary = self._mark_glue is not None and after[:1].isalnum() and not before[-1:].isalnum()
+        glues = self._glue, self._wild_glue, self._mark_glue if is_boundary else None
+        return [glue for glue in glues if glue is not None]
+
+    def _glued_to(self, word: int, glues: Sequence[int]) -> int:
         following = self._neighbours.following
         found = following(word) if word in self._vocabulary.open else 0
-        for glue in self._glue, self._wild_glue:
-            if glue is not None and following(word) >> glue & 1:
+        for glue in glues:
+            if following(word) >> glue & 1:
                 found |= following(glue)
         return found
 
@@ -192,8 +209,9 @@ class SpacedText:
         if whole:
             if self._any is not None:
                 found += [(start, end, self._any) for start in starts.values() for end in ends.values() if start < end]
-            glues = [glue for glue in (self._glue, self._wild_glue) if glue is not None]
-            found += [(at, at + 1, glue) for at, token in enumerate(tokens) if token == GLUE.text for glue in glues]
+            for at in (at for at, token in enumerate(tokens) if token == GLUE.text):
+                before, after = "".join(tokens[at - 1 : at]), "".join(tokens[at + 1 : at + 2])
+                found += [(at, at + 1, glue) for glue in self._glues(before, after)]
         return sorted(found, key=_chart_order)
 
 

@@ -1,12 +1,13 @@
 """What speech recognisers ask of repairs: they need only support recursion at a rule's right end."""
 
+import graphlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from workbench.grammar.edits import Edit
 from workbench.grammar.grammar import Grammar
-from workbench.grammar.rules import Element, Group, Part, Repeat, Rule
+from workbench.grammar.rules import Element, Group, Part, Repeat, Rule, Word
 from workbench.notations.repairs import RepairGuide
 
 
@@ -22,13 +23,16 @@ class _Use(NamedTuple):
 class SpeechGuide(RepairGuide):
     has_limits = True
 
-    def __init__(self, grammar: Grammar) -> None:
-        self._grammar, self._nullable = grammar, set[str]()
+    def __init__(self, grammar: Grammar, can_spell: Callable[[Rule], bool]) -> None:
+        self._grammar, self._can_spell, self._nullable = grammar, can_spell, set[str]()
         self._uses: dict[str, set[_Use]] = defaultdict(set)
         self._verdicts: dict[tuple[_Use, frozenset[_Use]], bool] = {}
 
     def permits(self, edits: Sequence[Edit]) -> bool:
-        """Whether some edits add no left or centre recursion. What the grammar has already is not held against them."""
+        """Whether some edits can be spelt, and add no left or centre recursion to what the grammar has."""
+        words = {word for edit in edits if edit.new for word in edit.new.symbols() if type(word) is Word}
+        if not all(word.text.isalnum() or self._can_spell(Rule("word", (word,))) for word in words):
+            return False
         if not self._uses:
             self._read_grammar()
         new = {
@@ -41,6 +45,23 @@ class SpeechGuide(RepairGuide):
             if self._verdicts[key]:
                 return False
         return True
+
+    def badly_recursive(self) -> list[Rule]:
+        """List the rules with a daughter that leads back to their category, and has something after it."""
+        uses = [(rule, use) for rule in self._grammar.phrasal_rules for use in self._uses_in(rule)]
+        daughters: dict[str, set[str]] = defaultdict(set)
+        for _, use in uses:
+            daughters[use.mother].add(use.daughter)
+        try:
+            graphlib.TopologicalSorter(daughters).prepare()
+        except graphlib.CycleError:
+            import networkx as nx  # it is slow to load, and most speech grammars have no recursion
+
+            cycles = nx.strongly_connected_components(nx.DiGraph([use[:2] for _, use in uses]))
+            cycle = {name: number for number, names in enumerate(cycles) for name in names}
+            bad = (rule for rule, use in uses if use.is_followed and cycle[use.mother] == cycle[use.daughter])
+            return list(dict.fromkeys(bad))
+        return []
 
     def _read_grammar(self) -> None:
         rules = self._grammar.phrasal_rules

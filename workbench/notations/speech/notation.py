@@ -20,7 +20,7 @@ from workbench.notations.speech.reading import read_grammar
 from workbench.notations.speech.spelling import Speller
 from workbench.notations.speech.syntax import Syntax
 from workbench.notations.speech.translation import document_from_files, document_from_rules, extras_of
-from workbench.problems import InputError, refusal
+from workbench.problems import InputError, Problem, refusal
 
 
 class SpeechNotation(Notation):
@@ -61,13 +61,16 @@ class SpeechNotation(Notation):
 
     def spell(self, rule: Rule) -> str:
         """A rule's weight is a share of its list, and means nothing by itself, so it is left out."""
+        return self._spelt(rule) or rule.notation()
+
+    def _spelt(self, rule: Rule) -> str | None:
         syntax = self.syntaxes[0]
         try:
             body = Choice([_ShowingSpeller(syntax.is_srgs).option(normal_form(rule.rhs))])
             definition = Definition(shown_name(rule.lhs) or ANY_WORD.text, body)
             return syntax.writer(Document(TextFile("", ""))).definition(definition, one_line=True)
         except Unwritable:
-            return rule.notation()
+            return None
 
     def show(self, rule: Rule) -> str:
         return self.spell(rule)
@@ -106,7 +109,16 @@ class SpeechNotation(Notation):
         return SpeechEditor(LinkedFiles(files, self.syntaxes), (file.source for file in files))
 
     def guide(self, grammar: Grammar) -> SpeechGuide:
-        return SpeechGuide(grammar)
+        return SpeechGuide(grammar, lambda rule: self._spelt(rule) is not None)
+
+    def faults(self, grammar: Grammar) -> list[Problem]:
+        cause = "pocketsphinx runs only right recursion, and with this it rejects every sentence of the grammar"
+        found: dict[str, Problem] = {}
+        for rule in () if self.syntaxes[0].is_srgs else self.guide(grammar).badly_recursive():
+            message = f"{shown_name(rule.lhs) or 'this rule'} comes back to itself before its end. {cause}"
+            place = rule.source or grammar.source, rule.line or 1
+            found.setdefault(rule.lhs, Problem(*place, message, "warning", "recursion"))
+        return list(found.values())
 
     def highlight(self, line: str) -> Iterator[Highlight]:
         return self.syntaxes[0].highlight(line)

@@ -10,7 +10,15 @@ from workbench.gui.jobs import JobRunner
 from workbench.gui.pages.page import Page
 from workbench.gui.pages.training.form import Form
 from workbench.gui.pages.training.race import Race
-from workbench.gui.pages.training.views import Row, detail_plot, likelihood_plot, rule_columns, rule_rows
+from workbench.gui.pages.training.views import (
+    Row,
+    detail_plot,
+    held_out_text,
+    likelihood_cell,
+    likelihood_plot,
+    rule_columns,
+    rule_rows,
+)
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import STRETCH, Command, ElidedLabel, button, column, label, line_edit, row, split
 from workbench.gui.widgets.figure_view import FigureView
@@ -23,8 +31,8 @@ from workbench.training.run import Training
 _METHOD_COLUMNS = [
     Column("Method", lambda row: row[0], 15),
     Column("Iterations", lambda row: f"{row[1].iterations:,}" if row[1] else "", 6, True),
-    Column("Log-likelihood", lambda row: f"{row[1].curve[-1][1]:,.1f}" if row[1] else "", 11, True, "Higher is better"),
-    Column("Held out", lambda row: f"{row[1].held_out[-1]:,.1f}" if row[1] and row[1].held_out else "", 9, True),
+    Column("Log-likelihood", lambda row: likelihood_cell(row[1]), 11, True, "Higher is better. ≈ marks an estimate"),
+    Column("Held out", lambda row: held_out_text(row[1]), 9, True),
     Column("State", lambda row: Cell(row[2], "muted")),
 ]
 _INVITATION = "Choose methods on the left, and press Train."

@@ -77,11 +77,25 @@ def _share(value: float) -> Cell:
     return Cell(f"{value:.4f}" if value >= 1e-4 or not value else f"{value:.0e}", bar=value)
 
 
+def likelihood_cell(result: Training | None) -> Cell:
+    if result is None:
+        return Cell("")
+    value = result.curve[-1][1]
+    return Cell(f"≈ {value:,.0f}", "muted") if result.is_estimated else Cell(f"{value:,.1f}")
+
+
+def held_out_text(result: Training | None) -> str:
+    """The held-out figure, unless it is still that of the start."""
+    return f"{result.held_out[-1]:,.1f}" if result and result.held_out and not result.is_estimated else ""
+
+
 def likelihood_plot(results: dict[str, Training]) -> Plot:
     """Plot each method's log-likelihood per sentence, so that the fewer held-out sentences compare."""
     series = []
     for name, result in results.items():
-        series.append(Series(name, [(x, y / result.sentences) for x, y in result.curve], list(METHODS).index(name)))
+        note = " (estimated)" if result.is_estimated else " (estimated between its ends)"
+        title = name + note * (len(result.curve) > len(result.log_likelihood))
+        series.append(Series(title, [(x, y / result.sentences) for x, y in result.curve], list(METHODS).index(name)))
     return curves(series, "iteration", "log-likelihood per sentence")
 
 
