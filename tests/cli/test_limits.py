@@ -85,3 +85,15 @@ def test_sentence_length_can_be_raised_for_training_too(run):
     line = "train", "g.cfg", "c.txt", "-o", "out.cfg", "--iterations", 1, "--json"
     assert run(*line, g_cfg="S -> 'a' | 'b' S", c_txt="a\n" + "b " * 510 + "a\n").json["skipped"] == 1
     assert run(*line, "--max-length", 600).json["skipped"] == 0
+
+
+def test_a_count_of_thousands_of_digits_is_refused(run):
+    rules = "".join(f"R{n + 1} -> R{n}? R{n}?\n" for n in range(30)) + "R0 -> 'a' | 'b'\n"
+    result = run("count", "g.cfg", g_cfg="S -> R30\n" + rules)
+    assert (result.status, "thousands of digits" in result.err) == (2, True)
+
+
+def test_a_permutation_of_ten_items_is_repaired(run):
+    words = [f"w{n}" for n in range(10)]
+    grammar = f"language: en\nintents: {{A: {{data: [sentences: ['({';'.join(words)})']]}}}}"
+    assert "w0 [zz];w1" in run("suggest", "g.yaml", "c.txt", g_yaml=grammar, c_txt="w0 zz " + " ".join(words[1:])).out

@@ -10,7 +10,7 @@ import workbench as wb
 from workbench.cli import options
 from workbench.cli.inputs import open_grammar, resolve_grammar
 from workbench.cli.output import check_writable, print_json, print_table, say
-from workbench.problems import short_path
+from workbench.problems import refusal, short_path
 
 _PICTURES = (".svg", ".pdf", ".png")
 
@@ -34,6 +34,8 @@ def count(
             raise typer.BadParameter(f"the picture's name must end in one of {', '.join(_PICTURES)}")
         check_writable(picture, grammar)
     counts = wb.count(open_grammar(resolve_grammar(grammar, encoding)), max_length)
+    if counts.has_overflow and counts.total == math.inf:
+        raise refusal(grammar, f"there are {counts}. Optional parts inside each other do that")
     if counts.is_cut_short:
         say(f"{grammar}:1: warning: the features make too many categories to count any longer sentences")
     if counts.total == math.inf:

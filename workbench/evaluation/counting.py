@@ -38,6 +38,7 @@ class Counts:
     categories: Mapping[str, Count]
     rules: Mapping[Rule, Count]
     is_cut_short: bool = False  # whether features made too many categories to count as far as was wanted
+    has_overflow: bool = False  # whether some count is `math.inf` only because it has thousands of digits
 
     @property
     def unit(self) -> str:
@@ -54,6 +55,8 @@ class Counts:
         return sorted(rules, key=lambda pair: pair[1], reverse=True)
 
     def __str__(self) -> str:
+        if self.has_overflow and self.total == math.inf:
+            return f"too many {self.unit} to count: the number has thousands of digits"
         text = "1 " + self.unit.replace("s", "", 1) if self.total == 1 else f"{count_text(self.total)} {self.unit}"
         return text + " (beyond that, its features make too many categories to count)" * self.is_cut_short
 
@@ -145,6 +148,7 @@ def _count(grammar: Grammar, max_length: int | None) -> tuple[object, ...]:
         {name: _plain(values[node]) for name, node in graph.categories.items()},
         {grammar.rules[number]: _plain(values[node]) for number, node in graph.rules.items()},
         is_cut_short,
+        equations.has_overflow,
     )
 
 
@@ -176,6 +180,7 @@ class _Equations:
         self._constants: list[_Series] = [{} for _ in graph.options]
         self._products: list[list[tuple[int, ...]]] = [[] for _ in graph.options]
         self._shared: dict[object, int] = {}
+        self.has_overflow = False
         self._nullable = {node for node, (length, _) in graph.shortest.items() if not length}
         for node, options in enumerate(with_pauses(graph.live)):
             for parts, _ in options:
@@ -228,15 +233,22 @@ class _Equations:
                 for n, one in values[first].items():
                     for m, other in values[second[0]].items() if second else [(0, 1)]:
                         if n + m <= longest:
-                            own[n + m] = own.get(n + m, 0) + one * other
+                            own[n + m] = self._bounded(own.get(n + m, 0) + one * other)
         groups = self._in_order_of_one_length(set(range(len(values))).difference(finished))
         for length in range(longest + 1):
             for members, is_cycle in with_pauses(groups):
                 found = [self._at(node, length, values) for node in members]
                 for node, total in zip(members, found, strict=True):
                     if total := _ENDLESS if is_cycle and any(found) else total:
-                        values[node][length] = total
+                        values[node][length] = self._bounded(total)
         return values
+
+    def _bounded(self, count: int) -> int:
+        """Nested optional parts square a count at each level, which no memory holds for long."""
+        if count.bit_length() < _MOST_BITS:
+            return count
+        self.has_overflow = True
+        return _ENDLESS
 
     def _at(self, node: int, length: int, values: list[_Series]) -> int:
         total = values[node].get(length, 0)

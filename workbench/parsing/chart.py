@@ -247,6 +247,10 @@ def fill_chart(grammar: Structure, weights: Weights, seeds: Seeds, length: int) 
     for start in range(length - 1, -1, -1):
         if rights_used + grammar.right_count > len(rights.value):
             rights = Rights(rights.slot, rights.low, rights.high, grown(rights.value, 2 * len(rights.value)))
+        # The cells so far are a fair sample of all, so a chart that will be too large need not be filled to see it.
+        cells = (length - start - 1) * (length - start)
+        if size > MAX_CHART_ITEMS // 8 and size * length * (length + 1) > MAX_CHART_ITEMS * cells:
+            return Chart(first, items[:0], values[:0], TOO_LARGE)
         row_used = 0
         first[start, start] = first[start, start + 1] = size
         for end in range(start + 1, length + 1):

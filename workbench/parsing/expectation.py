@@ -1,5 +1,6 @@
 """The expected use of each of a grammar's parameters in some sentences: the E step of EM."""
 
+import heapq
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -269,10 +270,13 @@ def _with_given(seeds: Seeds, entries: Ints, given: Ints, one: float) -> tuple[S
 def _count_empty_derivations(tables: Tables, weights: Weights, empty: Floats, production: Floats) -> None:
     """Pass each item's expected empty occurrences down to the productions that derive nothing."""
     structure, values = tables.structure, weights.empty
-    for start in np.flatnonzero(tables.nullable)[::-1].tolist():
-        end = max(structure.cycle_end[start], start + 1)
-        if structure.cycle_start[start] not in (NONE, start) or not empty[start:end].any():
+    pending, last = (-np.flatnonzero(empty[:-1])[::-1]).tolist(), len(empty)  # a heap, with the highest item first
+    while pending:
+        item = -heapq.heappop(pending)
+        start = item if structure.cycle_start[item] == NONE else int(structure.cycle_start[item])
+        if start >= last:
             continue
+        last, end = start, max(structure.cycle_end[start], start + 1)
         rows = np.arange(structure.production_first[start], structure.production_first[end])
         parent, left, right = tables.parent[rows], structure.left[rows], structure.right[rows]
         mass = weights.production[rows] * values[left] * values[right]
@@ -287,3 +291,5 @@ def _count_empty_derivations(tables: Tables, weights: Weights, empty: Floats, pr
         used = np.maximum(occurrences[parent - start], 0) * share
         production[rows] += used
         np.add.at(empty, np.concatenate([left, right]), np.tile(used, 2))
+        for part in {*left[used > 0].tolist(), *right[used > 0].tolist()} - {NONE}:
+            heapq.heappush(pending, -part)

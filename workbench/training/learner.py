@@ -56,7 +56,10 @@ class Model:
         work = len(self.tables.symbols) * sum(_open_length(tokens) ** 2 + 100 for tokens in sentences) + 1
         most = max(CHUNK, len(self.parameters) // _PARAMETERS_PER_SENTENCE)
         size = min(max(round(len(sentences) * _WORK_PER_BATCH / work), 1, len(sentences) // 400), most)
-        size = _FEATURE_BATCH if self._forests else size
+        if self._forests:
+            size = _FEATURE_BATCH
+        elif self.parameters.grammar.matching.takes_raw_text:  # a sentence touches few of the templates' items
+            size = most
         if size >= len(sentences) and not self.executor:
             return expectation.expect(sentences, count)
         function = _expect_batch if count else _score_batch

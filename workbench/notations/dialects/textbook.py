@@ -143,8 +143,10 @@ def _daughters(source: Source, heads: list[re.Match[str]]) -> set[str]:
 
 
 def _is_word_first(line: re.Match[str] | None, used: set[str]) -> bool:
-    """Whether a line such as `the : Det` ends in categories: the rules use one, and not what stands first."""
-    return line is not None and line[1] not in used and not used.isdisjoint(re.findall(_NAME, line[2]))
+    """Whether a line such as `the : Det` ends in categories: the rules use one, and what stands first is none."""
+    if line is None or used.isdisjoint(re.findall(_NAME, line[2])):
+        return False
+    return line[1] not in used or (line[1].islower() and line[2][0].isupper())
 
 
 def _words_with_categories(source: Source, heads: list[re.Match[str]]) -> list[Statement]:

@@ -8,7 +8,7 @@ from workbench.notations.home_assistant.categories import glued_edges
 from workbench.notations.home_assistant.spelling import Elements, alternatives_of, is_implied
 from workbench.notations.home_assistant.terminals import GLUE
 
-_RANDOM_SAMPLES = 12
+_RANDOM_SAMPLES, _MOST_WAYS = 12, 200
 
 _State = tuple[int, bool]  # an offset in the text, and whether the next word is glued on
 
@@ -18,13 +18,17 @@ class Pattern:
 
     def __init__(self, side: Elements, helpers: Mapping[str, Elements], is_unspaced: bool) -> None:
         self._side, self._helpers, self._space = side, helpers, "" if is_unspaced else " "
+        # The helpers of a permutation use each other in every order, so each is worked out once.
+        self._known_ways: dict[Element, list[Elements]] = {}
+        self._known_ends: dict[tuple[str, _State], set[_State]] = {}  # in the text at hand
 
     def includes(self, other: "Pattern") -> bool:
         """It is tried on samples that take every alternative of the other, alone and in random company."""
-        return all(
-            any(offset == len(text) for offset, _ in self._after(self._side, text, {(0, True)}))
-            for text in other.samples()
-        )
+        return all(map(self._matches, other.samples()))
+
+    def _matches(self, text: str) -> bool:
+        self._known_ends = {}
+        return any(offset == len(text) for offset, _ in self._after(self._side, text, {(0, True)}))
 
     def samples(self) -> set[str]:
         ways, chance = self._ways(self._side), random.Random(0)
@@ -37,12 +41,16 @@ class Pattern:
         return [()] if is_implied(element) else [*alternatives_of(element), *[()] * isinstance(element, Repeat)]
 
     def _ways(self, side: Elements) -> list[Elements]:
-        columns = []
-        for element in side:
-            options = self._options(element)
-            columns.append([(element,)] if options is None else [w for each in options for w in self._ways(each)[:200]])
+        columns = list(map(self._ways_through, side))
         rows = range(max(map(len, columns), default=1))
         return [tuple(each for column in columns for each in column[row % len(column)]) for row in rows]
+
+    def _ways_through(self, element: Element) -> list[Elements]:
+        if (options := self._options(element)) is None:
+            return [(element,)]
+        if element not in self._known_ways:
+            self._known_ways[element] = [way for option in options for way in self._ways(option)[:_MOST_WAYS]]
+        return self._known_ways[element]
 
     def _random_way(self, side: Elements, chance: random.Random) -> Elements:
         way: Elements = ()
@@ -72,9 +80,17 @@ class Pattern:
         for element in side:
             if not states:
                 break
+            if isinstance(element, str) and element in self._helpers:
+                states = set().union(*(self._after_helper(element, text, state) for state in states))
+                continue
             if (options := self._options(element)) is not None:
                 states = set().union(*(self._after(option, text, states) for option in options))
                 continue
             pieces = ((offset, *self._piece(element, is_glued)) for offset, is_glued in states)
             states = {(at + len(piece), is_glued) for at, piece, is_glued in pieces if text.startswith(piece, at)}
         return states
+
+    def _after_helper(self, name: str, text: str, state: _State) -> set[_State]:
+        if (name, state) not in self._known_ends:
+            self._known_ends[name, state] = self._after(self._helpers[name], text, {state})
+        return self._known_ends[name, state]

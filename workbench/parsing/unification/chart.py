@@ -15,6 +15,7 @@ from workbench.parsing.unification.productions import Name, Production
 
 MAX_ATTEMPTS = 3_000_000
 MAX_EDGES = 200_000  # complete and active
+_MAX_EDGES_AT_A_WORD = 25_000  # complete ones that start there. Where features record the tree, they multiply by word
 # Over the same words, a constituent may outgrow all of those under it only so often, or to such a size.
 _MAX_GROWTH, _MAX_SIZE = 40, 20_000
 _MAX_LENGTH = 1_000_000
@@ -191,7 +192,7 @@ class Chart:
 
     def _schedule(self, edge: Edge | Active) -> None:
         self._edges_left -= 1
-        if self._edges_left < 0:
+        if self._edges_left < 0 or len(self._known_edges) > _MAX_EDGES_AT_A_WORD:
             raise self._too_large()
         self._agenda.append(edge)
 
