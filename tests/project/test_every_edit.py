@@ -1,5 +1,6 @@
 """Every kind of edit, in every notation, survives saving and opening."""
 
+import contextlib
 import importlib
 import pickle
 import pkgutil
@@ -98,7 +99,8 @@ def decide_at_random(project, chance):
         project.reject(chance.choice(rules))
         for kind in range(7):
             for edit in list(edits_to(chance.choice(rules), Word(f"new{number}x{kind}")))[kind : kind + 1]:
-                project.accept(edit)
+                with contextlib.suppress(wb.InputError):  # the notation cannot say it
+                    project.accept(edit)
 
 
 @pytest.mark.parametrize("name", [*SHIPPED, *NOTATIONS])

@@ -5,6 +5,7 @@ import pytest
 import workbench as wb
 from tests.cli.conftest import run  # noqa: F401
 from tests.notations.home_assistant.homes import EXAMPLE, grammar_of, language
+from tests.support import needs_links
 
 HEAD = "language: en\nintents:\n  Say:\n    data:\n      - sentences:\n"
 
@@ -137,6 +138,7 @@ def test_known_failures_should_work_but_do_not_fail_the_suite(command, small):
     assert "begin" in command("suggest", "c").out
 
 
+@needs_links
 def test_a_linked_folder_of_sentences_is_read(small, tmp_path):
     write(tmp_path, "elsewhere/default.yaml", "language: en\ndata:\n- sentences: [stop]\n")
     (small / "sentences/en/Stop").symlink_to(tmp_path / "elsewhere")

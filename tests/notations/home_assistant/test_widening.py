@@ -90,7 +90,7 @@ def test_the_text_of_a_direct_widening_is_sound(seed, tmp_path):
     before = grammar_of(project.text)
     for _ in range(12):
         edit = random_widening(chance, before)
-        if project.accept(edit):
+        if project.accept_all([edit]):
             meant = apply_edits(before, [edit])[0]
             assert not names_itself(meant), project.diff()
             gained = [each for each in said_by(meant, seed, 60) if not wb.Parser(before).parse(each).parsed]
