@@ -111,7 +111,7 @@ def test_what_is_missing_is_said_and_the_command_goes_on(tmp_path, capsys, monke
 class EndlessHub(http.server.BaseHTTPRequestHandler):
     """Serves a file that is too large ever to arrive."""
 
-    was_cut_off = threading.Event()
+    was_cut_off, asked = threading.Event(), []
 
     def do_HEAD(self):
         self.send_response(200)
@@ -120,6 +120,7 @@ class EndlessHub(http.server.BaseHTTPRequestHandler):
         self.end_headers()
 
     def do_GET(self):
+        self.asked.append(self.path)
         self.do_HEAD()
         try:
             while not self.wfile.closed:
@@ -151,4 +152,5 @@ def test_a_download_shows_its_progress_and_can_be_cancelled(tmp_path):
             assert process.stdout.readline() == "2000\n"
             assert EndlessHub.was_cut_off.wait(30)
         hub.shutdown()
+    assert EndlessHub.asked == ["/some/model/resolve/main/config.json"]
     shutil.rmtree(tmp_path / "hub")

@@ -34,6 +34,9 @@ def local_folder(model: str) -> Path | None:
     """Return the folder that a model is, or that an earlier download of it has filled."""
     if (folder := Path(model).expanduser()).is_dir() or not _HUB_NAME.fullmatch(model):
         return folder
+    # The hub's client reads these when it is first imported, which is here.
+    os.environ.setdefault("HF_HUB_DISABLE_XET", "1")  # that transfer cannot be stopped half way
+    os.environ.setdefault("HF_HUB_DISABLE_TELEMETRY", "1")
     from huggingface_hub import try_to_load_from_cache
 
     found = [try_to_load_from_cache(model, name) for name in FILES]
@@ -82,8 +85,6 @@ class _Download:
         self._model, self.done, self.total, self.is_cancelled = model, 0, 0, False
 
     def run(self) -> Path:
-        os.environ.setdefault("HF_HUB_DISABLE_XET", "1")  # that transfer cannot be stopped half way
-        os.environ.setdefault("HF_HUB_DISABLE_TELEMETRY", "1")
         from huggingface_hub import hf_hub_download
         from huggingface_hub.errors import LocalEntryNotFoundError, RemoteEntryNotFoundError, RepositoryNotFoundError
 
