@@ -12,6 +12,7 @@ from workbench.acquisition.ranking import Ranking
 from workbench.acquisition.suggestion import suggest, suggest_steps
 from workbench.corpus.loading import load_corpus, loads_corpus, tokenize
 from workbench.corpus.options import CorpusOptions
+from workbench.evaluation.audit import Audit, audit, audit_steps
 from workbench.evaluation.comparison import Comparison, Difference, compare, compare_steps
 from workbench.evaluation.conflicts import Conflicts, conflicts, conflicts_steps
 from workbench.evaluation.counting import Counts, count
@@ -53,6 +54,7 @@ from workbench.treebank.reading import Treebank, TreebankEntry, load_treebank
 
 __all__ = [
     "Acquisition",
+    "Audit",
     "Bracket",
     "BracketCounts",
     "Change",
@@ -113,6 +115,8 @@ __all__ = [
     "Word",
     "acquire",
     "acquire_steps",
+    "audit",
+    "audit_steps",
     "check",
     "check_steps",
     "compare",

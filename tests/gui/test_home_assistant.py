@@ -2,10 +2,13 @@ import shutil
 
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLineEdit
 
 import workbench as wb
 from tests.notations.home_assistant.homes import EXAMPLE, language
+from tests.notations.home_assistant.upstream import small_checkout
 from workbench import shipped
+from workbench.gui.status import CoverageMeter
 
 
 @pytest.fixture
@@ -137,3 +140,39 @@ def test_a_tables_intents_bind_if_they_are_the_grammars(user):
         window.corpora.open([str(table)])
         user.wait()
         assert [each.must_fit for each in window.session.coverage.corpus] == [binds]
+
+
+def test_the_window_has_the_repositorys_verdict_and_writes_tests(user):
+    root = small_checkout(user.folder / "c")
+    (log := user.folder / "log.txt").write_text("flip on the lamp\nswitch on the cooler\nadd jam to the list\n")
+    window = user.start(wb.Project(root / "sentences/en", log))
+    meter, project = window.findChild(CoverageMeter), window.session.project
+    assert meter.verdict.text() == "✓ Repository"
+    user.press("Ctrl+1", "A")
+    assert '+      - "flip on the lamp"' in project.diff()
+    user.press("Ctrl+Z")
+    assert project.diff() == ""
+    user.press("Ctrl+2", "Down", "Shift+Down", "A")
+    assert ("Turned on the fan" in project.diff(), "Added jam" in project.diff()) == (True, True)
+    assert (str(window.sentences.table.current.sentence), meter.verdict.text()) == (
+        "add jam to the list",
+        "✓ Repository",
+    )
+    tests = root / "tests/en/HassAdd/item_only.yaml"
+    window.session.change(lambda _: project.edit({tests: project.texts[tests].replace("Added tea", "Fine")}))
+    user.wait()
+    user.click(meter.verdict)
+    assert (meter.verdict.text(), window.page) == ("✗ 1 error", window.grammar)
+
+
+def test_a_missing_combination_is_made_in_the_window(user):
+    window = user.start(wb.Project(small_checkout(user.folder / "c") / "sentences/en"))
+
+    def fill(dialog):
+        for field, text in zip(dialog.findChildren(QLineEdit), ["lights on in the study", "", "Done"], strict=True):
+            user.qtbot.keyClicks(field, text)
+        dialog.accept()
+
+    user.will_answer(lambda dialog: dialog.accept(), fill)
+    user.press("Ctrl+2", "C")
+    assert "lights on in the {area}" in window.session.project.diff()

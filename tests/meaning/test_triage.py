@@ -139,3 +139,25 @@ def test_confidence_holds_up_on_a_real_log():
     held = mean(guess.label in right[line - 1] for line, guess in guesses.items())
     assert held > 0.7
     assert mean(guess.confidence for guess in guesses.values()) == pytest.approx(held, abs=0.1)
+
+
+@pytest.fixture(scope="module")
+def voice():
+    return wb.load_grammar(shipped.GRAMMARS / "home_assistant")
+
+
+def test_a_negation_is_pointed_out_and_gets_no_repair(voice):
+    coverage = wb.check(voice, wb.loads_corpus("don't turn off the piano lamp\nflip on the piano lamp", voice))
+    first = wb.triage(coverage).sentences[0]
+    assert (first.label, "don't" in first.remark) == (None, True)
+    assert {line for each in wb.suggest(coverage) for line in each.lines} == {2}
+
+
+def test_an_entry_that_may_mean_the_opposite_says_so(voice):
+    ranking = wb.suggest(wb.check(voice, wb.loads_corpus("turn the piano lamp zonk", voice)))
+    assert "⚠ the words may as well mean" in ranking[0].reason
+
+
+def test_labels_without_any_sentence_do_not_stop_the_list():
+    coverage = wb.check(wb.loads_grammar("S -> A | B\nA -> A 'x'\nB -> B 'y'"), wb.loads_corpus("q"))
+    assert (len(wb.triage(coverage).sentences), bool(wb.suggest(coverage))) == (1, True)

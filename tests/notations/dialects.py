@@ -41,6 +41,7 @@ CASES = {
     ),
     "words first": ("S -> NP VP\nNP -> the N | Bubo\nVP -> hoots | sees NP\nowl : N\nheron: N\n", PLAIN),
     "probabilities as P()": (_rows("P({} -> {}) = {}"), WEIGHTED),
+    "probabilities with their condition": (_rows("q({0} -> {1} | {0}) = {2}"), WEIGHTED),
     "plus signs": ("S → NP + VP\nNP → the + N | Bubo\nN → owl, heron\nVP → hoots | sees + NP\n", PLAIN),
     "tight plus signs": ("S -> NP+VP\nNP -> the+N | Bubo\nN -> owl | heron\nVP -> hoots | sees+NP\n", PLAIN),
     "plus signs in brackets": (

@@ -106,3 +106,7 @@ def test_recovered_work_does_not_overwrite_what_was_changed_since(project, tmp_p
     record_revision(recovered).resolve()
     recovered.save()
     assert {"pot", "boils"} < wb.load_grammar(project.grammar_path).words
+
+
+def test_a_file_that_both_sides_made_is_not_merged():
+    assert merge_texts("", "data: a\n", "data: b\n") is None

@@ -59,3 +59,15 @@ def test_the_samples_of_version_3_are_read_whole(tmp_path):
     assert dumps_record(record, sample) == sample.read_bytes()
     project = Snapshot.read(shutil.copy(DATA / "recovery-3.json", tmp_path / "r.json")).restore()
     assert project.rejected.keys == {frozenset([wb.Edit.add(rule("S -> 'b'"))])}
+
+
+def test_merging_keeps_slots_pasted_lines_and_rejections_of_one_new_rule(case):
+    project, new = case[0], rule("S -> A B")
+    project.reject(wb.Edit(rule("S -> A"), new), wb.Edit(rule("S -> B"), new))
+    project.add_sentence(["go", "far"], "Go", {"how": "far"})
+    project.add_sentences([["one"], ["two"]])
+    base = project.workspace.record
+    project.mark(["three"], "ignored")
+    merged = merge_records(base, base, project.workspace.record).review
+    assert merged == project.workspace.record.review
+    assert (len(merged.decisions), len(merged.annotations.added), len(merged.annotations.slots)) == (2, 3, 1)

@@ -135,4 +135,6 @@ def test_trees_are_told_from_prose(tmp_path, text, expected):
 def test_a_leaf_of_two_words_may_have_its_own_brackets():
     text = "(S (NP (NN (field mice))) (VP (VB (run))))\n(S (NP (NN (New York))) (VP (VB (sleeps))))\n(S (NN (we)))\n"
     trees = [str(entry.tree) for entry in read_treebank([TextFile(text, "t")], "t").entries]
+    for mixed in "(S (NP (DT the) (NN (field mice))) (VP (VB run)))", "(S (NP (N (the)) (N field)) (V (mice run)))":
+        assert " ".join(read_treebank([TextFile(mixed, "t")], "t").entries[0].tree.leaves()) == "the field mice run"
     assert trees[:2] == ["(S (NP (NN field mice)) (VP (VB run)))", "(S (NP (NN New York)) (VP (VB sleeps)))"]

@@ -43,14 +43,16 @@ def safe_hypotheses(
     return without_rivals(ranking, map(ranking.__getitem__, ranking.safe_entries(min_sentences, min_confidence)))
 
 
-def without_rivals(ranking: Ranking, hypotheses: Iterable[Hypothesis]) -> list[Hypothesis]:
-    """Leave out each hypothesis that changes the rule of an earlier one, or repairs only what earlier ones do."""
+def without_rivals(
+    ranking: Ranking, hypotheses: Iterable[Hypothesis], may_share_rules: bool = False
+) -> list[Hypothesis]:
+    """Leave out each hypothesis that repairs only what earlier ones do, or that changes the rule of an earlier one."""
     taken, changed, repaired = [], set[Rule | None](), set[Parse]()
     for hypothesis in hypotheses:
         old = {edit.old for edit in hypothesis.edits} - {None}
         instances = ranking.instances(hypothesis) if hypothesis.repairs and hypothesis.kind == "rule" else ()
         own = {instance.parse for instance in instances if instance.defects == 1}
-        if changed.isdisjoint(old) and not (own and own <= repaired):
+        if (may_share_rules or changed.isdisjoint(old)) and not (own and own <= repaired):
             taken.append(hypothesis)
             changed, repaired = changed | old, repaired | own
     return taken

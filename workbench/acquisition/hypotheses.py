@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from workbench.grammar.edits import Edit
 from workbench.grammar.rules import Rule, Word, shown_name
+from workbench.grammar.sentences import Sentence
 from workbench.grammar.trees import Tree
 from workbench.grammar.wording import PLAIN_WORDING, Wording
 from workbench.parsing.parser import Parse
@@ -33,6 +34,7 @@ class Hypothesis:
     needs: if it repairs nothing by itself, the other rules that its likeliest sentence needs.
     number: identifies it within its ranking, and is otherwise opaque.
     wording: shows rules in the grammar's notation.
+    sentences: those that it repairs by itself.
     """
 
     rule: Rule
@@ -52,6 +54,7 @@ class Hypothesis:
     needs: tuple[Rule, ...]
     number: int = field(repr=False, compare=False)
     wording: Wording = field(default=PLAIN_WORDING, repr=False, compare=False)
+    sentences: tuple[Sentence, ...] = field(default=(), repr=False, compare=False)
 
     @property
     def kind(self) -> Kind:

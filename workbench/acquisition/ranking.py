@@ -88,8 +88,10 @@ class Ranking(Sequence[Hypothesis]):
         others = [set(self._rivals.get(parse, ())) - {number} for parse in repaired]
         likely = [{other for other in each if gp[other] >= constants.LIKELY} for each in others]
         in_group = [all(entry[rank[other]] == entry[rank[number]] for other in each) for each in likely]
-        best = max(set[int]().union(*others), key=lambda other: (gp[other], -rank[other]), default=None)
-        rival = None if best is None else (self._pool.proposal(best).edits[0].rule, float(gp[best]))
+        own = self._pool.proposal(number).rule
+        ranked = sorted(set[int]().union(*others), key=lambda other: (-gp[other], rank[other]))
+        rules = ((self._pool.proposal(other).edits[0].rule, float(gp[other])) for other in ranked)
+        rival = next((each for each in rules if each[0] != own), None)
         return Counts(len(repaired), likely.count(set()), sum(in_group), helps, bad, rival)
 
     def __repr__(self) -> str:
@@ -138,6 +140,7 @@ class Ranking(Sequence[Hypothesis]):
             needs=needs,
             number=number,
             wording=notation,
+            sentences=tuple(sorted((parse.sentence for parse in repaired), key=lambda each: (each.source, each.line))),
         )
 
     def _weighted(self, edit: Edit) -> Edit:

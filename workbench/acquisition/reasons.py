@@ -191,14 +191,12 @@ def excuse(stand_ins: Sequence[str]) -> str:
 
 
 def _rivalry(counts: Counts, wording: Wording) -> str:
-    if not counts.rival:
-        return "and no other likely repair does"
-    rule, gp = counts.rival
-    rival = f"{textwrap.shorten(wording.show(rule.skeleton), _LONGEST_RIVAL, placeholder=' …')} (GP {gp:.2f})"
+    rule, gp = counts.rival or (None, 0)
+    rival = rule and f"{textwrap.shorten(wording.show(rule.skeleton), _LONGEST_RIVAL, placeholder=' …')} (GP {gp:.2f})"
     if counts.only == counts.repairs:
-        return f"and its best rival is {rival}"
+        return f"and its best rival is {rival}" if rival else "and no other likely repair does"
     if counts.only:
         return f"{counts.only:,} of them as the only likely repair"
     if counts.with_variants == counts.repairs:
         return "but so do its likely variants"
-    return f"but so do other likely repairs, such as {rival}"
+    return "but so do other likely repairs" + f", such as {rival}" * bool(rival)

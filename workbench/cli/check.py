@@ -9,7 +9,7 @@ import workbench as wb
 from workbench.cli import options
 from workbench.cli.count import number_as_json
 from workbench.cli.inputs import Places, connect, parse_corpus, resolve
-from workbench.cli.output import finite, print_json, print_table, say
+from workbench.cli.output import finite, print_json, print_table, problems_as_json, run, say
 from workbench.corpus.options import CorpusOptions
 
 _MOST_ERRORS = 10  # in the table; the JSON has all
@@ -33,27 +33,42 @@ def check(
         coverage = parse_corpus(resolve(grammar, corpus, reading, max_length), executor)
     places = Places(coverage.corpus)
     scores = wb.score(parse for parse in coverage if parse.sentence.must_fit)
+    audit = run(wb.audit_steps(coverage)) if any(each.is_test for each in coverage.corpus) else None
     if json:
-        sentences = [places.fields(parse.sentence) | describe(parse) for parse in coverage]
+        sentences = [places.fields(parse.sentence) | describe(parse) | _objection(parse, audit) for parse in coverage]
         print_json(
             {"total": coverage.total, "parsed": coverage.parsed, "accepted": coverage.accepted, "sentences": sentences}
             | ({"brackets": _scores_as_json(scores)} if scores.trees else {})
+            | ({"repository": problems_as_json(audit.problems)} if audit else {})
         )
     else:
-        rows = (
-            (places.text(p.sentence), p.count_text, p.sentence, "ignored" if p.sentence.ignored else p.remark)
-            for p in coverage
-        )
+        rows = ((places.text(p.sentence), p.count_text, p.sentence, _remark(p, audit)) for p in coverage)
         print_table((places.heading, "parses", "sentence", "remark"), rows, f"{places.align}><<")
         if scores.errors:
             print()
             errors = ((each.times, each.kind, each.rule.notation()) for each in scores.errors[:_MOST_ERRORS])
             print_table(("times", "error", "rule"), errors, "><<")
-        print(f"\n{coverage}" + (f"\n{scores}" if scores.trees else ""))
-    if strict and coverage.surprises:
-        for parse in coverage.surprises:
-            say(f"{parse.sentence.source}:{parse.sentence.line}: {parse.remark}")
+        print(f"\n{coverage}" + (f"\n{scores}" if scores.trees else "") + (f"\n{audit}" if audit else ""))
+    surprises = set()
+    for parse in coverage.surprises if strict else ():
+        surprises.add((parse.sentence.source, parse.sentence.line))
+        say(f"{parse.sentence.source}:{parse.sentence.line}: {parse.remark}")
+    for problem in audit.problems if audit else ():
+        if (problem.source, problem.line) not in surprises:
+            say(problem)
+    if strict and (surprises or (audit and audit.errors)):
         raise typer.Exit(1)
+
+
+def _remark(parse: wb.Parse, audit: wb.Audit | None) -> str:
+    if parse.sentence.ignored:
+        return "ignored"
+    return parse.remark or (audit and audit.objection(parse.sentence)) or ""
+
+
+def _objection(parse: wb.Parse, audit: wb.Audit | None) -> dict[str, object]:
+    objection = audit and audit.objection(parse.sentence)
+    return {"as_expected": False, "objection": objection} if objection else {}
 
 
 def _scores_as_json(scores: wb.Scores) -> dict[str, object]:

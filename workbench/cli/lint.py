@@ -5,7 +5,7 @@ import typer
 import workbench as wb
 from workbench.cli import options
 from workbench.cli.inputs import read_grammar, resolve_grammar
-from workbench.cli.output import print_json, run
+from workbench.cli.output import print_json, problems_as_json, run
 from workbench.problems import counted
 
 
@@ -23,10 +23,7 @@ def lint(
     found = run(wb.conflicts_steps(loaded)) if conflicts else None
     problems = wb.lint(loaded) + (found.problems if found else [])
     if json:
-        print_json(
-            {"problems": [{"file": p.source, "line": p.line, "kind": p.kind, "message": p.message} for p in problems]}
-            | ({"conflicts": _as_json(found)} if found else {})
-        )
+        print_json({"problems": problems_as_json(problems)} | ({"conflicts": _as_json(found)} if found else {}))
         return
     for problem in problems:
         print(problem)

@@ -56,6 +56,13 @@ def warn(problems: Sequence[Problem], more: str = "") -> None:
         say(f"{rest[0].source}:{rest[0].line}: warning: {len(rest)} more{more}")
 
 
+def problems_as_json(problems: Sequence[Problem]) -> list[dict[str, object]]:
+    return [
+        {"file": each.source, "line": each.line, "kind": each.kind, "message": each.message, "severity": each.severity}
+        for each in problems
+    ]
+
+
 def print_json(value: object) -> None:
     print(json.dumps(value, allow_nan=False))
 

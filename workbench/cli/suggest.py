@@ -100,9 +100,15 @@ def _chosen(ranking: wb.Ranking, numbers: Sequence[int], top: int | None) -> lis
     if numbers:
         return [ranking[position] for position in numbered(ranking.entries(), numbers)]
     from workbench.acquisition.automatic import without_rivals
+    from workbench.meaning.examples import labels_of
 
-    shown = (ranking[position] for position in _shown(ranking, top))
-    return without_rivals(ranking, (each for each in shown if top is not None or each.gp >= LIKELY))
+    shown = [ranking[position] for position in _shown(ranking, top)]
+    if top is None:  # whether a line of a log belongs at all is a guess, so its entry must be likelier than not
+        is_log = any(not each.sentence.must_fit for each in ranking.coverage.failures) and labels_of(
+            ranking.coverage.parser
+        )
+        shown = [each for each in shown if each.gp >= (1 / 2 if is_log else LIKELY) and "⚠" not in each.reason]
+    return without_rivals(ranking, shown, may_share_rules=True)
 
 
 def numbered(entries: Sequence[int], numbers: Sequence[int]) -> list[int]:
@@ -115,17 +121,24 @@ def numbered(entries: Sequence[int], numbers: Sequence[int]) -> list[int]:
 def print_patch(coverage: wb.Coverage, text: GrammarText | None, hypotheses: Sequence[wb.Hypothesis]) -> None:
     from workbench.project.accepting import apply_all, edits_of
     from workbench.project.diffs import patch
+    from workbench.project.testing import asking, tests_for_accepted
 
     if text is None:
         raise refusal(coverage.parser.grammar.source, "a treebank has no rules to patch; use `acquire -o`")
-    revised, done = text, list[wb.Edit]()
+    revised, done, sentences = text, list[wb.Edit](), list[wb.Sentence]()
     for hypothesis in hypotheses:
         if applied := apply_all(revised, edits_of(hypothesis), done):
             revised, done = applied[0], [*done, *applied[1]]
+            sentences += asking(hypothesis)
+            print(f"In the patch: {hypothesis.text.partition(chr(10))[0]}", file=sys.stderr)
         else:
             is_blocked = done and apply_all(text, edits_of(hypothesis), [])
             cause = "an earlier entry changes the same part" if is_blocked else "it cannot be written into the files"
             print(f"Left out, since {cause}: {hypothesis.text}", file=sys.stderr)
+    if not hypotheses:
+        print("No entry is likely enough for a patch. --entry or --top chooses some", file=sys.stderr)
+    if done and text.notation.may_have_repository(text.files):
+        revised = run(tests_for_accepted(revised, sentences)).text
     sys.stdout.buffer.write(patch(text, revised))
 
 

@@ -33,12 +33,13 @@ def _slots_in(
     if name in slots:
         yield name, slot_value(cell)
     elif name == "slots":
-        if not (pairs := _pairs(cell)) and cell.strip() != "{}":
+        if not (pairs := slots_in_cell(cell)) and cell.strip() != "{}":
             reading.warn(line, f"skipped the slots {excerpt(cell)}: write them as name=value; other=value", "slots")
         yield from pairs.items()
 
 
-def _pairs(cell: str) -> Mapping[str, object]:
+def slots_in_cell(cell: str) -> Mapping[str, object]:
+    """Read `name=value; other=value`, or a JSON object."""
     try:
         value = json.loads(cell)
     except (ValueError, RecursionError):

@@ -21,6 +21,7 @@ from workbench.grammar.rules import Rule, Word
 from workbench.grammar.trees import Tree
 from workbench.gui.garbage import free_gradually
 from workbench.gui.jobs import JobRunner
+from workbench.gui.repository import RepositoryWatch
 from workbench.gui.waiting import Action, ActionQueue
 from workbench.meaning.encoder import Encoder
 from workbench.meaning.examples import labels_of
@@ -78,6 +79,7 @@ class Session(QObject):
         self.runner.cancelled.connect(self._drop_waiting)
         self._parsed_after: dict[tuple[Decision, ...], int] = {}
         self._ranked_decisions: set[Decision] = set()
+        self.repository = RepositoryWatch(self)
 
     @property
     def options(self) -> GeneratorOptions:
@@ -130,6 +132,7 @@ class Session(QObject):
 
     def refresh(self) -> None:
         """Compute whatever the project's present state needs."""
+        self.project.workspace.defers_tests = True
         decisions, was_acquiring = self.decisions_made, self.acquire_runner.busy
         self.acquire_runner.cancel()
         steps = analyse(self._inputs(), self.analysis, self.cluster)

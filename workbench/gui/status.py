@@ -35,8 +35,25 @@ class CoverageMeter(QWidget):
         self._before: tuple[int, int] | None = None
         self.text, self.gain, self._bar = label(style="strong"), label(style="muted"), _bar("Coverage", 120)
         self.bad = label(style="muted")
-        self.setLayout(row(self.gain, self.text, self.bad, self._bar, margin=8))
+        self.verdict = button("", self._go_to_problem, "What the checks of Home Assistant's repository would say")
+        self.verdict.setFlat(True)
+        self.verdict.hide()
+        self.setLayout(row(self.gain, self.text, self.bad, self.verdict, self._bar, margin=8))
+        session.repository.changed.connect(self._show_verdict)
         session.analysed.connect(self._show)
+
+    def _show_verdict(self) -> None:
+        audit = self.session.repository.audit
+        self.verdict.setVisible(audit is not None)
+        if audit:
+            self.verdict.setText(f"✗ {counted(len(audit.errors), 'error')}" if audit.errors else "✓ Repository")
+            self.verdict.setToolTip(str(audit))
+
+    def _go_to_problem(self) -> None:
+        if audit := self.session.repository.audit:
+            self.session.said.emit(str(audit))
+            if audit.problems:
+                self.session.go_grammar.emit((audit.errors or audit.problems)[0])
 
     def _show(self) -> None:
         coverage = self.session.coverage

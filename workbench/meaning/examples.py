@@ -48,7 +48,8 @@ def examples_in(coverage: Coverage) -> list[Example]:
         tests = (test for test in notation_of(grammar).guide(grammar).tests() if test.label and test.is_evidence)
         found = [example for label in with_pauses(labels_of(parser)) for example in _drawn(grammar, label)]
         _of_grammars[parser] = found + _some((Example(text_of(t, grammar), str(t.label)) for t in tests), _MOST_TESTS)
-    return list(dict.fromkeys([*_of_grammars[parser], *_some(_said(coverage), _MOST_SAID)]))
+    found = list(dict.fromkeys([*_of_grammars[parser], *_some(_said(coverage), _MOST_SAID)]))
+    return found or [Example(label.casefold(), label) for label in labels_of(parser)]  # if none derives any words
 
 
 def _drawn(grammar: Grammar, label: str) -> list[Example]:

@@ -16,7 +16,7 @@ DEFAULT_MODEL, DEFAULT_MEGABYTES = "sentence-transformers/paraphrase-multilingua
 FILES = ("config.json", "tokenizer.json", "model.safetensors")
 
 _PACKAGES = ("huggingface_hub", "safetensors", "tokenizers")
-_HUB_NAME = re.compile(r"\w[\w.-]*/\w[\w.-]*")
+_HUB_NAME = re.compile(r"(?!.*(?:--|\.\.|\.git$))\w(?:[\w.-]{0,94}\w)?/\w(?:[\w.-]{0,94}\w)?", re.ASCII)
 _POLL = 0.1  # seconds
 
 
@@ -32,7 +32,7 @@ def check_packages(model: str) -> None:
 
 def local_folder(model: str) -> Path | None:
     """Return the folder that a model is, or that an earlier download of it has filled."""
-    if (folder := Path(model).expanduser()).is_dir() or not _HUB_NAME.fullmatch(model):
+    if (folder := Path(os.path.expanduser(model))).is_dir() or not _HUB_NAME.fullmatch(model):  # noqa: PTH111
         return folder
     # The hub's client reads these when it is first imported, which is here.
     os.environ.setdefault("HF_HUB_DISABLE_XET", "1")  # that transfer cannot be stopped half way
@@ -67,6 +67,8 @@ def _download_steps(model: str) -> Steps[Path]:
             result.set_result(download.run())
         except (InputError, _Cancelled) as error:
             result.set_exception(error)
+        except Exception as error:  # such as an older client's missing name. Else the waiting would never end
+            result.set_exception(refusal(model, f"it could not be downloaded: {error}"))
 
     (thread := threading.Thread(target=run, daemon=True)).start()
     try:

@@ -1,7 +1,7 @@
 """The triage of a corpus's failures: the label that each probably means, or none, with like sentences in groups."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from weakref import WeakValueDictionary
@@ -13,15 +13,20 @@ from workbench.execution.pauses import with_pauses
 from workbench.execution.steps import Progress, Steps, finish
 from workbench.grammar.sentences import Sentence
 from workbench.meaning.encoder import Encoder
-from workbench.meaning.examples import examples_in, labels_of, text_of
+from workbench.meaning.examples import Example, examples_in, labels_of, text_of
 from workbench.meaning.grouping import SharedWords, clusters
 from workbench.meaning.guessing import Guesser
-from workbench.meaning.mishearing import Misheard, Mishearings
+from workbench.meaning.letters import words_in
+from workbench.meaning.mishearing import Mishearings
+from workbench.meaning.negation import negation_in
+from workbench.notations.registry import notation_of
 from workbench.parsing.coverage import Coverage
+from workbench.parsing.parser import Parse
 from workbench.problems import counted, refusal
 
 _LOST_COMMAND = 3.0  # how many times worse it is to set a command aside than to give other talk a label
 _SURE = 0.7  # the confidence from which sentences can be answered together, however unlike
+_NAMING = 0.2  # the factor on the odds of having no label, for a sentence that names one of the user's devices
 _MISHEARD = 0.8  # the chance that a sentence means what it would with a misheard word put right
 _NEAR = {"letters": 0.25, "encoder": 0.4}  # the cosine from which two sentences are alike
 
@@ -31,7 +36,7 @@ class Guess:
     """A failed sentence's `label`, which is None if it belongs to none, and the chance that this is right.
 
     It `is_confirmed` if it has a binding label. `group` is a place in `Triage.groups`. `remark` tells of a word
-    that was probably misheard.
+    that was probably misheard, or a negation.
     """
 
     sentence: Sentence
@@ -76,11 +81,11 @@ class Triage:
         guesser: Guesser,
         rows: dict[Sentence, int],
         chances: Floats,
-        misheard: dict[int, Misheard],
+        remarks: dict[int, str],
     ) -> None:
         self.coverage, self.labels = coverage, tuple(guesser.labels)
         self._guesser, self._rows, self._chances = guesser, rows, chances
-        self._misheard = misheard
+        self._remarks = remarks
         self.set_aside = len(_set_aside(coverage))
 
     def __repr__(self) -> str:
@@ -124,7 +129,7 @@ class Triage:
         for number, ((column, is_confirmed), rows) in enumerate(found):
             label, chances = self.labels[column] if column >= 0 else None, self._chances[:, column]
             ranked = sorted(rows, key=lambda row: -chances[row])
-            remarks = {row: str(self._misheard.get(row, "")) for row in rows}
+            remarks = {row: self._remarks.get(row, "") for row in rows}
             guesses = (
                 Guess(each, label, float(chances[row]), is_confirmed, number, remarks[row])
                 for row in ranked
@@ -184,17 +189,53 @@ def _triage_steps(coverage: Coverage, encoder: Encoder | None) -> Steps[Triage]:
         is_answered = _is_confirmed(sentence) or not sentence.is_evidence
         key = text_of(sentence, grammar), is_answered, sentence.label if is_answered and sentence.is_evidence else None
         rows[sentence] = numbers.setdefault(key, len(numbers))
-    guesser = Guesser(examples_in(coverage), [text for text, _, _ in numbers] or [""])
+    guesser = Guesser(examples := examples_in(coverage), [text for text, _, _ in numbers] or [""])
     yield from guesser.steps(encoder if numbers else None)
     answers = {row: label for (_, is_answered, label), row in numbers.items() if is_answered}
     chances, find = guesser.chances(answers), Mishearings(coverage.parser).find
+    naming = _naming(guesser.texts, notation_of(grammar).guide(grammar).own_names())
+    chances[naming, -1] *= _NAMING
+    chances /= chances.sum(1, keepdims=True)
     distinct = {rows[parse.sentence]: parse for parse in coverage.failures}
     misheard = {row: found for row, parse in with_pauses(distinct.items()) if (found := find(parse))}
     for row, found in misheard.items():
         if row not in answers and (label := found.parse.winner) in guesser.labels:
             chances[row] *= 1 - _MISHEARD
             chances[row, guesser.labels.index(str(label))] += _MISHEARD
-    return Triage(coverage, guesser, rows, chances, misheard)
+    negated = _negated(distinct, chances, guesser.labels, examples, coverage)
+    for row in negated.keys() - answers.keys():
+        chances[row] *= 1 - _MISHEARD
+        chances[row, -1] += _MISHEARD
+    remarks = {row: f"“{word}” may turn it round" for row, word in negated.items()}
+    return Triage(coverage, guesser, rows, chances, remarks | {row: str(each) for row, each in misheard.items()})
+
+
+def _naming(texts: Sequence[str], names: Iterable[str]) -> list[int]:
+    """List the texts that have one of some names."""
+    phrases = {tuple(words_in(name)) for name in names}
+    sizes = {len(phrase) for phrase in phrases} - {0}
+    runs = ((tuple(words[at : at + n]) for n in sizes for at in range(len(words))) for words in map(words_in, texts))
+    return [row for row, own in enumerate(runs) if not phrases.isdisjoint(own)] if sizes else []
+
+
+def _negated(
+    failures: Mapping[int, Parse],
+    chances: Floats,
+    labels: Sequence[str],
+    examples: Sequence[Example],
+    coverage: Coverage,
+) -> dict[int, str]:
+    """Find the sentences with a negation that no example of their likeliest label has."""
+    grammar, found = coverage.parser.grammar, dict[int, str]()
+    language = notation_of(grammar).guide(grammar).language()
+    for row, parse in failures.items():
+        if negation_in(str(parse.sentence), language):
+            label = labels[int(chances[row, :-1].argmax())]
+            usual = {
+                word for each in examples if each.label == label and each.weight == 1 for word in each.text.split()
+            }
+            found |= {row: word} if (word := negation_in(str(parse.sentence), language, usual)) else {}
+    return found
 
 
 def _set_aside(coverage: Coverage) -> list[Sentence]:

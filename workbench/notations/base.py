@@ -11,9 +11,9 @@ from workbench.grammar.edits import Edit
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Path, Place, Rule, Word
 from workbench.grammar.sentences import Sentence
-from workbench.grammar.trees import Tree
 from workbench.grammar.wording import Wording
 from workbench.notations.repairs import RepairGuide
+from workbench.notations.repository import Matcher, Repository, Win
 from workbench.problems import Problem, refusal
 
 Style = Literal["directive", "mother", "category", "word", "weight", "operator", "features", "comment", "mistake"]
@@ -25,6 +25,9 @@ class Highlight(NamedTuple):
     style: Style
     start: int
     end: int
+
+
+NO_TEST_FILES = "only Home Assistant's templates have files of tests to add a sentence to"
 
 
 class Replacement(NamedTuple):
@@ -167,11 +170,17 @@ class Notation(Wording, ABC):
         """Read a file of tests in this notation's own format. None if it is no such file."""
         return None
 
-    def add_test(
-        self, files: Sequence[TextFile], grammar: Grammar, tree: Tree, text: str, slots: Mapping[str, object]
-    ) -> list[Replacement]:
-        """Return what adds a sentence, with the label and slots of its tree, to the tests among a grammar's files."""
-        raise refusal(grammar.source, "only Home Assistant's templates have files of tests to add a sentence to")
+    def add_test(self, files: Sequence[TextFile], grammar: Grammar, win: Win, match: Matcher) -> list[Replacement]:
+        """Return what adds a sentence, with the label and slots of its match, to the tests among a grammar's files."""
+        raise refusal(grammar.source, NO_TEST_FILES)
+
+    def may_have_repository(self, files: Sequence[TextFile]) -> bool:
+        """Tell at a glance whether `repository` is worth asking."""
+        return False
+
+    def repository(self, grammar: Grammar) -> Repository | None:
+        """Return the repository that a grammar's files are from, if it has checks of its own."""
+        return None
 
     def faults(self, grammar: Grammar) -> list[Problem]:
         """Return warnings about what the notation's own programs cannot run."""

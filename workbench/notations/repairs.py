@@ -60,6 +60,14 @@ class RepairGuide:
     has_free_order = False  # whether it can write two runs in either order without writing them twice
     skip_category: str | None = None  # a rule of it stands for words that are dropped from every sentence
 
+    def language(self) -> str:
+        """Return the code of the grammar's language, if its files give it."""
+        return ""
+
+    def own_names(self) -> list[str]:
+        """Return the names of the user's own devices."""
+        return []
+
     def slot_name(self, category: str) -> str:
         """Return the name of the slot that one of the `slots` fills."""
         return category

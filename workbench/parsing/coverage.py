@@ -33,7 +33,10 @@ class Coverage:
         misfits = self.parsed - self.accepted
         gold = f" as they should, and {misfits:,} only otherwise" if misfits else ""
         counts = f"{self.accepted:,} of {self.total:,} parse{gold}"
-        return f"The suite passes: {counts}, as expected" if self._passes_with_failures else counts
+        if self._passes_with_failures:
+            return f"The suite passes: {counts}"
+        others = sum(bool(parse.count) and parse.is_accepted for parse in self.surprises) if self._is_suite else 0
+        return counts + f", but {others:,} not as the suite expects" * bool(others)
 
     def __repr__(self) -> str:
         return f"<Coverage: {self}>"
@@ -60,6 +63,10 @@ class Coverage:
     def surprises(self) -> tuple[Parse, ...]:
         """The sentences that make a test suite fail: those not as expected, unless ignored or known to fail."""
         return tuple(p for p in self if not (p.as_expected or p.sentence.ignored or p.sentence.is_known_failure))
+
+    @cached_property
+    def _is_suite(self) -> bool:
+        return any(type(parse.sentence.expected) is int for parse in self)
 
     @cached_property
     def _passes_with_failures(self) -> bool:

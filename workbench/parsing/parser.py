@@ -290,7 +290,12 @@ class Parse:
         return [name for name in self.label_categories if shown_name(name) == label]
 
     def slots(self, best: Tree | None = None) -> dict[str, object]:
-        """The named values that it gives its intent: those of the `winning` match. `best` is not needed."""
+        """The named values that it gives its intent: those of the `winning` match.
+
+        For a sentence without a label, one of its trees can be given instead.
+        """
+        if best is not None and not self.sentence.label and self.grammar.matching.has_slots:
+            return self.grammar.matching.slots(best, self.tokens, self.sentence)
         return self._contest.slots(self.winning) if self.winning else {}
 
     @property

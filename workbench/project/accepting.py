@@ -82,7 +82,10 @@ def check_writable(text: GrammarText, edits: Sequence[Edit]) -> None:
         after, applied = text.edited([edit])
         if not applied and not _is_done(edit, text):
             place = (edit.old and text.find(edit.old)) or Rule("", ())
-            message = f"{text.notation.show(edit.rule)} cannot be written in this file, as {text.notation.title}"
+            message = (
+                f"{text.notation.show(edit.rule)} cannot be {'written in' if edit.new else 'taken out of'} this file"
+            )
+            message += f", as {text.notation.title}"
             raise InputError([Problem(place.source or text.files[0].source, place.line or 1, message)])
         text = after
 

@@ -103,7 +103,7 @@ def analyse(inputs: Inputs, previous: Analysis | None = None, executor: Executor
     analysis = replace(analysis, earlier_ranking=earlier)
     if (coverage := analysis.coverage) is None:
         return analysis
-    _ = coverage.accepted, coverage.should_fail  # computed here, and not on the window's thread
+    _ = str(coverage), coverage.should_fail  # computed here, and not on the window's thread
     yield Progress("Generating hypotheses", partial=analysis)
     if previous and previous.inputs.encoder is not inputs.encoder:
         analysis, previous, earlier = replace(analysis, triage=None), None, None

@@ -27,7 +27,7 @@ def patch(old: GrammarText, new: GrammarText) -> bytes:
     known, lines = {file.source: file for file in old.files}, list[bytes]()
     pairs = [(known.get(file.source, TextFile("", file.source)), file) for file in new.files]
     pairs = [(before, after) for before, after in pairs if before.text != after.text]
-    paths = [Path(after.source).resolve() for _, after in pairs]
+    paths = [_followed(Path(after.source)) for _, after in pairs]
     for (before, after), path in zip(pairs, paths, strict=True):
         name = os.fsencode(path.relative_to(_root_of(path, paths)).as_posix())
         name = b"./" + name + b"\t" * (b" " in name)  # git drops the dot, and the tab ends a name with spaces
@@ -35,6 +35,14 @@ def patch(old: GrammarText, new: GrammarText) -> bytes:
         sides = (io.BytesIO(before.encode(each.text)).readlines() for each in (before, after))
         lines += difflib.diff_bytes(difflib.unified_diff, next(sides), next(sides), old_name, name)
     return b"".join(line if line.endswith(b"\n") else line + b"\n\\ No newline at end of file\n" for line in lines)
+
+
+def _followed(path: Path) -> Path:
+    """Follow links, as git needs, unless they lead to no repository."""
+    real = path.resolve()
+    return (
+        real if any((folder / ".git").exists() for folder in real.parents) else Path(os.path.normpath(path.absolute()))
+    )
 
 
 def _root_of(path: Path, paths: list[Path]) -> Path:

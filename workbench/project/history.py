@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from workbench.grammar.rules import Rule
+from workbench.grammar.sentences import Sentence
 from workbench.notations.text import GrammarText
 from workbench.project.grammar_files import texts_of, with_texts
 from workbench.project.review import Decision, Review
@@ -62,12 +63,16 @@ def _common(one: str, other: str, most: int, at_end: bool = False) -> int:
 
 @dataclass(frozen=True)
 class Step:
-    """One change that can be undone. `splices` are by the source of their file."""
+    """One change that can be undone. `splices` are by the source of their file.
+
+    `asking` is None unless it is an accept whose tests are still to be written. Then it has their sentences.
+    """
 
     label: str
     splices: Mapping[str, Splice]
     before: Review
     after: Review
+    asking: tuple[Sentence, ...] | None = None
 
 
 class History:
@@ -91,7 +96,13 @@ class History:
             self.undone.clear()
             self._go_to(text if splices else self.text, review)
 
-    def decide(self, label: str, decisions: Sequence[Decision], text: GrammarText | None = None) -> None:
+    def decide(
+        self,
+        label: str,
+        decisions: Sequence[Decision],
+        text: GrammarText | None = None,
+        asking: Sequence[Sentence] = (),
+    ) -> None:
         """Record decisions, with the text that their edits made. They replace earlier ones that are not in effect."""
         again, kept, has_rule = {decision.hypothesis for decision in decisions}, self.review.decisions, self._has_rule
         if any(decision.hypothesis in again for decision in kept):
@@ -100,6 +111,26 @@ class History:
         self.do(label, text, replace(self.review, decisions=(*kept, *decisions)))
         for edit in (edit for decision in decisions for edit in decision.edits):
             has_rule |= {rule: rule is edit.new for rule in (edit.old, edit.new) if rule}
+        self._has_rule = has_rule
+        if text and text.notation.may_have_repository(text.files):
+            self.done[-1] = replace(self.done[-1], asking=tuple(asking))
+
+    @property
+    def asking(self) -> list[Sentence] | None:
+        """The sentences of the accepts whose tests are still to be written. None if there is no such accept."""
+        steps = [step.asking for step in self.done if step.asking is not None]
+        return [sentence for sentences in steps for sentence in sentences] if steps else None
+
+    def take_tests(self, text: GrammarText, review: Review) -> None:
+        """Take the text that has the tests of all accepts. If the last step was one, they become part of it."""
+        joins, has_rule = self.done[-1].asking is not None, self._has_rule
+        self.done[:] = [replace(step, asking=None) for step in self.done]
+        if text is self.text:
+            return
+        label = self.done[-1].label if joins else "Add the Tests"
+        if joins:
+            self.undo()
+        self.do(label, text, review)
         self._has_rule = has_rule
 
     def undo(self) -> None:

@@ -17,7 +17,9 @@ class _Contradiction(Exception):
 
 
 def merge_texts(base: str, mine: str, theirs: str) -> str | None:
-    """Merge line by line. Lines that both sides add in one place are all kept."""
+    """Merge line by line. Lines that both sides add in one place are all kept, unless each made the file."""
+    if not base and mine and theirs and mine != theirs:
+        return None
     splices = sorted({*_splices(base, mine), *_splices(base, theirs)}, key=lambda s: (s.first, len(s.old), s.new))
     lines, position = base.split("\n"), 0
     merged: list[str] = []
@@ -57,7 +59,8 @@ def merge_records(base: Record, mine: Record, theirs: Record) -> Record | None:
 
 def _subject(decision: Decision) -> object:
     """Return what two sides cannot decide differently. A bare rule is the same as the one edit that writes it."""
-    return decision.key if len(decision.proposed or decision.edits) > 1 else decision.hypothesis
+    edits = decision.proposed or decision.edits
+    return decision.key if edits[1:] or any(edit.old for edit in edits) else decision.hypothesis
 
 
 def _merged_annotations(*sides: Annotations) -> Annotations:
@@ -65,7 +68,10 @@ def _merged_annotations(*sides: Annotations) -> Annotations:
     labels, trees = _merged(*(side.labels for side in sides)), _merged(*(side.trees for side in sides))
     if labels.keys() & trees.keys():
         raise _Contradiction
-    return Annotations(marks, labels, added, trees).tidied()
+    kept, slots = _merged(*(dict.fromkeys(side.kept, True) for side in sides)), _merged(*(s.slots for s in sides))
+    if not slots.keys() <= labels.keys():
+        raise _Contradiction
+    return Annotations(marks, labels, added, trees, frozenset(kept), slots).tidied()
 
 
 def _changed(base: T, mine: T, theirs: T) -> T:

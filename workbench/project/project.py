@@ -9,16 +9,18 @@ from typing import Unpack
 from workbench.acquisition.categories import RepeatedGroup
 from workbench.acquisition.identity import Rejections, keys_for
 from workbench.corpus.options import Choices, CorpusOptions
+from workbench.evaluation.audit import win_of
 from workbench.files.text import StrPath, write_atomically
 from workbench.grammar.brackets import Bracket
 from workbench.grammar.edits import Edit
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Rule
 from workbench.grammar.trees import Tree
-from workbench.notations.changes import Change, changes_from
+from workbench.notations.base import NO_TEST_FILES
+from workbench.notations.changes import Change
 from workbench.notations.loading import GrammarPaths
 from workbench.parsing.parser import Parse
-from workbench.problems import counted
+from workbench.problems import InputError, Problem, counted
 from workbench.project.accepting import Proposal, apply_each, changes_of, check_writable, edits_of, rule_of
 from workbench.project.diffs import unified_diff
 from workbench.project.file_types import has_gold
@@ -28,6 +30,7 @@ from workbench.project.naming import with_category
 from workbench.project.record import CorpusEntry, Record
 from workbench.project.review import Annotations, Decision, Mark, acceptance
 from workbench.project.sources import OpenCorpus, ProjectFile, same_file
+from workbench.project.testing import Tested, asking, with_combination, with_tests
 from workbench.project.workspace import Workspace
 
 _AUTOMATIC = CorpusOptions()
@@ -167,9 +170,10 @@ class Project:
 
         The `edited` rules take the place of its first new rule. Its edits are rebased over those accepted before.
         If one of them conflicts with those, nothing changes. Raises InputError if the notation cannot say one.
+        In a checkout of Home Assistant's repository, the sentences that it repairs become tests.
         """
         edits = edits_of(hypothesis, edited)
-        if not (rules := self._accept([(hypothesis, edits)])) and all(edit.new for edit in edits):
+        if not (rules := self._accept([(hypothesis, edits)])):
             check_writable(self._history.text, edits)
         return rules
 
@@ -183,7 +187,10 @@ class Project:
         decisions = [acceptance(rule_of(each), edits_of(each), done) for (each, _), done in pairs if done]
         if decisions:
             what = f"{len(decisions)} hypotheses" if decisions[1:] else text.notation.show(decisions[0].edits[0].rule)
-            self._history.decide(f"Accept {what}", decisions, text)
+            sentences = [s for (each, _), done in zip(proposals, written, strict=True) if done for s in asking(each)]
+            self._history.decide(f"Accept {what}", decisions, text, sentences)
+            if not self.workspace.defers_tests:
+                self.workspace.write_tests()
         return tuple(rule for decision in decisions for rule in decision.rules)
 
     def name_group(self, group: RepeatedGroup, name: str) -> None:
@@ -231,8 +238,7 @@ class Project:
 
     def mark_bad(self, tokens: Sequence[str]) -> None:
         """Mark a sentence as bad, and add it to the project if no corpus has it. Unmarking removes it again."""
-        if isinstance(tokens, str) or not tokens:
-            raise ValueError("a sentence is a list of one or more words")
+        _check_tokens(tokens)
         self._annotate("Mark as bad", self._annotations.with_bad_sentence(tokens))
 
     @property
@@ -261,6 +267,7 @@ class Project:
 
     def answer(self, sentences: Iterable[Sequence[str]], label: str | None) -> None:
         """Give some sentences one label, as one step. None sets them aside: they are marked as ignored."""
+        _check_tokens(*(sentences := list(sentences)))
         self._annotate(f"Label as {label}" if label else "Set Aside", self._annotations.with_answer(sentences, label))
 
     def add_sentence(
@@ -270,8 +277,7 @@ class Project:
 
         With a label it can have `slots`: values, as text or numbers, that its parse must have among others.
         """
-        if isinstance(tokens, str) or not tokens:
-            raise ValueError("a sentence is a list of one or more words")
+        _check_tokens(tokens)
         if slots and not (label and all(isinstance(value, str | int | float) for value in slots.values())):
             raise ValueError("slots need a label, and their values must be text or numbers")
         if label:
@@ -282,8 +288,7 @@ class Project:
 
     def add_sentences(self, sentences: Sequence[Sequence[str]]) -> None:
         """Add several sentences that should parse, as one step."""
-        if any(isinstance(tokens, str) or not tokens for tokens in sentences):
-            raise ValueError("a sentence is a list of one or more words")
+        _check_tokens(*sentences)
         self._annotate(f"Add {counted(len(sentences), 'Sentence')}", self._annotations.with_sentences(sentences))
 
     @property
@@ -314,14 +319,38 @@ class Project:
 
         The files of tests are among the grammar's, and are saved with it. Raises InputError if none takes it.
         """
-        text, sentence = self._history.text, parse.sentence
-        if not parse.is_accepted or (tree := parse.winning.tree if parse.winning else parse.fitting) is None:
+        changes, refused = self.add_tests([parse])
+        if refused:
+            raise InputError(refused)
+        return changes[0]
+
+    def add_tests(self, parses: Sequence[Parse]) -> tuple[list[Change], list[Problem]]:
+        """`add_test` for several parses of one parser, as one step. Returns the changes, and why any were left out."""
+        if not all(parse.is_accepted for parse in parses):
             raise ValueError("only a sentence that parses as it should can become a test")
-        replacements = text.notation.add_test(text.files, parse.grammar, tree, str(sentence), parse.slots())
-        review = replace(self._history.review, annotations=self._annotations.without(sentence.tokens))
-        self._history.do("Add to the Tests", text.with_replacements(replacements), review)
-        source = replacements[0].place.source
-        return next(changes_from(source, texts_of(text)[source].split("\n"), replacements[:1]))
+        if not parses:
+            return [], []
+        if not parses[0].grammar.matching.picks_one:
+            return [], [Problem(parses[0].grammar.source, 1, NO_TEST_FILES, kind="file")]
+        tested = with_tests(Tested(self._history.text), parses[0].parser, filter(None, map(win_of, parses)))
+        self._history.do("Add to the Tests", tested.text, self.workspace.review_without(tested))
+        return [change for _, change in tested.added], list(tested.refused)
+
+    def add_combination(
+        self,
+        intent: str,
+        name: str,
+        sentence: str,
+        slots: Mapping[str, object] | None = None,
+        response: str | None = None,
+    ) -> None:
+        """Give a checkout's language a slot combination that it lacks: a template and a test, from one sentence.
+
+        `slots` are those that the language's lists do not show. `response` is its text, by default that of the intent.
+        It is one step. Raises InputError with what is missing.
+        """
+        tested = with_combination(self._history.text, (intent, name), sentence, slots or {}, response)
+        self._history.do(f"Add {intent}/{name}", tested.text, self.workspace.review_without(tested))
 
     @property
     def _annotations(self) -> Annotations:
@@ -379,3 +408,8 @@ def project_of(workspace: Workspace) -> Project:
     project = Project.__new__(Project)
     project.workspace = workspace
     return project
+
+
+def _check_tokens(*sentences: Sequence[str]) -> None:
+    if any(isinstance(tokens, str) or not tokens for tokens in sentences):
+        raise ValueError("a sentence is a list of one or more words")

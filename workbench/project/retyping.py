@@ -13,6 +13,7 @@ from workbench.problems import InputError
 from workbench.project.accepting import Proposal, edits_of, rule_of
 from workbench.project.history import History
 from workbench.project.review import acceptance
+from workbench.project.testing import asking
 
 
 class Retyped(NamedTuple):
@@ -50,7 +51,7 @@ def accept_retyped(history: History, hypothesis: Proposal, result: Retyped) -> N
     """Put the retyped text in place, as the decision on a hypothesis. If it changes no rule, nothing is done."""
     if written := tuple(replace(edit, new=edit.new and result.text.find(edit.new)) for edit in result.edits):
         decision = acceptance(rule_of(hypothesis), edits_of(hypothesis), written)
-        history.decide(f"Accept {written[0].rule.notation('→')}", [decision], result.text)
+        history.decide(f"Accept {written[0].rule.notation('→')}", [decision], result.text, asking(hypothesis))
 
 
 def _rules_on(text: GrammarText, grammar: Grammar, lines: Iterable[str]) -> list[Rule]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
+from workbench.execution.steps import finish
 from workbench.files.text import StrPath
 from workbench.notations.text import GrammarText
 from workbench.problems import refusal
@@ -12,7 +13,9 @@ from workbench.project.file_types import check_replaceable_by_project
 from workbench.project.grammar_files import GrammarFiles, texts_of, with_texts
 from workbench.project.history import History
 from workbench.project.record import Record
+from workbench.project.review import Review, sentence_key
 from workbench.project.sources import OpenCorpus, ProjectFile, same_file
+from workbench.project.testing import Tested, tests_for_accepted
 
 
 class Workspace:
@@ -22,6 +25,23 @@ class Workspace:
         self.grammar, self.file, self.tuning = grammar, file, record.tuning
         self.corpora = tuple(map(OpenCorpus.read, record.corpora))
         self.history = History(grammar.saved, record.review, self._make_room)
+        self.defers_tests = False  # if so, whoever accepts sees to `take_tests`, or else saving does
+
+    def write_tests(self) -> None:
+        """Write the tests that accepted changes still need."""
+        if (asking := self.history.asking) is not None:
+            self.take_tests(finish(tests_for_accepted(self.history.text, asking)))
+
+    def take_tests(self, tested: Tested) -> None:
+        self.history.take_tests(tested.text, self.review_without(tested))
+
+    def review_without(self, tested: Tested) -> Review:
+        """Return the review without the added sentences that have become tests."""
+        annotations = self.history.review.annotations
+        for win, _ in tested.added:
+            is_added = sentence_key(win.sentence.tokens) in annotations.added
+            annotations = annotations.without(win.sentence.tokens) if is_added else annotations
+        return replace(self.history.review, annotations=annotations)
 
     def _make_room(self, text: GrammarText) -> None:
         self.grammar = self.grammar.with_room_for(text)
@@ -58,6 +78,7 @@ class Workspace:
 
     def save(self, path: StrPath | None, overwrite: bool, utf8: bool) -> None:
         """Write what has changed of the grammar, and then of the project file if there is one."""
+        self.write_tests()
         if self.file and not overwrite and (path is not None or self.record_is_outdated):
             self.file.check_unchanged()
         self.grammar = self.grammar.with_missing_noted()

@@ -24,7 +24,8 @@ _BEFORE_TREE = re.compile(rf'^[ \t]*(?:{_ID})(?=[ \t]*[:=]?\s*"?[(\[])[ \t]*[:=]
 _AFTER_TREE = re.compile(r"(?<=[)\]])[ \t]+(?:\(p=[-+.\de]+\)|-?\d[-+.\de]*)[ \t]*$", re.MULTILINE)
 _ID_NODE = re.compile(r"(?<=\))(\s*)\(ID [^\s()]+\)(?=\s*\))")
 _BRACKETED_WORD = re.compile(r"\(([ \t]*[^\s()]+[ \t]*)\)")
-_ONLY_DAUGHTER = re.compile(r"\(\s*([^\s()]+)\s*\(([ \t]*[^\s()]+(?:[ \t]+[^\s()]+)+[ \t]*)\)\s*\)")
+_ONLY_DAUGHTER = re.compile(r"\(\s*([^\s()]+)\s*\(([ \t]*[^\s()]+(?:[ \t]+[^\s()]+)*[ \t]*)\)\s*\)")
+_TAG = re.compile(r"NNP?S?|VB[DGNPZ]?|(?:JJ|RB)[RS]?|DT|IN|PRP\$?|C[CD]|[NVPDA]|Det|Adj|Adv|Pron?|Prep|Noun|Verb")
 _BARE_WORD = re.compile(r"\(\s*[^\s()]+\s+[^\s()]")
 
 
@@ -39,10 +40,10 @@ def penn_style(text: str) -> str:
         text = text.replace("[", "(").replace("]", ")")
     if text.startswith("(", _start(text)):
         text = _ID_NODE.sub(r"\1", text) if "(ID " in text else text
-        # Elsewhere a node without daughters is an empty category.
-        alone, bare = (len(each.findall(text, 0, _SAMPLE)) for each in (_BRACKETED_WORD, _BARE_WORD))
-        if alone > 2 * (bare - len(_words_under_tags(text[:_SAMPLE]))) and alone:
-            text = _with_bare_words(text)
+        # Elsewhere a node without daughters is an empty category, unless it is all that a word's tag has under it.
+        are_bracketed = len(_BRACKETED_WORD.findall(text, 0, _SAMPLE)) > 2 * len(_BARE_WORD.findall(text, 0, _SAMPLE))
+        text = _with_bare_leaves_under_tags(text)
+        text = _with_bare_words(text) if are_bracketed else text
     return text
 
 
@@ -64,18 +65,23 @@ def _without_ids(text: str) -> str:
     return _AFTER_TREE.sub("", text) if is_tree and is_after_trees and _AFTER_TREE.search(head) else text
 
 
-def _words_under_tags(text: str) -> list[re.Match[str]]:
-    """Find leaves such as (NN (field mice)): an only daughter that starts with no label, or under a word's tag."""
-    labels = set(re.findall(r"\(\s*([^\s()]+)\s*\(", text))
-    tags = set(re.findall(r"\(\s*([^\s()]+)\s*\(\s*[^\s()]+\s*\)\s*\)", text))
-    leaves = (each for each in _ONLY_DAUGHTER.finditer(text) if each[2].split()[0] not in labels)
-    return [each for each in leaves if each[1] in tags or not each[2].split()[0].isupper()]
+def _with_bare_leaves_under_tags(text: str) -> str:
+    """Take the inner brackets off leaves such as (N (dogs)) and (NN (field mice))."""
+    sample = text[:_SAMPLE]
+    labels = set(re.findall(r"\(\s*([^\s()]+)\s*\(", sample))  # of nodes over other brackets
+    tags = set(re.findall(r"\(\s*([^\s()]+)\s*\(\s*[^\s()]+\s*\)\s*\)", sample)) - {"NP", "VP"}
+
+    def bare(found: re.Match[str]) -> str:
+        first = found[2].split()[0]
+        is_tag = found[1] in tags or _TAG.fullmatch(found[1])
+        is_leaf = is_tag and first not in labels and (first == "I" or not (first.isupper() or _TAG.fullmatch(first)))
+        return found[0].replace(f"({found[2]})", f" {found[2]} ") if is_leaf else found[0]
+
+    return _ONLY_DAUGHTER.sub(bare, text)
 
 
 def _with_bare_words(text: str) -> str:
-    """Take the brackets off each leaf that stands inside a tree."""
-    several = {each[0] for each in _words_under_tags(text)}
-    text = _ONLY_DAUGHTER.sub(lambda f: f[0].replace(f"({f[2]})", f" {f[2]} ") if f[0] in several else f[0], text)
+    """Take the brackets off each word that stands inside a tree."""
     depth = position = 0
 
     def bare(found: re.Match[str]) -> str:

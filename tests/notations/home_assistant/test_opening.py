@@ -129,11 +129,17 @@ def test_slots_may_stand_beside_the_intent_and_only_yaml_files_are_tests(command
     assert (result.status, result.json["total"], result.json["accepted"]) == (0, 1, 1)
 
 
+def test_a_folder_of_texts_is_a_corpus_whatever_it_is_called(command, tmp_path):
+    write(tmp_path, "q/sentences/en/a.txt", "tea")
+    write(tmp_path, "q/tests/en/a.txt", "tea cools")
+    assert command("check", "g.cfg", "q/tests/en", "--strict").status == 0
+
+
 def test_known_failures_should_work_but_do_not_fail_the_suite(command, small):
     write(small, "tests/en/_test_failures.yaml", "language: en\nsentences: [start lamp now, begin lamp]\n")
     result = command("check", "c", "--strict")
     assert (result.status, "known failure, but it parses" in result.out) == (0, True)
-    assert result.out.endswith("The suite passes: 2 of 3 parse, as expected\n")
+    assert result.out.endswith("The suite passes: 2 of 3 parse\n")
     assert "No sentence is wrongly accepted" in command("tighten", "c").out
     assert "begin" in command("suggest", "c").out
 

@@ -224,3 +224,8 @@ def test_the_tests_of_real_languages_win(code):
     grammar = wb.load_grammar(checkout / "sentences" / code)
     coverage = wb.check(grammar, wb.load_corpus(checkout / "tests" / code, grammar))
     assert [each.remark for each in coverage.failures] == []
+
+
+def test_each_tree_has_its_own_slots():
+    parsed = wb.Parser(grammar_of(home({"A": [["go {hue}"]], "B": [["go {hue:shade}"]]}))).parse("go red")
+    assert sorted(name for tree, _ in parsed.trees() for name in parsed.slots(tree)) == ["hue", "shade"]

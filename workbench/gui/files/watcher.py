@@ -76,7 +76,11 @@ class Watcher(QObject):
         else:  # a file may have gone, or be back
             self.session.changed.emit()
         project = self.session.project
-        kept = {project.path, *project.grammar_paths}
+        saved = project.workspace.grammar.saved.files
+        kept = {
+            project.path,
+            *(Path(file.source) for file in saved if file.text),
+        }  # a new file is empty until it is saved
         if gone := [path.name for path, state in now.items() if state is None and path in kept]:
             self.session.said.emit(f"No longer on disk: {listed(gone)}. Saving writes what is open here")
 

@@ -29,7 +29,8 @@ def give_slot(parent: QWidget, session: Session, sentence: Sentence, selected: s
     intent = sentence.label if sentence.must_fit else pick_label(parent, session, coverage.parser.parse(sentence))
     if not intent:
         return
-    given = dict(sentence.slots or ()) if intent == sentence.label else {}
+    own = sentence.slots if intent == sentence.label else None
+    given: dict[str, object] = {name: value for name, value in own or () if isinstance(value, str | int | float)}
     form = _SlotForm(str(sentence), notation_of(grammar).guide(grammar).slot_names(intent), given, selected)
     if fill_in(parent, f"A Slot of {intent}", _EXPLANATION, form) and (name := form.slot.currentText().strip()):
         text = form.value.text().strip()

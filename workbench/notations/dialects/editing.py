@@ -155,6 +155,8 @@ class DialectEditor(Editor):
         """Add an alternative to a statement, if the file has lists and the statement can take one more."""
         if model is None or self._style.has_features or self._style.weights.takes_a_line or not self._style.bar:
             return None
+        if rule.word == rule.lhs:  # it is a word only where it stands alone
+            return None
         if model.written.statement.is_word_first or self._style.weights.opening.strip().startswith(")"):
             return None
         written, speller, form = model.written, self._speller(model.written), self._style.weights

@@ -14,16 +14,20 @@ from workbench.notations.nltk import syntax
 
 # A rule's number, a bullet or a weight.
 LABEL = rf"(?:(?:[-*•–]|\(?(?:[a-z]|[ivx]+)[.)]|[(\[<]?(?:R|Rule\ ?)?{WEIGHT}[a-z]?[)\]>]?[ \t]*[.:,;]?)[ \t]+){{0,2}}"
-_PROBABILITY_OF = rf"(?:Pr?\([ \t]*(?=[^\s()]+[ \t]*{ARROW}.*\)[ \t]*=[ \t]*[\d.]))?"  # as in P(S -> NP VP) = 1
+_PROBABILITY_OF = (
+    rf"(?:[A-Za-z]{{1,4}}\([ \t]*(?=[^\s()]+[ \t]*{ARROW}.*\)[ \t]*=[ \t]*[\d.]))?"  # as in P(S -> NP VP) = 1
+)
 _HEAD = rf"[ \t]*({LABEL}{_PROBABILITY_OF})(?:(\S+)[ \t]+({ARROW})|([^\s|]\S*?)({ARROW}))"
 _FIRST_HEAD, _LATER_HEAD = (
     re.compile(f"^{_HEAD}", re.MULTILINE),
     re.compile(rf"(?:^|(?<=[;,])(?=[ \t]*\w)){_HEAD}", re.MULTILINE),
 )
 _ENTRY = re.compile(rf"^[ \t]*({LABEL})([^\s:=]+)[ \t]*([:=])()()(?!\S)", re.MULTILINE)
+_CONDITION = re.compile(r"\|[ \t]*[^\s()|]+[ \t]*(?=\)[ \t]*=[ \t]*[\d.])")  # as in P(S -> NP VP | S) = 1
 _NAME = r"[^\s:=|,]+"
+_WORD = rf"{_NAME}(?:[ \t]+\[{WEIGHT}\])?"
 _WORD_FIRST = re.compile(
-    rf"^[ \t]*({_NAME}(?:[ \t]+\[{WEIGHT}\])?)[ \t]*:[ \t]*({_NAME}(?:[ \t]*[|,][ \t]*{_NAME})*)[ \t]*$", re.MULTILINE
+    rf"^[ \t]*({_WORD}(?:[ \t]*,[ \t]*{_WORD})*)[ \t]*:[ \t]*({_NAME}(?:[ \t]*[|,][ \t]*{_NAME})*)[ \t]*$", re.MULTILINE
 )
 _ARROW, _ARROW_FIRST = re.compile(ARROW), re.compile(ARROW + r"\s")
 _NO_RULE = rf"(?![ \t]*{ARROW})"
@@ -68,6 +72,7 @@ class Textbook(Dialect):
         source = Source(file)
         _mask(source)
         hide_declarations(source)
+        source.hide(_CONDITION)
         is_list = bool(_PRINTED_LIST.match(source.masked) and source.hide(_PRINTED_LIST))
         source.notes += ["a list of productions as Python prints it"] * is_list
         has_several = is_list or re.search(rf"{ARROW}.*;[ \t]*\w\S*[ \t]*{ARROW}", source.masked)
@@ -150,12 +155,13 @@ def _is_word_first(line: re.Match[str] | None, used: set[str]) -> bool:
 
 
 def _words_with_categories(source: Source, heads: list[re.Match[str]]) -> list[Statement]:
-    """Read lines such as `saw : N, V`. Beside one that is clearly so, any other that is no rule is too."""
+    """Read lines such as `saw : N, V`. Beside one that is clearly so, a small word before a capital is too."""
     starts = {head.start() for head in heads}
     lines = [line for line in _WORD_FIRST.finditer(source.masked) if line.start() not in starts]
     used = _daughters(source, heads) if lines else set()
     if not any(_is_word_first(line, used) for line in lines):
         return []
+    lines = [line for line in lines if _is_word_first(line, used) or (line[1].islower() and line[2][0].isupper())]
     source.note("words before their categories")
     names = ((line, name) for line in lines for name in re.compile(_NAME).finditer(source.masked, *line.span(2)))
     return [Statement(source.text(*n.span()), line.start(1), n.span(), line.span(1), line.end(2)) for line, n in names]

@@ -6,8 +6,7 @@ from dataclasses import replace
 
 from workbench.notations.home_assistant.categories import block_category
 from workbench.notations.home_assistant.language import Block
-from workbench.notations.home_assistant.scalars import written
-from workbench.notations.home_assistant.structure import Data, data_text
+from workbench.notations.home_assistant.structure import Data, as_data, data_text
 
 _WITH_SLOTS = " +"  # in a new block's category, between its model's category and its slots
 _CONDITIONS = ("requires_context", "excludes_context", "name_domains")
@@ -43,13 +42,9 @@ def is_new(category: str) -> bool:
 def new_block_data(block: Block, template: str) -> Data:
     """Return what is written for a new block. In a file for one combination of slots, it keeps its model's response."""
     kept = (*_CONDITIONS, *["response"] * bool(block.combination))
-    slots = {name: _value_text(value) for name, value in block.slots.items()}
+    slots = {name: as_data(value) for name, value in block.slots.items()}
     data: dict[str, Data] = {"sentences": [template]}
     if block.combination and "domain" in slots:
         data["inferred_domain"] = slots.pop("domain")
     data |= {"slots": slots} if slots else {}
     return data | {key: data_text(node) for key, node in block.node.values.items() if key in kept}
-
-
-def _value_text(value: object) -> Data:
-    return written(value, '"') if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -20,9 +20,11 @@ from workbench.notations.home_assistant.drafting import Drafter, changes_between
 from workbench.notations.home_assistant.language import Block, Language, Value
 from workbench.notations.home_assistant.layout import is_in_checkout
 from workbench.notations.home_assistant.origin import Origin, Source, TextChange, origin_of
+from workbench.notations.home_assistant.repository.checkout import Checkout
+from workbench.notations.home_assistant.repository.new_files import new_intent
 from workbench.notations.home_assistant.scalars import changed_text, rewritten, written
 from workbench.notations.home_assistant.scopes import Scope
-from workbench.notations.home_assistant.structure import Data, Layout, block_lines, data_text
+from workbench.notations.home_assistant.structure import Data, Layout, block_lines, data_text, new_file
 from workbench.notations.home_assistant.templates import Choice, Series, children, list_and_slot, parse_template
 from workbench.problems import InputError
 
@@ -42,6 +44,9 @@ class TemplateEditor(Editor):
             return rule if self._skipped(rule) in map(str.lower, self._language.skip_words) else None
         if rule.lhs == START and (is_new(name := str(rule.rhs[0])) or name == shown_name(name)):
             return rule  # a new block or intent brings it along
+        if is_new(rule.lhs) and (block := self._blocks.named(rule.lhs)):  # once written, it has a category of its own
+            same = self._block_like(block)
+            return rule if same and self.find(replace(rule, lhs=block_category(same))) else None
         if shown_name(rule.lhs) != rule.lhs and (source := _source_of(rule)) and source.scalar in self._scalars:
             return rule  # its file is as it was, which saves reading all blocks for a variant
         return next((each for each in self._rules_of(owner_of(rule.lhs)) if each == rule), None)
@@ -194,17 +199,19 @@ class TemplateEditor(Editor):
 
     def _add_block(self, new: Rule, block: Block) -> Applied:
         """It comes last in its file, so that the others keep their categories. An earlier repair may have added it."""
-        near = (each for each in self._language.blocks if each.node.place.source == block.node.place.source)
-        kind = block.intent, block.slots, block.requires, block.excludes
-        if same := next(
-            (each for each in near if (each.intent, each.slots, each.requires, each.excludes) == kind), None
-        ):
+        if same := self._block_like(block):
             return self._add_template(replace(new, lhs=block_category(same)), same, None)
         source = Source(new.lhs, Scalar(block.node.place, "", '"'), Scope(self._language, block))
         if not ((data := self._data_with(block)) and (drafted := self._drafted(new, source, None))):
             return None
         item = new_block_data(block, written(drafted[0], '"'))
         return self._layout(data).add_item(data, len(data.items) - 1, item), Edit.add(drafted[1])
+
+    def _block_like(self, block: Block) -> Block | None:
+        """Find the block in the same file that has a new one's slots and conditions."""
+        near = (each for each in self._language.blocks if each.node.place.source == block.node.place.source)
+        kind = block.intent, block.slots, block.requires, block.excludes
+        return next((each for each in near if (each.intent, each.slots, each.requires, each.excludes) == kind), None)
 
     def _add_alternative(self, new: Rule, old: Rule) -> Applied:
         if not (source := _source_of(old)):
@@ -278,11 +285,12 @@ class TemplateEditor(Editor):
         )
         if not (drafted := self._drafted(new, source, None)):
             return None
-        data: Data = {
-            "language": written(self._language.code, '"'),
-            "data": [{"sentences": [written(drafted[0], '"')]}],
-        }
-        return [Replacement(place, "".join(f"{line}\n" for line in block_lines(data)))], Edit.add(drafted[1])
+        if checkout := Checkout.of(self._language):
+            return new_intent(checkout, name, drafted[0]), Edit.add(drafted[1])
+        lines = block_lines(
+            {"language": written(self._language.code, '"'), "data": [{"sentences": [written(drafted[0], '"')]}]}
+        )
+        return new_file(place.source, lines), Edit.add(drafted[1])
 
     def _remove(self, old: Rule) -> Applied:
         origin, source = origin_of(old), _source_of(old)

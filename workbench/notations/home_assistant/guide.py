@@ -14,9 +14,12 @@ from workbench.notations.home_assistant.demands import TestDemands
 from workbench.notations.home_assistant.drafting import Drafter, spellings_in, with_alternative
 from workbench.notations.home_assistant.effects import Effects
 from workbench.notations.home_assistant.language import NAME_LISTS, Value
+from workbench.notations.home_assistant.layout import FIXTURES
 from workbench.notations.home_assistant.meanings import Meanings, slot_of
 from workbench.notations.home_assistant.narrowing import Narrower
 from workbench.notations.home_assistant.origin import Origin, origin_of
+from workbench.notations.home_assistant.repository.checkout import Checkout
+from workbench.notations.home_assistant.repository.limits import is_allowed
 from workbench.notations.home_assistant.scalars import changed_text
 from workbench.notations.home_assistant.sharing import Sharer
 from workbench.notations.home_assistant.slots import agree, block_slots
@@ -35,6 +38,15 @@ class TemplateGuide(RepairGuide):
     def __init__(self, grammar: Grammar) -> None:
         self._grammar, self._meanings = grammar, Meanings(grammar)
         self.slots = self._meanings.slots
+
+    def language(self) -> str:
+        return self._meanings.language.code
+
+    def own_names(self) -> list[str]:
+        language = self._meanings.language
+        tests = set(language.test_files)
+        values = (each.scalar for each in language.lists["name"].values or () if each.is_name)
+        return [each.text for each in values if each.place.source not in tests and FIXTURES not in each.place.source]
 
     def slot_name(self, category: str) -> str:
         return str(slot_of(category))
@@ -120,6 +132,10 @@ class TemplateGuide(RepairGuide):
         return Effects(self._grammar)
 
     @cached_property
+    def _checkout(self) -> Checkout | None:
+        return Checkout.of(self._meanings.language)
+
+    @cached_property
     def _sharer(self) -> Sharer:
         return Sharer(self._meanings)
 
@@ -133,7 +149,9 @@ class TemplateGuide(RepairGuide):
                 return None
             origin = origin_of(draft.old)
             drafts.setdefault(origin.source.scalar if origin and origin.source else draft, draft)
-        texts = list(drafts.values())
+        texts, checkout = list(drafts.values()), self._checkout
+        if checkout and not all(is_allowed(checkout, self._meanings.matching.blocks, each.rule) for each in texts):
+            return None
         effects = [effect for draft in texts for effect in self._effects.of_widening(draft, self._meanings)]
         if is_new(label):
             link = Edit.add(Rule(START, (label,)))

@@ -3,12 +3,12 @@
 import random
 from collections.abc import Mapping
 
-from workbench.grammar.rules import Element, Repeat, Word, shown_name
+from workbench.grammar.rules import Element, Repeat, Rule, Word, shown_name
 from workbench.notations.home_assistant.categories import glued_edges
 from workbench.notations.home_assistant.spelling import Elements, alternatives_of, is_implied
 from workbench.notations.home_assistant.terminals import GLUE
 
-_RANDOM_SAMPLES, _MOST_WAYS = 12, 200
+_RANDOM_SAMPLES, _MOST_WAYS, _MOST_ORDERS = 12, 200, 2
 
 _State = tuple[int, bool]  # an offset in the text, and whether the next word is glued on
 
@@ -49,7 +49,12 @@ class Pattern:
         if (options := self._options(element)) is None:
             return [(element,)]
         if element not in self._known_ways:
-            self._known_ways[element] = [way for option in options for way in self._ways(option)[:_MOST_WAYS]]
+            ways = [way for option in options for way in self._ways(option)[:_MOST_WAYS]]
+            # Each item of a permutation is tried in full where it comes first, so a few orders of the rest will do.
+            is_orders = element in self._helpers and any(
+                each in self._helpers for each in Rule("", options[0]).symbols()
+            )
+            self._known_ways[element] = ways[:: len(ways) // _MOST_ORDERS + 1] if is_orders else ways
         return self._known_ways[element]
 
     def _random_way(self, side: Elements, chance: random.Random) -> Elements:

@@ -12,8 +12,9 @@ from unicodedata import category, normalize
 from workbench.files.text import TextFile
 from workbench.notations.home_assistant.documents import Entries, Items, Node, Scalar, data_of, expect, read_document
 from workbench.notations.home_assistant.house_style import HouseStyle
-from workbench.notations.home_assistant.layout import FIXTURES, SCHEMA, folder_name, is_in_checkout
+from workbench.notations.home_assistant.layout import FIXTURES, RESPONSES, SCHEMA, folder_name, is_in_checkout
 from workbench.notations.home_assistant.scalars import place_of
+from workbench.notations.home_assistant.schema import Declaration, Key, declarations
 from workbench.notations.home_assistant.terminals import FRACTIONS, MOST_SPELT_NUMBERS, Number
 from workbench.problems import InputError, Problem
 
@@ -85,7 +86,9 @@ class Language:
         self.unnamed: set[str] = set()  # those of `NAME_LISTS` that take any words
         self._names: dict[str, list[Value]] = {}
         self._block_counts: Counter[tuple[str, str]] = Counter()
-        self._schema: Entries | None = None
+        self.schema: Entries | None = None
+        self.declared: dict[Key, Declaration] = {}
+        self.response_files: list[TextFile] = []  # a mistake in one does not keep sentences from matching
         self.documents: list[Entries] = []
         for file in files:
             self._attempt(partial(self._open, file))
@@ -141,9 +144,12 @@ class Language:
             self.mistakes += error.problems[: _MOST_MISTAKES - len(self.mistakes)]
 
     def _open(self, file: TextFile) -> None:
+        if PurePath(file.source).parts[-3:-2] == (RESPONSES,) and self.schema:
+            self.response_files.append(file)
+            return
         document = read_document(file.text, file.source)
         if PurePath(file.source).name == SCHEMA and not {"intents", "language"} & document.values.keys():
-            self._schema = document
+            self.schema, self.declared = document, declarations(document)
         else:
             self.documents.append(document)
             self.code = self.code or document.text("language") or ""
@@ -173,6 +179,10 @@ class Language:
         nodes = parent.each("data", Entries)
         kept = [node for node in nodes if not (combination and node.data("speech_to_phrase"))] or nodes
         is_own = not is_in_checkout(parent.place.source)
+        if combination and self.declared and not is_own and (intent, combination) not in self.declared:
+            message = f"{SCHEMA} declares no {combination} for {intent}, so this file is not loaded"
+            self.warnings.append(Problem(parent.place.source, 1, message, "warning", "notation"))
+            return
         for node in kept:
             self._attempt(partial(self._add_block, intent, node, combination, is_own))
 
@@ -194,7 +204,7 @@ class Language:
 
     def _domains(self, block: Entries, intent: str, combination: str) -> Any:
         """Look a named group of domains up in the checkout's list of intents."""
-        node: Node | None = self._schema
+        node: Node | None = self.schema
         name = block.text("name_domains")
         for key in (intent, "slot_combinations", combination, "name_domain_groups", str(name)):
             node = node.values.get(key) if isinstance(node, Entries) else None

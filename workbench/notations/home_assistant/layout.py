@@ -12,7 +12,7 @@ from workbench.problems import InputError, Problem
 
 NAME = "home-assistant"  # of the notation
 SUFFIXES = (".yaml", ".yml")
-SCHEMA = "intents.yaml"
+SCHEMA, RESPONSES = "intents.yaml", "responses"
 TEMPLATE_KEYS = re.compile(
     r"""^["']?(?:intents|expansion_rules|skip_words)["']? *:|^data:\s.*\bsentences:""", re.M | re.S
 )
@@ -33,11 +33,19 @@ def is_stray(path: str, data: bytes) -> bool:
     """Whether a file lies in a checkout's tests, of which only `*.yaml` count, or is a test file by another name."""
     if path.endswith(SUFFIXES[0]):
         return False
-    folders = (_above(Path(path), levels) for levels in (2, 3))
-    if any(_name(each) == "tests" and _above(each, 1).joinpath("sentences").is_dir() for each in folders):
+    folders = (each for levels in (1, 2) if _name(_above(each := _above(Path(path), levels), 1)) == "tests")
+    if any(_has_templates(_above(each, 2) / "sentences" / _name(each)) for each in folders):
         return True
     head = data[:_HEAD].decode(errors="replace")
     return not path.lower().endswith(SUFFIXES) and bool(_TEST_KEYS.search(head) and _LANGUAGE.search(head))
+
+
+def _has_templates(folder: Path) -> bool:
+    return folder.is_dir() and any(folder.rglob("*.yaml"))
+
+
+def is_known_failures(source: str) -> bool:
+    return Path(source).stem == _FAILURES
 
 
 def files_of(paths: Sequence[str]) -> list[str] | None:
@@ -112,6 +120,17 @@ def _language_folder(path: Path) -> Path | None:
     return next((each for each in folders if _name(_above(each, 1)) == "sentences" and each.is_dir()), None)
 
 
+def language_of(file: str) -> str | None:
+    """Return the name of the language's folder that a file of templates lies in."""
+    return _name(folder) if (folder := _language_folder(Path(file))) else None
+
+
+def part_of(file: str, root: Path) -> tuple[str, ...]:
+    """Return a file's path below a checkout's root. It is empty if the file lies elsewhere."""
+    path, root = (Path(os.path.abspath(each)) for each in (file, root))  # noqa: PTH100
+    return path.relative_to(root).parts if path.is_relative_to(root) else ()
+
+
 def is_in_checkout(file: str) -> bool:
     return _language_folder(Path(file)) is not None
 
@@ -125,6 +144,7 @@ def _shared_files(root: Path, with_tests: bool) -> Iterable[Path]:
         yield from _yaml_files(checkout / name, pattern)
     if by_intent := any(_yaml_files(folder, "*/*")):
         yield from _yaml_files(checkout / SCHEMA)
+        yield from _yaml_files(checkout / RESPONSES / code, "*.yaml") if (checkout / SCHEMA).is_file() else ()
     if with_tests:  # where each test file has its own devices, a file of fixtures is left over from earlier
         yield from _yaml_files(checkout / "tests" / code, "*/*" if by_intent else "*") or _yaml_files(
             checkout / "tests" / code, "*"

@@ -14,14 +14,14 @@ from workbench.grammar.sentences import Sentence
 from workbench.grammar.trees import Tree
 from workbench.notations.home_assistant.blocks import Blocks
 from workbench.notations.home_assistant.categories import SKIP_WORDS
-from workbench.notations.home_assistant.language import Block, Value
+from workbench.notations.home_assistant.language import Block, Language, Value
 from workbench.notations.home_assistant.layout import FIXTURES
 from workbench.notations.home_assistant.origin import Origin
 from workbench.notations.home_assistant.ranking import TemplateReferee, reason
 from workbench.notations.home_assistant.scopes import tree_of
 from workbench.notations.home_assistant.slots import is_free, misfit, slots_of
 from workbench.notations.home_assistant.spoken import SkipWords, cased, closed_up, folded, normalised, plain
-from workbench.notations.home_assistant.templates import Choice, ListName, Part, Series
+from workbench.notations.home_assistant.templates import Choice, ListName, Part, Series, list_and_slot
 from workbench.notations.home_assistant.terminals import (
     DIGITS,
     GLUE,
@@ -51,6 +51,7 @@ class TemplateMatching(Matching):
     blocks: Blocks = field(default_factory=Blocks, compare=False, repr=False)
     test_files: Sequence[str] = field(default=(), compare=False, repr=False)
     has_own_names: bool = field(default=False, compare=False)
+    language: Language = field(default_factory=lambda: Language(()), compare=False, repr=False)
     counts_derivations = True
     takes_raw_text = True
     has_slots = True
@@ -90,6 +91,11 @@ class TemplateMatching(Matching):
 
     def slots(self, tree: Tree, tokens: Sequence[str], sentence: Sentence | None = None) -> dict[str, object]:
         return {name: values[0] for name, values in self._slots(tree, tokens, sentence or Sentence(())).items()}
+
+    def said(self, tree: Tree, tokens: Sequence[str], sentence: Sentence) -> dict[str, str]:
+        """Return the words that fill each slot, as they were typed."""
+        lists, typed = (node for node in tree.subtrees() if node.label.startswith("{")), self._typed(tokens, sentence)
+        return {list_and_slot(node.label[1:-1])[1]: typed.between(node.start, node.end) for node in lists}
 
     def referee(self, tokens: Sequence[str], sentence: Sentence) -> Referee:
         return TemplateReferee(self, tokens, self._typed(tokens, sentence).between, self._home_of(sentence))

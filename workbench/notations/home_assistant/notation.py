@@ -5,17 +5,17 @@ by the methods that need it.
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from workbench.files.text import TextFile
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Place, Rule, Word, shown_name
 from workbench.grammar.sentences import Sentence
-from workbench.grammar.trees import Tree
 from workbench.notations.base import Conversion, Editor, Highlight, Notation, Replacement
 from workbench.notations.home_assistant import layout
 from workbench.notations.repairs import RepairGuide
+from workbench.notations.repository import Matcher, Repository, Win
 from workbench.problems import Problem, counted, refusal
 
 
@@ -58,15 +58,25 @@ class HomeAssistantNotation(Notation):
 
         return read_tests(file)
 
-    def add_test(
-        self, files: Sequence[TextFile], grammar: Grammar, tree: Tree, text: str, slots: Mapping[str, object]
-    ) -> list[Replacement]:
+    def add_test(self, files: Sequence[TextFile], grammar: Grammar, win: Win, match: Matcher) -> list[Replacement]:
         from workbench.notations.home_assistant.matching import TemplateMatching
-        from workbench.notations.home_assistant.new_tests import add_test
+        from workbench.notations.home_assistant.new_tests import TestWriter
+        from workbench.notations.home_assistant.repository.verdict import repository_of
 
         assert isinstance(grammar.matching, TemplateMatching)
-        block = grammar.matching.block_of(tree)
-        return add_test(files, text, block, slots) if block else []
+        return TestWriter(grammar.matching, repository_of(grammar.matching), win).replacements(files, match)
+
+    def may_have_repository(self, files: Sequence[TextFile]) -> bool:
+        return any(file.source.endswith(layout.SCHEMA) for file in files)
+
+    def repository(self, grammar: Grammar) -> Repository | None:
+        from workbench.notations.home_assistant.matching import TemplateMatching
+
+        if not (isinstance(grammar.matching, TemplateMatching) and grammar.matching.language.declared):
+            return None
+        from workbench.notations.home_assistant.repository.verdict import repository_of
+
+        return repository_of(grammar.matching)
 
     def kinds_of_word(self) -> Sequence[type[Word]]:
         from workbench.notations.home_assistant.terminals import Number, OpenWord, PlacedNumber

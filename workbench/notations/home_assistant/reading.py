@@ -40,7 +40,7 @@ def read_grammar(files: Sequence[TextFile]) -> Grammar:
         )
         warnings.append(Problem(source, 1, message, "warning", "names"))
     blocks = Blocks.of(language.blocks)
-    homes = language.test_files, language.has_own_names
+    homes = language.test_files, language.has_own_names, language
     matching = TemplateMatching(True, language.is_unspaced, tuple(language.skip_words), blocks, *homes)
     return Grammar(
         builder.rules, START, source=source, start_line=1, warnings=warnings, notation=NAME, matching=matching

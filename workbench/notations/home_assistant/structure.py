@@ -1,5 +1,6 @@
 """Adding to and removing from the lists and mappings of a YAML file, in the file's own layout."""
 
+import json
 import re
 from collections.abc import Sequence
 
@@ -34,6 +35,19 @@ def _flow(data: Data) -> str:
     if isinstance(data, list):
         return f"[{', '.join(map(_flow, data))}]"
     return "{" + ", ".join(f"{written(key, '', True)}: {_flow(value)}" for key, value in data.items()) + "}"
+
+
+def new_file(source: str, lines: Sequence[str]) -> list[Replacement]:
+    return [Replacement(Place(source, 1, 0, 1, 0), "".join(f"{line}\n" for line in lines))]
+
+
+def as_data(value: object, style: str = '"') -> Data:
+    """Return plain values as they can be written, with text in some quotes."""
+    if isinstance(value, dict):
+        return {key: as_data(each, style) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_data(each, style) for each in value]
+    return written(value, style) if isinstance(value, str) else json.dumps(value)
 
 
 def data_text(node: Node) -> Data:

@@ -6,7 +6,7 @@ from typing import Any
 from workbench.files.text import TextFile, clean
 from workbench.grammar.sentences import Sentence
 from workbench.notations.home_assistant.documents import Entries, Scalar, read_document
-from workbench.notations.home_assistant.layout import folder_name
+from workbench.notations.home_assistant.layout import folder_name, is_known_failures
 
 
 def read_tests(file: TextFile) -> list[Sentence]:
@@ -17,9 +17,11 @@ def read_tests(file: TextFile) -> list[Sentence]:
 def tests_in(document: Entries) -> list[Sentence]:
     sentences = [_sentence(scalar, is_known_failure=True) for scalar in document.each("sentences", Scalar)]
     for group in document.each("tests", Entries):
-        intent, slots = intent_of(group)
-        for scalar in group.each("sentences", Scalar):
-            sentences.append(_sentence(scalar, gold=intent, must_fit=True, slots=tuple(slots.items())))
+        known: dict[str, Any] = {"is_known_failure": is_known_failures(document.place.source)}
+        if "intent" in group.values or not known["is_known_failure"]:
+            intent, slots = intent_of(group)
+            known |= {"gold": intent, "must_fit": True, "slots": tuple(slots.items())}
+        sentences += [_sentence(scalar, **known) for scalar in group.each("sentences", Scalar)]
     places: dict[int, int] = {}  # a list in brackets has several on a line
     result = []
     for sentence in filter(lambda each: each.tokens, sentences):

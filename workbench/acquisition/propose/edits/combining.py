@@ -143,7 +143,17 @@ class Routes:
         lone = [change for change in new if support[change] == 1]
         if len(old) + len(new) > _MOST_CHANGES or lone[1:] or any(_size(change) > _SHORT for change in lone):
             return False
+        if any(map(self._steals_from_wildcard, new)):
+            return False
         return fit_together(old, new) and keeps_a_word(self._style, new[0].line, [*old, *new])
+
+    def _steals_from_wildcard(self, change: Change) -> bool:
+        """Whether a change only puts an optional part beside a wildcard, which takes those words as it is."""
+        if change.path or change.kind not in ("insertion", "optional"):
+            return False
+        parts = change.line.side.children
+        beside = (*parts[max(change.start - 1, 0) : change.start], *parts[change.stop : change.stop + 1])
+        return any(part.category in self._style.wildcards for part in beside)
 
     def bundles(self, entries: Sequence[tuple[Candidate, float]]) -> Iterator[Candidate]:
         """Yield one candidate for the likely entries that change the same rule. Each comes with its score."""

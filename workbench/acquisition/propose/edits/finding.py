@@ -14,7 +14,7 @@ from workbench.acquisition.propose.edits.alignment import Aligner, Failure, Matc
 from workbench.acquisition.propose.edits.belonging import Guess, fit, weigh_meanings
 from workbench.acquisition.propose.edits.combining import Candidate, Routes
 from workbench.acquisition.propose.edits.kernels import GAP_COST, NEVER
-from workbench.acquisition.propose.edits.meanings import Interpreter, Meaning, is_loose
+from workbench.acquisition.propose.edits.meanings import Interpreter, Meaning, NewValue, is_loose
 from workbench.acquisition.propose.edits.nodes import Line
 from workbench.acquisition.propose.edits.pairs import WordPairs
 from workbench.acquisition.propose.edits.phrasing import exact_parts
@@ -29,6 +29,7 @@ from workbench.grammar.rules import shown_name
 from workbench.meaning.encoder import Encoder
 from workbench.meaning.examples import labels_of
 from workbench.meaning.mishearing import Misheard, Mishearings
+from workbench.meaning.negation import negation_in
 from workbench.meaning.triage import triage_steps
 from workbench.parsing.compiled import ChartTooLarge
 from workbench.parsing.coverage import Coverage
@@ -83,9 +84,33 @@ class Finder:
                 continue
             if triage and not failure.parse.sentence.must_fit:
                 self.guesses[failure] = self._by_intent(triage.chances(failure.parse.sentence))
-            self.meanings[failure] = self._meanings_of(failure)
+            self.meanings[failure] = [each for each in self._meanings_of(failure) if not self._negates(failure, each)]
+        self._keep_given_values()
         parsed = {parse.tokens for parse in self._coverage if parse.is_accepted and parse.sentence.is_evidence}
         self.foreign, self.log_odds = weigh_meanings(self.meanings, self.guesses, len(parsed))
+
+    def _negates(self, failure: Failure, meaning: Meaning) -> bool:
+        """Whether a sentence without a label has a negation that is neither the intent's own nor in a slot."""
+        if failure not in self.guesses:
+            return False
+        in_slots = {at for span in meaning.slots for at in range(*span[1:])}
+        rest = self.style.grammar.matching.text([each for at, each in enumerate(failure.tokens) if at not in in_slots])
+        return bool(negation_in(rest, self.style.guide.language(), self.style.vocabulary[meaning.intent]))
+
+    def _keep_given_values(self) -> None:
+        """Words that the user has made a value of one slot become no value of another."""
+
+        def said(failure: Failure, value: NewValue) -> tuple[str, ...]:
+            return failure.tokens[value.gap.first : value.gap.last]
+
+        values = [(failure, each.value) for failure, own in self.meanings.items() for each in own if each.value]
+        given = {said(failure, value) for failure, value in values if failure.is_given(value.category)}
+        for failure, own in self.meanings.items() if given else ():
+            own[:] = [
+                m
+                for m in own
+                if not m.value or failure.is_given(m.value.category) or said(failure, m.value) not in given
+            ]
 
     def _by_intent(self, chances: Guess) -> Guess:
         """Pass each label's chance on to the intents under it. Templates of the start symbol get the best label's."""

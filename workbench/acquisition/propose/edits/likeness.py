@@ -41,7 +41,9 @@ def _shared_share(one: str, other: str) -> float:
     """Return the share of the longer word that two words have in common at their starts and ends."""
     start = _common_start(one, other)
     end = _common_start(one[start:][::-1], other[start:][::-1])
-    return 0.0 if one == other or max(start, end) < _SHORTEST_STEM else (start + end) / max(len(one), len(other))
+    is_short_of_a_letter = start == min(len(one), len(other)) == max(len(one), len(other)) - 1 > 1  # as "of" is
+    has_stem = max(start, end) >= _SHORTEST_STEM or is_short_of_a_letter
+    return 0.0 if one == other or not has_stem else (start + end) / max(len(one), len(other))
 
 
 def _common_start(one: str, other: str) -> int:

@@ -1,7 +1,9 @@
 """The proposer of edits: new alternatives, optional parts, skip words, values, and new templates of any length."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 from workbench.acquisition import constants
@@ -34,6 +36,8 @@ _MOST_VARIANTS = 12  # of one entry
 _UNFORESEEN = 0.25  # the chance of a sentence that an edit repairs, though no alignment showed it
 _CHANGES_TESTS = -10.0  # added to the log weight of an edit that does
 _LIKELY, _LEAST_STYLE = 0.5, 0.01
+_LEAST_NAME = 0.1  # the chance from which a sentence's likeliest meaning, a new name, is worth a warning
+_RIVAL_SHARE = 0.5  # of an entry's chance, from which another intent is named
 
 
 class _Offer(NamedTuple):
@@ -65,7 +69,8 @@ def propose_edits(
     sources = {rule.source for rule in style.grammar.rules if rule.source}
     files = short_names(sources) if len(sources) > 1 else {}
     kept = [number for number in effects if repaired[number]]
-    hypotheses = [_hypothesis(style, offers[number], changed.get(number, ()), files) for number in kept]
+    kept = _without_needless_words(style, {number: offers[number].candidate for number in kept}, repaired)
+    hypotheses = [_hypothesis(style, offers[number], changed.get(number, ()), files, finder) for number in kept]
     explanations: dict[Parse, list[Explanation]] = {}
     for failure, chance in finder.foreign.items():
         if own := {at: offers[n].candidate for at, n in enumerate(kept) if failure.parse in repaired[n]}:
@@ -73,11 +78,26 @@ def propose_edits(
             found = [_explanation(at, candidate, failure, chance, scale) for at, candidate in own.items()]
             explanations |= dict.fromkeys(failure.copies, found)
     foreign = {parse: chance for failure, chance in finder.foreign.items() for parse in failure.copies if plain < 1 / 2}
-    left = (failure for failure in finder.meanings if failure.parse not in explanations)
+    left = {failure for failure in finder.meanings if failure.parse not in explanations}
     warnings = list(_warnings(coverage, finder, left, writer.is_cut_short)) if style.guide.is_strict else []
     proposals = ListedProposals(hypotheses, explanations, tree_with, warnings=warnings, foreign=foreign)
     proposals.is_tried, proposals.style_odds = True, min(2 * (1 - plain), 1) or _LEAST_STYLE
     return proposals
+
+
+def _without_needless_words(
+    style: Style, candidates: Mapping[int, Candidate], repaired: Mapping[int, Collection[Parse]]
+) -> list[int]:
+    """Leave out a new template that spells out words which the wildcard of a more useful one takes."""
+    lines = {n: each.changes[0].line for n, each in candidates.items() if all(c.is_whole for c in each.changes)}
+    wild = {n: line for n, line in lines.items() if not style.wild_terms.isdisjoint(style.terms(line.side))}
+    words = {n: set(line.rule.symbols()) for n, line in wild.items()}
+
+    def is_outdone(number: int) -> bool:
+        rivals = (n for n in wild if wild[n].rule.lhs == wild[number].rule.lhs and words[n] < words[number])
+        return any(set(repaired[number]) < set(repaired[n]) for n in rivals)
+
+    return [number for number in candidates if not (number in wild and is_outdone(number))]
 
 
 def _is_plain(candidate: Candidate, options: GeneratorOptions) -> bool:
@@ -163,7 +183,9 @@ def _explanation(number: int, candidate: Candidate, failure: Failure, foreign: f
     return Explanation(log_prob, ((number, 0, len(failure.tokens)),), _UNFORESEEN * max(1 - foreign, 1e-6))
 
 
-def _hypothesis(style: Style, offer: _Offer, tests: Sequence[Sentence], files: Mapping[str, str]) -> Weighed:
+def _hypothesis(
+    style: Style, offer: _Offer, tests: Sequence[Sentence], files: Mapping[str, str], finder: Finder
+) -> Weighed:
     edits, score = offer.drafted.edits, offer.candidate.score + _CHANGES_TESTS * bool(tests)
     kind = kind_of(offer.candidate.changes, edits[0], style.guide.skip_category)
     is_guess = any(route.signals.get("guessed_value") for route in offer.candidate.repairs.values())
@@ -172,34 +194,50 @@ def _hypothesis(style: Style, offer: _Offer, tests: Sequence[Sentence], files: M
         offer.drafted.remark,
         test_warning(tests) if tests else "",
     ]
+    if rival := _rival_intent(offer.candidate, finder):
+        remarks.insert(0, f"⚠ the words may as well mean {rival}, so give a label first")
     remarks += ["nothing shows which value the words mean, so compare the variants"] * is_guess
     if any(edit.rule.lhs == style.guide.skip_category for edit in edits) and (wildcard := style.guide.cut_wildcard()):
         remarks.append(f"they are cut from the text of a wildcard too, such as {wildcard}")
     model = edits[0].old or (edits[0].beside if kind == "copy" else None)
     resembles = (model,) if model else () if kind == "skip" else None
     proposal = Proposal(
-        edits, kind, "; ".join(filter(None, remarks)), resembles, needs_review=bool(tests) or is_guess or kind == "skip"
+        edits,
+        kind,
+        "; ".join(filter(None, remarks)),
+        resembles,
+        needs_review=bool(tests or rival) or is_guess or kind == "skip",
     )
     return Weighed(proposal, 1.0, score, Family.EDIT, {"changes_tests": bool(tests)})
 
 
-def _warnings(coverage: Coverage, finder: Finder, left: Iterable[Failure], is_cut_short: bool) -> Iterator[Problem]:
+def _rival_intent(candidate: Candidate, finder: Finder) -> str | None:
+    """Name another intent that the repaired sentences mean nearly as likely, by their alignments or by triage."""
+    own, others = 0.0, defaultdict[str, float](float)
+    for failure, route in candidate.repairs.items():
+        chances = {each.intent: each.chance for each in sorted(finder.meanings[failure], key=attrgetter("chance"))}
+        guess = finder.guesses.get(failure, {})
+        own += chances.get(route.intent, 0.0) + guess.get(route.intent, 0.0)
+        for intent in chances.keys() - {route.intent}:
+            others[intent] += chances[intent] + guess.get(intent, 0.0)
+    rival = max(sorted(others), key=others.__getitem__, default=None)
+    return rival if rival and others[rival] >= _RIVAL_SHARE * own else None
+
+
+def _warnings(coverage: Coverage, finder: Finder, left: Collection[Failure], is_cut_short: bool) -> Iterator[Problem]:
     """Say why some sentences have no edit, unless they are not for this grammar."""
     for parse, misheard in finder.misheard.items():
         yield Problem(
             parse.sentence.source or coverage.corpus.source, parse.sentence.line, str(misheard), "warning", "names"
         )
-    for failure in left:
-        best = max(finder.meanings[failure], key=lambda meaning: meaning.chance, default=None)
-        if (
-            best
-            and best.value
-            and best.value.rule is None
-            and (best.chance >= _LIKELY or failure.parse.sentence.must_fit)
-        ):
+    for failure, meanings in finder.meanings.items():
+        best = max(meanings, key=lambda meaning: meaning.chance, default=None)
+        if best and best.value and best.value.rule is None and best.chance >= _LEAST_NAME:
             gap, sentence = best.value.gap, failure.parse.sentence
             name = finder.style.grammar.matching.text(failure.tokens[gap.first : gap.last])
             message = f"“{name}” may be a name that your list of {finder.style.slots[best.value.category]}s lacks"
             yield Problem(sentence.source or coverage.corpus.source, sentence.line, message, "warning", "names")
+        elif failure not in left:
+            continue
         elif (failure.parse.sentence.must_fit or finder.foreign[failure] < _LIKELY) and not (best and is_cut_short):
             yield no_hypotheses(coverage, failure.parse, failure.demands.obstacle or finder.obstacle(failure))

@@ -67,4 +67,4 @@ def test_warning(tests: Sequence[Sentence]) -> str:
     first = tests[0]
     place = f"{'/'.join(PurePath(first.source).parts[-2:])}:{first.line}" if first.source else f"line {first.line}"
     which = "a test" if len(tests) == 1 else f"{len(tests):,} tests, such as"
-    return f"changes the winner or the slots of {which}{':' * (len(tests) == 1)} “{first}” ({place})"
+    return f"⚠ changes the winner or the slots of {which}{':' * (len(tests) == 1)} “{first}” ({place})"

@@ -200,9 +200,10 @@ class Search:
         for phrase in dict.fromkeys([*phrases, *map(self._phraser.with_usual_options, phrases)]):
             if line := self._template(phrase, None):
                 joints = closer.joints([None, *phrase, None], 1, len(phrase) + 1)
-                yield self._route(
-                    [Change(line, "add")], added(context, {"new_line": 1}, closer.written(phrase), joints)
-                )
+                signals = added(context, {"new_line": 1}, closer.written(phrase), joints)
+                if any(part.category in self._style.wildcards for part in phrase):
+                    signals["parts_by_wildcard"] = signals.get("other_parts", 0)
+                yield self._route([Change(line, "add")], signals)
 
     def _template(self, parts: Sequence[Node], beside: Rule | None) -> Line | None:
         """Propose a template, unless the grammar has it, or it has no word to keep its slots in bounds."""

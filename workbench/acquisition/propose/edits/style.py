@@ -333,7 +333,9 @@ class Style:
         """Whether one of some words, in place of some parts, makes the difference to another meaning."""
         contrasts, own = self.contrasts[self._meaning_of(label)], frozenset().union(*map(self.terms, parts))
         others = set(words) - own
-        return any(not others.isdisjoint(contrasts[term]) for term in own if term in contrasts)
+        opposites = {word for term in own if term in contrasts for word in contrasts[term]}
+        clipped = {word[:-1] for word in opposites if word[2:]}  # "of" is heard for "off"
+        return not others.isdisjoint(opposites | clipped)
 
     @cached_property
     def synonyms(self) -> dict[str, set[str]]:

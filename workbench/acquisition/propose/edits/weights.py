@@ -70,6 +70,7 @@ BY_JUDGEMENT = {
     "further_steps": -1.5,  # for each change after the first that one sentence needs
     "unasked_intents": -1.5,  # the log of how many times more intents use a shared rule than ask for its new words
     "other_parts": -0.5,  # for each category or group that it writes. A fit would charge more, and leave out [the]
+    "parts_by_wildcard": -1.0,  # the same again in a new template with a wildcard, which only its words keep in bounds
     "siblings": 0.5,  # the same edit is made in other templates, so that like sentences work alike
     "unrelated": -1.5,  # an encoder finds an alternative unrelated to the words that it joins
     "slot_words": -1.0,  # for each word that it writes and a slot could have matched

@@ -87,6 +87,7 @@ class GrammarPage(Page):
         for pane in self.categories, self.sizes, self.groups:
             pane.rule_chosen.connect(lambda rule: self.show_file(rule.source, rule.line))
         self.checks.conflicts_changed.connect(self._list_problems)
+        session.repository.changed.connect(self._list_problems)
         self.checks.usage_changed.connect(self._shade_unused)
         self.problems.chosen.connect(self._show_problem)
         self.problems.opened.connect(self.editor.setFocus)
@@ -254,13 +255,14 @@ class GrammarPage(Page):
 
     @property
     def _all_problems(self) -> list[Problem]:
-        return [*(self.session.analysis.problems if self.session.analysis else ()), *self.checks.conflicts]
+        analysis, audit = self.session.analysis, self.session.repository.audit
+        return [*(audit.problems if audit else ()), *(analysis.problems if analysis else ()), *self.checks.conflicts]
 
     def _list_problems(self) -> None:
         analysis, order = self.session.analysis, {source: number for number, source in enumerate(self._texts)}
         problems = self._all_problems
         if self.checks.conflicts:
-            problems.sort(key=lambda problem: (order.get(problem.source, 0), problem.line))
+            problems.sort(key=lambda each: (each.severity != "error", order.get(each.source, 0), each.line))
         self.method.setText(self.checks.method)
         self._mark_problems()
         files = [Column("File", lambda p: Cell(self.session.grammar_file_name(p.source), "muted"), 14)]

@@ -49,6 +49,8 @@ def hypothesis_cell(hypothesis: Hypothesis, indent: str = "") -> Cell:
         return Cell(f"{before}{text}   ⚠ lets in bad", "new", mark, head=head)
     if hypothesis.typo_of:
         return Cell(f"{before}{text}   ⚠ {hypothesis.typo_of}?", "new", mark, head=head)
+    if "⚠" in hypothesis.reason:
+        return Cell(f"{before}{text}   ⚠", "new", mark, head=head)
     return Cell(before + text, "ink" if hypothesis.gp >= LEAST_SHOWN else "muted", mark, head=head)
 
 

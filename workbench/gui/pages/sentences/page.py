@@ -10,11 +10,12 @@ from workbench.evaluation.picking import why_no_picking
 from workbench.grammar.sentences import Sentence
 from workbench.gui.dialogs import tell
 from workbench.gui.jobs import JobRunner
+from workbench.gui.pages.combinations import show_combinations
 from workbench.gui.pages.label_picker import pick_label
 from workbench.gui.pages.page import Page
 from workbench.gui.pages.parse_picker import pick_parse
 from workbench.gui.pages.sentences.parse_pane import ParsePane
-from workbench.gui.pages.sentences.rows import FILTERS, columns_for
+from workbench.gui.pages.sentences.rows import FILTERS, UNEXPECTED, columns_for, status_column
 from workbench.gui.pages.sentences.scores import ScoresPane
 from workbench.gui.pages.slot_dialog import give_slot
 from workbench.gui.session import Session
@@ -33,12 +34,13 @@ from workbench.gui.widgets.file_column import file_column
 from workbench.gui.widgets.sentence_box import sentence_box
 from workbench.gui.widgets.table import Column, Table
 from workbench.parsing.parser import Parse
-from workbench.problems import InputError
+from workbench.problems import counted
 from workbench.project.corpora import is_added
 from workbench.project.review import sentence_key
 
 _COLUMNS_THAT_FIT = 5
 _WIDE_SHARE = 0.62  # of the page, for a table with more
+_MOST_TESTS = 500  # that one key adds
 
 
 class SentencesPage(Page):
@@ -55,6 +57,8 @@ class SentencesPage(Page):
         self.subset_button = button("", self._show_all, "Show all sentences again")
         self.subset_button.hide()
         self.table, self.tally = Table("Sentences", columns_for(None)), label(style="muted")
+        self.table.setSelectionMode(Table.SelectionMode.ExtendedSelection)
+        self._status_column = status_column(session.repository.objection)
         self._file_column = file_column(session, lambda parse: parse.sentence, is_sortable=True)
         self.trial = sentence_box("Try a sentence of your own, or paste many", self._add_lines)
         self.pick_button = button("Pick…", self.choose_parse, "Find its right parse, and make that its gold")
@@ -106,6 +110,7 @@ class SentencesPage(Page):
         session.opened.connect(self._show_all)
         session.analysed.connect(self._fill)
         session.analysed.connect(self._try)
+        session.repository.changed.connect(self._show_objections)
         session.go_sentence.connect(self._go_sentence)
         session.go_sentences.connect(self._go_sentences)
         session.go_word.connect(self._go_word)
@@ -122,6 +127,11 @@ class SentencesPage(Page):
             Command("Give Its Words a &Slot…", self.choose_slot, ("S",)),
             Command("Past&e Sentences", self.session.paste_sentences, ("Ctrl+V",)),
             Command("A&dd It to the Tests", self.add_to_tests, ("A",), enabled=lambda: bool(self._new_test())),
+            Command(
+                "Slot Combinations, and &Which Are Missing…",
+                lambda: show_combinations(self, self.session, self.trial.text()),
+                ("C",),
+            ),
             Command("Pic&k Its Right Parse…", self.choose_parse, ("P",)),
             Command("Take the Picked Parse O&ff", self._unpick, ("Shift+P",), enabled=self._has_picked),
             Command("Mark as &Bad, or Unmark", self._mark_bad, ("B",)),
@@ -184,29 +194,31 @@ class SentencesPage(Page):
         self._trial_runner.when_idle.run(self.pane.repairs.accept)
 
     def _new_test(self) -> Parse | None:
-        """Return the sentence in sight, if the grammar has files of tests and it is not from them."""
-        parse = self.pane.parse
-        is_new = parse and not parse.sentence.is_test and parse.sentence.is_evidence
-        return parse if parse and is_new and parse.grammar.matching.has_slots else None
+        return next(
+            (p for p in (self.pane.parse, *self.table.selected(most=_MOST_TESTS)) if p and _could_be_a_test(p)), None
+        )
 
     def add_to_tests(self) -> None:
-        """Put the sentence in sight into the right file of tests, with the intent and slots of its parse."""
-        if (parse := self._new_test()) is None:
+        """Put the typed sentence, or the selected ones, into the right files of tests, with what their parses give."""
+        is_typed = bool(self.trial.text().strip())
+        chosen = [self.pane.parse] if is_typed else self.table.selected(most=_MOST_TESTS)
+        if not (parses := [each for each in chosen if each and _could_be_a_test(each)]):
             return
-        if not parse.is_accepted:
+        if not (accepted := [each for each in parses if each.is_accepted]):
             self.session.said.emit("Accept a repair first: the test takes its intent and slots from the parse")
             return
         self.session.settling.emit()
-        try:
-            change = self.session.project.add_test(parse)
-        except InputError as error:
-            tell(self, "The sentence was not added.", str(error))
-            return
-        self.trial.clear()
-        self._wanted_tokens = parse.sentence.tokens
-        self.session.refresh()
-        name = self.session.grammar_file_name(change.file)
-        self.session.said.emit(f"Added on line {change.line} of {name}. Saving writes the file")
+        changes, refused = self.session.project.add_tests(accepted)
+        if changes:
+            self._wanted_tokens = accepted[0].sentence.tokens if is_typed else ()
+            self.trial.clear()
+            self.session.refresh()
+            place = f"on line {changes[0].line} of {self.session.grammar_file_name(changes[0].file)}"
+            failing = f", and left out {len(parses) - len(accepted):,} that fail" * (len(parses) > len(accepted))
+            added = f"{len(changes):,} tests" if changes[1:] else place
+            self.session.said.emit(f"Added {added}{failing}. Saving writes the file{'s' * bool(changes[1:])}")
+        if refused:
+            tell(self, f"{counted(len(refused), 'sentence')} could not be added.", "\n".join(map(str, refused[:10])))
 
     def choose_parse(self) -> None:
         """Let the user find the selected sentence's right parse, which becomes its gold."""
@@ -278,15 +290,22 @@ class SentencesPage(Page):
         place, row = sentence and _place(sentence), self.table.current_row if self.sender() is self.session else 0
         line, files = place and place.line, [self._file_column] if self.session.file_names else []
 
+        has_objections, objection = self.filter.currentText() == UNEXPECTED, self.session.repository.objection
+
         def is_wanted(parse: Parse) -> bool:
             own = parse.sentence
             return own.tokens == tokens if tokens else own.line == line and _place(own) == place
 
         def matching() -> tuple[list[Parse], int, list[Column]]:
-            rows = [p for p in coverage or () if keep(p) and (subset is None or _place(p.sentence) in subset)]
+            rows = [p for p in coverage or () if keep(p) or (has_objections and objection(p.sentence))]
+            rows = rows if subset is None else [p for p in rows if _place(p.sentence) in subset]
             rows = self.table.in_order([p for p in rows if _mentions(p, text)] if text else rows)
             selected = next((number for number, parse in enumerate(rows) if is_wanted(parse)), row)
-            return rows, selected, files + columns_for(coverage)
+            return (
+                rows,
+                selected,
+                files + [self._status_column if c.title == "Status" else c for c in columns_for(coverage)],
+            )
 
         def take(found: tuple[list[Parse], int, list[Column]]) -> None:
             rows, selected, columns = found
@@ -298,6 +317,11 @@ class SentencesPage(Page):
             self.tally.setText(f"Showing {len(rows):,} of {coverage.total:,}" if coverage else "")
 
         self._filter_runner.call(matching, take)
+
+    def _show_objections(self) -> None:
+        if self.filter.currentText() == UNEXPECTED:
+            self._fill()
+        self.table.refresh()
 
     def _set_columns(self, columns: list[Column]) -> None:
         """Show other columns, and widen the table if they would crowd out the sentences."""
@@ -359,3 +383,8 @@ def _place(sentence: Sentence) -> Sentence:
 
 def _mentions(parse: Parse, text: str) -> bool:
     return any(text in each.casefold() for each in (str(parse.sentence), parse.sentence.label or ""))
+
+
+def _could_be_a_test(parse: Parse) -> bool:
+    """Whether the grammar has files of tests, and the sentence is a good one that is not from them."""
+    return parse.grammar.matching.has_slots and parse.sentence.is_evidence and not parse.sentence.is_test

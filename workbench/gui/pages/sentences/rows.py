@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterable
 from itertools import islice
 
+from workbench.grammar.sentences import Sentence
 from workbench.grammar.trees import Tree
 from workbench.gui.widgets.table import Cell, Column, marked_tokens
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.parser import Parse
 from workbench.project.corpora import place_text
 
+UNEXPECTED = "Not as expected"
 FILTERS: dict[str, Callable[[Parse], object]] = {
     "All": lambda parse: True,
     "Failed": lambda parse: not parse.is_accepted and parse.sentence.expected is not False,
@@ -16,7 +18,7 @@ FILTERS: dict[str, Callable[[Parse], object]] = {
     "Wrong label or tree": lambda parse: parse.parsed and not parse.is_accepted,
     "Parsed": lambda parse: parse.is_accepted,
     "Ambiguous": lambda parse: parse.count > 1,
-    "Not as expected": lambda parse: not parse.as_expected and not parse.sentence.ignored,
+    UNEXPECTED: lambda parse: not parse.as_expected and not parse.sentence.ignored,
     "Bad or ignored": lambda parse: not parse.sentence.is_evidence,
 }
 
@@ -34,6 +36,15 @@ def _status(parse: Parse) -> Cell:
     text = "skipped" if parse.skipped else "parses" if parse.parsed else "unknown" if parse.unknown else "fails"
     as_it_should = parse.as_expected and parse.parsed
     return Cell(f"{'✓' if as_it_should else '✗'} {text}", "good" if as_it_should else "new")
+
+
+def status_column(objection: Callable[[Sentence], str | None]) -> Column:
+    """Make the column of statuses. A test that parses can still fail in its repository, which `objection` tells."""
+
+    def cell(parse: Parse) -> Cell:
+        return Cell("✗ in repository", "new") if parse.is_accepted and objection(parse.sentence) else _status(parse)
+
+    return Column("Status", cell, 12, help=_STATUS_HELP)
 
 
 def _taken_as(parse: Parse) -> tuple[str, ...]:

@@ -31,7 +31,13 @@ from workbench.training.run import Training
 _METHOD_COLUMNS = [
     Column("Method", lambda row: row[0], 15),
     Column("Iterations", lambda row: f"{row[1].iterations:,}" if row[1] else "", 6, True),
-    Column("Log-likelihood", lambda row: likelihood_cell(row[1]), 11, True, "Higher is better. ≈ marks an estimate"),
+    Column(
+        "Log-likelihood",
+        lambda row: likelihood_cell(row[1]),
+        11,
+        True,
+        "Higher is better. ≈ marks an estimate from 100 sentences, which can lie above what any method reaches",
+    ),
     Column("Held out", lambda row: held_out_text(row[1]), 9, True),
     Column("State", lambda row: Cell(row[2], "muted")),
 ]

@@ -188,7 +188,8 @@ class TriagePage(Page):
         self.repair_runner.cancel()
         if group and group.label and ranking is not None and self.session.is_current:
             sentences = {guess.sentence for guess in group.guesses}
-            self.repair_runner.call(lambda: best_repair(ranking, sentences), self._take_repair)
+            others = set(labels_of(ranking.coverage.parser)) - {group.label}
+            self.repair_runner.call(lambda: best_repair(ranking, sentences, others), self._take_repair)
         self._show_repair(None, "Looking for repairs…" if group and group.label else "")
 
     def _take_repair(self, found: tuple[Hypothesis, int] | None) -> None:

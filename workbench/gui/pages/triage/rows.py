@@ -71,11 +71,18 @@ def _by_words(guesses: list[Guess]) -> Iterator[tuple[Guess, ...]]:
         yield tuple(guess for guess in guesses if guess.sentence.tokens == tokens)
 
 
-def best_repair(ranking: Ranking, sentences: Collection[Sentence]) -> tuple[Hypothesis, int] | None:
-    """Return the likely entry that is expected to repair most of some sentences, with how many it would."""
+def best_repair(
+    ranking: Ranking, sentences: Collection[Sentence], others: Collection[str]
+) -> tuple[Hypothesis, int] | None:
+    """Return the likely entry that is expected to repair most of some sentences, with how many it would.
+
+    It is none for one of the `others` among the labels.
+    """
     found = []
     for position in (at for at in ranking.entries()[:_COMPARED_ENTRIES] if at < ranking.first_unlikely):
         entry = ranking[position]
+        if entry.lhs in others:
+            continue
         if count := sum(each.defects == 1 and each.parse.sentence in sentences for each in ranking.instances(entry)):
             found.append((entry, count))
     return max(found, key=lambda pair: pair[0].gp * pair[1], default=None)
