@@ -17,7 +17,9 @@ from workbench.evaluation.comparison import Comparison, Difference, compare, com
 from workbench.evaluation.conflicts import Conflicts, conflicts, conflicts_steps
 from workbench.evaluation.counting import Counts, count
 from workbench.evaluation.covering import Cover, cover
+from workbench.evaluation.distinction import Distinction, Witness, distinguish, distinguish_steps
 from workbench.evaluation.impact import Impact, impact, impact_steps
+from workbench.evaluation.review import ChangeReview, review, review_steps
 from workbench.evaluation.scores import BracketCounts, Scores, score
 from workbench.evaluation.usage import Usage, usage, usage_steps
 from workbench.execution.cluster import Cluster
@@ -58,6 +60,7 @@ __all__ = [
     "Bracket",
     "BracketCounts",
     "Change",
+    "ChangeReview",
     "Clash",
     "Cluster",
     "Comparison",
@@ -72,6 +75,7 @@ __all__ = [
     "Coverage",
     "Decision",
     "Difference",
+    "Distinction",
     "Edit",
     "Encoder",
     "GeneratorOptions",
@@ -112,6 +116,7 @@ __all__ = [
     "Trellis",
     "Triage",
     "Usage",
+    "Witness",
     "Word",
     "acquire",
     "acquire_steps",
@@ -126,6 +131,8 @@ __all__ = [
     "convert",
     "count",
     "cover",
+    "distinguish",
+    "distinguish_steps",
     "dump_grammar",
     "dumps_grammar",
     "finish",
@@ -148,6 +155,8 @@ __all__ = [
     "questions",
     "questions_steps",
     "repeated_groups",
+    "review",
+    "review_steps",
     "score",
     "suggest",
     "suggest_steps",

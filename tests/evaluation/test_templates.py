@@ -5,6 +5,7 @@ from hassil import Intents, recognize_all
 from hassil.sample import sample_intents
 
 import workbench as wb
+from tests.notations.home_assistant.homes import grammar_of, language
 
 TEMPLATES = """language: en
 intents:
@@ -68,3 +69,18 @@ def test_unused_parts_are_found_in_the_text(tmp_path):
     places = (each.place for each in wb.usage(wb.check(grammar, corpus)).unused)
     texts = [lines[place.line - 1][place.column : place.end_column] for place in places]
     assert sorted(texts) == sorted(["[the]", "light[s]", "at once", '"turn on the lamp"', "turn", "[on]", "switch"])
+
+
+def test_phrasings_count_a_list_as_one_word():
+    counts = wb.count(grammar_of(language("wait [for] {1..50:n}", "stop")))
+    assert (counts.total, counts.phrasings.total) == (101, 3)
+
+
+def test_an_overlap_inside_a_wildcard_is_folded():
+    def folded(one, other):
+        intents = {name: {"data": [{"sentences": [text]}]} for name, text in (("A", one), ("B", other))}
+        found = wb.conflicts(grammar_of(language(intents=intents, lists={"any": {"wildcard": True}})))
+        return len(found.overlaps), len(found.problems)
+
+    assert folded("play {any}", "play previous") == folded("stop {any}", "{any} status") == (1, 0)
+    assert folded("play {any}", "(play|find) {any}") == folded("[all] fans off", "fans off") == (1, 1)

@@ -1,4 +1,5 @@
 import pytest
+from PySide6.QtWidgets import QApplication
 
 from workbench.gui.theme import colour
 
@@ -101,3 +102,12 @@ def test_size_conflicts_and_unused_rules_follow_the_text(user):
     assert shaded() == ["'😀'", "'z'", "'x' 'z' 'z'"]
     user.press("Alt+G", "U")
     assert shaded() == []
+
+
+def test_the_changes_have_their_review_beside_them(user):
+    user.write("S -> 'tea' V\nV -> 'cools'\n", "tea brews\n")
+    page = user.start().grammar
+    user.press("A", "Ctrl+3", "Ctrl+D")
+    assert "tea brews" in page.review.view.toPlainText().partition("No longer accepted")[0]
+    user.click(page.review.copy_button)
+    assert "  - `tea brews`" in QApplication.clipboard().text()

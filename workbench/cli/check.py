@@ -24,16 +24,20 @@ def check(
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit with 1 if a sentence does not behave as it should.")
     ] = False,
+    speech_to_phrase: options.SpeechToPhrase = False,
     encoding: options.Encoding = None,
     scheduler: options.Scheduler = None,
     max_length: options.MaxLength = None,
 ) -> None:
     """Show which sentences parse, in how many ways, and why the others fail."""
     with connect(scheduler) as executor:
-        coverage = parse_corpus(resolve(grammar, corpus, reading, max_length), executor)
+        coverage = parse_corpus(
+            resolve(grammar, corpus, reading, max_length), executor, speech_to_phrase=speech_to_phrase
+        )
     places = Places(coverage.corpus)
     scores = wb.score(parse for parse in coverage if parse.sentence.must_fit)
-    audit = run(wb.audit_steps(coverage)) if any(each.is_test for each in coverage.corpus) else None
+    has_tests = any(each.is_test for each in coverage.corpus) and not speech_to_phrase
+    audit = run(wb.audit_steps(coverage)) if has_tests else None
     if json:
         sentences = [places.fields(parse.sentence) | describe(parse) | _objection(parse, audit) for parse in coverage]
         print_json(
@@ -56,7 +60,8 @@ def check(
     for problem in audit.problems if audit else ():
         if (problem.source, problem.line) not in surprises:
             say(problem)
-    if strict and (surprises or (audit and audit.errors)):
+    has_strays = any(each.kind == "repository" for each in coverage.parser.grammar.warnings)
+    if strict and (surprises or has_strays or (audit and audit.errors)):
         raise typer.Exit(1)
 
 

@@ -25,6 +25,7 @@ def count(
         str | None,
         typer.Option("--picture", "-o", metavar="OUT", help="Draw where they come from: .svg, .pdf or .png."),
     ] = None,
+    speech_to_phrase: options.SpeechToPhrase = False,
     json: options.Json = False,
     encoding: options.Encoding = None,
 ) -> None:
@@ -33,7 +34,7 @@ def count(
         if PurePath(picture).suffix.lower() not in _PICTURES:
             raise typer.BadParameter(f"the picture's name must end in one of {', '.join(_PICTURES)}")
         check_writable(picture, grammar)
-    counts = wb.count(open_grammar(resolve_grammar(grammar, encoding)), max_length)
+    counts = wb.count(open_grammar(resolve_grammar(grammar, encoding), speech_to_phrase), max_length)
     if counts.has_overflow and counts.total == math.inf:
         raise refusal(grammar, f"there are {counts}. Optional parts inside each other do that")
     if counts.is_cut_short:
@@ -41,9 +42,9 @@ def count(
     if counts.total == math.inf:
         say(f"{grammar}:1: warning: a cycle takes no words, so derivations are endless; `workbench lint` names it")
     if picture is not None:
-        _draw(counts, picture)
+        _draw(counts.phrasings or counts, picture)
     if json:
-        print_json(_as_json(counts))
+        print_json(_as_json(counts) | ({"phrasings": _as_json(counts.phrasings)} if counts.phrasings else {}))
     else:
         _print(counts, top)
 
@@ -81,18 +82,24 @@ def _print(counts: wb.Counts, top: int) -> None:
     from workbench.evaluation.counting import count_text, share_of
     from workbench.notations.registry import notation_of
 
+    def cells(each: wb.Counts, name: str) -> tuple[str, str]:
+        share = share_of(each.labels[name], each.total)
+        return count_text(each.labels[name]), "" if share is None else f"{share:.1%}"
+
+    kinds = {"phrasings": counts.phrasings, "derivations": counts} if counts.phrasings else {"derivations": counts}
+    unit, first = next(iter(kinds.items()))
     if len(counts.labels) > 1:
-        shares = ((name, count, share_of(count, counts.total)) for name, count in counts.labels.items())
-        rows = ((count_text(count), "" if share is None else f"{share:.1%}", name) for name, count, share in shares)
-        print_table(("derivations", "share", "label"), rows, ">><")
+        rows = ((*(cell for each in kinds.values() for cell in cells(each, name)), name) for name in first.labels)
+        print_table((*(cell for kind in kinds for cell in (kind, "share")), "label"), rows, ">>" * len(kinds) + "<")
         print()
     show, has_files = notation_of(counts.grammar).show, len({rule.source for rule in counts.rules}) > 1
     places = (
         (count_text(count), f"{short_path(rule.source)}:" * has_files + str(rule.line), show(rule))
-        for rule, count in counts.largest_rules()[:top]
+        for rule, count in first.largest_rules()[:top]
     )
-    print_table(("derivations", "file:line" if has_files else "line", "rule"), places, "><<" if has_files else ">><")
+    print_table((unit, "file:line" if has_files else "line", "rule"), places, "><<" if has_files else ">><")
     print(
-        f"\n{counts}"
+        "\n"
+        + ", and ".join(map(str, kinds.values()))
         + ("" if counts.max_length is None or counts.is_cut_short else ". --max-length counts to another length")
     )

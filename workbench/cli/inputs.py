@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from workbench.project.record import Record
 
 # These explain a surprising result. The rest are matters of tidiness, which `workbench lint` lists.
-_URGENT = ("undefined", "start", "weights", "encoding", "syntax", "save", "logic", "names", "notation")
+_URGENT = ("undefined", "start", "weights", "encoding", "syntax", "save", "logic", "names", "notation", "repository")
 
 
 def resolve(first: str, corpus: str | None, reading: CorpusOptions, max_length: int | None = None) -> Record:
@@ -76,7 +76,7 @@ def write_output(project: wb.Project, output: str) -> str:
     return str(output / roots[0].relative_to(inside)) if len(roots) == 1 and inside in roots[0].parents else output
 
 
-def read_grammar(record: Record) -> wb.Grammar:
+def read_grammar(record: Record, speech_to_phrase: bool = False) -> wb.Grammar:
     """Read the grammar, after saying how if that was a decision."""
     from workbench.notations.loading import load_source
     from workbench.notations.text import GrammarText
@@ -87,11 +87,11 @@ def read_grammar(record: Record) -> wb.Grammar:
         return treebank_grammar(source)
     if description := source.notation.describe():
         say(f"{source.files[0].source}:1: note: read as {description}. --notation overrules that")
-    return source.read()
+    return source.notation.read_speech_to_phrase(source.files) if speech_to_phrase else source.read()
 
 
-def open_grammar(record: Record) -> wb.Grammar:
-    grammar = read_grammar(record)
+def open_grammar(record: Record, speech_to_phrase: bool = False) -> wb.Grammar:
+    grammar = read_grammar(record, speech_to_phrase)
     warn([problem for problem in wb.lint(grammar) if problem.kind in _URGENT], "; `workbench lint` lists all")
     return grammar
 
@@ -140,12 +140,14 @@ def connect(scheduler: str | None) -> AbstractContextManager[Executor | None]:
     return nullcontext() if scheduler is None else wb.Cluster(scheduler)
 
 
-def parse_corpus(record: Record, executor: Executor | None = None, *, then_ranks: bool = False) -> wb.Coverage:
+def parse_corpus(
+    record: Record, executor: Executor | None = None, *, then_ranks: bool = False, speech_to_phrase: bool = False
+) -> wb.Coverage:
     if then_ranks:
         from workbench.acquisition.warming import share_compiling
 
         share_compiling()
-    grammar = open_grammar(record)
+    grammar = open_grammar(record, speech_to_phrase)
     corpus = open_corpus(record, grammar)
     coverage = run(wb.check_steps(wb.Parser(grammar, max_length=record.tuning.max_length), corpus, executor=executor))
     warn(coverage.warnings)

@@ -14,6 +14,7 @@ def lint(
     conflicts: Annotated[
         bool, typer.Option(help="Also find labels that share a sentence, and redundant rules.")
     ] = True,
+    wildcards: Annotated[bool, typer.Option("--wildcards", help="Also list overlaps inside a wildcard.")] = False,
     json: options.Json = False,
     encoding: options.Encoding = None,
 ) -> None:
@@ -21,7 +22,7 @@ def lint(
     record = resolve_grammar(grammar, encoding)
     loaded = read_grammar(record)
     found = run(wb.conflicts_steps(loaded)) if conflicts else None
-    problems = wb.lint(loaded) + (found.problems if found else [])
+    problems = wb.lint(loaded) + (found.warnings(wildcards) if found else [])
     if json:
         print_json({"problems": problems_as_json(problems)} | ({"conflicts": _as_json(found)} if found else {}))
         return
@@ -34,6 +35,9 @@ def lint(
 
 
 def _as_json(found: "wb.Conflicts") -> dict[str, object]:
-    overlaps = [{"labels": each.labels, "tokens": each.tokens, "shortest": each.is_shortest} for each in found.overlaps]
+    overlaps = [
+        {"labels": each.labels, "tokens": each.tokens, "shortest": each.is_shortest, "folded": each in found.folded}
+        for each in found.overlaps
+    ]
     keys = "pairs", "undecided", "sampled", "undecided_rules", "method"
     return {"overlaps": overlaps} | {key: getattr(found, key) for key in keys}

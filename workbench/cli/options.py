@@ -20,6 +20,9 @@ Output = Annotated[
     str, typer.Option("--output", "-o", metavar="OUT", help="The grammar to write; a folder, if it has several files.")
 ]
 Tokenized = Annotated[bool, typer.Option("--tokenized", help="One sentence a line, split at white space.")]
+SpeechToPhrase = Annotated[
+    bool, typer.Option("--speech-to-phrase", help="Take only the blocks that are marked for it.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Top = Annotated[int | None, typer.Option(min=0, help="How many to show.  [default: 20; all as JSON]")]
 Entries = Annotated[

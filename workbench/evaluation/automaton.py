@@ -3,6 +3,8 @@
 A state is a set of stacks, each of which holds what one derivation has still to match.
 """
 
+import heapq
+import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from workbench.evaluation.derivations import Part
@@ -35,6 +37,7 @@ class Automaton:
         self._indexes: dict[int, dict[int, list[tuple[int, ...]]]] = {}
         self._firsts: dict[int, tuple[int, bool]] = {_DONE: (0, True)}
         self._state_firsts: dict[State, tuple[int, bool]] = {}
+        self._least: dict[int, int] = {}
         self._moves: dict[tuple[State, int], State] = {}
 
     def start(self, node: int) -> State:
@@ -146,6 +149,40 @@ class Automaton:
                     before[following] = pair, letter
                     queue.append(following)
 
+    def only_in(self, one: State, other: State, least: Sequence[int]) -> Iterator[list[int]]:
+        """Yield sequences that one state accepts and another does not, the shortest first: one for each way to end.
+
+        A stack that both have can show no difference, so whatever two grammars share is not walked through. The search
+        is A*: no phrase of a node has fewer letters than its `least`.
+        """
+        before: dict[_Pair, tuple[_Pair, int] | None] = {}
+        heap: list[tuple[int, int, int, _Pair, tuple[_Pair, int] | None]] = [(0, 0, 0, (one - other, other), None)]
+        numbers = itertools.count(1)
+        while heap:
+            _, depth, _, pair, step = heapq.heappop(heap)
+            if step:  # the other state is found only now, since it is far the larger
+                theirs = self.after(step[0][1], step[1])
+                pair = pair[0] - theirs, theirs
+            if pair in before or not pair[0]:
+                continue
+            before[pair], (letters, we_end) = step, self.first(pair[0])
+            if we_end and not self.first(pair[1])[1]:
+                yield _path(before, pair)
+            for letter in _bits(letters):
+                self.spend(1)
+                ours = self.after(pair[0], letter)
+                total = 1 - depth + min(self._least_of(stack, least) for stack in ours)
+                heapq.heappush(heap, (total, depth - 1, next(numbers), (ours, other), (pair, letter)))
+
+    def _least_of(self, stack: int, least: Sequence[int]) -> int:
+        if (known := self._least.get(stack)) is None:
+            known, below = 0, stack
+            while below != _DONE:
+                top, below = self._cells[below]
+                known += 1 if top < 0 else least[top]
+            self._least[stack] = known
+        return known
+
     def includes(self, wider: State, narrower: State) -> bool:
         """Whether one state accepts all that another does. Each node must derive something."""
         seen, pending = set[_Pair](), [iter([(0, (narrower, wider))])]
@@ -161,10 +198,15 @@ class Automaton:
         return True
 
     def _following(self, pair: _Pair, letters: int) -> Iterator[tuple[int, _Pair]]:
-        while letters:
+        for letter in _bits(letters):
             self.spend(1)
-            letters ^= (letter := letters & -letters)
             yield letter, (self.after(pair[0], letter), self.after(pair[1], letter))
+
+
+def _bits(letters: int) -> Iterator[int]:
+    while letters:
+        letters ^= (letter := letters & -letters)
+        yield letter
 
 
 def _path(before: Mapping[_Pair, tuple[_Pair, int] | None], pair: _Pair) -> list[int]:

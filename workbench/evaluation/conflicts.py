@@ -1,5 +1,6 @@
 """Conflicts in a grammar: labels that accept the same sentence, and rules that others make redundant."""
 
+import contextlib
 import itertools
 import random
 from collections.abc import Iterator
@@ -17,8 +18,9 @@ from workbench.evaluation.redundancy import Redundancy, RedundancySearch, subsum
 from workbench.execution.steps import Progress, Steps, finish
 from workbench.grammar.brackets import Bracket
 from workbench.grammar.grammar import Grammar
-from workbench.grammar.rules import Rule, Word, shown_name
+from workbench.grammar.rules import ANY_WORD, Rule, Word, shown_name
 from workbench.grammar.sentences import Sentence
+from workbench.grammar.trees import Tree
 from workbench.notations.registry import notation_of
 from workbench.parsing.parser import Parser
 from workbench.problems import Problem, counted
@@ -49,6 +51,7 @@ class Conflicts:
 
     Of the `pairs` of labels, those in `undecided` share no sentence that was found, and `sampled` sentences were
     parsed to look for one. For `undecided_rules`, the search for a wider rule was given up.
+    The `folded` overlaps get no warning: one label's wildcard takes the other's words, and does not win by that.
     """
 
     grammar: Grammar
@@ -59,12 +62,18 @@ class Conflicts:
     sampled: int
     undecided_rules: int
     has_recursion: bool
+    folded: tuple[Overlap, ...] = ()
 
     @property
     def problems(self) -> list[Problem]:
         """A warning for each conflict."""
+        return self.warnings()
+
+    def warnings(self, with_folded: bool = False) -> list[Problem]:
         show, found = notation_of(self.grammar).show, []
-        for (one, other), tokens, (first, second), _ in self.overlaps:
+        for (one, other), tokens, (first, second), _ in (
+            o for o in self.overlaps if with_folded or o not in self.folded
+        ):
             message = f"{one} and {other} both accept “{' '.join(tokens)}”; {other} by {_place(second, first)}"
             found.append(self._warning(first, message, "conflict"))
         for rule, wider in self.redundancies:
@@ -86,6 +95,8 @@ class Conflicts:
         if self.sampled:
             target = "The others" if self.undecided else "Other ways of spelling"
             said.append(f"{target} were only sampled, with {counted(self.sampled, 'sentence')}.")
+        if self.folded:
+            said.append(f"{counted(len(self.folded), 'pair')} that overlap only inside a wildcard are not listed.")
         if grammar.has_features:
             return " ".join([*said, "Rules were compared exactly where they differ only in their features."])
         recursion = ", with each recursive category taken as a whole" if self.has_recursion else ""
@@ -131,6 +142,7 @@ def conflicts_steps(grammar: Grammar | Parser) -> Steps[Conflicts]:
         labels.sampled,
         rules.undecided,
         rules.has_recursion,
+        tuple(each for each in overlaps if labels.is_noise(each)),
     )
 
 
@@ -142,6 +154,14 @@ class _LabelSearch:
         self._forward = Automaton(lambda node: [option.parts for option in graph.live[node]], alphabet.spell)
         self._backward = Automaton(
             lambda node: [option.parts[::-1] for option in graph.live[node]], lambda word: alphabet.spell(word)[::-1]
+        )
+        self._aligned = Automaton(
+            lambda node: [option.parts for option in graph.live[node]],
+            lambda word: (
+                (alphabet.letter(graph.grammar.matching.example(word, 0)),)
+                if word == ANY_WORD
+                else alphabet.spell(word)
+            ),
         )
         self.pairs = list(
             itertools.combinations(sorted(n for n, node in graph.labels.items() if node in graph.shortest), 2)
@@ -185,10 +205,34 @@ class _LabelSearch:
         overlaps, rule_under = [], cache(self._rule_under)
         for pair, (tokens, is_shortest) in sorted(self.found.items()):
             yield Progress("Looking for conflicts")
+            if not self._is_real(pair, tokens) and (better := self._with_aligned_wildcards(pair)):
+                tokens, is_shortest = better, is_shortest and len(better) == len(tokens)
             overlaps.append(
                 Overlap(pair, tokens, (rule_under(pair[0], tokens), rule_under(pair[1], tokens)), is_shortest)
             )
         return overlaps
+
+    def is_noise(self, overlap: Overlap) -> bool:
+        return not self._is_real(overlap.labels, overlap.tokens)
+
+    def _is_real(self, pair: _Pair, tokens: tuple[str, ...]) -> bool:
+        """Whether both labels have wildcards over the same words, if any, or else one wins with a wildcard."""
+        if not self._parser.grammar.matching.picks_one:
+            return True
+        parses = {label: self._parser.parse(Sentence(tokens, gold=label, must_fit=True)) for label in pair}
+        wild = {label: _wild_positions(parse.fitting) for label, parse in parses.items()}
+        winner = parses[pair[0]].winner
+        return wild[pair[0]] == wild[pair[1]] or (winner in pair and not all(wild.values()) and bool(wild[winner]))
+
+    def _with_aligned_wildcards(self, pair: _Pair) -> tuple[str, ...] | None:
+        """Find a shared sentence in which a wildcard stands only for what the other label's wildcard does."""
+        self._aligned.work = _ROUNDS[-2]
+        with contextlib.suppress(TooHard):
+            found = self._aligned.shared(*(self._aligned.start(self._graph.labels[label]) for label in pair))
+            for tokens in map(self._alphabet.sentence, itertools.islice(found, _TRIES)):
+                if set(pair) <= set(self._parser.parse(tokens).labels) and self._is_real(pair, tokens):
+                    return tokens
+        return None
 
     def _rule_under(self, label: str, tokens: tuple[str, ...]) -> Rule:
         """The rule by which a label accepts a sentence."""
@@ -214,6 +258,11 @@ class _LabelSearch:
                 for pair in itertools.combinations(self._parser.parse(tokens).labels, 2):
                     self._take(pair, tokens, is_shortest=False)
         self.sampled = len(seen)
+
+
+def _wild_positions(tree: Tree | None) -> set[int]:
+    nodes = (node for node in (tree.subtrees() if tree else ()) if node.rule and ANY_WORD in node.rule.symbols())
+    return {position for node in nodes for position in range(node.start, node.end)}
 
 
 def _random_words(graph: DerivationGraph, top: int, longest: int, chance: random.Random) -> Iterator[Word]:

@@ -5,6 +5,7 @@ import weakref
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 
 import networkx as nx
 
@@ -39,10 +40,20 @@ class Counts:
     rules: Mapping[Rule, Count]
     is_cut_short: bool = False  # whether features made too many categories to count as far as was wanted
     has_overflow: bool = False  # whether some count is `math.inf` only because it has thousands of digits
+    are_phrasings: bool = False
+
+    @cached_property
+    def phrasings(self) -> "Counts | None":
+        """The same with each list or range of a slot as one word, as Home Assistant counts. None without slots."""
+        if self.are_phrasings or not self.grammar.matching.has_slots:
+            return None
+        return Counts(self.grammar, *_count(self.grammar, self.max_length, True), True)  # type: ignore[arg-type, call-arg]
 
     @property
     def unit(self) -> str:
-        return "derivations" + ("" if self.max_length is None else f" of up to {counted(self.max_length, 'word')}")
+        return ("phrasings" if self.are_phrasings else "derivations") + (
+            "" if self.max_length is None else f" of up to {counted(self.max_length, 'word')}"
+        )
 
     def largest_rules(self) -> list[tuple[Rule, Count]]:
         """The rules with their counts, the largest first, without those that only name a label."""
@@ -50,7 +61,9 @@ class Counts:
         rules = (
             (rule, count)
             for rule, count in self.rules.items()
-            if shown_name(rule.lhs) and not (rule.lhs == start and len(rule.rhs) == 1 and isinstance(rule.rhs[0], str))
+            if shown_name(rule.lhs)
+            and not (self.are_phrasings and self.grammar.matching.has_cost(rule.lhs))
+            and not (rule.lhs == start and len(rule.rhs) == 1 and isinstance(rule.rhs[0], str))
         )
         return sorted(rules, key=lambda pair: pair[1], reverse=True)
 
@@ -126,8 +139,10 @@ def counts_by_node(graph: DerivationGraph, longest: int) -> tuple[int | None, li
     return longest, [{n: float(min(each, 10**150)) for n, each in own.items()} for own in equations.series(longest)]
 
 
-def _count(grammar: Grammar, max_length: int | None) -> tuple[object, ...]:
+def _count(grammar: Grammar, max_length: int | None, as_phrasings: bool = False) -> tuple[object, ...]:
     graph = feature_graph(grammar) if grammar.has_features else context_free_graph(grammar, for_counting=True)
+    if as_phrasings:
+        graph.take_lists_as_words()
     equations = _Equations(graph)
     values = equations.totals() if max_length is None and graph.complete_up_to is None else []
     by_length, is_cut_short = tuple[Count, ...](), False
@@ -189,7 +204,9 @@ class _Equations:
     def _add_option(self, node: int, parts: tuple[Part, ...]) -> None:
         graph, factors, length, size = self._graph, [], 0, 1
         for part in parts:
-            if isinstance(part, int):
+            if part in graph.units:
+                length += 1
+            elif isinstance(part, int):
                 factors.append(part)
             else:
                 length, size = length + graph.length(part), size * graph.grammar.matching.size(part)

@@ -34,11 +34,17 @@ class DerivationGraph:
         self.rules: dict[int, int] = {}
         self.labels: dict[str, int] = {}
         self.complete_up_to: int | None = None
+        self.units: set[int] = set()  # the nodes that count as one word wherever they are used
         self.root = self.add()
 
     def add(self, *options: Option) -> int:
         self.options.append(list(options))
         return len(self.options) - 1
+
+    def take_lists_as_words(self) -> None:
+        """Count phrasings from now on, and not each value and number in them."""
+        is_list = self.grammar.matching.has_cost
+        self.units = {node for name, node in self.categories.items() if is_list(name)}
 
     def length(self, word: Word) -> int:
         return (

@@ -27,13 +27,17 @@ class Drawer:
     """Draws from all derivations or, if they are endless, from those of up to `max_length` words.
 
     With `evenness` below 1, each choice goes by that power of its number of derivations, which favours rare ones.
+    `by_phrasings`, a list counts as one word, so that a template with a long range is drawn no more often.
     """
 
-    def __init__(self, grammar: Grammar, seed: int = 0, evenness: float = 1.0) -> None:
+    def __init__(self, grammar: Grammar, seed: int = 0, evenness: float = 1.0, by_phrasings: bool = False) -> None:
         build = feature_graph if grammar.has_features else _as_written
         self.graph: DerivationGraph = build(grammar)
         self._chance, self._evenness = random.Random(seed), evenness
         self.max_length, self._counts = counts_by_node(self.graph, DEFAULT_LENGTH)
+        if by_phrasings and self.max_length is None and grammar.matching.has_slots:
+            self.graph.take_lists_as_words()
+            self._counts = counts_by_node(self.graph, DEFAULT_LENGTH)[1]
         self._tails: dict[tuple[Part, ...], dict[int, float]] = {(): {0: 1.0}}
         self._options: dict[tuple[int, int], list[float]] = {}
 
@@ -79,7 +83,7 @@ class Drawer:
 
     def _of(self, part: Part) -> dict[int, float]:
         if isinstance(part, int):
-            return self._counts[part]
+            return {0: 1.0} if part in self.graph.units else self._counts[part]
         return {0 if self.max_length is None else self.graph.length(part): self.graph.grammar.matching.size(part)}
 
     def _tail(self, parts: tuple[Part, ...]) -> dict[int, float]:

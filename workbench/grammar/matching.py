@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
 from workbench.grammar.rules import ANY_WORD, Part, Rule, Word
@@ -90,6 +90,7 @@ class Matching:
     """A grammar's way of matching. A notation that does more than compare tokens derives its own, with a scanner."""
 
     ignore_case: bool = False
+    skip_words: tuple[str, ...] = field(default=(), kw_only=True)  # that are dropped before a sentence is matched
     # Whether each way through the rules is a parse of its own, even where two of them give trees that look alike.
     counts_derivations: ClassVar[bool] = False
     # Whether the scanner deals with case and punctuation, so that a sentence is only split at white space.

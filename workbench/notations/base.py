@@ -174,6 +174,10 @@ class Notation(Wording, ABC):
         """Return what adds a sentence, with the label and slots of its match, to the tests among a grammar's files."""
         raise refusal(grammar.source, NO_TEST_FILES)
 
+    def read_speech_to_phrase(self, files: Sequence[TextFile]) -> Grammar:
+        """Read only what is marked for a recogniser of fixed phrases. It warns of any that the rest lacks."""
+        raise refusal(files[0].source, "only Home Assistant's templates have blocks for Speech-to-Phrase")
+
     def may_have_repository(self, files: Sequence[TextFile]) -> bool:
         """Tell at a glance whether `repository` is worth asking."""
         return False

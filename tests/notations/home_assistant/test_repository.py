@@ -198,3 +198,14 @@ def test_random_accepts_and_tests_leave_a_real_language_green(tmp_path, code, se
     project.save()
     assert problems(root, code) == ()
     assert objections(root, code, lambda path: path.parts[-2:] in edited) == []
+
+
+def test_a_block_for_speech_to_phrase_must_lie_within_the_full_ones(root, run):  # noqa: F811
+    lean = '  - sentences: ["(turn|{}) on {{name}}"]\n    name_domains: [light]\n    response: default\n'
+    text = (root / ON).read_text() + lean + "    speech_to_phrase: true\n"
+    (root / ON).write_text(text.replace("{}", "switch").replace("{{name}}", "{name}"))
+    assert problems(root) == ()
+    assert run("count", "c/sentences/en", "--speech-to-phrase", "--json").json["phrasings"]["total"] == 2
+    change(root, ON, "|switch) on {name}", "|flip) on {name}")
+    assert [("flip on {name}" in each.message, each.line) for each in problems(root)] == [(True, 7)]
+    assert run("check", "c/sentences/en", "c.txt", "--speech-to-phrase", "--strict", c_txt="turn on lamp").status == 1

@@ -42,7 +42,8 @@ class Narrowing(Hypothesis):
     `rule` is the first edited rule as it would be or, if that is dropped, as it is. `text` has the new rules.
     action: what it changes, in a few words.
     has_evidence: whether any sentence speaks for it. If not, its GP is 0.
-    share: without evidence, the share of the derivations that it removes. On a large grammar it is an estimate.
+    share: without evidence, the share of the derivations that it removes, or with slots of the phrasings. On a large
+        grammar it is an estimate.
     effects: what its edits do to the rules. They differ from `edits` where one text stands behind several rules.
     """
 

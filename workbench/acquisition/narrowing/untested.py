@@ -29,7 +29,7 @@ def untested_steps(checker: Checker, proposer: Proposer, rejected: Set[Key]) -> 
     The same change to several rules of one category is one entry, with the single changes as its variants.
     """
     yield Progress("Drawing derivations")
-    drawer = Drawer(checker.judge.grammar)
+    drawer = Drawer(checker.judge.grammar, by_phrasings=True)
     masks, drawn = _draw(drawer)
     groups: list[list[Checked]] = []
 
@@ -99,6 +99,7 @@ def _candidates(checker: Checker, proposer: Proposer, masks: dict[Choice, int]) 
 def _count_exactly(checker: Checker, repair: Checked) -> None:
     grammar = checker.judge.grammar
     before, after = count_change(grammar, apply_edits(grammar, repair.effects)[0])
+    before, after = before.phrasings or before, after.phrasings or after
     if isinstance(before.total, int) and isinstance(after.total, int) and before.total:
         repair.share = max(before.total - after.total, 0) / before.total
         repair.is_exact, repair.max_length = True, before.max_length

@@ -45,10 +45,9 @@ def reason_text(repair: Checked, cutter: Cutter, times_used: int) -> str:
         share = f"{repair.share:.0%}" if is_middling else "under 1%" if repair.share < 0.01 else "over 99%"
         about = "about " if is_middling and not repair.is_exact else ""
         length = "" if repair.max_length is None else f" of up to {counted(repair.max_length, 'word')}"
+        unit = "phrasings" if cutter.grammar.matching.has_slots else "derivations"
         uses = f"Tested uses of the rule: {times_used:,}" if times_used else "The rule has no tested use"
-        return (
-            f"No evidence. {action}: it removes {about}{share} of the derivations{length}, and no good sentence. {uses}"
-        )
+        return f"No evidence. {action}: it removes {about}{share} of the {unit}{length}, and no good sentence. {uses}"
     bad, mislabelled = ({o.parse for o in repair.matches if bool(o.label) == wanted} for wanted in (False, True))
     labels = _listed(sorted({each.label for each in repair.matches if each.label}))
     effects = [f"shuts out {counted(len(bad), 'bad sentence')}"] if bad else []

@@ -73,7 +73,9 @@ class Block:
 class Language:
     """Later files override earlier ones. Mistakes do not stop the reading, and are listed in `mistakes`."""
 
-    def __init__(self, files: Sequence[TextFile]) -> None:
+    def __init__(self, files: Sequence[TextFile], speech_to_phrase: bool = False) -> None:
+        """With `speech_to_phrase`, it has only the blocks that are marked so."""
+        self._is_lean = speech_to_phrase
         self.code = ""
         self._texts = {file.source: file.text for file in files}
         self.blocks: list[Block] = []
@@ -178,6 +180,7 @@ class Language:
             raise parent.mistake(f"the intent {intent} has no data: its blocks of sentences go there")
         nodes = parent.each("data", Entries)
         kept = [node for node in nodes if not (combination and node.data("speech_to_phrase"))] or nodes
+        kept = [node for node in nodes if node.data("speech_to_phrase")] if self._is_lean else kept
         is_own = not is_in_checkout(parent.place.source)
         if combination and self.declared and not is_own and (intent, combination) not in self.declared:
             message = f"{SCHEMA} declares no {combination} for {intent}, so this file is not loaded"

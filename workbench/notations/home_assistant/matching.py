@@ -47,7 +47,6 @@ class TemplateMatching(Matching):
     """`blocks` are by category."""
 
     is_unspaced: bool = False
-    skip_words: tuple[str, ...] = ()
     blocks: Blocks = field(default_factory=Blocks, compare=False, repr=False)
     test_files: Sequence[str] = field(default=(), compare=False, repr=False)
     has_own_names: bool = field(default=False, compare=False)
@@ -80,7 +79,9 @@ class TemplateMatching(Matching):
 
     def outcome(self, rule: Rule) -> object:
         values = rule.origin.values if isinstance(rule.origin, Origin) else ()
-        return [(None if value.means_itself else value.out, value.context) for value in values]
+        if block := self.blocks.get(rule.lhs):
+            return block.slots, block.requires, block.excludes, block.keywords
+        return [(None if value.means_itself else value.out, value.context) for value in values if not value.is_name]
 
     def example(self, word: Word, chance: int) -> str:
         if isinstance(word, Number):

@@ -66,6 +66,11 @@ class HomeAssistantNotation(Notation):
         assert isinstance(grammar.matching, TemplateMatching)
         return TestWriter(grammar.matching, repository_of(grammar.matching), win).replacements(files, match)
 
+    def read_speech_to_phrase(self, files: Sequence[TextFile]) -> Grammar:
+        from workbench.notations.home_assistant.reading import read_grammar
+
+        return read_grammar(files, speech_to_phrase=True)
+
     def may_have_repository(self, files: Sequence[TextFile]) -> bool:
         return any(file.source.endswith(layout.SCHEMA) for file in files)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from workbench.files.text import TextFile
 from workbench.grammar.grammar import Grammar
@@ -23,16 +24,22 @@ from workbench.problems import InputError, Problem, refusal
 _TYPED = re.compile(r"(<[^<>]+>|\{[^{}]+\}|[^\s:<{]+?)\s*(?::|->|→)\s*(.+)")
 
 
-def read_grammar(files: Sequence[TextFile]) -> Grammar:
-    language = Language(files)
+def read_grammar(files: Sequence[TextFile], speech_to_phrase: bool = False) -> Grammar:
+    language = Language(files, speech_to_phrase)
     builder = Builder(language)
     builder.add_all()
     source = next((block.node.place.source for block in language.blocks), files[0].source)
     if mistakes := list(dict.fromkeys(language.mistakes + builder.mistakes)):
         raise InputError(mistakes)
+    if speech_to_phrase and not language.blocks:
+        raise refusal(source, "no block here has speech_to_phrase: true")
     if not language.blocks:
         raise refusal(source, "no intent has sentences here. They stand under intents: NAME: data: - sentences:")
     warnings = [*(warning for file in files for warning in file.warnings), *language.warnings, *builder.warnings]
+    if speech_to_phrase:
+        from workbench.notations.home_assistant.repository.lean_blocks import lean_faults
+
+        warnings += [replace(each, severity="warning") for each in lean_faults(language, language.documents)]
     if unnamed := [f"{{{slot}}}" for slot in NAME_LISTS if slot in builder.unnamed]:
         message = (
             f"no names are given for {' and '.join(unnamed)}, so any words count as one. "
@@ -41,7 +48,7 @@ def read_grammar(files: Sequence[TextFile]) -> Grammar:
         warnings.append(Problem(source, 1, message, "warning", "names"))
     blocks = Blocks.of(language.blocks)
     homes = language.test_files, language.has_own_names, language
-    matching = TemplateMatching(True, language.is_unspaced, tuple(language.skip_words), blocks, *homes)
+    matching = TemplateMatching(True, language.is_unspaced, blocks, *homes, skip_words=tuple(language.skip_words))
     return Grammar(
         builder.rules, START, source=source, start_line=1, warnings=warnings, notation=NAME, matching=matching
     )

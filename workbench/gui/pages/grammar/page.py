@@ -18,6 +18,7 @@ from workbench.gui.pages.grammar.file_chooser import FileChooser
 from workbench.gui.pages.grammar.groups_pane import GroupsPane
 from workbench.gui.pages.grammar.highlighter import DiffHighlighter
 from workbench.gui.pages.grammar.reading_bar import ReadingBar
+from workbench.gui.pages.grammar.review import ReviewPane
 from workbench.gui.pages.grammar.size_pane import SizePane
 from workbench.gui.pages.page import Page
 from workbench.gui.session import Session
@@ -69,7 +70,9 @@ class GrammarPage(Page):
         self.tabs = named(QTabWidget(), "Views of the grammar")
         self.tabs.addTab(self.categories, "Categories")
         self.tabs.addTab(panel(column((self.problems, 1), self.explanation, self.method)), "Problems")
-        self.tabs.addTab(self.diff, "Changes")
+        self.review = ReviewPane(session)
+        self.changes = split("changes", (self.diff, 1), (self.review, 1), vertical=True)
+        self.tabs.addTab(self.changes, "Changes")
         self.tabs.addTab(self.compare, "Compare")
         self.tabs.addTab(self.sizes, "Size")
         self.tabs.addTab(self.groups, "Groups")
@@ -108,7 +111,7 @@ class GrammarPage(Page):
             Command("&Go to a File…", self.files.search, ("Ctrl+P",)),
             Command("Ne&xt File", lambda: self.files.turn(1), ("Ctrl+PgDown",)),
             Command("Pre&vious File", lambda: self.files.turn(-1), ("Ctrl+PgUp",)),
-            Command("Show the C&hanges", lambda: self.tabs.setCurrentWidget(self.diff), ("Ctrl+D",)),
+            Command("Show the C&hanges", lambda: self.tabs.setCurrentWidget(self.changes), ("Ctrl+D",)),
             Command("Show the Si&ze", lambda: self.tabs.setCurrentWidget(self.sizes)),
             Command("Name a Repeated Gr&oup", self._show_groups, ("Ctrl+G",)),
             Command("Shade What Is &Unused", self._toggle_shading, checked=lambda: self._shades),
@@ -241,7 +244,7 @@ class GrammarPage(Page):
         self._mark_problems()
 
     def _show_diff(self) -> None:
-        if self.tabs.currentWidget() is self.diff:
+        if self.tabs.currentWidget() is self.changes:
             saved, text = self.session.project.workspace.grammar, self.session.text
             self._diff_runner.call(lambda: _abridged(unified_diff(saved, text)), self.diff.setPlainText)
 

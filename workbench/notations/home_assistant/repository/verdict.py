@@ -11,6 +11,7 @@ from workbench.notations.home_assistant.documents import Entries, Scalar, read_d
 from workbench.notations.home_assistant.language import NAME_LISTS, Language
 from workbench.notations.home_assistant.matching import TemplateMatching
 from workbench.notations.home_assistant.repository.checkout import Checkout
+from workbench.notations.home_assistant.repository.lean_blocks import lean_faults
 from workbench.notations.home_assistant.repository.matches import FIXTURE_KEYS, Match, fixtures_of
 from workbench.notations.home_assistant.repository.new_files import new_combination
 from workbench.notations.home_assistant.repository.responses import Responses, Unrendered
@@ -59,6 +60,9 @@ class TemplateRepository(Repository):
                 intents.update(key[0] for key in checkout.tests)
                 found += [problem(*each) for each in validator.of_shared_files()]
             found += [problem(*each) for each in validator.of_intents(intents)]
+            found += lean_faults(
+                checkout.language, [each for key, each in checkout.sentences.items() if key[0] in intents]
+            )
         except InputError as error:  # a key holds something of the wrong kind
             found += error.problems
         for key in keys:

@@ -1,0 +1,82 @@
+"""Reading a grammar as a git revision has it, without touching the repository or its working tree."""
+
+import os
+import subprocess
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from workbench.grammar.grammar import Grammar
+from workbench.notations.loading import load_source
+from workbench.notations.text import GrammarText
+from workbench.problems import InputError, refusal
+from workbench.project.grammar_files import GrammarFiles
+
+_PLAIN_FILE = b"100"  # how the mode of one starts
+
+
+def grammar_at(files: GrammarFiles, revision: str) -> Grammar:
+    """Raises InputError outside a repository, for an unknown revision, or if the grammar is not in it."""
+    first = files.roots[0].resolve()
+    name, folder = str(files.roots[0]), first if first.is_dir() else first.parent
+    if (found := _git(folder, name, "rev-parse", "--show-toplevel")) is None:
+        raise refusal(name, "this is in no git repository, so there is no revision to compare it with")
+    root = Path(os.fsdecode(found.rstrip(b"\n"))).resolve()
+    if (
+        tree := _git(root, name, "rev-parse", "--verify", "--quiet", "--end-of-options", f"{revision}^{{tree}}")
+    ) is None:
+        raise refusal(name, f"the repository has no revision {revision}")
+    with tempfile.TemporaryDirectory() as scratch:
+        _copy(root, tree.strip().decode(), files, Path(scratch))
+        # A file outside the repository, such as a home's names, is the same for both versions.
+        paths = [
+            Path(scratch, r.relative_to(root)) if r.is_relative_to(root) else r for r in map(Path.resolve, files.roots)
+        ]
+        if not paths[0].exists():
+            raise refusal(name, f"it is not in {revision}, so all of it is new")
+        paths = [old if old.exists() else new for old, new in zip(paths, files.roots, strict=True)]
+        try:
+            source = load_source(paths, files.encoding, files.saved.choice or None)
+            if not isinstance(source, GrammarText):
+                raise refusal(name, "a treebank has no rules to review")
+            return source.read()
+        except InputError as error:
+            problems = (replace(p, source=p.source.replace(scratch + os.sep, f"{revision}:")) for p in error.problems)
+            raise InputError(problems) from None
+
+
+def _git(folder: Path, name: str, *arguments: str, given: bytes = b"") -> bytes | None:
+    try:
+        done = subprocess.run(["git", "-C", str(folder), *arguments], input=given, capture_output=True, check=False)
+    except FileNotFoundError:
+        raise refusal(name, "reading a revision needs the program git, which is not installed") from None
+    return None if done.returncode else done.stdout
+
+
+def _copy(root: Path, tree: str, files: GrammarFiles, target: Path) -> None:
+    wanted = list(_blobs(root, _git(root, str(root), "ls-tree", "-r", "-z", tree) or b"", files))
+    data = _git(root, str(root), "cat-file", "--batch", given=b"".join(blob + b"\n" for _, blob in wanted)) or b""
+    position = 0
+    for path, _ in wanted:
+        start = data.index(b"\n", position) + 1
+        size = data[position : start - 1].rpartition(b" ")[2]
+        if not size.isdigit():
+            raise refusal(str(root / path), "the repository lacks this file's old text. Is it a partial clone?")
+        (target / path).parent.mkdir(parents=True, exist_ok=True)
+        (target / path).write_bytes(data[start : start + int(size)])
+        position = start + int(size) + 1
+
+
+def _blobs(root: Path, listing: bytes, files: GrammarFiles) -> Iterator[tuple[Path, bytes]]:
+    """Yield the files that may have been the grammar's: those of its kind in its folders, or in folders beside them."""
+    own: Sequence[Path] = [path.resolve() for path in files.paths]
+    folders, suffixes = {path.parent for path in own}, {*(path.suffix for path in own), *files.saved.notation.suffixes}
+    above = {folder.parent for folder in folders if sum(each.parent == folder.parent for each in folders) > 1} - {root}
+    roots = {path.resolve() for path in files.roots}
+    for entry in filter(None, listing.split(b"\0")):
+        facts, name = entry.split(b"\t", 1)
+        path = root / os.fsdecode(name)
+        is_near = path.parent in folders or path.parent.parent in above or not roots.isdisjoint(path.parents)
+        if facts.startswith(_PLAIN_FILE) and path.suffix in suffixes and is_near and ".." not in path.parts:
+            yield path.relative_to(root), facts.split()[2]
