@@ -108,7 +108,9 @@ class Cluster(RemoteExecutor):
         try:
             from distributed import Client
         except ImportError:
-            raise self._failure("a cluster needs Dask: pip install 'grammar-workbench[cluster]'") from None
+            raise self._failure(
+                "a cluster needs Dask: in the workbench's folder, run pip install '.[cluster]'"
+            ) from None
         if not self._address.strip():  # Dask would start a cluster of its own
             raise self._failure("the scheduler's address is empty")
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # its failures get messages of ours

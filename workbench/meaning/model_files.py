@@ -27,7 +27,7 @@ class _Cancelled(Exception):
 def check_packages(model: str) -> None:
     """Raise InputError unless the extra `model` is installed."""
     if missing := [name for name in _PACKAGES if importlib.util.find_spec(name) is None]:
-        raise refusal(model, f"it needs {', '.join(missing)}: pip install 'grammar-workbench[model]'")
+        raise refusal(model, f"it needs {', '.join(missing)}: in the workbench's folder, run pip install '.[model]'")
 
 
 def local_folder(model: str) -> Path | None:
