@@ -27,7 +27,9 @@ def test_lint_finds_conflicts(run):
         (4, "conflict"),
         (3, "redundant"),
     ]
-    assert found["conflicts"]["overlaps"] == [{"labels": ["Off", "On"], "tokens": ["turn", "it"], "shortest": True}]
+    assert found["conflicts"]["overlaps"] == [
+        {"labels": ["Off", "On"], "tokens": ["turn", "it"], "shortest": True, "folded": False}
+    ]
     assert "conflict" not in run("lint", "h.cfg", "--no-conflicts").out.lower()
 
 

@@ -94,6 +94,7 @@ def distinction_as_json(found: wb.Distinction, top: int) -> dict[str, object]:
             {"tokens": new.sentence.tokens, "old": reading(old), "new": reading(new)}
             for old, new in found.reinterpreted[:top]
         ],
+        "matched_alike": found.matched_alike,
         "searched_to": found.searched_to,
     }
 
@@ -105,7 +106,10 @@ def _print_distinction(found: wb.Distinction) -> None:
     for name, grammar, witnesses in ("old", found.old, found.only_old), ("new", found.new, found.only_new):
         print(f"\nOnly the {name} grammar accepts{':' if witnesses else ' nothing that was found.'}")
         if witnesses:
-            rows = ((" ".join(tokens), rule.line, notation_of(grammar).show(rule)) for tokens, rule in witnesses)
+            rows = (
+                (" ".join(tokens) or "(no words)", rule.line, notation_of(grammar).show(rule))
+                for tokens, rule in witnesses
+            )
             print_table(("sentence", "line", "rule"), rows, "<><")
     if found.reinterpreted:
         print("\nAnother winner, or other slots:")

@@ -21,8 +21,8 @@ def review(
     from workbench.project.revisions import grammar_at
 
     record = resolve_grammar(grammar, encoding)
-    old = grammar_at(GrammarFiles.read(record.grammar_roots, record.encoding, record.notation), base)
-    found = run(wb.review_steps(old, read_grammar(record)))
+    files, new = GrammarFiles.read(record.grammar_roots, record.encoding, record.notation), read_grammar(record)
+    found = run(wb.review_steps(grammar_at(files, base, new.matching.files_of_tests()), new))
     text = found.markdown(f"Changes to the grammar since {code(base)}")
     if json:
         checks = {"repository": problems_as_json(found.audit.problems)} if found.audit else {}

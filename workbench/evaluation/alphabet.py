@@ -1,5 +1,7 @@
 """The tokens that tell a grammar's words apart, each as one bit."""
 
+from collections.abc import Sequence
+
 from workbench.evaluation.automaton import Letters
 from workbench.execution.pauses import with_pauses
 from workbench.grammar.grammar import Grammar
@@ -9,7 +11,7 @@ from workbench.parsing.parser import Parser
 
 
 class Alphabet:
-    """Its letters are the tokens of the grammar's words, the ends of each range, and one that only a wildcard takes."""
+    """Its letters are the tokens of the grammar's words, some numbers of each range, and one for wildcards alone."""
 
     def __init__(self, *parsers: Parser) -> None:
         """With several parsers, it tells apart the words of all their grammars."""
@@ -34,17 +36,26 @@ class Alphabet:
             self.classes[word] = 0
             for chance in {0, matching.size(word) - 1} if matching.size(word) else ():
                 self.letter(matching.example(word, chance))
-        for parser in parsers if ranges else ():
-            self._add_to_ranges(parser, ranges)
+        self._add_to_ranges(parsers if ranges else (), ranges)
         self.classes[ANY_WORD] = (1 << len(self.tokens)) - 1 - spacing
 
-    def _add_to_ranges(self, parser: Parser, words: list[WordClass]) -> None:
-        lexicon = parser.compiled.tables.lexicon
-        ranges = {lexicon.number[key_of(word)]: word for word in words if key_of(word) in lexicon.number}
+    def _add_to_ranges(self, parsers: Sequence[Parser], words: list[WordClass]) -> None:
+        """Give each range its letters. Of the further numbers that just the same ranges take, one becomes a letter."""
+        lexicons = [parser.compiled.tables.lexicon for parser in parsers]
+        ranges = [{each.number[key_of(w)]: w for w in words if key_of(w) in each.number} for each in lexicons]
+
+        def takers(token: str) -> frozenset[WordClass]:
+            pairs = zip(lexicons, ranges, strict=True)
+            return frozenset(own[n] for each, own in pairs for _, _, n in each.scanner.matches([token]) if n in own)
+
+        spelt, kinds = set(self.tokens), {frozenset[WordClass]()}
+        for token in dict.fromkeys(text for word in words for text in self._matching.members(word)):
+            if token not in spelt and (kind := takers(token)) not in kinds:
+                kinds.add(kind)
+                self.letter(token)
         for place, token in enumerate(self.tokens):
-            for _, _, number in lexicon.scanner.matches([token]):
-                if number in ranges:
-                    self.classes[ranges[number]] |= 1 << place
+            for word in takers(token):
+                self.classes[word] |= 1 << place
 
     def letter(self, token: str) -> int:
         token = self._stand_ins.get(token, token)

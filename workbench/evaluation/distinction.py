@@ -22,7 +22,7 @@ from workbench.evaluation.slices import NONE, Slices
 from workbench.execution.steps import Progress, Steps, finish
 from workbench.grammar.edits import Edit
 from workbench.grammar.grammar import Grammar
-from workbench.grammar.rules import Rule, shown_name
+from workbench.grammar.rules import Rule, WordClass, shown_name
 from workbench.grammar.sentences import Sentence
 from workbench.notations.registry import notation_of
 from workbench.parsing.parser import Parse, Parser
@@ -55,7 +55,8 @@ class Distinction:
     """What tells two grammars apart. Each list has the shortest sentence first, and holds a few of all there are.
 
     If a grammar accepts anything of at most `searched_to` words that the other does not, its list starts with a
-    shortest such sentence. None stands for any length. The `reinterpreted` sentences come from samples.
+    shortest such sentence. None stands for any length, and a glued part counts as a word. Unless they are
+    `matched_alike`, that holds only for sentences as the rules spell them. The `reinterpreted` ones come from samples.
     """
 
     old: Grammar
@@ -66,10 +67,20 @@ class Distinction:
     searched_to: int | None
 
     @property
+    def matched_alike(self) -> bool:
+        """Whether the two deal alike with skip words, case, punctuation and spaces."""
+        return self.old.matching.treats_text_like(self.new.matching)
+
+    @property
     def method(self) -> str:
-        if self.searched_to is None:
+        if self.searched_to is not None:
+            said = f"The search was exhaustive up to {counted(self.searched_to, 'word')}, and sampled longer sentences."
+        elif self.matched_alike:
             return "The search was exact: an empty list means that there is no such sentence."
-        return f"The search was exhaustive up to {counted(self.searched_to, 'word')}, and sampled longer sentences."
+        else:
+            said = "The search was exact for sentences as the rules spell them."
+        unlike = " The two differ in skip words, case, punctuation or spaces, so further sentences may tell them apart."
+        return said + unlike * (not self.matched_alike)
 
 
 def distinguish(old: Grammar | Parser, new: Grammar | Parser, *, top: int = 20) -> Distinction:
@@ -121,7 +132,7 @@ class _Side:
         notation, outcome = notation_of(self.grammar), self.grammar.matching.outcome
         if not self.grammar.matching.picks_one:
             return {rule: rule for rule in self.grammar.rules}
-        return {rule: (notation.show(rule), repr(outcome(rule))) for rule in self.grammar.rules}
+        return {rule: (notation.show(rule), repr(outcome(rule)), *_classes(rule)) for rule in self.grammar.rules}
 
     @cached_property
     def own_rules(self) -> dict[Rule, None]:
@@ -158,7 +169,9 @@ class _Side:
             yield from map(matching.leaves, filter(None, sampler.samples([Edit.add(rule)], _SAMPLES_PER_RULE)))  # type: ignore[union-attr]
         for rule in self.grammar.rules_for(self.grammar.start)[:_PER_TEMPLATE] if sampler and skipped else ():
             for tokens in filter(None, sampler.phrases(rule, 1)):  # type: ignore[union-attr]
-                yield from ((*words.split(), *matching.leaves(tokens)) for words in skipped)
+                said = matching.leaves(tokens)
+                places = dict.fromkeys([0, len(said) // 2, len(said)])
+                yield from ((*said[:at], *words.split(), *said[at:]) for words in skipped for at in places)
 
     def witnesses(self, top: int) -> tuple[Witness, ...]:
         """Take the shortest sentences of each rule in turn, so that one rule does not crowd out the others."""
@@ -170,6 +183,10 @@ class _Side:
             ranked.append((turns[name], Witness(tokens, self.found[tokens])))
         chosen = [witness for _, witness in sorted(ranked, key=lambda pair: pair[0])[:top]]
         return tuple(sorted(chosen, key=lambda each: len(each.tokens)))
+
+
+def _classes(rule: Rule) -> Iterator[WordClass]:
+    return (symbol for symbol in rule.symbols() if isinstance(symbol, WordClass))
 
 
 def _search(sides: Sequence[_Side], top: int) -> Steps[int | None]:

@@ -1,9 +1,10 @@
 """A change of grammar, written up in Markdown for a pull request."""
 
+import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import PurePath
+from pathlib import Path
 
 from workbench.evaluation.audit import Audit, audit_steps
 from workbench.evaluation.counting import Counts, change_text, count_change
@@ -39,9 +40,8 @@ class ChangeReview:
         elif found.new.matching.picks_one:
             yield from ("### Another winner, or other slots", "None among the tests and the samples.")
         if self.audit:
-            rows = (
-                f"- {code(place(p.source, p.line))}: {code(p.message)}" for p in self.audit.problems[:_MOST_PROBLEMS]
-            )
+            place = _namer(found.new, *(each.source for each in self.audit.problems))
+            rows = (f"- {place(p.source, p.line)}: {code(p.message)}" for p in self.audit.problems[:_MOST_PROBLEMS])
             yield from filter(None, ("### Checks", f"{self.audit}.", "\n".join(rows)))
         before, after = self.counts
         sizes = [
@@ -76,8 +76,12 @@ def code(text: str) -> str:
     return f"{fence} {text} {fence}" if "`" in text else f"{fence}{text}{fence}"
 
 
-def place(source: str, line: int) -> str:
-    return f"{'/'.join(PurePath(source).parts[-2:])}:{line}"
+def _namer(grammar: Grammar, *others: str) -> Callable[[str, int], str]:
+    """Make what names a place in a grammar's files, from the folder that holds them all."""
+    sources = {*(rule.source for rule in grammar.rules), *grammar.matching.files_of_tests(), *others} - {""}
+    folders = {Path(source).resolve().parent.parts for source in sources}
+    depth = len(list(itertools.takewhile(lambda names: len(set(names)) == 1, zip(*folders, strict=False))))
+    return lambda source, line: code(f"{'/'.join(Path(source).resolve().parts[depth:])}:{line}")
 
 
 def meaning(parse: Parse, quote: bool = True) -> str:
@@ -90,10 +94,9 @@ def _by_rule(title: str, witnesses: Sequence[Witness], grammar: Grammar) -> Iter
     groups: dict[str, tuple[Rule, list[Witness]]] = {}
     for witness in witnesses:
         groups.setdefault(notation_of(grammar).show(witness.rule), (witness.rule, []))[1].append(witness)
-    lines = []
+    lines, place = [], _namer(grammar)
     for text, (rule, own) in groups.items():
-        source = rule.source if len({each.source for each in grammar.rules}) > 1 else PurePath(rule.source).name
-        lines.append(f"- {code(text)}" + f" in {code(place(source, rule.line))}" * bool(rule.source))
+        lines.append(f"- {code(text)}" + (f" in {place(rule.source, rule.line)}" if rule.source else ""))
         lines += [f"  - {code(' '.join(each.tokens) or '(no words)')}" for each in _varied(own)]
     yield from (f"### {title}", "\n".join(lines) or "Nothing.")
 

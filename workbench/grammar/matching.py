@@ -1,8 +1,8 @@
 """How a sentence's tokens are matched with a grammar's words."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, NamedTuple
 
 from workbench.grammar.rules import ANY_WORD, Part, Rule, Word
@@ -126,6 +126,14 @@ class Matching:
         """Return some of a reading's tokens as a person writes them."""
         return " ".join(tokens)
 
+    def cut_at_slots(self, tokens: tuple[str, ...], sentence: Sentence) -> tuple[str, ...]:
+        """Return a reading's tokens with a border at each end of the slots' values, where no space shows one."""
+        return tokens
+
+    def files_of_tests(self) -> Sequence[str]:
+        """Return the sources of those of the grammar's files that only its tests need."""
+        return ()
+
     def without_skipped(self, said: str) -> str:
         """Return a sentence's text without the words that are dropped before it is matched."""
         return said
@@ -133,6 +141,14 @@ class Matching:
     def example(self, word: Word, chance: int) -> str:
         """Return a token that a word matches. Where there are many, the number `chance` chooses."""
         return word.text
+
+    def members(self, word: Word) -> Iterable[str]:
+        """List tokens of a class of words, and some just outside it: enough to tell it from any other class."""
+        return ()
+
+    def treats_text_like(self, other: "Matching") -> bool:
+        """Whether both deal alike with case, punctuation, spaces and skip words."""
+        return set(self.skip_words) == set(other.skip_words) and replace(self, skip_words=other.skip_words) == other
 
     def slots(self, tree: Tree, tokens: Sequence[str], sentence: Sentence | None = None) -> dict[str, object]:
         """Return the named values that a parse gives its intent. With the `sentence`, free text is as it was typed."""

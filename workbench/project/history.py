@@ -66,6 +66,7 @@ class Step:
     """One change that can be undone. `splices` are by the source of their file.
 
     `asking` is None unless it is an accept whose tests are still to be written. Then it has their sentences.
+    A step that `has_tests` holds those of all accepts before it, which want them again once it is undone.
     """
 
     label: str
@@ -73,6 +74,7 @@ class Step:
     before: Review
     after: Review
     asking: tuple[Sentence, ...] | None = None
+    has_tests: bool = False
 
 
 class History:
@@ -118,19 +120,24 @@ class History:
     @property
     def asking(self) -> list[Sentence] | None:
         """The sentences of the accepts whose tests are still to be written. None if there is no such accept."""
-        steps = [step.asking for step in self.done if step.asking is not None]
+        steps = [step.asking for step in self.done[self._tested() :] if step.asking is not None]
         return [sentence for sentences in steps for sentence in sentences] if steps else None
+
+    def _tested(self) -> int:
+        """Return how many steps at the start have their tests."""
+        return next((at for at in range(len(self.done), 0, -1) if self.done[at - 1].has_tests), 0)
 
     def take_tests(self, text: GrammarText, review: Review) -> None:
         """Take the text that has the tests of all accepts. If the last step was one, they become part of it."""
-        joins, has_rule = self.done[-1].asking is not None, self._has_rule
-        self.done[:] = [replace(step, asking=None) for step in self.done]
-        if text is self.text:
-            return
-        label = self.done[-1].label if joins else "Add the Tests"
-        if joins:
+        last, has_rule = self.done[-1], self._has_rule
+        if last.asking is not None and text is not self.text:
             self.undo()
-        self.do(label, text, review)
+            self.do(last.label, text, review)
+            self.done[-1] = replace(self.done[-1], has_tests=True)
+        else:  # a step of their own, and whoever undoes that does not want them
+            self.done[self._tested() :] = [replace(step, asking=None) for step in self.done[self._tested() :]]
+            if text is not self.text:
+                self.do("Add the Tests", text, review)
         self._has_rule = has_rule
 
     def undo(self) -> None:

@@ -67,11 +67,12 @@ def with_combination(
     found = (each for each in (repository.combinations() if repository else ()) if (each.intent, each.name) == key)
     if not (repository and (combination := next(found, None))) or combination.templates:
         raise refusal(grammar.source, f"{'/'.join(key)} is no slot combination that this language lacks")
-    text = text.with_replacements(repository.new_combination(combination, sentence, slots, response))
+    replacements = repository.new_combination(combination, sentence, slots, response)
+    text, file = text.with_replacements(replacements), replacements[0].place.source
     parser = Parser(text.read())
     parse = parser.parse(Sentence(tuple(sentence.split()), gold=key[0], must_fit=True))
     if not (parse.is_accepted and (win := win_of(parse))):
-        raise refusal(grammar.source, f"“{sentence}” would not be a test of its own template: {parse.remark}")
+        raise refusal(file, f"“{sentence}” would not be a test of its own template: {parse.remark}")
     tested = with_tests(Tested(text), parser, [win])
     if tested.refused:
         raise InputError(tested.refused)

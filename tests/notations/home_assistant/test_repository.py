@@ -91,7 +91,18 @@ def test_a_check_applies_only_where_its_files_exist(root):
     assert wb.audit(wb.load_grammar(root / "sentences/en")) is None
 
 
-@pytest.mark.parametrize("text", ["metadata.x", "''.__class__.__mro__", "'a' * 10 ** 9"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "metadata.x",
+        "''.__class__.__mro__",
+        "'a' * 10 ** 9",
+        "'%0500000000d' % 1",
+        "'a' | center(900000000)",
+        "1 }}{% for a in range(9999) %}{% for b in 'x' * 9999 %}{% endfor %}{% endfor %}{{ 1",
+        "1 }}{% set n = namespace(s='x') %}{% for a in range(40) %}{% set n.s = n.s ~ n.s %}{% endfor %}{{ 1",
+    ],
+)
 def test_a_response_that_needs_more_than_the_sandbox_has_is_not_checked(root, text):
     change(root, SAID, "state.domain", text)
     assert [(each.severity, "not checked" in each.message) for each in problems(root)] == [("warning", True)]
@@ -176,6 +187,51 @@ def test_a_missing_combination_is_made_from_a_sentence(root, run):  # noqa: F811
     assert "has 3 of 3 intents and 4 of 4" in run("combinations", "c/sentences/en").out
 
 
+def test_a_combination_goes_into_a_stub_and_never_into_a_broken_file(root):
+    (root / "sentences/en/HassWait").mkdir()
+    change(root, "sentences/en/HassWait/minutes_only.yaml", "", "# mine\nlanguage: en\ndata: []\n")
+    change(root, "responses/en/HassWait.yaml", "", 'responses: {intents: {HassWait: {wait: "Sure}}}\n')
+    with pytest.raises(wb.InputError, match=r"HassWait\.yaml:\d"):
+        wb.Project(root / "sentences/en").add_combination("HassWait", "minutes_only", "hold 5", response="OK")
+    change(root, "responses/en/HassWait.yaml", "", 'language: en\nresponses: {intents: {HassWait: {wait: "Sure"}}}\n')
+    project = wb.Project(root / "sentences/en")
+    with pytest.raises(wb.InputError, match="which of the numbers"):
+        project.add_combination("HassWait", "minutes_only", "hold 1 thing for 10", response="wait")
+    project.add_combination("HassWait", "minutes_only", "hold 5", response="wait")
+    project.save()
+    assert (root / "sentences/en/HassWait/minutes_only.yaml").read_text().startswith("# mine\nlanguage: en\ndata: [{")
+    assert (problems(root), "Sure" in (root / "tests/en/HassWait/minutes_only.yaml").read_text()) == ((), True)
+
+
+def test_the_tests_show_which_number_is_which_slot():
+    project = wb.Project(public_data("data/home-assistant/2026") / "sentences/zh-CN")
+    project.add_combination("HassIncreaseTimer", "hours_seconds", "给计时器加1小时30秒")
+    project.add_combination("HassSetVolumeRelative", "floor_only", "调高一楼的音量", {"volume_step": "up"})
+    for text in "hours}小时{timer_seconds:seconds}秒", "+      hours: 1\n", "volume_step: ":
+        assert text in project.diff()
+
+
+def test_a_new_group_of_tests_does_not_cut_a_block_of_text(root):
+    change(root, TESTS, '"Turned on the light"', "|\n      Turned on\n\n      # the light\n  # a comment")
+    project = wb.Project(root / "sentences/en")
+    project.add_tests(list(coverage_of(root, [said("turn on the cooler")])))
+    assert "      Turned on\n\n      # the light\n  - sentences" in project.texts[root / TESTS]
+
+
+def test_undoing_one_accept_leaves_the_tests_of_another(root):
+    project = wb.Project(root / "sentences/en")
+    sentences = [said("fire up the cooler", "HassTurnOn"), said("put Earl Grey on the list", "HassAdd", 2)]
+    ranking = wb.suggest(coverage_of(root, sentences))
+    first, second = (ranking[position] for position in ranking.entries()[:2])
+    project.workspace.defers_tests = True
+    project.accept(first)
+    project.accept(second)
+    project.workspace.write_tests()
+    project.undo()
+    project.save()
+    assert [str(each.sentences[0]) in "".join(project.texts.values()) for each in (first, second)] == [True, False]
+
+
 @pytest.mark.parametrize("code", ["en", "de"])
 def test_random_accepts_and_tests_leave_a_real_language_green(tmp_path, code, seed=0):
     source, chance = public_data("data/home-assistant/2026"), random.Random(seed)
@@ -209,3 +265,10 @@ def test_a_block_for_speech_to_phrase_must_lie_within_the_full_ones(root, run): 
     change(root, ON, "|switch) on {name}", "|flip) on {name}")
     assert [("flip on {name}" in each.message, each.line) for each in problems(root)] == [(True, 7)]
     assert run("check", "c/sentences/en", "c.txt", "--speech-to-phrase", "--strict", c_txt="turn on lamp").status == 1
+
+
+def test_a_slots_value_is_cut_from_text_without_spaces():
+    grammar = wb.load_grammar(public_data("data/home-assistant/2026") / "sentences/zh-CN")
+    slots = {"slots": (("item", "牛奶"),), "has_all_slots": False}
+    sentence = wb.Sentence(("把牛奶记到购物清单",), 1, gold="HassShoppingListAddItem", must_fit=True, **slots)
+    assert "记" in wb.suggest(wb.check(grammar, wb.Corpus((sentence,))))[0].text

@@ -57,7 +57,11 @@ def _make(parent: QWidget, session: Session, chosen: Combination, typed: str) ->
 
 def _ask(parent: QWidget, chosen: Combination, texts: list[str]) -> bool:
     """Let the user change the sentence, the slots and the response."""
-    hints = chosen.english_example, "; ".join(f"{slot}=…" for slot in chosen.slots), "The intent's default"
+    hints = (
+        chosen.english_example,
+        "; ".join(f"{slot}=…" for slot in chosen.slots),
+        "A text or a key. Without one, the default",
+    )
     form, fields = QFormLayout(), [line_edit(name) for name in ("Sentence", "Slots", "Response")]
     for field, name, hint, text in zip(fields, ("&Sentence", "S&lots", "&Response"), hints, texts, strict=True):
         field.setPlaceholderText(hint)

@@ -1,6 +1,7 @@
 """How Home Assistant matches a sentence: which texts it tries, and with which templates."""
 
 import copy
+import itertools
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -64,6 +65,19 @@ class TemplateMatching(Matching):
             return (tokens[0],)
         return tuple(self.text(tokens).split())
 
+    def cut_at_slots(self, tokens: tuple[str, ...], sentence: Sentence) -> tuple[str, ...]:
+        if not (self.is_unspaced and sentence.slots):
+            return tokens
+        text, cuts = "".join(tokens), set(itertools.accumulate(map(len, tokens), initial=0))
+        for value in (value.replace(" ", SPACE.text) for _, value in sentence.slots if isinstance(value, str)):
+            if (start := text.find(value)) >= 0:
+                cuts |= {start, start + len(value)}
+        return tuple(text[start:end] for start, end in itertools.pairwise(sorted(cuts)))
+
+    def files_of_tests(self) -> Sequence[str]:
+        sources = (each.place.source for each in self.language.documents)
+        return [*self.test_files, *(source for source in sources if source.endswith(FIXTURES))]
+
     def without_skipped(self, said: str) -> str:
         return self.skipping.dropped(plain(said)) or said
 
@@ -81,6 +95,8 @@ class TemplateMatching(Matching):
         values = rule.origin.values if isinstance(rule.origin, Origin) else ()
         if block := self.blocks.get(rule.lhs):
             return block.slots, block.requires, block.excludes, block.keywords
+        if isinstance(rule.origin, Origin) and rule.origin.slot_list and rule.origin.slot_list.number:
+            return rule.origin.slot_list.multiplier
         return [(None if value.means_itself else value.out, value.context) for value in values if not value.is_name]
 
     def example(self, word: Word, chance: int) -> str:
@@ -89,6 +105,9 @@ class TemplateMatching(Matching):
             spelt = (text for text, each in spellings(word).items() if each == value)
             return str(value) if word.has_digits else next(spelt, str(value))
         return "something" if word == ANY_WORD else GLUE.text if word in GLUES else word.text
+
+    def members(self, word: Word) -> Iterable[str]:
+        return word.telling_texts() if isinstance(word, Number) else ()
 
     def slots(self, tree: Tree, tokens: Sequence[str], sentence: Sentence | None = None) -> dict[str, object]:
         return {name: values[0] for name, values in self._slots(tree, tokens, sentence or Sentence(())).items()}

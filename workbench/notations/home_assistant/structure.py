@@ -12,6 +12,7 @@ from workbench.notations.home_assistant.scalars import written
 # What is to be written. Text is YAML already, and stays as it is.
 Data = str | list["Data"] | dict[str, "Data"]
 
+_OPENS_TEXT = re.compile(r"( *(?:- +)*)([^\s#][^#]*: +)?(?:[&!]\S* +)*[|>][-+\d]{0,2}(?: +#.*)?")
 _BEFORE_DASH = re.compile(r"(?:[&!]\S*\s*)*(?:#.*)?")
 
 
@@ -81,13 +82,21 @@ class Layout:
 
     def _last_line(self, first: int, column: int, *, with_dashes: bool = False) -> int:
         """Return the last line of what starts in a column. A key's list may stand `with_dashes` in that column too."""
-        last = first
+        last, text_column = first, self._text_column(first)
         for number in range(first + 1, len(self._lines) + 1):
             indent, rest = self._content(number)
+            if text_column is not None and (indent > text_column or not self._lines[number - 1].strip()):
+                last = number if self._lines[number - 1].strip() else last  # in a block of text, # starts no comment
+                continue
             if rest and indent <= column and not (with_dashes and indent == column and _is_item(rest)):
                 break
-            last = number if rest else last
+            last, text_column = number if rest else last, self._text_column(number)
         return last
+
+    def _text_column(self, number: int) -> int | None:
+        """If a line opens a block of text with | or >, return the column beyond which that text stands."""
+        found = _OPENS_TEXT.fullmatch(self._lines[number - 1].rstrip())
+        return None if not found else len(found[1]) if found[2] else len(found[1].rstrip()) - 1
 
     def _extents(self, items: Items) -> tuple[int, list[tuple[int, int]]]:
         """Return the column of a block list's dashes, and each item's first and last line. It may be an alias."""

@@ -5,6 +5,7 @@ some template glues two parts together, with a `GLUE` token at each cut.
 """
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from functools import lru_cache
 
@@ -26,6 +27,7 @@ GLUES = GLUE, WILD_GLUE, MARK_GLUE
 MAYBE_GLUE, MAYBE_WILD_GLUE, MAYBE_MARK_GLUE = (Repeat(glue, "?", 0.001) for glue in GLUES)
 
 MOST_SPELT_NUMBERS = 20_000  # of one range
+_TELLING = 120  # values at each end of a range, in which two steps or fractions differ if they do at all
 DIGITS = re.compile(r"-?[0-9]+([.,][0-9]+)?")
 FRACTIONS = {"halves": 2, "tenths": 10}
 _TRADITIONAL = ("zh_hk", "zh_mo", "zh_tw")
@@ -52,6 +54,18 @@ class Number(WordClass):
     def value_at(self, index: int) -> float:
         whole = self.whole[index // self.parts]
         return whole + index % self.parts / self.parts if index % self.parts else whole
+
+    def telling_texts(self) -> Iterator[str]:
+        """Yield its values near either end, and the numbers beside those ends, in digits and as single words."""
+        near = (*range(min(self.size, _TELLING)), *range(max(self.size - _TELLING, _TELLING), self.size))
+        values = [
+            *map(self.value_at, near),
+            *(end + by for end in (*self.whole[:1], *self.whole[-1:]) for by in (-1, 1)),
+        ]
+        yield from (str(round(value, 6)) for value in values)
+        yield from (
+            text for value in values if self.language for text in _spelt(value, self.language) if " " not in text
+        )
 
     def has(self, digits: str) -> bool:
         """Whether it takes a number as `DIGITS` finds it."""

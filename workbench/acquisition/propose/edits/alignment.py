@@ -102,7 +102,8 @@ class Failure:
 
     def __init__(self, aligner: Aligner, copies: Sequence[Parse]) -> None:
         self._aligner, self._style, self.copies, self.parse = aligner, aligner.style, copies, copies[0]
-        style, compiled, self.tokens = aligner.style, self.parse.compiled, self.parse.tokens
+        style, compiled = aligner.style, self.parse.compiled
+        self.tokens = style.grammar.matching.cut_at_slots(self.parse.tokens, self.parse.sentence)
         forest = ChartForest(compiled, self.tokens, *compiled.seeds(compiled.matches(self.tokens)))
         found = kernels.spans_in(forest.chart, aligner.leaf_of_item >= 0)
         is_slot, symbols = aligner.is_slot[found[:, 0]], compiled.tables.symbols

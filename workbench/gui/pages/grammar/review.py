@@ -11,6 +11,7 @@ from workbench.gui.widgets.basics import STRETCH, button, column, named, row
 from workbench.notations.text import GrammarText
 from workbench.parsing.parser import Parser
 from workbench.problems import InputError
+from workbench.project.grammar_files import texts_of, with_texts
 
 
 class ReviewPane(QWidget):
@@ -41,7 +42,9 @@ class ReviewPane(QWidget):
             self._say("The grammar has no unsaved changes.")
         elif coverage:
             self._say("Comparing with the last save…")
-            self.runner.start(_markdown(saved, coverage.parser), self._take)
+            texts = texts_of(session.text)  # the tests' made-up devices are no change to the grammar
+            tests = {source: texts[source] for source in coverage.parser.grammar.matching.files_of_tests()}
+            self.runner.start(_markdown(with_texts(saved, tests), coverage.parser), self._take)
         else:
             self._say("Reading the grammar…" if session.runner.busy else "The grammar has mistakes.")
 

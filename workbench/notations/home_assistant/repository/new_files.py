@@ -3,10 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from os.path import commonprefix
+from pathlib import PurePath
+from typing import NamedTuple, NoReturn
 
 from workbench.notations.base import Replacement
-from workbench.notations.home_assistant.documents import Entries
+from workbench.notations.home_assistant.documents import Entries, Scalar
 from workbench.notations.home_assistant.language import NAME_LISTS, Value
 from workbench.notations.home_assistant.repository.checkout import Checkout
 from workbench.notations.home_assistant.repository.responses import Responses
@@ -18,7 +20,7 @@ from workbench.notations.home_assistant.spoken import plain
 from workbench.notations.home_assistant.structure import Data, Layout, as_data, block_lines, new_file
 from workbench.notations.home_assistant.templates import ListName, escaped, list_and_slot, walk
 from workbench.notations.home_assistant.terminals import DIGITS, spellings
-from workbench.problems import refusal
+from workbench.problems import InputError, refusal
 
 _DEFAULT = "default"
 
@@ -30,28 +32,68 @@ class _Filler(NamedTuple):
     end: int
     written: str
     domain: str | None = None
+    is_number: bool = False
+
+    def overlaps(self, other: "_Filler") -> bool:
+        return self.start < other.end and other.start < self.end
 
 
 def new_combination(
     checkout: Checkout, declared: Declaration, text: str, slots: Mapping[str, object], response: str | None
 ) -> list[Replacement]:
     """Make a file whose one template is a sentence, with a list in place of the words of each slot."""
-    path, said, fillers = checkout.path("sentences", declared.intent, declared.name), plain(text), list[_Filler]()
+    path, said = checkout.path("sentences", declared.intent, declared.name), plain(text)
+    fillers, fixed = list[_Filler](), dict[str, object]()
     for slot in sorted(declared.said_slots, key=lambda slot: (slot not in slots, slot != "name", slot)):
         found = _fillers(checkout, declared, slot, slots.get(slot), said)
-        free = (each for each in found if all(each.end <= other.start or other.end <= each.start for other in fillers))
-        if (best := max(free, key=lambda each: each.end - each.start, default=None)) is None:
-            advice = "Use a name that the tests or your names have" if slot in NAME_LISTS else "Give the slot its value"
+        free = [each for each in found if not any(map(each.overlaps, fillers))]
+        if free:
+            fillers.append(_likeliest(free, said, _sequels(checkout, slot), slot in slots) or _ask_for(slot, path))
+        elif slot in slots and slot not in NAME_LISTS and not checkout.is_strict:
+            fixed[slot] = slots[slot]
+        else:
+            advice = "Add them to a list" if slot in slots else "Give the slot its value"
+            advice = "Use a name that the tests or your names have" if slot in NAME_LISTS else advice
             raise refusal(path, f"no list has words of “{text}” for the slot {slot}. {advice}")
-        fillers.append(best)
     block: dict[str, object] = {"sentences": [_template(said, fillers)], "example": text}
+    block |= {"slots": fixed} if fixed else {}
     if declared.name_domains:
         own = next((each.domain for each in fillers if each.domain), None)
         block["name_domains"] = list(dict.fromkeys(filter(None, [own, *_required(declared.name_domains)])))
     if declared.inferred_domains:
         block["inferred_domain"] = slots.get("domain") or _required(declared.inferred_domains)[0]
     block["response"], replacements = _response(checkout, declared.intent, declared.name, response)
+    if stub := checkout.sentences.get((declared.intent, declared.name)):
+        return _added(checkout, stub, ["data"], as_data([block])) + replacements
     return new_file(path, block_lines(as_data({"language": checkout.code, "data": [block]}))) + replacements
+
+
+def _likeliest(fillers: list[_Filler], said: str, sequels: set[str], is_given: bool) -> _Filler | None:
+    """Choose a slot's words: the longest, but of numbers the one that goes on as in the tests. None if that is open."""
+
+    def evidence(filler: _Filler) -> int:
+        rest = said[filler.end :].lstrip().casefold()
+        return max((len(commonprefix([rest, each])) for each in sequels if filler.is_number), default=0)  # noqa: RUF071 (no paths)
+
+    best = max(fillers, key=lambda each: (evidence(each), each.end - each.start))
+    rivals = (each for each in fillers if each.is_number and not each.overlaps(best))
+    return None if best.is_number and not is_given and evidence(best) in map(evidence, rivals) else best
+
+
+def _ask_for(slot: str, path: str) -> NoReturn:
+    raise refusal(path, f"nothing shows which of the numbers is the slot {slot}. Give the slot its value")
+
+
+def _sequels(checkout: Checkout, slot: str) -> set[str]:
+    """Return what follows a slot's number in the language's tests, up to the next space or number: mostly its unit."""
+    found = set()
+    for group in (group for document in checkout.tests.values() for group in document.each("tests", Entries)):
+        if (value := group.mapping("slots").get(slot)) is not None:
+            after = re.compile(rf"(?<![\d.,]){re.escape(str(value))}(?![.,]?\d)\s*([^\s\d]+)")
+            found.update(
+                unit.casefold() for each in group.each("sentences", Scalar) for unit in after.findall(each.text)
+            )
+    return found
 
 
 def new_intent(checkout: Checkout, intent: str, template: str) -> list[Replacement]:
@@ -84,20 +126,25 @@ def _required(domains: Mapping[str, str]) -> list[str]:
 
 def _template(said: str, fillers: list[_Filler]) -> str:
     pieces, position = [], 0
-    for start, end, written, _ in sorted(fillers):
+    for start, end, written, *_ in sorted(fillers):
         pieces += [escaped(said[position:start]), f"{{{written}}}"]
         position = end
     return "".join([*pieces, escaped(said[position:])])
 
 
 def _response(checkout: Checkout, intent: str, name: str, text: str | None) -> tuple[str, list[Replacement]]:
-    """Return the key of a response with some text, or else of the intent's usual one, and what adds it if need be."""
+    """Return the key of a response with some key or text, or else of the intent's default, and what adds it."""
     responses = Responses(checkout.language)
     known, path = responses.texts.get(intent, {}), checkout.path("responses", intent)
+    if mistakes := [each for each in responses.mistakes if PurePath(each.source).stem == intent]:
+        raise InputError(mistakes)
     if not responses.exist or (text is None and _DEFAULT in known):
         return _DEFAULT, []
     if text is None:
-        raise refusal(path, f"{intent} has no default response. Give the text of one")
+        keys = f", or one of the keys {', '.join(known)}" * bool(known)
+        raise refusal(path, f"{intent} has no default response. Give the text of one{keys}")
+    if text in known:
+        return text, []
     if same := next((key for key, scalar in known.items() if scalar.text.strip() == text.strip()), None):
         return same, []
     key = next(
@@ -132,7 +179,7 @@ def _fillers(checkout: Checkout, declared: Declaration, slot: str, wanted: objec
             edge = "" if language.is_unspaced else r"(?<!\w)"
             for found in re.finditer(edge + re.escape(text) + edge.replace("<", ""), said):
                 if domain is None or domain in declared.name_domains:
-                    yield _Filler(*found.span(), written, domain)
+                    yield _Filler(*found.span(), written, domain, bool(number))
 
 
 def _forms(value: Value) -> list[str]:

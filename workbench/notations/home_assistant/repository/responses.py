@@ -4,16 +4,15 @@ import datetime
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
 from pathlib import PurePath
 from typing import Any
 
-from jinja2 import StrictUndefined, Template, TemplateSyntaxError, UndefinedError
+from jinja2 import TemplateSyntaxError, UndefinedError
 from jinja2.exceptions import SecurityError
-from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from workbench.notations.home_assistant.documents import Entries, Scalar, expect, read_document
 from workbench.notations.home_assistant.language import Language
+from workbench.notations.home_assistant.repository.sandbox import render
 from workbench.notations.home_assistant.schema import Declaration
 from workbench.problems import InputError, Problem
 
@@ -26,7 +25,6 @@ _ONE_DOMAIN |= {"HassGetWeather": "weather"}
 _UNITS = ("hours", "minutes", "seconds")
 _BLANK_TIMER = {"name": "", "area": "", "is_active": False, "total_seconds_left": 0}
 _BLANK_TIMER |= {key: 0 for unit in _UNITS for key in (f"start_{unit}", f"rounded_{unit}_left")}
-_LARGEST = 10_000  # factor or exponent
 
 
 class Unrendered(Exception):
@@ -74,14 +72,14 @@ class Responses:
         if not (scalar := self.texts.get(declared.intent, {}).get(key)):
             return ""
         try:
-            return " ".join(compiled(scalar.text).render(_variables(declared, slots, said, fixtures)).split())
+            return " ".join(render(scalar.text, _variables(declared, slots, said, fixtures)).split())
+        except (TemplateSyntaxError, RecursionError) as error:
+            raise Unrendered(f"this is no Jinja template: {error}") from None
         except UndefinedError as error:
             names = set(re.findall(r"'(\w+)'", str(error)))
             raise Unrendered(str(error), not names.isdisjoint({"metadata", *declared.response_variables})) from None
         except SecurityError as error:
             raise Unrendered(str(error), True) from None
-        except Unrendered:
-            raise
         except Exception as error:  # a template can fail as any Python can
             raise Unrendered(str(error) or type(error).__name__) from None
 
@@ -92,29 +90,6 @@ def _texts_in(document: Entries, intent: str) -> dict[str, Scalar]:
     if not intents or intent not in intents.values:
         raise document.mistake(f"this file has nothing under responses: intents: {intent}:")
     return {key: expect(node, Scalar, f"the response {key}") for key, node in intents.entries(intent).items()}
-
-
-class _Sandbox(ImmutableSandboxedEnvironment):
-    intercepted_binops = frozenset(["*", "**"])
-
-    def call_binop(self, context: Any, operator: str, left: Any, right: Any) -> Any:
-        are_numbers = all(isinstance(each, int | float) for each in (left, right))
-        sizes = (abs(each) if isinstance(each, int | float) else len(each) for each in (left, right))
-        if (operator == "**" or not are_numbers) and max(sizes) > _LARGEST:
-            raise SecurityError("it computes with too large a number")
-        return super().call_binop(context, operator, left, right)
-
-
-_SANDBOX = _Sandbox(undefined=StrictUndefined)
-
-
-@lru_cache(maxsize=1024)
-def compiled(text: str) -> Template:
-    """Raises Unrendered."""
-    try:
-        return _SANDBOX.from_string(text)
-    except (TemplateSyntaxError, RecursionError) as error:
-        raise Unrendered(f"this is no Jinja template: {error}") from None
 
 
 def _variables(

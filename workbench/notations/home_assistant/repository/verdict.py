@@ -1,5 +1,6 @@
 """The repository's verdict on a language: its validator's, and that of its tests."""
 
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property, lru_cache
 from itertools import islice
@@ -93,7 +94,7 @@ class TemplateRepository(Repository):
                 win = wins.get(test) if test else None
                 match = Match(self.matching, win) if win else None
                 if cause := self._failure(match, declared, expected, document) if test else None:
-                    yield problem(scalar, cause)
+                    yield problem(scalar, cause if match else f"{cause}: “{scalar.text}”")
                 elif match and self.responses.exist and "response" in group.values:
                     yield from self._wrong_response(match, scalar, group, fixtures)
 
@@ -120,6 +121,8 @@ class TemplateRepository(Repository):
 
     def _wrong_response(self, match: Match, at: Scalar, group: Entries, fixtures: dict[str, Any]) -> Iterator[Problem]:
         key, texts = match.response_key, self.responses.texts.get(match.key[0], {})
+        origin = texts.get(key) or match.block.node.values.get("response") or match.block.node
+        see = f". See {os.path.relpath(origin.place.source, self.checkout.root)}:{origin.place.line}"
         try:
             text = self.response(match, fixtures)
         except Unrendered as error:
@@ -128,11 +131,11 @@ class TemplateRepository(Repository):
                 message = f"the response {key} was not checked: {error.cause}"
                 yield Problem(texts[key].place.source, texts[key].place.line, message, "warning", "unchecked")
             else:
-                yield problem(at, f"the response {key} cannot be rendered: {error.cause}")
+                yield problem(at, f"the response {key} cannot be rendered: {error.cause.rstrip('.')}{see}")
             return
         if text != group.data("response"):
             found = f"reads “{text}”" if key in texts else "does not exist"
-            yield problem(at, f"the response {key} {found}, and the test expects “{group.text('response') or ''}”")
+            yield problem(at, f"the response {key} {found}, and the test expects “{group.text('response') or ''}”{see}")
 
     def response(self, match: Match, fixtures: dict[str, Any]) -> str:
         """Raises Unrendered."""
