@@ -12,8 +12,8 @@ from workbench.notations.repository import Combination, missing_first, summary
 from workbench.problems import InputError
 
 _COLUMNS = [
-    Column("Intent", lambda each: each.intent, 18),
-    Column("Combination", lambda each: each.name, 16),
+    Column("Intent", lambda each: each.intent, 26),
+    Column("Combination", lambda each: each.name, 22),
     Column("Importance", lambda each: Cell(each.importance, "muted"), 8),
     Column("Templates", lambda each: f"{each.templates:,}" if each.templates else Cell("missing", "new"), 8, True),
     Column("In English", lambda each: Cell(each.english_example, "ink" if each.is_in_english else "muted")),
@@ -33,7 +33,7 @@ def show_combinations(parent: QWidget, session: Session, typed: str = "") -> Non
         return
     table, rows = Table("Slot combinations", _COLUMNS), missing_first(repository.combinations())
     table.set_rows(rows)
-    table.setMinimumSize(900, 380)
+    table.setMinimumSize(1100, 380)
     if fill_in(parent, "Slot Combinations", summary(rows), panel(column(table)), "Make It…") and table.current:
         _make(parent, session, table.current, typed)
 
