@@ -10,6 +10,7 @@ from workbench.cli import main
 from workbench.execution import cluster as cluster_module
 from workbench.execution.cluster import OptionalCluster
 
+dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
 
 
@@ -26,7 +27,8 @@ def local_cluster(workers):
 
 @pytest.fixture(scope="module")
 def running():
-    with local_cluster(2) as running:
+    # By default a worker waits 30 s for one that was killed.
+    with dask.config.set({"distributed.comm.timeouts.connect": "3s"}), local_cluster(2) as running:
         yield running
 
 

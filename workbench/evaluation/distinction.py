@@ -205,7 +205,10 @@ def _search(sides: Sequence[_Side], top: int) -> Steps[int | None]:
                 walk = _Walk(sides[at], roots[1 - at], automaton, alphabet, joint.least)
                 yield from walk.through(_templates(sides[at], joint, at), top)
             return None
-    length = yield from _by_length(sides, roots, Slices(joint.options, alphabet.spell, _SLICE_WORK), alphabet, top)
+    slices, is_large = Slices(joint.options, alphabet.spell, _SLICE_WORK), not (joint.is_recursive or limits)
+    length = yield from _by_length(sides, roots, slices, alphabet, top, until_found=is_large)
+    if is_large and all(side.found for side in sides):  # each has a shortest sentence, so all is decided
+        return None
     has_spacing = any(map(new.matching.is_spacing, alphabet.classes))
     return max(min([(length + 1) // 2 if has_spacing else length, *limits]), 0)
 
@@ -265,12 +268,12 @@ class _Walk(NamedTuple):
 
 
 def _by_length(
-    sides: Sequence[_Side], roots: Sequence[int | None], slices: Slices, alphabet: Alphabet, top: int
+    sides: Sequence[_Side], roots: Sequence[int | None], slices: Slices, alphabet: Alphabet, top: int, until_found: bool
 ) -> Steps[int]:
     """Compare all sentences of one length after another, as far as the work goes. Returns the last whole length."""
     searched = -1
     with contextlib.suppress(TooHard):
-        while searched < _LONGEST:
+        while searched < _LONGEST and not (until_found and all(side.found for side in sides)):
             yield Progress("Comparing the grammars", searched + 1, _LONGEST)
             slices.work = min(slices.work, _FURTHER_SLICE_WORK) if searched == _LEAST_LENGTH else slices.work
             slices.grow()
