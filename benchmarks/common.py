@@ -1,6 +1,7 @@
 """What the benchmarks share. docs/benchmarks.md says where their data comes from."""
 
 import argparse
+import json
 import os
 import platform
 import resource
@@ -20,6 +21,12 @@ def arguments(description: str, **flags: dict) -> argparse.Namespace:
         parser.add_argument(f"--{name}", **options)
     print(f"{platform.machine()}, {core_count()} cores, Python {platform.python_version()}", flush=True)
     return parser.parse_args()
+
+
+# A process starts with its parent's peak memory as its own, so a small one starts each command.
+_LAUNCHER = """import json, resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(json.dumps(resource.getrusage(resource.RUSAGE_CHILDREN)))"""
 
 
 def timed(function, repeats: int = 1):
@@ -47,15 +54,11 @@ def command(*words: object, **environment: str) -> tuple[float, float]:
 def command_usage(*words: object, **environment: str) -> tuple[float, float]:
     """The same, in processor time."""
     line = [sys.executable, "-m", "workbench", *map(str, words)]
-    process = subprocess.Popen(
-        line,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | {"WORKBENCH_MODEL": ""} | environment,
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    given = os.environ | {"WORKBENCH_MODEL": ""} | environment
+    done = subprocess.run([sys.executable, "-c", _LAUNCHER, *line], capture_output=True, env=given, check=False)
+    if done.returncode:
         raise SystemExit(f"failed: {' '.join(line)}")
+    usage = resource.struct_rusage(json.loads(done.stdout))
     return usage.ru_utime + usage.ru_stime, peak_megabytes(usage)
 
 
