@@ -86,7 +86,7 @@ def _ask_for(slot: str, path: str) -> NoReturn:
 
 def _sequels(checkout: Checkout, slot: str) -> set[str]:
     """Return what follows a slot's number in the language's tests, up to the next space or number: mostly its unit."""
-    found = set()
+    found = set[str]()
     for group in (group for document in checkout.tests.values() for group in document.each("tests", Entries)):
         if (value := group.mapping("slots").get(slot)) is not None:
             after = re.compile(rf"(?<![\d.,]){re.escape(str(value))}(?![.,]?\d)\s*([^\s\d]+)")
