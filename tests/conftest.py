@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -7,10 +8,17 @@ import workbench as wb
 from workbench import shipped
 
 os.environ["QT_QPA_PLATFORM"] = os.environ.get("WORKBENCH_TEST_PLATFORM", "offscreen")
+# As the command line does. Both save much processor time, here and in the processes that tests start.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(100_000)
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the modules stay for good
 
 
 @pytest.fixture(autouse=True)
