@@ -83,6 +83,11 @@ def test_each_failure_has_its_file_line_and_cause(root, run, name, old, new, pla
     assert any(line.startswith(f"c/{place}: ") and cause in line for line in result.err.split("\n")), result.err
 
 
+def test_a_broken_file_of_responses_is_one_error(root):
+    change(root, SAID, "  intents", "\tintents")
+    assert [each.source for each in problems(root)] == [str(root / SAID)]
+
+
 def test_a_check_applies_only_where_its_files_exist(root):
     change(root, TESTS, "the light", "it")
     shutil.rmtree(root / "responses")

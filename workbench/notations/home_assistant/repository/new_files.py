@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from os.path import commonprefix
-from pathlib import PurePath
 from typing import NamedTuple, NoReturn
 
 from workbench.notations.base import Replacement
@@ -136,7 +135,7 @@ def _response(checkout: Checkout, intent: str, name: str, text: str | None) -> t
     """Return the key of a response with some key or text, or else of the intent's default, and what adds it."""
     responses = Responses(checkout.language)
     known, path = responses.texts.get(intent, {}), checkout.path("responses", intent)
-    if mistakes := [each for each in responses.mistakes if PurePath(each.source).stem == intent]:
+    if mistakes := responses.mistakes_in(intent):
         raise InputError(mistakes)
     if not responses.exist or (text is None and _DEFAULT in known):
         return _DEFAULT, []

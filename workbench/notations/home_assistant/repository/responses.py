@@ -65,6 +65,9 @@ class Responses:
             except InputError as error:
                 self.mistakes += error.problems
 
+    def mistakes_in(self, intent: str) -> list[Problem]:
+        return [each for each in self.mistakes if PurePath(each.source).stem == intent]
+
     def rendered(
         self, declared: Declaration, key: str, slots: Mapping[str, Any], said: Mapping[str, str], fixtures: Fixtures
     ) -> str:

@@ -121,6 +121,8 @@ class TemplateRepository(Repository):
 
     def _wrong_response(self, match: Match, at: Scalar, group: Entries, fixtures: dict[str, Any]) -> Iterator[Problem]:
         key, texts = match.response_key, self.responses.texts.get(match.key[0], {})
+        if self.responses.mistakes_in(match.key[0]):  # those are the cause, and are listed
+            return
         origin = texts.get(key) or match.block.node.values.get("response") or match.block.node
         see = f". See {os.path.relpath(origin.place.source, self.checkout.root)}:{origin.place.line}"
         try:
