@@ -88,7 +88,9 @@ class Validator:
         is_strict, keys = self._checkout.is_strict, self._responses.texts.get(declared.intent, {})
         if self._responses.exist and (key := block.text("response")) is None:
             yield block, "this block names no response"
-        elif self._responses.exist and is_strict and key not in keys:
+        elif (
+            self._responses.exist and is_strict and key not in keys and not self._responses.mistakes_in(declared.intent)
+        ):
             file = f"responses/{self._checkout.code}/{declared.intent}.yaml"
             yield block.values["response"], f"{file} has no response {key}. It has {', '.join(keys) or 'none'}"
         for template in block.each("sentences", Scalar):
