@@ -113,9 +113,7 @@ def test_every_kind_of_edit_survives_saving_and_opening(name, tmp_path):
     kinds = {(bool(edit.old), bool(edit.new)) for decision in project.decisions for edit in decision.edits}
     assert kinds >= {(False, True), (True, False)}
     Snapshot.of(project).write(tmp_path / "crash.json")
-    if name == "home-assistant":  # only it has kinds of word of its own
-        assert opened_afresh(tmp_path / "crash.json") == state(project)
-    assert state(Snapshot.read(tmp_path / "crash.json").restore()) == state(project)
+    assert opened_afresh(tmp_path / "crash.json") == state(project)
     project.save()
     project.save_project(tmp_path / "p.workbench")
     assert opened_afresh(tmp_path / "p.workbench") == state(project)

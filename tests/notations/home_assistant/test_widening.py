@@ -83,7 +83,7 @@ def random_widening(chance, grammar):
     return Edit.replace_part(rule, (at,), *chance.choice(wider[: 3 if rule.rhs[1:] else 2]))
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_text_of_a_direct_widening_is_sound(seed, tmp_path):
     chance, written = random.Random(seed), 0
     project = project_of(random_home(chance, hides=False), tmp_path)
@@ -107,7 +107,7 @@ def near_miss(chance, tokens, others):
     return (*tokens[:at], *piece, *tokens[at + chance.randint(0, 2) :]) or tokens
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_text_of_a_suggested_widening_is_sound(seed, tmp_path):
     chance = random.Random(seed)
     project = project_of(random_home(chance, hides=seed % 4 > 1), tmp_path)

@@ -218,6 +218,14 @@ def test_real_languages_have_the_winners_of_hassil(year, code):
     assert [verdict(each) for each in sample] == [best(str(each.sentence)) for each in sample]
 
 
+@pytest.mark.parametrize("code", ["en", "de"])
+def test_the_tests_of_real_languages_win(code):
+    checkout = public_data("data/home-assistant/2026")
+    grammar = wb.load_grammar(checkout / "sentences" / code)
+    coverage = wb.check(grammar, wb.load_corpus(checkout / "tests" / code, grammar))
+    assert [each.remark for each in coverage.failures] == []
+
+
 def test_each_tree_has_its_own_slots():
     parsed = wb.Parser(grammar_of(home({"A": [["go {hue}"]], "B": [["go {hue:shade}"]]}))).parse("go red")
     assert sorted(name for tree, _ in parsed.trees() for name in parsed.slots(tree)) == ["hue", "shade"]
