@@ -13,7 +13,7 @@ from workbench import shipped
 from workbench.acquisition.hypotheses import Hypothesis
 from workbench.acquisition.ranking import Ranking
 from workbench.evaluation.conflicts import conflicts
-from workbench.evaluation.counting import count, count_text
+from workbench.evaluation.counting import count, count_text, totals_text
 from workbench.evaluation.usage import usage
 from workbench.figures.labels import hypothesis_label
 from workbench.grammar.rules import Rule
@@ -113,13 +113,14 @@ def _size(coverage: Coverage) -> list[_Markup]:
     from workbench.figures.export import inline_svg
 
     counts, show = count(coverage.parser.grammar), notation_of(coverage.parser.grammar).show
+    shown = counts.phrasings or counts
     rows = (
-        (_place(rule.source, rule.line, coverage), show(rule), count_text(n)) for rule, n in counts.largest_rules()[:10]
+        (_place(rule.source, rule.line, coverage), show(rule), count_text(n)) for rule, n in shown.largest_rules()[:10]
     )
     return [
-        _tag("p", f"The grammar has {counts}. A sentence has one for each of its parses."),
-        _tag("figure", _Markup(inline_svg(counts_diagram(counts)))),
-        _table(("Line", "Largest rules", "Derivations"), rows),
+        _tag("p", f"The grammar has {totals_text(counts)}. A sentence has one derivation for each of its parses."),
+        _tag("figure", _Markup(inline_svg(counts_diagram(shown)))),
+        _table(("Line", "Largest rules", "Phrasings" if shown.are_phrasings else "Derivations"), rows),
     ]
 
 

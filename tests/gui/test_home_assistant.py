@@ -176,3 +176,13 @@ def test_a_missing_combination_is_made_in_the_window(user):
     user.will_answer(lambda dialog: dialog.accept(), fill)
     user.press("Ctrl+2", "C")
     assert "lights on in the {area}" in window.session.project.diff()
+
+
+def test_the_size_goes_by_phrasings(user):
+    (path := user.folder / "en.yaml").write_text("intents: {A: {data: [sentences: ['wait {1..99:n}', '[oh] go']]}}")
+    sizes = user.start(wb.Project(path)).grammar.sizes
+    user.press("Ctrl+3")
+    user.press("Alt+G", "Z")
+    assert sizes.heading.text() == "3 phrasings, and 101 derivations"
+    assert [count for _, count in sizes.rules.rows] == [2, 1]
+    assert not any("×99" in box.text for box in sizes.figure.diagram.boxes)

@@ -79,7 +79,7 @@ def _as_json(counts: wb.Counts) -> dict[str, object]:
 
 
 def _print(counts: wb.Counts, top: int) -> None:
-    from workbench.evaluation.counting import count_text, share_of
+    from workbench.evaluation.counting import count_text, share_of, totals_text
     from workbench.notations.registry import notation_of
 
     def cells(each: wb.Counts, name: str) -> tuple[str, str]:
@@ -100,6 +100,6 @@ def _print(counts: wb.Counts, top: int) -> None:
     print_table((unit, "file:line" if has_files else "line", "rule"), places, "><<" if has_files else ">><")
     print(
         "\n"
-        + ", and ".join(map(str, kinds.values()))
+        + totals_text(counts)
         + ("" if counts.max_length is None or counts.is_cut_short else ". --max-length counts to another length")
     )

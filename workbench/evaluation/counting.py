@@ -62,7 +62,7 @@ class Counts:
             (rule, count)
             for rule, count in self.rules.items()
             if shown_name(rule.lhs)
-            and not (self.are_phrasings and self.grammar.matching.has_cost(rule.lhs))
+            and not is_one_word(self, rule.lhs)
             and not (rule.lhs == start and len(rule.rhs) == 1 and isinstance(rule.rhs[0], str))
         )
         return sorted(rules, key=lambda pair: pair[1], reverse=True)
@@ -101,6 +101,15 @@ def count(grammar: Grammar, max_length: int | None = None) -> Counts:
     if max_length not in known:
         known[max_length] = _count(grammar, max_length)
     return Counts(grammar, *known[max_length])  # type: ignore[arg-type]
+
+
+def is_one_word(counts: Counts, category: str) -> bool:
+    """Whether a category is a list that these counts take as one word."""
+    return counts.are_phrasings and counts.grammar.matching.has_cost(category)
+
+
+def totals_text(counts: Counts) -> str:
+    return f"{counts.phrasings}, and {counts}" if counts.phrasings else str(counts)
 
 
 def count_change(old: Grammar, new: Grammar) -> tuple[Counts, Counts]:

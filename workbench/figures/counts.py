@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from workbench.evaluation.counting import Count, Counts, count_text, share_of
+from workbench.evaluation.counting import Count, Counts, count_text, is_one_word, share_of
 from workbench.figures.diagram import Box, Diagram, Line, sideways
 from workbench.figures.labels import label_among_peers
 from workbench.figures.style import shortened
@@ -57,6 +57,7 @@ def _rules(counts: Counts, categories: Sequence[str], most: int, total: Count) -
 def _factors(counts: Counts, rule: Rule) -> list[_Node]:
     """The categories that multiply a rule's count the most."""
     names = [name for name in dict.fromkeys(rule.categories[1:]) if shown_name(name) and counts.categories[name] > 1]
+    names = [name for name in names if not is_one_word(counts, name)]
     largest = sorted(names, key=counts.categories.__getitem__, reverse=True)[:_MOST_FACTORS]
     sign = "  ×" if counts.max_length is None else ": "  # up to a length, a count is no product of its parts'
     texts = (

@@ -3,8 +3,9 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QSpinBox, QWidget
 
-from workbench.evaluation.counting import Count, Counts, count, count_text, share_of
+from workbench.evaluation.counting import Count, Counts, count, count_text, share_of, totals_text
 from workbench.figures.counts import counts_diagram
+from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Rule
 from workbench.gui.jobs import JobRunner
 from workbench.gui.session import Session
@@ -31,7 +32,7 @@ class SizePane(QWidget):
         self.length.setKeyboardTracking(False)
         columns = [
             Column("Largest rules", lambda each: session.show(each[0])),
-            Column("Derivations", self._cell, 15, True, "Of the rule's own right side", lambda each: each[1]),
+            Column("Count", self._cell, 15, True, "Of the rule's own right side", lambda each: each[1]),
         ]
         self.rules = Table("Rules by their derivations", columns)
         top = row((self.heading, 1), label("Most words", "muted"), self.length)
@@ -59,9 +60,7 @@ class SizePane(QWidget):
             return
         self.heading.setText("Counting…" if coverage else "")
         if coverage:
-            self._runner.call(
-                lambda: (found := count(coverage.parser.grammar, length), found.largest_rules()), self._take
-            )
+            self._runner.call(lambda: _counted(coverage.parser.grammar, length), self._take)
         else:
             self._runner.cancel()
             self.rules.set_rows([])
@@ -70,6 +69,11 @@ class SizePane(QWidget):
     def _take(self, found: tuple[Counts, list[_Row]]) -> None:
         counts, rules = found
         self._largest = rules[0][1] if rules else 0
-        self.heading.setText(str(counts))
+        self.heading.setText(totals_text(counts))
         self.rules.set_rows(rules, None)
-        self.figure.show_diagram(lambda: counts_diagram(counts))
+        self.figure.show_diagram(lambda: counts_diagram(counts.phrasings or counts))
+
+
+def _counted(grammar: Grammar, length: int | None) -> tuple[Counts, list[_Row]]:
+    counts = count(grammar, length)
+    return counts, (counts.phrasings or counts).largest_rules()
