@@ -34,7 +34,7 @@ def fill_in(parent: QWidget, title: str, explanation: str, fields: QWidget | QLa
     confirming = button(confirm, dialog.accept, primary=True)
     buttons = row(STRETCH, button("Cancel", dialog.reject), confirming)
     dialog.setLayout(column(label(explanation, wrap=True), fields, buttons, margin=12))
-    dialog.setMinimumWidth(460)
+    dialog.setMinimumWidth(max(460, dialog.minimumSizeHint().width()))  # it overrules what the fields need
     confirming.setDefault(True)
     is_confirmed = dialog.exec() == QDialog.DialogCode.Accepted
     dialog.deleteLater()
