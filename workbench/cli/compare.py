@@ -113,7 +113,7 @@ def _print_distinction(found: wb.Distinction) -> None:
             print_table(("sentence", "line", "rule"), rows, "<><")
     if found.reinterpreted:
         print("\nAnother winner, or other slots:")
-        changes = ((new.sentence, meaning(old, False), meaning(new, False)) for old, new in found.reinterpreted)
+        changes = ((new.sentence, meaning(old), meaning(new)) for old, new in found.reinterpreted)
         print_table(("sentence", "before", "after"), changes, "<<<")
     print(f"\n{found.method}")
 

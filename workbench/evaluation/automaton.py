@@ -168,7 +168,7 @@ class Automaton:
             before[pair], (letters, we_end) = step, self.first(pair[0])
             if we_end and not self.first(pair[1])[1]:
                 yield _path(before, pair)
-            for letter in _bits(letters):
+            for letter in each_bit(letters):
                 self.spend(1)
                 ours = self.after(pair[0], letter)
                 total = 1 - depth + min(self._least_of(stack, least) for stack in ours)
@@ -198,12 +198,12 @@ class Automaton:
         return True
 
     def _following(self, pair: _Pair, letters: int) -> Iterator[tuple[int, _Pair]]:
-        for letter in _bits(letters):
+        for letter in each_bit(letters):
             self.spend(1)
             yield letter, (self.after(pair[0], letter), self.after(pair[1], letter))
 
 
-def _bits(letters: int) -> Iterator[int]:
+def each_bit(letters: int) -> Iterator[int]:
     while letters:
         letters ^= (letter := letters & -letters)
         yield letter

@@ -155,6 +155,7 @@ class _LabelSearch:
         self._backward = Automaton(
             lambda node: [option.parts[::-1] for option in graph.live[node]], lambda word: alphabet.spell(word)[::-1]
         )
+        self._is_real = cache(self._judge)
         self._aligned = Automaton(
             lambda node: [option.parts for option in graph.live[node]],
             lambda word: (
@@ -215,8 +216,8 @@ class _LabelSearch:
     def is_noise(self, overlap: Overlap) -> bool:
         return not self._is_real(overlap.labels, overlap.tokens)
 
-    def _is_real(self, pair: _Pair, tokens: tuple[str, ...]) -> bool:
-        """Whether both labels have wildcards over the same words, if any, or else one wins with a wildcard."""
+    def _judge(self, pair: _Pair, tokens: tuple[str, ...]) -> bool:
+        """Whether an overlap is real: the labels' wildcards, if any, take the same words, or one wins by its own."""
         if not self._parser.grammar.matching.picks_one:
             return True
         parses = {label: self._parser.parse(Sentence(tokens, gold=label, must_fit=True)) for label in pair}

@@ -108,8 +108,8 @@ def distinguish_steps(
         elif before.winning and after.winning and (before.winner, before.slots()) != (after.winner, after.slots()):
             reinterpreted.append(Reinterpretation(before, after))
     reinterpreted.sort(key=lambda each: len(each.new.sentence.tokens))
-    grammars, lists = (side.grammar for side in sides), (side.witnesses(top) for side in sides)
-    return Distinction(*grammars, *lists, tuple(reinterpreted[:top]), searched_to)  # type: ignore[call-arg, arg-type]
+    only_old, only_new = (side.witnesses(top) for side in sides)
+    return Distinction(sides[0].grammar, sides[1].grammar, only_old, only_new, tuple(reinterpreted[:top]), searched_to)
 
 
 class _Side:
@@ -164,11 +164,13 @@ class _Side:
         """Yield sentences that use the rules which the other grammar lacks, or its own skip words."""
         matching, rules = self.grammar.matching, list(self.own_rules)
         skipped = sorted(set(matching.skip_words) - set(self.other.grammar.matching.skip_words))
-        sampler = EditSampler(self.grammar) if rules or skipped else None
-        for rule in rules[:: len(rules) // _MOST_SAMPLED_RULES + 1] if sampler else ():
-            yield from map(matching.leaves, filter(None, sampler.samples([Edit.add(rule)], _SAMPLES_PER_RULE)))  # type: ignore[union-attr]
-        for rule in self.grammar.rules_for(self.grammar.start)[:_PER_TEMPLATE] if sampler and skipped else ():
-            for tokens in filter(None, sampler.phrases(rule, 1)):  # type: ignore[union-attr]
+        if not (rules or skipped):
+            return
+        sampler = EditSampler(self.grammar)
+        for rule in rules[:: len(rules) // _MOST_SAMPLED_RULES + 1]:
+            yield from map(matching.leaves, filter(None, sampler.samples([Edit.add(rule)], _SAMPLES_PER_RULE)))
+        for rule in self.grammar.rules_for(self.grammar.start)[:_PER_TEMPLATE] if skipped else ():
+            for tokens in filter(None, sampler.phrases(rule, 1)):
                 said = matching.leaves(tokens)
                 places = dict.fromkeys([0, len(said) // 2, len(said)])
                 yield from ((*said[:at], *words.split(), *said[at:]) for words in skipped for at in places)
@@ -197,7 +199,8 @@ def _search(sides: Sequence[_Side], top: int) -> Steps[int | None]:
     joint, alphabet = JointGraph([side.graph for side in sides]), Alphabet(*(side.parser for side in sides))
     roots = [numbers.get(side.graph.root) for side, numbers in zip(sides, joint.numbers, strict=True)]
     limits = [side.graph.complete_up_to for side in sides if side.graph.complete_up_to is not None]
-    if not (joint.is_recursive or limits):
+    is_regular = not (joint.is_recursive or limits)
+    if is_regular:
         automaton = Automaton(joint.options.__getitem__, alphabet.spell)
         automaton.work = _WORK
         with contextlib.suppress(TooHard):
@@ -205,9 +208,9 @@ def _search(sides: Sequence[_Side], top: int) -> Steps[int | None]:
                 walk = _Walk(sides[at], roots[1 - at], automaton, alphabet, joint.least)
                 yield from walk.through(_templates(sides[at], joint, at), top)
             return None
-    slices, is_large = Slices(joint.options, alphabet.spell, _SLICE_WORK), not (joint.is_recursive or limits)
-    length = yield from _by_length(sides, roots, slices, alphabet, top, until_found=is_large)
-    if is_large and all(side.found for side in sides):  # each has a shortest sentence, so all is decided
+    slices = Slices(joint.options, alphabet.spell, _SLICE_WORK)
+    length = yield from _by_length(sides, roots, slices, alphabet, top, until_found=is_regular)
+    if is_regular and all(side.found for side in sides):  # each has a shortest sentence, so all is decided
         return None
     has_spacing = any(map(new.matching.is_spacing, alphabet.classes))
     return max(min([(length + 1) // 2 if has_spacing else length, *limits]), 0)

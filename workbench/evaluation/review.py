@@ -35,7 +35,10 @@ class ChangeReview:
         yield from _by_rule("Newly accepted", found.only_new, found.new)
         yield from _by_rule("No longer accepted", found.only_old, found.old)
         if found.reinterpreted:
-            rows = (f"- {code(str(new.sentence))}: {meaning(old)} → {meaning(new)}" for old, new in found.reinterpreted)
+            rows = (
+                f"- {code(str(new.sentence))}: {code(meaning(old))} → {code(meaning(new))}"
+                for old, new in found.reinterpreted
+            )
             yield from ("### Another winner, or other slots", "\n".join(rows))
         elif found.new.matching.picks_one:
             yield from ("### Another winner, or other slots", "None among the tests and the samples.")
@@ -44,11 +47,9 @@ class ChangeReview:
             rows = (f"- {place(p.source, p.line)}: {code(p.message)}" for p in self.audit.problems[:_MOST_PROBLEMS])
             yield from filter(None, ("### Checks", f"{self.audit}.", "\n".join(rows)))
         before, after = self.counts
-        sizes = [
-            (before, after),
-            *([(before.phrasings, after.phrasings)] if before.phrasings and after.phrasings else []),
-        ]
-        yield from ("### Size", "\n".join(f"- {change_text(*pair)}" for pair in reversed(sizes)), found.method)
+        sizes = [(before.phrasings, after.phrasings), (before, after)]
+        rows = (f"- {change_text(old, new)}" for old, new in sizes if old and new)
+        yield from ("### Size", "\n".join(rows), found.method)
 
 
 def review(old: Grammar | Parser, new: Grammar | Parser) -> ChangeReview:
@@ -84,10 +85,9 @@ def _namer(grammar: Grammar, *others: str) -> Callable[[str, int], str]:
     return lambda source, line: code(f"{'/'.join(Path(source).resolve().parts[depth:])}:{line}")
 
 
-def meaning(parse: Parse, quote: bool = True) -> str:
+def meaning(parse: Parse) -> str:
     slots = ", ".join(f"{name}: {value}" for name, value in parse.slots().items())
-    text = str(parse.winner) + (slots and f" ({slots})")
-    return code(text) if quote else text
+    return str(parse.winner) + (slots and f" ({slots})")
 
 
 def _by_rule(title: str, witnesses: Sequence[Witness], grammar: Grammar) -> Iterator[str]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from workbench.acquisition.propose.edits.nodes import Kind, Node
 from workbench.acquisition.propose.edits.style import Style
+from workbench.evaluation.automaton import each_bit
 from workbench.grammar.rules import Word
 
 _EDGE = 1  # the bit of a sentence's start and end
@@ -33,7 +34,7 @@ class WordPairs:
                 joins[before] |= after
         self._followers = defaultdict[int, int](int)
         for lasts, firsts in joins.items():
-            for last in _each_bit(lasts):
+            for last in each_bit(lasts):
                 self._followers[last] |= firsts
 
     def _is_common(self, term: str | None) -> bool:
@@ -61,7 +62,7 @@ class WordPairs:
         """Return the share of unattested pairs between two parts. A new word has none, since nothing is known of it."""
         if (left, right) not in self._shares:
             lasts, firsts = self._end(left, _LAST), self._end(right, _FIRST)
-            missing = sum((firsts & ~self._followers[last]).bit_count() for last in _each_bit(lasts))
+            missing = sum((firsts & ~self._followers[last]).bit_count() for last in each_bit(lasts))
             self._shares[left, right] = missing / (lasts.bit_count() * firsts.bit_count() or 1)
         return self._shares[left, right]
 
@@ -90,9 +91,3 @@ def _neighbours(parts: Sequence[Node | None]) -> Iterator[tuple[Node | None, Nod
             yield left, right
             if not (right and right.is_optional):
                 break
-
-
-def _each_bit(mask: int) -> Iterable[int]:
-    while mask:
-        yield mask & -mask
-        mask &= mask - 1

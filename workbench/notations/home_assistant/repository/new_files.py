@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from os.path import commonprefix
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
 
 from workbench.notations.base import Replacement
 from workbench.notations.home_assistant.documents import Entries, Scalar
@@ -47,7 +47,10 @@ def new_combination(
         found = _fillers(checkout, declared, slot, slots.get(slot), said)
         free = [each for each in found if not any(map(each.overlaps, fillers))]
         if free:
-            fillers.append(_likeliest(free, said, _sequels(checkout, slot), slot in slots) or _ask_for(slot, path))
+            sequels = _sequels(checkout, slot) if any(each.is_number for each in free) else set()
+            if (best := _likeliest(free, said, sequels, slot in slots)) is None:
+                raise refusal(path, f"nothing shows which of the numbers is the slot {slot}. Give the slot its value")
+            fillers.append(best)
         elif slot in slots and slot not in NAME_LISTS and not checkout.is_strict:
             fixed[slot] = slots[slot]
         else:
@@ -77,10 +80,6 @@ def _likeliest(fillers: list[_Filler], said: str, sequels: set[str], is_given: b
     best = max(fillers, key=lambda each: (evidence(each), each.end - each.start))
     rivals = (each for each in fillers if each.is_number and not each.overlaps(best))
     return None if best.is_number and not is_given and evidence(best) in map(evidence, rivals) else best
-
-
-def _ask_for(slot: str, path: str) -> NoReturn:
-    raise refusal(path, f"nothing shows which of the numbers is the slot {slot}. Give the slot its value")
 
 
 def _sequels(checkout: Checkout, slot: str) -> set[str]:

@@ -1,4 +1,4 @@
-"""Jinja's sandbox, with a bound on the work. It keeps a template from Python's insides, but not from endless loops."""
+"""Jinja's sandbox, with a bound on the work. By itself it would let a template loop or grow without end."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sized

@@ -1,6 +1,5 @@
 """The repository's verdict on a language: its validator's, and that of its tests."""
 
-import os
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property, lru_cache
 from itertools import islice
@@ -10,6 +9,7 @@ from workbench.grammar.sentences import Sentence
 from workbench.notations.base import Replacement
 from workbench.notations.home_assistant.documents import Entries, Scalar, read_document
 from workbench.notations.home_assistant.language import NAME_LISTS, Language
+from workbench.notations.home_assistant.layout import part_of
 from workbench.notations.home_assistant.matching import TemplateMatching
 from workbench.notations.home_assistant.repository.checkout import Checkout
 from workbench.notations.home_assistant.repository.lean_blocks import lean_faults
@@ -123,8 +123,6 @@ class TemplateRepository(Repository):
         key, texts = match.response_key, self.responses.texts.get(match.key[0], {})
         if self.responses.mistakes_in(match.key[0]):  # those are the cause, and are listed
             return
-        origin = texts.get(key) or match.block.node.values.get("response") or match.block.node
-        see = f". See {os.path.relpath(origin.place.source, self.checkout.root)}:{origin.place.line}"
         try:
             text = self.response(match, fixtures)
         except Unrendered as error:
@@ -133,11 +131,20 @@ class TemplateRepository(Repository):
                 message = f"the response {key} was not checked: {error.cause}"
                 yield Problem(texts[key].place.source, texts[key].place.line, message, "warning", "unchecked")
             else:
-                yield problem(at, f"the response {key} cannot be rendered: {error.cause.rstrip('.')}{see}")
+                yield problem(
+                    at, f"the response {key} cannot be rendered: {error.cause.rstrip('.')}. {self._see(match)}"
+                )
             return
         if text != group.data("response"):
             found = f"reads “{text}”" if key in texts else "does not exist"
-            yield problem(at, f"the response {key} {found}, and the test expects “{group.text('response') or ''}”{see}")
+            expected = group.text("response") or ""
+            yield problem(at, f"the response {key} {found}, and the test expects “{expected}”. {self._see(match)}")
+
+    def _see(self, match: Match) -> str:
+        """Point to a match's response or, if that is missing, to where its block names it."""
+        texts, block = self.responses.texts.get(match.key[0], {}), match.block.node
+        place = (texts.get(match.response_key) or block.values.get("response") or block).place
+        return f"See {'/'.join(part_of(place.source, self.checkout.root))}:{place.line}"
 
     def response(self, match: Match, fixtures: dict[str, Any]) -> str:
         """Raises Unrendered."""
