@@ -46,6 +46,11 @@ def test_one_key_settles_a_group_as_one_step(user, page):
     assert (page.tally.text(), project.labels, project.marks) == ("0 of 41 failing lines settled", {}, {})
 
 
+def test_the_best_repair_stays_in_sight_while_nothing_changes(user, page):
+    user.window.session.changed.emit()  # as after a look at the files on disk
+    assert "(<turn>|shut)" in page.repair.text()
+
+
 def test_keys_need_not_wait_for_the_next_guesses(user, page):
     first = page.groups.rows[:3]
     user.press("C", "C", "C", wait=False)

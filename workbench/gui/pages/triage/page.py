@@ -29,6 +29,7 @@ class TriagePage(Page):
         super().__init__(session)
         self._left: set[tuple[str, ...]] = set()  # the sentences that have left their groups
         self._repair: Hypothesis | None = None
+        self._repair_of: object = None  # the list and the group that it was sought for
         self.repair_runner = JobRunner(self)
         self.groups = Table("Groups", GROUP_COLUMNS)
         self.sentences = Table("The group's sentences", sentence_columns(lambda: session.file_names))
@@ -185,8 +186,12 @@ class TriagePage(Page):
 
     def _find_repair(self) -> None:
         ranking, group = self.session.ranking, self.groups.current
+        can_search = ranking is not None and self.session.is_current
+        if (wanted := (ranking, can_search, group)) == self._repair_of:
+            return
+        self._repair_of = wanted
         self.repair_runner.cancel()
-        if group and group.label and ranking is not None and self.session.is_current:
+        if group and group.label and ranking is not None and can_search:
             sentences = {guess.sentence for guess in group.guesses}
             others = set(labels_of(ranking.coverage.parser)) - {group.label}
             self.repair_runner.call(lambda: best_repair(ranking, sentences, others), self._take_repair)
