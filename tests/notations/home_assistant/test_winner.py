@@ -10,7 +10,7 @@ import workbench as wb
 from tests.notations.home_assistant.homes import grammar_of
 from tests.support import public_data
 from workbench.cli import app
-from workbench.notations.home_assistant.slots import FROM_CONTEXT
+from workbench.notations.home_assistant.matching.slots import FROM_CONTEXT
 
 LISTS = {
     "any": {"wildcard": True},

@@ -13,7 +13,7 @@ from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Place, Rule, Word, shown_name
 from workbench.grammar.sentences import Sentence
 from workbench.notations.base import Conversion, Editor, Highlight, Notation, Replacement
-from workbench.notations.home_assistant import layout
+from workbench.notations.home_assistant.loading import layout
 from workbench.notations.repairs import RepairGuide
 from workbench.notations.repository import Matcher, Repository, Win
 from workbench.problems import Problem, counted, refusal
@@ -44,7 +44,7 @@ class HomeAssistantNotation(Notation):
         return layout.tests_of(path)
 
     def read(self, files: Sequence[TextFile]) -> Grammar:
-        from workbench.notations.home_assistant.reading import read_grammar
+        from workbench.notations.home_assistant.loading.reading import read_grammar
 
         return read_grammar(files)
 
@@ -54,20 +54,20 @@ class HomeAssistantNotation(Notation):
     def read_tests(self, file: TextFile) -> list[Sentence] | None:
         if not layout.holds_tests(file):
             return None
-        from workbench.notations.home_assistant.tests import read_tests
+        from workbench.notations.home_assistant.loading.tests import read_tests
 
         return read_tests(file)
 
     def add_test(self, files: Sequence[TextFile], grammar: Grammar, win: Win, match: Matcher) -> list[Replacement]:
-        from workbench.notations.home_assistant.matching import TemplateMatching
-        from workbench.notations.home_assistant.new_tests import TestWriter
-        from workbench.notations.home_assistant.repository.verdict import repository_of
+        from workbench.notations.home_assistant.checks.repository.verdict import repository_of
+        from workbench.notations.home_assistant.editing.new_tests import TestWriter
+        from workbench.notations.home_assistant.matching.matcher import TemplateMatching
 
         assert isinstance(grammar.matching, TemplateMatching)
         return TestWriter(grammar.matching, repository_of(grammar.matching), win).replacements(files, match)
 
     def read_speech_to_phrase(self, files: Sequence[TextFile]) -> Grammar:
-        from workbench.notations.home_assistant.reading import read_grammar
+        from workbench.notations.home_assistant.loading.reading import read_grammar
 
         return read_grammar(files, speech_to_phrase=True)
 
@@ -75,21 +75,21 @@ class HomeAssistantNotation(Notation):
         return any(file.source.endswith(layout.SCHEMA) for file in files)
 
     def repository(self, grammar: Grammar) -> Repository | None:
-        from workbench.notations.home_assistant.matching import TemplateMatching
+        from workbench.notations.home_assistant.matching.matcher import TemplateMatching
 
         if not (isinstance(grammar.matching, TemplateMatching) and grammar.matching.language.declared):
             return None
-        from workbench.notations.home_assistant.repository.verdict import repository_of
+        from workbench.notations.home_assistant.checks.repository.verdict import repository_of
 
         return repository_of(grammar.matching)
 
     def kinds_of_word(self) -> Sequence[type[Word]]:
-        from workbench.notations.home_assistant.terminals import Number, OpenWord, PlacedNumber
+        from workbench.notations.home_assistant.matching.terminals import Number, OpenWord, PlacedNumber
 
         return OpenWord, Number, PlacedNumber
 
     def guide(self, grammar: Grammar) -> RepairGuide:
-        from workbench.notations.home_assistant.guide import TemplateGuide
+        from workbench.notations.home_assistant.editing.guide import TemplateGuide
 
         return TemplateGuide(grammar)
 
@@ -97,7 +97,7 @@ class HomeAssistantNotation(Notation):
         return name if name.startswith(("<", "{")) else None
 
     def read_rules(self, text: str, grammar: Grammar | None = None, *, features: bool = False) -> list[Rule]:
-        from workbench.notations.home_assistant.reading import read_typed
+        from workbench.notations.home_assistant.loading.reading import read_typed
 
         return [read_typed(text, grammar)]
 
@@ -107,9 +107,9 @@ class HomeAssistantNotation(Notation):
         return Rule(text.strip(), ())
 
     def spell(self, rule: Rule) -> str:
-        from workbench.notations.home_assistant.categories import START, owner_of
-        from workbench.notations.home_assistant.origin import origin_of
-        from workbench.notations.home_assistant.spelling import RoughSpeller
+        from workbench.notations.home_assistant.compiling.categories import START, owner_of
+        from workbench.notations.home_assistant.compiling.origin import origin_of
+        from workbench.notations.home_assistant.editing.spelling import RoughSpeller
 
         if origin := origin_of(rule):
             return str(origin)
@@ -129,13 +129,13 @@ class HomeAssistantNotation(Notation):
         return f"the word {text[1:-1]}, without brackets, or to define it under expansion_rules"
 
     def spell_grammar(self, grammar: Grammar) -> str:
-        from workbench.notations.home_assistant.writing import file_of_rules
+        from workbench.notations.home_assistant.editing.writing import file_of_rules
 
         return file_of_rules(self.portable(grammar, []) if grammar.notation == self.name else grammar, [])
 
     def convert(self, grammar: Grammar, origin: Notation | None, files: Sequence[TextFile]) -> Conversion:
-        from workbench.notations.home_assistant.language import Language
-        from workbench.notations.home_assistant.writing import file_of_language, file_of_rules
+        from workbench.notations.home_assistant.editing.writing import file_of_language, file_of_rules
+        from workbench.notations.home_assistant.loading.language import Language
 
         losses = origin.extras(files) if origin else []
         if origin is not self:
@@ -146,7 +146,7 @@ class HomeAssistantNotation(Notation):
         return Conversion(file_of_language(language), tuple(losses))
 
     def portable(self, grammar: Grammar, losses: list[str]) -> Grammar:
-        from workbench.notations.home_assistant.exporting import plain_grammar
+        from workbench.notations.home_assistant.editing.exporting import plain_grammar
 
         return plain_grammar(grammar, losses)
 
@@ -156,17 +156,17 @@ class HomeAssistantNotation(Notation):
         return [counted(comments, "comment")] if comments else []
 
     def editor(self, files: Sequence[TextFile]) -> Editor:
-        from workbench.notations.home_assistant.editing import TemplateEditor
+        from workbench.notations.home_assistant.editing.editor import TemplateEditor
 
         return TemplateEditor(files)
 
     def places(self, rule: Rule) -> dict[tuple[int, ...], Place]:
-        from workbench.notations.home_assistant.places import places_of
+        from workbench.notations.home_assistant.compiling.places import places_of
 
         return places_of(rule)
 
     def highlight(self, line: str) -> Iterator[Highlight]:
-        from workbench.notations.home_assistant.highlighting import highlight
+        from workbench.notations.home_assistant.syntax.highlighting import highlight
 
         return highlight(line)
 

@@ -1,0 +1,1 @@
+"""What is wrong with files that load: a home's own, and a checkout's."""

@@ -1,0 +1,1 @@
+"""Making a grammar's rules of templates."""

@@ -1,0 +1,1 @@
+"""Drafting repairs and narrowings, and writing them as text."""

@@ -1,0 +1,1 @@
+"""Matching a sentence as hassil does, and picking the winner."""

@@ -1,0 +1,1 @@
+"""The text of templates and of YAML files, with places."""
