@@ -19,6 +19,7 @@ from workbench.evaluation.counting import Counts, count
 from workbench.evaluation.covering import Cover, cover
 from workbench.evaluation.distinction import Distinction, Witness, distinguish, distinguish_steps
 from workbench.evaluation.impact import Impact, impact, impact_steps
+from workbench.evaluation.phrasebook import Phrases, phrasebook, phrasebook_steps
 from workbench.evaluation.review import ChangeReview, review, review_steps
 from workbench.evaluation.scores import BracketCounts, Scores, score
 from workbench.evaluation.usage import Usage, usage, usage_steps
@@ -45,7 +46,7 @@ from workbench.parsing.unification.clash import Clash
 from workbench.problems import InputError, Problem
 from workbench.project.project import Project
 from workbench.project.review import Decision
-from workbench.report import html_report
+from workbench.report import html_phrasebook, html_report
 from workbench.training.learner import Learner
 from workbench.training.options import TrainingOptions, usual_prior
 from workbench.training.run import Training, make_learner, train, train_steps
@@ -91,6 +92,7 @@ __all__ = [
     "NewWord",
     "Parse",
     "Parser",
+    "Phrases",
     "Place",
     "Problem",
     "Progress",
@@ -137,6 +139,7 @@ __all__ = [
     "dumps_grammar",
     "finish",
     "generate",
+    "html_phrasebook",
     "html_report",
     "impact",
     "impact_steps",
@@ -152,6 +155,8 @@ __all__ = [
     "loads_grammar",
     "make_learner",
     "new_words",
+    "phrasebook",
+    "phrasebook_steps",
     "questions",
     "questions_steps",
     "repeated_groups",

@@ -1,9 +1,10 @@
-"""One self-contained web page about a grammar and its corpus.
+"""Self-contained web pages: a report on a grammar and its corpus, and what can be said.
 
 Figures are imported where they are drawn: the API loads this module, and matplotlib would slow every command's start.
 """
 
 import html
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -14,6 +15,7 @@ from workbench.acquisition.hypotheses import Hypothesis
 from workbench.acquisition.ranking import Ranking
 from workbench.evaluation.conflicts import conflicts
 from workbench.evaluation.counting import count, count_text, totals_text
+from workbench.evaluation.phrasebook import Phrases
 from workbench.evaluation.usage import usage
 from workbench.figures.labels import hypothesis_label
 from workbench.grammar.rules import Rule
@@ -40,8 +42,6 @@ def html_report(
     notes: Mapping[Rule, str] | None = None,
 ) -> str:
     """HTML with the coverage, hypotheses, size, conflicts, unused rules, decisions and training. It loads nothing."""
-    from workbench.figures.style import LIGHT
-
     coverage = ranking.coverage
     names = (Path(source).name for source in (coverage.parser.grammar.source, coverage.corpus.source))
     sections = {
@@ -54,9 +54,29 @@ def html_report(
         "Training": _training(trainings or {}),
         "Failures": _failures(coverage),
     }
-    body = "\n".join(_tag("section", _tag("h2", title), *parts) for title, parts in sections.items())
+    return _page(" on ".join(names), (_tag("section", _tag("h2", title), *parts) for title, parts in sections.items()))
+
+
+def html_phrasebook(phrases: Sequence[Phrases]) -> str:
+    """A page to print, with what can be said for each label. It loads nothing."""
+    sections = []
+    for is_own, title in (True, "Your own"), (False, "Built in"):
+        if cards := [_card(each) for each in phrases if each.is_own == is_own]:
+            heading = [_tag("h2", title)] * (len(cards) < len(phrases))
+            sections.append(_tag("section", *heading, _tag('div class="cards"', *cards)))
+    return _page("What can I say?", sections)
+
+
+def _card(phrases: Phrases) -> _Markup:
+    title = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", re.sub("^Hass(?=[A-Z])", "", phrases.label))
+    return _tag("div", _tag("h3", title), *(_tag('p dir="auto"', each) for each in phrases.sentences))
+
+
+def _page(title: str, sections: Iterable[_Markup]) -> str:
+    from workbench.figures.style import LIGHT
+
     page = Template((shipped.RESOURCES / "report.html").read_text(encoding="utf-8"))
-    return page.substitute(vars(LIGHT), title=html.escape(" on ".join(names)), body=body)
+    return page.substitute(vars(LIGHT), title=html.escape(title), body="\n".join(sections))
 
 
 def _tag(name: str, *parts: object) -> _Markup:

@@ -22,6 +22,7 @@ from workbench.cli import (
     lint,
     lm,
     parse,
+    phrases,
     report,
     review,
     suggest,
@@ -53,6 +54,7 @@ for command in (
     report.report,
     train.train,
     generate.generate,
+    phrases.phrases,
     convert.convert,
 ):
     app.command()(with_grammar_flags(command))

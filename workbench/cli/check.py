@@ -9,7 +9,7 @@ import workbench as wb
 from workbench.cli import options
 from workbench.cli.count import number_as_json
 from workbench.cli.inputs import Places, connect, parse_corpus, resolve
-from workbench.cli.output import finite, print_json, print_table, problems_as_json, run, say
+from workbench.cli.output import finite, print_json, print_table, problems_as_json, run, say, warn
 from workbench.corpus.options import CorpusOptions
 
 _MOST_ERRORS = 10  # in the table; the JSON has all
@@ -33,6 +33,13 @@ def check(
     with connect(scheduler) as executor:
         coverage = parse_corpus(
             resolve(grammar, corpus, reading, max_length), executor, speech_to_phrase=speech_to_phrase
+        )
+    if coverage.parser.grammar.matching.built_in:
+        from workbench.evaluation.takeovers import takeovers_steps
+
+        warn(
+            [each.problem for each in run(takeovers_steps(coverage.parser)) if each.taken],
+            "; `workbench lint` lists all",
         )
     places = Places(coverage.corpus)
     scores = wb.score(parse for parse in coverage if parse.sentence.must_fit)
@@ -60,7 +67,7 @@ def check(
     for problem in audit.problems if audit else ():
         if (problem.source, problem.line) not in surprises:
             say(problem)
-    has_strays = any(each.kind == "repository" for each in coverage.parser.grammar.warnings)
+    has_strays = any(each.kind in ("repository", "broken") for each in coverage.parser.grammar.warnings)
     if strict and (surprises or has_strays or (audit and audit.errors)):
         raise typer.Exit(1)
 

@@ -1,6 +1,8 @@
 from __future__ import annotations
 
-from typing import Annotated
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -8,18 +10,26 @@ import workbench as wb
 from workbench.cli import options
 from workbench.cli.check import count_as_json
 from workbench.cli.count import number_as_json
-from workbench.cli.inputs import Places, connect, open_corpus, open_grammar, resolve, resolve_grammar
-from workbench.cli.output import print_json, print_table, run, warn
+from workbench.cli.inputs import Places, connect, open_corpus, open_grammar, read_grammar, resolve, resolve_grammar
+from workbench.cli.output import print_json, print_table, problems_as_json, run, warn
 from workbench.corpus.options import CorpusOptions
+from workbench.problems import refusal
+
+if TYPE_CHECKING:
+    from workbench.project.record import Record
 
 
 @options.with_corpus_flags
 def compare(
     old: Annotated[str, typer.Argument(metavar="OLD", help="The grammar before.")],
-    new: Annotated[str, typer.Argument(metavar="NEW", help="The grammar after, or a project.")],
+    new: Annotated[str | None, typer.Argument(metavar="NEW", help="The grammar after, or a project.")] = None,
     corpus: options.CorpusPath = None,
     reading: CorpusOptions = options.AUTOMATIC,
     top: Annotated[int, typer.Option(min=1, help="How many sentences that only one side accepts are listed.")] = 20,
+    upgrade: Annotated[
+        str | None,
+        typer.Option(metavar="VERSION|PATH", help="In place of NEW: OLD over this home-assistant-intents, or latest."),
+    ] = None,
     json: options.Json = False,
     encoding: options.Encoding = None,
     max_length: options.MaxLength = None,
@@ -29,17 +39,17 @@ def compare(
     from workbench.evaluation.comparison import TITLES, differences
     from workbench.evaluation.counting import change_text
 
-    record = resolve(new, corpus, reading, max_length)
-    before, after = open_grammar(resolve_grammar(old, encoding)), open_grammar(record)
+    earlier, record = _records(old, new, corpus, upgrade, reading, max_length)
+    before, after = open_grammar(earlier), read_grammar(record) if upgrade else open_grammar(record)
     parsers = [wb.Parser(grammar, max_length=record.tuning.max_length) for grammar in (before, after)]
-    distinction = run(wb.distinguish_steps(*parsers, top=top))
-    if not record.corpora:
-        _report(distinction, json, top)
-        return
     # Both must see the same tokens, so words are split by what either knows.
-    sentences = open_corpus(
-        record, after if after.matching.takes_raw_text else wb.Grammar([*after.rules, *before.rules])
-    )
+    words = after if after.matching.takes_raw_text or not record.corpora else wb.Grammar([*after.rules, *before.rules])
+    sentences = open_corpus(record, words) if record.corpora else None
+    further = _upgrade(parsers, json, top) if upgrade else {}
+    distinction = run(wb.distinguish_steps(*parsers, top=top, sentences=sentences or () if upgrade else ()))
+    if sentences is None:
+        _report(distinction, json, top, further)
+        return
     with connect(scheduler) as executor:
         coverages = [run(wb.check_steps(parser, sentences, executor=executor)) for parser in parsers]
     warn(coverages[1].warnings)
@@ -48,7 +58,7 @@ def compare(
     if json:
         totals: dict[str, object]
         totals = {"total": found.new.total, "old_parsed": found.old.parsed, "new_parsed": found.new.parsed}
-        totals |= _size_as_json(counts) | distinction_as_json(distinction, top)
+        totals |= _size_as_json(counts) | distinction_as_json(distinction, top) | further
         print_json(totals | {kind: [_describe(pair, places) for pair in getattr(found, kind)] for kind in TITLES})
         return
     print(f"before: {found.old}\nafter:  {found.new}\nsize:   {change_text(*counts)}")
@@ -60,12 +70,42 @@ def compare(
     _print_distinction(distinction)
 
 
-def _report(distinction: wb.Distinction, json: bool, top: int) -> None:
+def _records(
+    old: str, new: str | None, corpus: str | None, upgrade: str | None, reading: CorpusOptions, max_length: int | None
+) -> tuple[Record, Record]:
+    """With `upgrade`, the second argument is the corpus."""
+    if upgrade is None:
+        if new is None:
+            raise typer.BadParameter("give the NEW grammar, or --upgrade")
+        return resolve_grammar(old, reading.encoding), resolve(new, corpus, reading, max_length)
+    if corpus is not None:
+        raise typer.BadParameter("with --upgrade, give only GRAMMAR and perhaps CORPUS")
+    record = resolve(old, new and str(new), reading, max_length)
+    return record, replace(record, notation=",".join(filter(None, [record.notation, options.built_in_choice(upgrade)])))
+
+
+def _upgrade(parsers: Sequence[wb.Parser], json: bool, top: int) -> dict[str, object]:
+    """Print what an upgrade does to the user's own files, or return that as JSON."""
+    from workbench.evaluation.upgrade import new_problems
+
+    if not parsers[1].grammar.matching.built_in:
+        raise refusal(parsers[1].grammar.source, "no built-in language lies under these files, so none can be upgraded")
+    problems = run(new_problems(*parsers))
+    own = run(wb.distinguish_steps(*(each.grammar.own for each in parsers), top=top))
+    if not json:
+        print(f"New warnings about your files: {len(problems) or 'none'}", *problems, sep="\n")
+        print("\n# Your own sentences")
+        _print_distinction(own)
+        print("\n# With the built-in commands\n")
+    return {"new_problems": problems_as_json(problems), "own": distinction_as_json(own, top)}
+
+
+def _report(distinction: wb.Distinction, json: bool, top: int, further: dict[str, object]) -> None:
     from workbench.evaluation.counting import change_text, count_change
 
     counts = count_change(distinction.old, distinction.new)
     if json:
-        print_json(distinction_as_json(distinction, top) | _size_as_json(counts))
+        print_json(distinction_as_json(distinction, top) | _size_as_json(counts) | further)
     else:
         print(f"size: {change_text(*counts)}")
         _print_distinction(distinction)

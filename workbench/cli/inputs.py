@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from workbench.project.record import Record
 
 # These explain a surprising result. The rest are matters of tidiness, which `workbench lint` lists.
-_URGENT = ("undefined", "start", "weights", "encoding", "syntax", "save", "logic", "names", "notation", "repository")
+_URGENT = {"undefined", "start", "weights", "encoding", "syntax", "save", "logic", "names", "notation", "repository"}
+_URGENT |= {"broken", "loading", "punctuation", "override"}
 
 
 def resolve(first: str, corpus: str | None, reading: CorpusOptions, max_length: int | None = None) -> Record:
@@ -86,7 +87,7 @@ def read_grammar(record: Record, speech_to_phrase: bool = False) -> wb.Grammar:
     if not isinstance(source, GrammarText):
         return treebank_grammar(source)
     if description := source.notation.describe():
-        say(f"{source.files[0].source}:1: note: read as {description}. --notation overrules that")
+        say(f"{source.files[0].source}:1: note: read as {description}. {source.notation.overruling}")
     return source.notation.read_speech_to_phrase(source.files) if speech_to_phrase else source.read()
 
 

@@ -28,7 +28,8 @@ def lint(
         return
     for problem in problems:
         print(problem)
-    size = f"{counted(len(loaded.rules), 'rule')} and {counted(len(loaded.shown_categories), 'category', 'categories')}"
+    own = loaded.own
+    size = f"{counted(len(own.rules), 'rule')} and {counted(len(own.shown_categories), 'category', 'categories')}"
     print(f"{counted(len(problems), 'warning')} in {size}")
     if found:
         print(f"Conflicts: {found.method}")
@@ -40,4 +41,9 @@ def _as_json(found: "wb.Conflicts") -> dict[str, object]:
         for each in found.overlaps
     ]
     keys = "pairs", "undecided", "sampled", "undecided_rules", "method"
-    return {"overlaps": overlaps} | {key: getattr(found, key) for key in keys}
+    taken = [
+        {"file": each.rule.source, "line": each.rule.line, "label": label, "tokens": tokens}
+        for each in found.takeovers
+        for label, tokens in each.taken.items()
+    ]
+    return {"overlaps": overlaps, "taken": taken} | {key: getattr(found, key) for key in keys}

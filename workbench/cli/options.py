@@ -2,7 +2,9 @@
 
 import functools
 import inspect
+import os
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -66,6 +68,9 @@ _GRAMMAR_FLAGS = {
     "notation": _flag(
         "NAME,OPTION=VALUE", "Overrule how the grammar is read: nltk, or brackets=optional, for instance."
     ),
+    "no_built_in": Annotated[bool, typer.Option("--no-built-in", help="Leave Home Assistant's own language out.")],
+    "built_in": _flag("VERSION|PATH", "Take Home Assistant's own language from this home-assistant-intents."),
+    "language": _flag("CODE", "The language of a Home Assistant config whose files do not say it."),
 }
 
 
@@ -77,23 +82,37 @@ class GrammarWith(str):
 
 
 def with_grammar_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Give `--notation` to a command that takes grammars, and `--with` to one that takes only one."""
+    """Give a command that takes grammars the flags that say how to read them."""
     own = inspect.signature(command, eval_str=True).parameters
     names = [name for name in ("grammar", "old", "new") if name in own]
 
     @functools.wraps(command)
-    def run(notation: str | None, further: list[str] | None = None, **arguments: Any) -> None:
+    def run(**arguments: Any) -> None:
+        flags = {name: arguments.pop(name) for name in _GRAMMAR_FLAGS}
+        built_in = "none" if flags["no_built_in"] else flags["built_in"]
+        chosen = [
+            flags["notation"],
+            built_in and built_in_choice(built_in),
+            flags["language"] and f"language={flags['language']}",
+        ]
+        notation = _checked_notation(",".join(filter(None, chosen)))
         for name in (name for name in names if arguments[name]):
             arguments[name] = GrammarWith(arguments[name])
-            arguments[name].further, arguments[name].notation = tuple(further or ()), _checked_notation(notation)
+            arguments[name].further, arguments[name].notation = tuple(flags["further"] or ()), notation
         command(**arguments)
 
     flags = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag)
+        inspect.Parameter(
+            name, inspect.Parameter.KEYWORD_ONLY, default=False if name == "no_built_in" else None, annotation=flag
+        )
         for name, flag in _GRAMMAR_FLAGS.items()
-        if name == "notation" or "grammar" in own
     ]
     return _with_parameters(run, [*own.values(), *flags]) if names else command
+
+
+def built_in_choice(wanted: str) -> str:
+    """Spell a version or a path of the built-in language as a choice. A project keeps it, so a path is absolute."""
+    return f"built-in={Path(wanted).absolute() if os.path.exists(wanted) else wanted}"  # noqa: PTH110
 
 
 def _checked_notation(text: str | None) -> str:

@@ -3,8 +3,8 @@
 import contextlib
 import itertools
 import random
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cache
 from textwrap import shorten
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from workbench.evaluation.covering import tokens_of
 from workbench.evaluation.derivations import DerivationGraph, Part, context_free_graph
 from workbench.evaluation.feature_derivations import feature_graph
 from workbench.evaluation.redundancy import Redundancy, RedundancySearch, subsumed_rules
+from workbench.evaluation.takeovers import Takeover, takeovers_steps
 from workbench.execution.steps import Progress, Steps, finish
 from workbench.grammar.brackets import Bracket
 from workbench.grammar.grammar import Grammar
@@ -52,6 +53,7 @@ class Conflicts:
     Of the `pairs` of labels, those in `undecided` share no sentence that was found, and `sampled` sentences were
     parsed to look for one. For `undecided_rules`, the search for a wider rule was given up.
     The `folded` overlaps get no warning: one label's wildcard takes the other's words, and does not win by that.
+    `verdicts` say which label wins an overlap, where one does. Built-in labels count only in the `takeovers`.
     """
 
     grammar: Grammar
@@ -63,6 +65,8 @@ class Conflicts:
     undecided_rules: int
     has_recursion: bool
     folded: tuple[Overlap, ...] = ()
+    verdicts: Mapping[Overlap, str] = field(default_factory=dict)
+    takeovers: tuple[Takeover, ...] = ()
 
     @property
     def problems(self) -> list[Problem]:
@@ -70,12 +74,13 @@ class Conflicts:
         return self.warnings()
 
     def warnings(self, with_folded: bool = False) -> list[Problem]:
-        show, found = notation_of(self.grammar).show, []
-        for (one, other), tokens, (first, second), _ in (
-            o for o in self.overlaps if with_folded or o not in self.folded
-        ):
+        show, found = notation_of(self.grammar).show, [each.problem for each in self.takeovers if each.taken]
+        for overlap in (each for each in self.overlaps if with_folded or each not in self.folded):
+            (one, other), tokens, (first, second), _ = overlap
             message = f"{one} and {other} both accept “{' '.join(tokens)}”; {other} by {_place(second, first)}"
-            found.append(self._warning(first, message, "conflict"))
+            found.append(
+                self._warning(first, ". ".join(filter(None, [message, self.verdicts.get(overlap)])), "conflict")
+            )
         for rule, wider in self.redundancies:
             ours, theirs = (shorten(show(each), _LONGEST_RULE, placeholder=" …") for each in (rule, wider))
             message = f"{ours} is redundant: whatever it matches, so does {theirs}, on {_place(wider, rule)}"
@@ -97,6 +102,8 @@ class Conflicts:
             said.append(f"{target} were only sampled, with {counted(self.sampled, 'sentence')}.")
         if self.folded:
             said.append(f"{counted(len(self.folded), 'pair')} that overlap only inside a wildcard are not listed.")
+        if hard := sum(not each.is_complete for each in self.takeovers):
+            said.append(f"For {counted(hard, 'template')}, comparing with some built-in intents took too long.")
         if grammar.has_features:
             return " ".join([*said, "Rules were compared exactly where they differ only in their features."])
         recursion = ", with each recursive category taken as a whole" if self.has_recursion else ""
@@ -120,6 +127,8 @@ def conflicts_steps(grammar: Grammar | Parser) -> Steps[Conflicts]:
     """`conflicts`, as steps."""
     yield Progress("Looking for conflicts")
     parser = grammar if isinstance(grammar, Parser) else Parser(grammar)
+    takeovers = yield from takeovers_steps(parser)
+    parser = parser if parser.grammar.own is parser.grammar else Parser(parser.grammar.own)
     grammar = parser.grammar
     graph, alphabet = context_free_graph(grammar.skeleton), Alphabet(parser)
     labels = _LabelSearch(parser, graph, alphabet)
@@ -143,7 +152,14 @@ def conflicts_steps(grammar: Grammar | Parser) -> Steps[Conflicts]:
         rules.undecided,
         rules.has_recursion,
         tuple(each for each in overlaps if labels.is_noise(each)),
+        {each: _verdict(parser, each) for each in overlaps if grammar.matching.picks_one},
+        tuple(takeovers),
     )
+
+
+def _verdict(parser: Parser, overlap: Overlap) -> str:
+    parse = parser.parse(overlap.tokens)
+    return f"{parse.winner} wins: {parse.winning_reason.partition('): ')[2]}"
 
 
 class _LabelSearch:

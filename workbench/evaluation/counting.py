@@ -94,9 +94,11 @@ def count(grammar: Grammar, max_length: int | None = None) -> Counts:
 
     A sentence has as many as it has parses. A wildcard counts as one word, and a range as its numbers. For a feature
     grammar with too many categories to list, `max_length` of the result is as far as the count got.
+    What is built into the user's program is not counted.
     """
     if max_length is not None and max_length < 0:
         raise ValueError("the length cannot be negative")
+    grammar = grammar.own
     known = _known.setdefault(grammar, {})
     if max_length not in known:
         known[max_length] = _count(grammar, max_length)

@@ -23,6 +23,7 @@ class Cover(NamedTuple):
 
 def cover(grammar: Grammar) -> Cover:
     """Find a few sentences that use all of a grammar. What is unreachable or unproductive is left out."""
+    grammar = grammar.own
     graph = feature_graph(grammar) if grammar.has_features else context_free_graph(grammar)
     derived = _Coverer(graph).derive_all()
     times = Counter(use for _, uses in derived for use in uses)

@@ -75,7 +75,7 @@ def usage_steps(coverage: Coverage, *, executor: Executor | None = None) -> Step
     for number, rule in with_pauses(enumerate(grammar.rules)):
         places, keys = notation.places(rule), dict[Path, object]()
         for path, used in [((), is_used[number]), *_options(rule, inner, grammar.matching)]:
-            if path in places or not has_places:
+            if (path in places or not has_places) and not notation.is_read_only(rule.source):
                 key = keys[path] = (places.get(path) or (number, path), bool(path))
                 first, was_used = parts.get(key) or (Unused(rule, path, places.get(path)), False)
                 parts[key] = first, used or was_used

@@ -87,6 +87,32 @@ class Grammar(LargeValue):
             dialect=self.dialect,
         )
 
+    @property
+    def own(self) -> "Grammar":
+        """The user's own part: without built-in labels, and without what only those use."""
+        return self if self.matching.built_in is None else self._own or self
+
+    @cached_property
+    def _own(self) -> "Grammar | None":
+        """None if that is all of it."""
+        built_in, tops = self.matching.built_in, self.rules_for(self.start)
+        if not (foreign := {rule for rule in tops if rule.source == built_in}):
+            return None
+        used = self._below(tops)
+        unused = (rule for rule in self.rules if rule.source != built_in and rule.lhs not in used)
+        kept = self._below([*(rule for rule in tops if rule not in foreign), *unused])
+        return self.with_rules(rule for rule in self.rules if rule.lhs in kept and rule not in foreign)
+
+    def _below(self, rules: Iterable[Rule]) -> set[str]:
+        """Return the categories of some rules, and all that can stand below them."""
+        pending = list(rules)
+        found = {self.start, *(rule.lhs for rule in pending)}
+        while pending:
+            for category in set(pending.pop().categories) - found:
+                found.add(category)
+                pending += self.rules_for(category)
+        return found
+
     @cached_property
     def mothers(self) -> list[str]:
         """The `lhs` of each of `rules`."""

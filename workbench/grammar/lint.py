@@ -38,7 +38,8 @@ def find_faults(grammar: Grammar, wording: Wording, further: Sequence[Problem] =
     found |= dict.fromkeys(further)
     sources = dict.fromkeys(rule.source for rule in grammar.rules) if found or grammar.warnings else {}
     files = {source: number for number, source in enumerate(sources)}
-    return sorted([*grammar.warnings, *found], key=lambda problem: (files.get(problem.source, 0), problem.line))
+    own = (problem for problem in (*grammar.warnings, *found) if problem.source != grammar.matching.built_in)
+    return sorted(own, key=lambda problem: (files.get(problem.source, 0), problem.line))
 
 
 def _location(grammar: Grammar, rule: Rule | None) -> tuple[str, int]:
@@ -70,22 +71,25 @@ def _undefined(grammar: Grammar, reachable: set[str], wording: Wording) -> Itera
     missing = {category for category in grammar.categories if not grammar.rules_for(category)}
     if not missing:
         return
-    first_use: dict[str, Rule | None] = {grammar.start: None} if grammar.start in missing else {}
+    users: dict[str, list[Rule | None]] = {grammar.start: [None]} if grammar.start in missing else {}
     for rule in grammar.phrasal_rules:
         for symbol in rule.symbols():
             if isinstance(symbol, str) and symbol in missing:
-                first_use.setdefault(symbol, rule)
+                users.setdefault(symbol, []).append(rule)
     defined = [name for name, variants in grammar.shown_categories.items() if not missing.issuperset(variants)]
     unused = [name for name in defined if reachable.isdisjoint(grammar.shown_categories[name])]
-    for number, (category, user) in enumerate(first_use.items()):
+    for number, (category, own) in enumerate(users.items()):
         if not (name := shown_name(category)) or name in defined:
             continue
         hint = _hint(name, unused, defined, wording) if number < _MAX_SUGGESTIONS else ""
         role = "the start symbol " if category == grammar.start else ""
-        yield user, "undefined", f"{role}{name} is undefined: it has no rules{hint}"
+        for user in own if wording.names_each_use else own[:1]:
+            yield user, "undefined", f"{role}{name} is undefined: it has no rules{hint}"
 
 
 def _hint(category: str, unused: list[str], defined: list[str], wording: Wording) -> str:
+    if advice := wording.advise_undefined(category):
+        return f". {advice}"
     if category == BUNDLE:
         return ". Features must follow their category's name without a space"
     if category.lower() in ("ε", "λ", "eps", "epsilon"):

@@ -134,6 +134,11 @@ class Matching:
         """Return the sources of those of the grammar's files that only its tests need."""
         return ()
 
+    @property
+    def built_in(self) -> str | None:
+        """The source of the rules that the user's program brings along, if the grammar has such."""
+        return None
+
     def without_skipped(self, said: str) -> str:
         """Return a sentence's text without the words that are dropped before it is matched."""
         return said

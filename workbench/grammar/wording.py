@@ -7,6 +7,7 @@ class Wording:
     """The wording for NLTK's notation. Each notation overrides what differs in its own."""
 
     has_counts = False  # whether weights are as a rule counts, so that a sum other than 1 is no surprise
+    names_each_use = False  # whether each line that uses an undefined category gets a warning, and not just the first
 
     def show(self, rule: Rule) -> str:
         """Write a rule for a person to read, without its weight."""
@@ -15,6 +16,10 @@ class Wording:
     def advise_start(self, category: str) -> str:
         """Say how to make a category the start symbol."""
         return f"write: %start {category}"
+
+    def advise_undefined(self, name: str) -> str:
+        """Say what to write for an undefined category, if it is a well-known mistake."""
+        return ""
 
     def advise_word(self, text: str) -> str:
         """Name a word that was written as a category, and say how to write it."""

@@ -134,7 +134,8 @@ class Window(QMainWindow):
         self.export_menu = menu.addMenu("E&xport")
         self.export_menu.aboutToShow.connect(lambda: self.exporter.fill_menu(self.export_menu))
         reporting = Command("Export a Re&port…", lambda: self.exporter.export_report(self.training.results()))
-        add_commands(menu, [reporting, None, Command("&Quit", self.close, ("Ctrl+Q",))])
+        phrases = Command("Export “&What Can I Say?”…", self.exporter.export_phrases)
+        add_commands(menu, [reporting, phrases, None, Command("&Quit", self.close, ("Ctrl+Q",))])
         self._undo, self._redo, *_ = add_commands(bar.addMenu("&Edit"), self._edit_commands())
         add_commands(bar.addMenu("&View"), [*self._view_commands(), None, *zoom_commands(self)])
         self._page_actions: dict[Page, list[QAction]] = {}

@@ -83,6 +83,7 @@ class Notation(Wording, ABC):
     has_weights: ClassVar[bool] = True  # whether its files have a place for probabilities
     is_guessed: ClassVar[bool] = False  # whether only its rules tell it, so that typing may make it another
     is_target: ClassVar[bool] = True  # whether a whole grammar can be converted to it
+    overruling: ClassVar[str] = "--notation overrules that"  # follows what `describe` says, on the command line
 
     @abstractmethod
     def recognise(self, file: TextFile) -> bool:
@@ -149,6 +150,14 @@ class Notation(Wording, ABC):
     @abstractmethod
     def highlight(self, line: str) -> Iterator[Highlight]:
         """Tell the pieces of one line apart, whether or not it is complete."""
+
+    def built_in_file(self, grammar: Grammar) -> TextFile | None:
+        """Return the text of the rules that the user's program brings along. It is none of the grammar's files."""
+        return None
+
+    def is_read_only(self, source: str) -> bool:
+        """Whether a file belongs to the user's program, so that it is never edited here."""
+        return False
 
     def files_of(self, paths: Sequence[str]) -> list[str] | None:
         """List the files that some paths stand for, if this notation has a layout of folders and they are in it."""

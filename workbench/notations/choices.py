@@ -13,7 +13,7 @@ OPTIONS = (
     Option("numbers", "weights", "Numbers in comments are weights"),
     Option("numbers", "ignored", "Only numbers in [ ] are weights"),
 )
-_FREE = ("start", "string")
+_FREE = ("start", "string", "built-in", "language")
 
 
 def read_choices(text: str | None, notations: Collection[str]) -> dict[str, str]:

@@ -365,6 +365,8 @@ class Project:
         by_source = {str(Path(path).absolute()): each for path, each in texts.items()}
         if unknown := by_source.keys() - texts_of(self._history.text).keys():
             raise ValueError(f"{min(unknown)} is not one of the grammar's files")
+        if locked := set(filter(self._history.text.notation.is_read_only, by_source)):
+            raise ValueError(f"{min(locked)} is read-only")
         self._history.do(label, with_texts(self._history.text, by_source))
 
     def apply_weights(self, trained: Grammar) -> None:

@@ -87,7 +87,7 @@ def train_steps(
     if isinstance(corpus, Iterator):
         raise TypeError("the corpus is read several times; give a learner from make_learner a one-time stream")
     yield Progress("Compiling the grammar")
-    run = _Run(Model(grammar, executor), options or TrainingOptions(), corpus)
+    run = _Run(Model(grammar.own, executor), options or TrainingOptions(), corpus)
     return (yield from run.batch(run.learner) if isinstance(run.learner, BatchEM) else run.online())
 
 

@@ -203,7 +203,7 @@ class SentenceSource(Iterator[tuple[str, ...]]):
     """
 
     def __init__(self, grammar: Grammar, *, seed: int | None = None, max_length: int = MAX_WORDS) -> None:
-        parameters = Parameters(grammar)
+        parameters = Parameters(grammar.own)
         self._sampler, self._values = sampler_for(parameters), parameters.values
         self._random, self._max_length = random_source(seed), max_length
         self.dropped = 0

@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QFileDialog, QMenu, QWidget
 
+from workbench.evaluation.phrasebook import phrasebook_steps
 from workbench.execution.steps import Progress, Steps
 from workbench.figures.export import formats
 from workbench.files.csv_export import dumps_csv
@@ -17,8 +18,9 @@ from workbench.gui.session import Session
 from workbench.gui.widgets.basics import Command, add_commands
 from workbench.gui.widgets.figure_view import FigureView
 from workbench.gui.widgets.table import Table
+from workbench.parsing.parser import Parser
 from workbench.problems import InputError
-from workbench.report import html_report
+from workbench.report import html_phrasebook, html_report
 from workbench.training.run import Training
 
 _ROWS_AT_ONCE = 500
@@ -58,6 +60,18 @@ class Exporter(QObject):
         ranking, decisions, notes = self.session.ranking, self.session.project.decisions, self.session.project.notes
         if ranking is not None and (path := self._ask("report", {"html": "Web page"})):
             self._write(path, _one_step(lambda: html_report(ranking, decisions, trainings, notes).encode()))
+
+    def export_phrases(self) -> None:
+        self.session.when_parsed(self._export_phrases)
+
+    def _export_phrases(self) -> None:
+        def page(parser: Parser) -> Steps[bytes]:
+            return html_phrasebook((yield from phrasebook_steps(parser))).encode()
+
+        if (coverage := self.session.coverage) is not None and (
+            path := self._ask("what-can-i-say", {"html": "Web page"})
+        ):
+            self._write(path, page(coverage.parser))
 
     def _ask(self, name: str, titles: dict[str, str]) -> Path | None:
         """Ask for a file. A typed suffix decides the format, or else the chosen filter."""

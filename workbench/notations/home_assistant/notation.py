@@ -5,28 +5,77 @@ by the methods that need it.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from workbench.files.text import TextFile
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Place, Rule, Word, shown_name
 from workbench.grammar.sentences import Sentence
-from workbench.notations.base import Conversion, Editor, Highlight, Notation, Replacement
+from workbench.notations.base import Conversion, Editor, Highlight, Notation, Option, Replacement
 from workbench.notations.home_assistant.loading import layout
 from workbench.notations.repairs import RepairGuide
 from workbench.notations.repository import Matcher, Repository, Win
-from workbench.problems import Problem, counted, refusal
+from workbench.problems import InputError, Problem, counted, refusal
+
+if TYPE_CHECKING:
+    from workbench.notations.home_assistant.loading.merging import Merging
 
 
+@dataclass(frozen=True)
 class HomeAssistantNotation(Notation):
-    """A rule is shown as `NAME: template`, where the name is an intent, a `<rule>` or a `{list}`."""
+    """A rule is shown as `NAME: template`, where the name is an intent, a `<rule>` or a `{list}`.
+
+    `built_in` and `code` are a person's choices, as `Merging` takes them. `files` are those that it was fitted to.
+    """
+
+    built_in: str = ""
+    code: str = ""
+    files: Sequence[TextFile] = field(default=(), compare=False, repr=False)
 
     name = layout.NAME
     title = "Home Assistant's templates"
     suffixes = layout.SUFFIXES
     begun_reference = re.compile(r"[<{][^\s<>{}]*$")
     has_layout, has_weights = True, False
+    overruling, names_each_use = "--no-built-in leaves it out", True
+
+    def fitted(self, files: Sequence[TextFile], choices: Mapping[str, str]) -> Notation:
+        return HomeAssistantNotation(choices.get("built-in", ""), choices.get("language", ""), files)
+
+    @property
+    def _merging(self) -> "Merging":
+        from workbench.notations.home_assistant.loading.merging import Merging
+
+        return Merging(self.built_in, self.code)
+
+    def describe(self) -> str:
+        return self._description
+
+    @cached_property
+    def _description(self) -> str:
+        try:
+            return self._merging.description(self.files) if self.files else ""
+        except InputError:  # reading says what is wrong
+            return ""
+
+    def options(self) -> list[Option]:
+        chosen = [Option("built-in", self.built_in, self.built_in)] * (self.built_in not in ("", "none"))
+        return [Option("built-in", "none", "Left out"), *chosen] if self.built_in or self.describe() else []
+
+    def built_in_file(self, grammar: Grammar) -> TextFile | None:
+        from workbench.notations.home_assistant.matching.matcher import TemplateMatching
+
+        matching = grammar.matching
+        if not (isinstance(matching, TemplateMatching) and (source := matching.built_in)):
+            return None
+        return TextFile("\n".join(matching.language.lines(source)), source)
+
+    def is_read_only(self, source: str) -> bool:
+        return layout.is_read_only(source)
 
     def recognise(self, file: TextFile) -> bool:
         text = file.text if "language:" in file.text or "sentences:" in file.text else ""  # far quicker than a pattern
@@ -46,7 +95,7 @@ class HomeAssistantNotation(Notation):
     def read(self, files: Sequence[TextFile]) -> Grammar:
         from workbench.notations.home_assistant.loading.reading import read_grammar
 
-        return read_grammar(files)
+        return read_grammar(files, self._merging)
 
     def is_stray(self, path: str, data: bytes) -> bool:
         return layout.is_stray(path, data)
@@ -69,7 +118,7 @@ class HomeAssistantNotation(Notation):
     def read_speech_to_phrase(self, files: Sequence[TextFile]) -> Grammar:
         from workbench.notations.home_assistant.loading.reading import read_grammar
 
-        return read_grammar(files, speech_to_phrase=True)
+        return read_grammar(files, self._merging, speech_to_phrase=True)
 
     def may_have_repository(self, files: Sequence[TextFile]) -> bool:
         return any(file.source.endswith(layout.SCHEMA) for file in files)
@@ -123,6 +172,11 @@ class HomeAssistantNotation(Notation):
     def category_named(self, name: str) -> str:
         return f"<{name}>"
 
+    def advise_undefined(self, name: str) -> str:
+        if name not in ("<name>", "<area>", "<floor>"):
+            return ""
+        return f"Home Assistant dropped this rule during 2026. Write the list instead: [the] {{{name[1:-1]}}}"
+
     def advise_word(self, text: str) -> str:
         if text.startswith("{"):
             return "to define it under lists"
@@ -135,12 +189,12 @@ class HomeAssistantNotation(Notation):
 
     def convert(self, grammar: Grammar, origin: Notation | None, files: Sequence[TextFile]) -> Conversion:
         from workbench.notations.home_assistant.editing.writing import file_of_language, file_of_rules
-        from workbench.notations.home_assistant.loading.language import Language
 
         losses = origin.extras(files) if origin else []
-        if origin is not self:
+        if not isinstance(origin, HomeAssistantNotation):
             return Conversion(file_of_rules(grammar, losses), tuple(losses))
-        language = Language(files)
+        language = replace(origin._merging, built_in="none").language(files)  # noqa: SLF001 (the same class)
+        losses += ["that triggers start automations: they are intents now"] * any(b.is_trigger for b in language.blocks)
         if any(value.is_name for slot_list in language.lists.values() for value in slot_list.values or ()):
             losses.append("the names of devices, areas and floors")
         return Conversion(file_of_language(language), tuple(losses))
@@ -148,17 +202,18 @@ class HomeAssistantNotation(Notation):
     def portable(self, grammar: Grammar, losses: list[str]) -> Grammar:
         from workbench.notations.home_assistant.editing.exporting import plain_grammar
 
-        return plain_grammar(grammar, losses)
+        return plain_grammar(grammar.own, losses)
 
     def extras(self, files: Sequence[TextFile]) -> list[str]:
-        lines = (line for file in files for line in file.text.split("\n") if "#" in line)
+        own = (file for file in files if not self.is_read_only(file.source))
+        lines = (line for file in own for line in file.text.split("\n") if "#" in line)
         comments = sum(any(piece.style == "comment" for piece in self.highlight(line)) for line in lines)
         return [counted(comments, "comment")] if comments else []
 
     def editor(self, files: Sequence[TextFile]) -> Editor:
         from workbench.notations.home_assistant.editing.editor import TemplateEditor
 
-        return TemplateEditor(files)
+        return TemplateEditor(self._merging.language(files))
 
     def places(self, rule: Rule) -> dict[tuple[int, ...], Place]:
         from workbench.notations.home_assistant.compiling.places import places_of

@@ -26,7 +26,10 @@ def kind_of(changes: Sequence[Change], first: Edit, skip_category: str | None) -
     if first.rule.lhs == skip_category:
         return "skip"
     if first.old is None:
-        return own[0].kind if own[0].line.rule.lhs == first.rule.lhs else "shared"
+        line = own[0].line
+        if shown_name(line.rule.lhs) != shown_name(first.rule.lhs) and shown_name(line.rule.lhs):
+            return "shared"
+        return own[0].kind if line.rule.lhs == first.rule.lhs and line.old is None else "template"
     kinds = {change.kind.replace("add", "alternative") for change in own}
     return kinds.pop() if len(kinds) == 1 else "several"
 
@@ -39,7 +42,8 @@ def are_alike(changes: Sequence[Change]) -> bool:
 
 def remark(kind: str, edits: Sequence[Edit], files: Mapping[str, str], are_alike: bool) -> str:
     """`files` has a short name for each of the grammar's files, if there are several."""
-    first, *others = (edit for edit in edits if edit is edits[0] or edit.rule.rhs != (edits[0].rule.lhs,))
+    mothers = {(edit.rule.lhs,) for edit in edits if edit is edits[0] or edit.old is None}
+    first, *others = (edit for edit in edits if edit is edits[0] or edit.rule.rhs not in mothers)
     model = first.old or first.beside
     place = f"line {model.line}" if model and model.line else f"a rule for {shown_name(first.rule.lhs)}"
     place += f" of {files[model.source]}" if model and model.line and model.source in files else ""

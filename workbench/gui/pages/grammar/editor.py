@@ -38,6 +38,7 @@ class GrammarEditor(QPlainTextEdit):
         self._references: tuple[str, ...] = ()
         self.shading = Shading()
         self.margin, self._highlighter = Margin(self), Highlighter(self.document())
+        self._is_locked = False
         self._pause = QTimer(self, interval=_PAUSE_MS)  # runs while there is typing to hand over
         self._loader = QTimer(self, interval=1)
         self._colourer = QTimer(self, singleShot=True, interval=0)
@@ -82,9 +83,10 @@ class GrammarEditor(QPlainTextEdit):
         finally:
             self._quiet = before
 
-    def load(self, text: str) -> None:
+    def load(self, text: str, is_locked: bool = False) -> None:
         self._pause.stop()
         self._text, self._waiting = text, text.split("\n")
+        self._is_locked = is_locked
         self.setReadOnly(True)
         self._loader.start()
         with self._quietly():
@@ -105,7 +107,8 @@ class GrammarEditor(QPlainTextEdit):
                 cursor.insertText("\n" + "\n".join(self._take_lines()))
             return
         self._loader.stop()
-        self.setReadOnly(False)
+        self.setReadOnly(self._is_locked)
+        self.setTextInteractionFlags(self.textInteractionFlags() | Qt.TextInteractionFlag.TextSelectableByKeyboard)
         wanted, self._wanted = self._wanted, None
         if wanted:
             self.select(*wanted)

@@ -25,10 +25,11 @@ class FileChooser(QComboBox):
         self.activated.connect(lambda index: self.chosen.emit(self._sources[index]))
         self.hide()
 
-    def show_files(self, current: str) -> None:
+    def show_files(self, sources: list[str], current: str) -> None:
         files, text = self.session.project.workspace.grammar, self.session.text
-        if (sources := [file.source for file in text.files]) != self._sources:
-            self._sources, self._names = sources, list(map(files.name_of, sources))
+        if sources != self._sources:
+            self._sources = sources
+            self._names = [files.name_of(each) + " (read-only)" * text.notation.is_read_only(each) for each in sources]
             self.clear()
             self.addItems(self._names)
         changed = {file.source for file in files.changed(text)}

@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtGui import QTextCursor, QTextDocument
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QTabWidget
 
+from workbench.files.text import TextFile
 from workbench.grammar.definitions import definition_of
 from workbench.grammar.rules import Rule, shown_name
 from workbench.gui.jobs import JobRunner
@@ -53,6 +54,7 @@ class GrammarPage(Page):
         self.files, self.reading = FileChooser(session), ReadingBar(session)
         self._source = ""  # of the file in the editor
         self._texts: dict[str, str] = {}  # as they were last shown, to tell which file a change is in
+        self._built_in: dict[str, str] = {}  # the text under the user's files, if there is one
         self._lines: dict[str, int] = {}  # where the cursor was in each file
         self._mothers: dict[tuple[str, int], str] = {}  # by file and line
         self._came_from: list[tuple[str, int]] = []  # the file and line before each jump to a definition
@@ -170,13 +172,13 @@ class GrammarPage(Page):
 
     def _load(self, source: str) -> None:
         self._source = source
-        self.editor.load(self._texts[source])
-        self.files.show_files(source)
+        self.editor.load(self._texts[source], self.session.text.notation.is_read_only(source))
+        self.files.show_files(list(self._texts), source)
         self._mark_problems()
         self._shade_unused()
 
     def _start_afresh(self) -> None:
-        self._texts, self._lines, self._came_from = texts_of(self.session.text), {}, []
+        self._texts, self._lines, self._came_from, self._built_in = texts_of(self.session.text), {}, [], {}
         self._load(next(iter(self._texts)))
 
     def _take_typing(self, text: str) -> None:
@@ -228,7 +230,7 @@ class GrammarPage(Page):
                 self.categories.select_category(self._mothers.get((self._source, self.editor.line), ""))
 
     def _follow_project(self) -> None:
-        old, self._texts = self._texts, texts_of(self.session.text)
+        old, self._texts = self._texts, texts_of(self.session.text) | self._built_in
         changed = [source for source, text in self._texts.items() if old.get(source, text) != text]
         self.editor.use_notation(self.session.text.notation)
         if self._source not in self._texts:  # the files were saved under other names, or this one has left
@@ -236,12 +238,15 @@ class GrammarPage(Page):
         elif changed and self._source not in changed and not self.editor.is_typing:
             self.show_file(changed[0], splice_between(old[changed[0]], self._texts[changed[0]]).first + 1)
         self.editor.show_text(self._texts[self._source])
-        self.files.show_files(self._source)
+        self.files.show_files(list(self._texts), self._source)
         self._show_diff()
 
     def _replace_file(self, index: int) -> None:
-        self._source = list(self._texts)[index]
-        self._mark_problems()
+        if self.session.text.notation.is_read_only(self._source):
+            self._load(next(iter(self._texts)))
+        else:
+            self._source = list(self._texts)[index]
+            self._mark_problems()
 
     def _show_diff(self) -> None:
         if self.tabs.currentWidget() is self.changes:
@@ -252,9 +257,17 @@ class GrammarPage(Page):
         self._list_problems()
         if (analysis := self.session.analysis) and analysis.coverage:
             self.editor.use_grammar(grammar := analysis.coverage.parser.grammar)
+            self._show_built_in(self.session.text.notation.built_in_file(grammar))
             if self.session.text.notation.has_layout:  # no line of a template says whose it is
                 rules = (rule for rule in reversed(grammar.rules) if shown_name(rule.lhs) and rule.lhs != grammar.start)
                 self._mothers = {(rule.source, rule.line): rule.lhs for rule in rules}
+
+    def _show_built_in(self, file: TextFile | None) -> None:
+        if (texts := {file.source: file.text} if file else {}) != self._built_in:
+            self._built_in, self._texts = texts, texts_of(self.session.text) | texts
+            if self._source not in self._texts or self._source in texts:
+                self._load(next(iter(self._texts)))
+            self.files.show_files(list(self._texts), self._source)
 
     @property
     def _all_problems(self) -> list[Problem]:
@@ -269,7 +282,7 @@ class GrammarPage(Page):
         self.method.setText(self.checks.method)
         self._mark_problems()
         files = [Column("File", lambda p: Cell(self.session.grammar_file_name(p.source), "muted"), 14)]
-        if len(columns := files * (len(self._texts) > 1) + _PROBLEM_COLUMNS) != len(self.problems.columns):
+        if len(columns := files * (len(self.session.text.files) > 1) + _PROBLEM_COLUMNS) != len(self.problems.columns):
             self.problems.set_columns(columns)
         self.problems.set_rows(problems, None, "No problems found." if analysis else "Reading the grammar…")
         self.tabs.setTabText(1, f"Problems ({len(problems):,})" if problems else "Problems")

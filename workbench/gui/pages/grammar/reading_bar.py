@@ -18,6 +18,7 @@ _CAPTIONS = {
     "words": "&Words",
     "brackets": "&Brackets",
     "numbers": "N&umbers",
+    "built-in": "Built-&in language",
 }
 _EXPLANATION = "What you choose here overrules what the files suggest, and changes no text. A project file keeps it."
 
@@ -40,7 +41,7 @@ class ReadingBar(QWidget):
         self.text.setText(f"Read as {notation.describe() or notation.title}")
         self.setVisible(
             (notation.is_guessed and not self.session.project.workspace.grammar.is_treebank)
-            or bool(self.session.text.choice)
+            or bool(self.session.text.choice or notation.describe())
         )
 
     def _question(self) -> str:
@@ -71,9 +72,15 @@ class ReadingBar(QWidget):
         start = line_edit("As the files suggest")
         start.setText(chosen.get("start", ""))
         form.addRow("&Start symbol", start)
+        code = line_edit("As the files suggest, or a code such as de")
+        code.setText(chosen.get("language", ""))
+        if "built-in" in boxes:
+            form.addRow("&Language", code)
         if fill_in(self, "Read As", self._question() or _EXPLANATION, form):
             values = {key: box.currentData() for key, box in boxes.items()}
-            values["start"] = start.text().strip().replace(",", "")
+            values |= {
+                key: each.text().strip().replace(",", "") for key, each in (("start", start), ("language", code))
+            }
             choice = choices_text({key: value for key, value in values.items() if value})
             self.session.change(lambda project: project.read_as(choice))
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from workbench.notations.home_assistant.compiling.categories import block_category
 from workbench.notations.home_assistant.loading.language import Block
+from workbench.notations.home_assistant.loading.layout import BUILT_IN
 from workbench.notations.home_assistant.syntax.structure import Data, as_data, data_text
 
 _WITH_SLOTS = " +"  # in a new block's category, between its model's category and its slots
@@ -27,7 +28,8 @@ class Blocks(dict[str, Block]):
         if (model := self.get(name)) is None:
             return None
         tag = model.tag + mark + slots
-        return replace(model, tag=tag, slots=json.loads(slots), templates=(), rules={}, lists={}, keywords=())
+        bare = replace(model, tag=tag, templates=(), rules={}, lists={}, keywords=())
+        return replace(bare, slots=json.loads(slots), is_own=model.is_own or model.is_built_in)
 
 
 def new_category(model: Block, slots: Mapping[str, object]) -> str:
@@ -40,8 +42,8 @@ def is_new(category: str) -> bool:
 
 
 def new_block_data(block: Block, template: str) -> Data:
-    """Return what is written for a new block. In a file for one combination of slots, it keeps its model's response."""
-    kept = (*_CONDITIONS, *["response"] * bool(block.combination))
+    """Return what is written for a new block. It keeps the response of a model from a checkout, or a built-in one."""
+    kept = (*_CONDITIONS, *["response"] * bool(block.combination or block.node.place.source == BUILT_IN))
     slots = {name: as_data(value) for name, value in block.slots.items()}
     data: dict[str, Data] = {"sentences": [template]}
     if block.combination and "domain" in slots:

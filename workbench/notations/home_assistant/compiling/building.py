@@ -16,10 +16,12 @@ from workbench.notations.home_assistant.compiling.conversion import Converter, S
 from workbench.notations.home_assistant.compiling.edges import AFTER_WILDCARD, GLUED
 from workbench.notations.home_assistant.compiling.origin import Origin, Source
 from workbench.notations.home_assistant.compiling.scopes import GIVEN_CONTEXT, Scope
-from workbench.notations.home_assistant.loading.language import Block, Language, Value
+from workbench.notations.home_assistant.loading.language import Block, Language
+from workbench.notations.home_assistant.loading.layout import BUILT_IN
+from workbench.notations.home_assistant.loading.lists import Value
 from workbench.notations.home_assistant.matching.terminals import MAYBE_GLUE, NO_VALUE, OpenWord, PlacedNumber
 from workbench.notations.home_assistant.syntax.documents import Node, Scalar
-from workbench.notations.home_assistant.syntax.templates import ListName, Mistake, RuleName, is_template, parse_template
+from workbench.notations.home_assistant.syntax.templates import ListName, Mistake, RuleName, parse_template
 from workbench.problems import Problem
 
 _MOST_RULES = 500_000
@@ -69,17 +71,19 @@ class Builder:
     def _add_unused(self) -> None:
         """Add what no block uses, so that its mistakes are found, and lint can name it."""
         for name, scalar in self._language.rules.items():
-            if scalar not in self._used:
+            if scalar not in self._used and scalar.place.source != BUILT_IN:
                 self.of_rule(RuleName(0, 0, name), self._shared, False, False)
         for name, slot_list in self._language.lists.items():
-            if slot_list.node and slot_list.values and slot_list.node not in self._used:
+            node = slot_list.node
+            if node and slot_list.values and node not in self._used and node.place.source != BUILT_IN:
                 self.of_list(ListName(0, 0, name, True), self._shared)
         unnamed = set(self.unnamed)
         self._finish()
         self.unnamed = unnamed
 
     def scope_of(self, block: Block) -> Scope:
-        key = block_category(block) if block.rules or block.lists else f"{block.requires}{block.excludes}"
+        is_apart = block.rules or block.lists or block.is_trigger
+        key = block_category(block) if is_apart else f"{block.requires}{block.excludes}{block.is_built_in}"
         if key not in self._scopes:
             self._scopes[key] = Scope(self._language, block)
         return self._scopes[key]
@@ -93,9 +97,11 @@ class Builder:
             if rule is None:
                 keys = " and ".join(key for key in block.requires if key != GIVEN_CONTEXT)
                 cause = f": its block requires {keys}, and no list in it gives that" if keys else ""
-                self._warn(scalar, f"this template can never match{cause}", "unproductive")
+                self.warnings.append(scalar.warning(f"this template can never match{cause}", "unproductive"))
             elif rule in first_lines:
-                self._warn(scalar, f"this template says the same as line {first_lines[rule]}", "repeated")
+                self.warnings.append(
+                    scalar.warning(f"this template says the same as line {first_lines[rule]}", "repeated")
+                )
             else:
                 first_lines[rule] = rule.line
                 self.rules.append(rule)
@@ -109,12 +115,7 @@ class Builder:
         return True
 
     def _report(self, scalar: Scalar, mistake: Mistake) -> None:
-        line = self._language.line_of(scalar, mistake.offset)
-        near = " ".join(scalar.text[mistake.offset :].split())[:24]
-        self.mistakes.append(Problem(scalar.place.source, line, mistake.cause + (f", at “{near}”" if near else "")))
-
-    def _warn(self, node: Node, message: str, kind: str) -> None:
-        self.warnings.append(Problem(node.place.source, node.place.line, message, "warning", kind))
+        self.mistakes.append(self._language.problem_in(scalar, mistake))
 
     def convert(self, source: Source) -> Rule | None:
         """Return the rule for a source, and add its helpers. None if it can never match."""
@@ -146,7 +147,7 @@ class Builder:
 
     def of_rule(self, part: RuleName, scope: Scope, left: bool, right: bool) -> str:
         if (scalar := scope.rule(part.name)) is None:
-            return f"<{part.name}>"
+            return rule_category(part, scope) if scope.block and scope.block.is_trigger else f"<{part.name}>"
         category = rule_category(part, scope, left, right)
         if category not in self._known:
             self._known.add(category)
@@ -172,8 +173,8 @@ class Builder:
         self._used.add(slot_list.node)
         alike: dict[tuple[Element, ...], tuple[Rule, list[Value]]] = {}
         for value in scope.values(part):
-            is_sound = not is_template(value.scalar.text) or self._check(value.scalar)
-            if is_sound and (found := self.convert(Source(lhs, value.scalar, scope))):
+            is_sound = not value.is_template or self._check(value.scalar)
+            if is_sound and (found := self.convert(Source(lhs, value.scalar, scope, is_plain=value.is_plain))):
                 alike.setdefault(found.rhs, (found, []))[1].append(value)
         for rule, values in alike.values():
             assert isinstance(rule.origin, Origin)

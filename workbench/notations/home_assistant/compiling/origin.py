@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from workbench.grammar.rules import Element, Rule, shown_name
 from workbench.notations.home_assistant.compiling.conversion import Side
 from workbench.notations.home_assistant.compiling.scopes import Scope, tree_of
-from workbench.notations.home_assistant.loading.language import SlotList, Value
+from workbench.notations.home_assistant.loading.lists import SlotList, Value
 from workbench.notations.home_assistant.matching.spoken import closed_up, plain
 from workbench.notations.home_assistant.syntax.documents import Scalar
 from workbench.notations.home_assistant.syntax.templates import Choice, Part, Series, Space, Text, is_template
@@ -26,6 +26,7 @@ class Source:
     filters: tuple[tuple[str, str], ...] = ()
     left: bool = False
     right: bool = False
+    is_plain: bool = False  # a value that is never a template
 
     @property
     def is_rule(self) -> bool:
@@ -44,7 +45,9 @@ class Source:
         if self.is_rule:
             return scope.filtered(tree_of(scalar), self.filters)
         if self.is_value:
-            return tree_of(scalar) if is_template(scalar.text) else _plain_value(scalar.text, scope)
+            return (
+                _plain_value(scalar.text, scope) if self.is_plain or not is_template(scalar.text) else tree_of(scalar)
+            )
         part = scope.template(scalar)
         return _with_loose_end(part, scope) if scope.language.is_unspaced and isinstance(part, Series) else part
 

@@ -9,7 +9,9 @@ from dataclasses import replace
 from typing import Any
 
 from workbench.notations.home_assistant.compiling.edges import AFTER_WILDCARD, ENDS_WITH, Edges
-from workbench.notations.home_assistant.loading.language import Block, Language, SlotList, Value
+from workbench.notations.home_assistant.loading.language import Block, Language
+from workbench.notations.home_assistant.loading.layout import BUILT_IN
+from workbench.notations.home_assistant.loading.lists import SlotList, Value
 from workbench.notations.home_assistant.syntax.documents import Scalar
 from workbench.notations.home_assistant.syntax.templates import (
     Choice,
@@ -36,6 +38,7 @@ _SPACED: Shapes = frozenset([(False, False)])
 _TIGHT: Shapes = frozenset([(True, True)])
 _OPEN_ENDED: Shapes = frozenset([(True, False)])
 _ANY_SHAPE: Shapes = frozenset([None, (False, False), (False, True), (True, False), (True, True)])
+_NO_NAMES = SlotList(None, ())
 
 GIVEN_CONTEXT = "area"  # where the speaker is
 
@@ -55,6 +58,7 @@ class Scope:
         self.language, self.block = language, block
         self._rules, self._lists = (block.rules, block.lists) if block else ({}, {})
         self._requires, self._excludes = (block.requires, block.excludes) if block else ({}, {})
+        self._is_trigger = bool(block and block.is_trigger)
         self._bodies: dict[object, Part] = {}
         self._shapes: dict[object, Shapes] = {}
         self._giving: dict[object, tuple[bool, bool]] = {}
@@ -63,10 +67,17 @@ class Scope:
         self.edges = Edges(self)
 
     def rule(self, name: str) -> Scalar | None:
-        return self._rules.get(name) or self.language.rules.get(name)
+        return None if self._is_trigger else self._rules.get(name) or self.language.rules.get(name)
 
     def slot_list(self, name: str) -> SlotList | None:
-        return self._lists.get(name) or self.language.lists.get(name) or self.language.inline_range(name)
+        if self._lacks_names(name):
+            return _NO_NAMES
+        shared = None if self._is_trigger else self.language.lists.get(name)
+        return self._lists.get(name) or shared or self.language.inline_range(name)
+
+    def _lacks_names(self, name: str) -> bool:
+        """Without a home's names, a user's own templates take any words for one, and the built-in ones none."""
+        return name in self.language.unnamed and self.block is not None and self.block.is_built_in
 
     def values(self, part: ListName) -> tuple[Value, ...]:
         """Return the values of a list that meet the block's conditions."""
@@ -97,18 +108,21 @@ class Scope:
         if self.block is None:
             return ""
         local = f"{self.block.intent}.{self.block.tag}"
-        if part.name in (self._rules if isinstance(part, RuleName) else self._lists):
+        if self._is_trigger or part.name in (self._rules if isinstance(part, RuleName) else self._lists):
             return local
+        if isinstance(part, ListName) and self._lacks_names(part.name):
+            return BUILT_IN
         if isinstance(part, RuleName):
             scalars, tags = [self.rule(part.name)], set()
         else:
             slot_list, values = self.slot_list(part.name), self.values(part)
-            scalars = [value.scalar for value in values if "<" in value.scalar.text or "{" in value.scalar.text]
+            scalars = [v.scalar for v in values if not v.is_plain and ("<" in v.scalar.text or "{" in v.scalar.text)]
             is_narrowed = slot_list and len(values) < len(slot_list.values or ())
             tags = {f"{self._requires}{self._excludes}{part.keys}"} if is_narrowed else set()
         inner = (each for scalar in scalars if scalar for each in walk(tree_of(scalar)))
         tags |= {self.tag(each) for each in inner if isinstance(each, RuleName | ListName)}
-        return local if local in tags else f"{self._requires}{self._excludes}{getattr(part, 'keys', ())}" * any(tags)
+        conditions = f"{self._requires}{self._excludes}{getattr(part, 'keys', ())}" * any(tags)
+        return local if local in tags else conditions + BUILT_IN * any(each.endswith(BUILT_IN) for each in tags)
 
     def body(self, part: RuleName) -> Part:
         """Return what a rule stands for, after its filters. An undefined rule stands for a word."""

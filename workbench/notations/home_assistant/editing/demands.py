@@ -7,7 +7,8 @@ from workbench.grammar.sentences import Sentence
 from workbench.notations.home_assistant.compiling.blocks import new_category
 from workbench.notations.home_assistant.compiling.scopes import GIVEN_CONTEXT
 from workbench.notations.home_assistant.editing.meanings import Meanings, slot_of
-from workbench.notations.home_assistant.loading.language import NAME_LISTS, Block
+from workbench.notations.home_assistant.loading.language import Block
+from workbench.notations.home_assistant.loading.lists import NAME_LISTS
 from workbench.notations.home_assistant.matching.matcher import keyword
 from workbench.notations.home_assistant.matching.slots import agree, block_slots, misfit, shown, values_of
 from workbench.notations.home_assistant.matching.spoken import normalised

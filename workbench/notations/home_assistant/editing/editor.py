@@ -7,24 +7,25 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import PurePath
 
-from workbench.files.text import TextFile
 from workbench.grammar.edits import Edit
 from workbench.grammar.rules import Place, Rule, Word, shown_name
 from workbench.notations.base import Editor, Replacement
 from workbench.notations.changes import changed_lines, changes_from
 from workbench.notations.home_assistant.checks.repository.checkout import Checkout
 from workbench.notations.home_assistant.checks.repository.new_files import new_intent
-from workbench.notations.home_assistant.compiling.blocks import Blocks, is_new, new_block_data
+from workbench.notations.home_assistant.compiling.blocks import Blocks, is_new, new_block_data, new_category
 from workbench.notations.home_assistant.compiling.building import Builder
 from workbench.notations.home_assistant.compiling.categories import SKIP_WORDS, START, block_category, owner_of
 from workbench.notations.home_assistant.compiling.origin import Origin, Source, TextChange, origin_of
 from workbench.notations.home_assistant.compiling.scopes import Scope
 from workbench.notations.home_assistant.editing.drafting import Drafter, changes_between, read_back
-from workbench.notations.home_assistant.loading.language import Block, Language, Value
-from workbench.notations.home_assistant.loading.layout import is_in_checkout
-from workbench.notations.home_assistant.syntax.documents import Entries, Items, Node, Scalar, read_document
+from workbench.notations.home_assistant.editing.own_file import ADDITIONS, put_in_own_file
+from workbench.notations.home_assistant.loading.language import Block, Language
+from workbench.notations.home_assistant.loading.layout import BUILT_IN, is_in_checkout, is_read_only
+from workbench.notations.home_assistant.loading.lists import Value
+from workbench.notations.home_assistant.syntax.documents import Entries, Items, Node, Scalar, read_node
 from workbench.notations.home_assistant.syntax.scalars import changed_text, rewritten, written
-from workbench.notations.home_assistant.syntax.structure import Data, Layout, block_lines, data_text, new_file
+from workbench.notations.home_assistant.syntax.structure import Data, Layout, as_data, block_lines, data_text, new_file
 from workbench.notations.home_assistant.syntax.templates import Choice, Series, children, list_and_slot, parse_template
 from workbench.problems import InputError
 
@@ -34,8 +35,8 @@ Applied = tuple[list[Replacement], Edit] | None
 class TemplateEditor(Editor):
     """A rule that was drafted or typed brings its text along. Any other gets one here."""
 
-    def __init__(self, files: Sequence[TextFile]) -> None:
-        self._language = Language(files)
+    def __init__(self, language: Language) -> None:
+        self._language = language
         self._blocks = Blocks.of(self._language.blocks)
         self._rules: dict[str, list[Rule]] = {}
 
@@ -97,7 +98,7 @@ class TemplateEditor(Editor):
         else:
             removed, added = self._remove(old), self._add(edit.new, None)
             applied = (removed[0] + added[0], Edit(old, added[1].new)) if removed and added else None
-        if not (applied and applied[0] and self._is_still_yaml(applied[0])):
+        if not (applied and applied[0] and self._can_write(applied[0])):
             return None
         replacements, done = applied
         if done.old is None and done.new:  # it was read back in its neighbour's place
@@ -106,12 +107,14 @@ class TemplateEditor(Editor):
             done = Edit.add(replace(done.new, line=line, source=place.source, positions=()))
         return replacements, done
 
-    def _is_still_yaml(self, replacements: Sequence[Replacement]) -> bool:
-        """It is not if an anchor was removed while an alias needs it."""
+    def _can_write(self, replacements: Sequence[Replacement]) -> bool:
+        """Whether the files are the user's, and still YAML. They are not if an anchor goes that an alias needs."""
         for source in {each.place.source for each in replacements}:
+            if is_read_only(source):
+                return False
             lines, own = self._language.lines(source), [each for each in replacements if each.place.source == source]
             try:
-                read_document("\n".join(changed_lines(lines, changes_from(source, lines, own))), source)
+                read_node("\n".join(changed_lines(lines, changes_from(source, lines, own))), source)
             except InputError:
                 return False
         return True
@@ -158,14 +161,20 @@ class TemplateEditor(Editor):
             return self._add_alternative(new, model) if name[0] == "<" else self._add_value(new, model)
         if is_new(category) and (block := self._blocks.named(category)):
             return self._add_block(new, block)
-        block = self._blocks.get(category) or next((b for b in self._language.blocks if b.intent == name), None)
-        return self._add_template(new, block, beside) if block else self._define(new)
+        blocks = (each for each in self._language.blocks if each.intent == name and not each.is_built_in)
+        if (block := self._blocks.get(category) or next(blocks, None)) is None:
+            return self._define(new)
+        if block.is_built_in:
+            return self._add(replace(new, lhs=new_category(block, block.slots)), None)
+        return self._add_template(new, block, beside)
 
     def _skipped(self, rule: Rule) -> str:
         return ("" if self._language.is_unspaced else " ").join(w.text for w in rule.rhs if isinstance(w, Word)).lower()
 
     def _add_skip_word(self, new: Rule) -> Applied:
         """It joins the others, unless a user has laid files of their own over those."""
+        if self._language.has_built_in or self._language.home.folder:
+            return put_in_own_file(self._language, ["skip_words"], [written(self._skipped(new), '"')]), Edit.add(new)
         own = {block.node.place.source for block in self._language.blocks if block.is_own}
         documents = [each for each in self._language.documents if "tests" not in each.values]
 
@@ -186,14 +195,16 @@ class TemplateEditor(Editor):
         return (text, found[0]) if text and found and not self.find(found[0]) else None
 
     def _add_template(self, new: Rule, block: Block, beside: Rule | None) -> Applied:
-        items, neighbour = block.node.get("sentences", Items), _source_of(beside)
+        items, neighbour = _sentences_of(block), _source_of(beside)
         model = neighbour.scalar if neighbour and neighbour.scalar in block.templates else None
         model = model or next(reversed(block.templates), Scalar(block.node.place, "", '"'))
         source = Source(block_category(block), model, Scope(self._language, block))
         if not (drafted := self._drafted(new, source, beside)):
             return None
-        layout, text = self._layout(block.node), written(drafted[0], model.style)
-        if items and items.items:
+        layout, text = self._layout(items or block.node), written(drafted[0], model.style)
+        if isinstance(items, Scalar):
+            return layout.listed(items, text), Edit.add(drafted[1])
+        if isinstance(items, Items) and items.items:
             return layout.add_item(items, items.items.index(model), text), Edit.add(drafted[1])
         return layout.add_entry(block.node, ["sentences"], [text]), Edit.add(drafted[1])
 
@@ -202,14 +213,21 @@ class TemplateEditor(Editor):
         if same := self._block_like(block):
             return self._add_template(replace(new, lhs=block_category(same)), same, None)
         source = Source(new.lhs, Scalar(block.node.place, "", '"'), Scope(self._language, block))
-        if not ((data := self._data_with(block)) and (drafted := self._drafted(new, source, None))):
+        if block.is_trigger or not (drafted := self._drafted(new, source, None)):
             return None
-        item = new_block_data(block, written(drafted[0], '"'))
-        return self._layout(data).add_item(data, len(data.items) - 1, item), Edit.add(drafted[1])
+        item, done = new_block_data(block, written(drafted[0], '"')), Edit.add(drafted[1])
+        if _is_fixed(block):
+            return put_in_own_file(self._language, ["intents", block.intent, "data"], [item]), done
+        data = self._data_with(block)
+        return (self._layout(data).add_item(data, len(data.items) - 1, item), done) if data else None
 
     def _block_like(self, block: Block) -> Block | None:
-        """Find the block in the same file that has a new one's slots and conditions."""
-        near = (each for each in self._language.blocks if each.node.place.source == block.node.place.source)
+        """Find the block that has a new one's slots and conditions: in its model's file, or else among the user's."""
+        blocks, response = self._language.blocks, block.node.data("response")
+        if _is_fixed(block):
+            near = (each for each in blocks if not _is_fixed(each) and each.node.data("response") == response)
+        else:
+            near = (each for each in blocks if each.node.place.source == block.node.place.source)
         kind = block.intent, block.slots, block.requires, block.excludes
         return next((each for each in near if (each.intent, each.slots, each.requires, each.excludes) == kind), None)
 
@@ -245,24 +263,31 @@ class TemplateEditor(Editor):
             item = {"name": said} | kind
         elif draft and draft.out is not None:
             out = written(draft.out, value.scalar.style) if isinstance(draft.out, str) else json.dumps(draft.out)
-            item = {"in": said, "out": out}
+            item = {"in": said, "out": out} | (
+                {"context": as_data(context)} if (context := draft.values[0].context) else {}
+            )
         elif isinstance(item, dict) and value.out is not None and (draft or value.means_itself) and not new.is_pattern:
             item = item | {"in": said, "out": said}
         else:
             item = item | {"in": said} if isinstance(item, dict) else said
+        if value.scalar.place.source == BUILT_IN:  # a list of the same name adds to it
+            keys = ["lists", list_and_slot(shown_name(new.lhs)[1:-1])[0], "values"]
+            return put_in_own_file(self._language, keys, [item]), Edit.add(drafted[1])
         return self._layout(value.items).add_item(value.items, index, item), Edit.add(drafted[1])
 
     def _define(self, new: Rule) -> Applied:
         """Add a rule, a list or an intent that no file has: to the last file with others of its kind."""
-        name, documents = shown_name(new.lhs), self._language.documents
+        name, language = shown_name(new.lhs), self._language
         key = {"<": "expansion_rules", "{": "lists"}.get(name[0], "intents")
+        is_home = language.has_built_in or language.home.folder
+        documents = language.own_documents if is_home else language.documents
         users = [each for each in documents if key in each.values or (key != "intents" and "intents" in each.values)]
         document = max(reversed(users), key=lambda each: key in each.values, default=None)
-        if document is None:
+        if document is None and not is_home:
             return self._add_intent_folder(new) if key == "intents" else None
-        stem = document.place.source.replace("\\", "/").rpartition("/")[2].rpartition(".")[0]
-        lhs = name if key != "intents" else block_category(Block(name, f"{stem}.1", document))
-        source = Source(lhs, Scalar(Place(document.place.source, 1, 0, 1, 0), "", '"'), Scope(self._language))
+        node = document or Entries(Place(ADDITIONS, 1, 0, 1, 0))
+        lhs = name if key != "intents" else block_category(Block(name, f"{PurePath(node.place.source).stem}.1", node))
+        source = Source(lhs, Scalar(Place(node.place.source, 1, 0, 1, 0), "", '"'), Scope(self._language))
         if not (drafted := self._drafted(new, source, None)):
             return None
         text = written(drafted[0], '"')
@@ -272,6 +297,8 @@ class TemplateEditor(Editor):
             "intents": ([name, "data"], [{"sentences": [text]}]),
         }
         path, data = entries[key]
+        if document is None:
+            return put_in_own_file(language, [key, *path], data), Edit.add(drafted[1])
         return self._layout(document).add_entry(document, [key, *path], data), Edit.add(drafted[1])
 
     def _add_intent_folder(self, new: Rule) -> Applied:
@@ -308,8 +335,8 @@ class TemplateEditor(Editor):
             for rules in filter(None, (parent.get("expansion_rules", Entries) for parent in parents)):
                 if rules.values.get(name := shown_name(old.lhs)[1:-1]) is source.scalar:
                     return self._layout(rules).remove_entry(rules, name), Edit.remove(old)
-        elif items := self._blocks[old.lhs].node.get("sentences", Items):
-            replacements = self._layout(items).remove_item(items, items.items.index(source.scalar))
+        elif isinstance(listed := _sentences_of(self._blocks[old.lhs]), Items):
+            replacements = self._layout(listed).remove_item(listed, listed.items.index(source.scalar))
         return replacements, Edit.remove(old)
 
     def _remove_block(self, block: Block) -> list[Replacement]:
@@ -321,6 +348,15 @@ class TemplateEditor(Editor):
         parents = (each for top in self._language.documents for each in (top, *top.entries("intents").values()))
         lists = (parent.values.get("data") for parent in parents if isinstance(parent, Entries))
         return next((data for data in lists if isinstance(data, Items) and block.node in data.items), None)
+
+
+def _is_fixed(block: Block) -> bool:
+    """Whether a block stands where no other can join it: in the built-in language, or in a configuration."""
+    return block.node.place.source == BUILT_IN or block.listing is not None
+
+
+def _sentences_of(block: Block) -> Node | None:
+    return block.listing or block.node.get("sentences", Items)
 
 
 def _source_of(rule: Rule | None) -> Source | None:

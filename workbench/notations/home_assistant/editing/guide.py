@@ -11,17 +11,19 @@ from workbench.grammar.sentences import Sentence
 from workbench.notations.home_assistant.checks.repository.checkout import Checkout
 from workbench.notations.home_assistant.checks.repository.limits import is_allowed
 from workbench.notations.home_assistant.compiling.blocks import is_new
-from workbench.notations.home_assistant.compiling.categories import SKIP_WORDS, START
+from workbench.notations.home_assistant.compiling.categories import SKIP_WORDS, START, owner_of
 from workbench.notations.home_assistant.compiling.origin import Origin, origin_of
 from workbench.notations.home_assistant.editing.demands import TestDemands
 from workbench.notations.home_assistant.editing.drafting import Drafter, spellings_in, with_alternative
 from workbench.notations.home_assistant.editing.effects import Effects
 from workbench.notations.home_assistant.editing.meanings import Meanings, slot_of
 from workbench.notations.home_assistant.editing.narrowing import Narrower
+from workbench.notations.home_assistant.editing.own_copies import as_own, fits_trigger
 from workbench.notations.home_assistant.editing.sharing import Sharer
 from workbench.notations.home_assistant.editing.spelling import Speller
-from workbench.notations.home_assistant.loading.language import NAME_LISTS, Value
-from workbench.notations.home_assistant.loading.layout import FIXTURES
+from workbench.notations.home_assistant.loading.language import Block
+from workbench.notations.home_assistant.loading.layout import BUILT_IN, FIXTURES
+from workbench.notations.home_assistant.loading.lists import NAME_LISTS, Value
 from workbench.notations.home_assistant.loading.tests import tests_in
 from workbench.notations.home_assistant.matching.slots import agree, block_slots
 from workbench.notations.home_assistant.matching.terminals import GLUE, SPACE
@@ -29,6 +31,8 @@ from workbench.notations.home_assistant.syntax.scalars import changed_text
 from workbench.notations.repairs import Demands, Drafted, Facts, RepairGuide
 
 _MOST_RIVAL_VALUES = 8  # in a longer list, nothing says which value new words stand for
+_IN_NEW_BLOCK = "in a new block, since no other has the test's slots"
+_AS_OWN = "as a sentence of your own, with the built-in command's slots and response"
 
 
 class TemplateGuide(RepairGuide):
@@ -141,22 +145,40 @@ class TemplateGuide(RepairGuide):
 
     def drafted(self, edits: Sequence[Edit], sentence: Sentence, label: str) -> Drafted | None:
         """Several rules can come from one stretch of text, which is then edited once."""
-        drafts, is_own = dict[object, Edit](), self._meanings.is_own
-        for edit in edits:
-            if is_own(label) and edit.old and not is_own(edit.old.lhs):
-                return None  # a user's home does not read the checkout under their files
-            if not (draft := self._draft(edit, sentence)):
-                return None
-            origin = origin_of(draft.old)
-            drafts.setdefault(origin.source.scalar if origin and origin.source else draft, draft)
-        texts, checkout = list(drafts.values()), self._checkout
-        if checkout and not all(is_allowed(checkout, self._meanings.matching.blocks, each.rule) for each in texts):
+        if (texts := self._texts(edits, sentence, label)) is None:
             return None
         effects = [effect for draft in texts for effect in self._effects.of_widening(draft, self._meanings)]
-        if is_new(label):
-            link = Edit.add(Rule(START, (label,)))
-            return Drafted((*texts, link), (*effects, link), "in a new block, since no other has the test's slots")
-        return Drafted(self._sharer.shared(texts, may_define=not is_own(label)), tuple(effects))
+        if links := [Edit.add(Rule(START, (new,))) for new in dict.fromkeys(e.rule.lhs for e in texts) if is_new(new)]:
+            remark = _IN_NEW_BLOCK if is_new(label) else _AS_OWN
+            return Drafted((*texts, *links), (*effects, *links), remark)
+        if self._trigger_of(label):
+            return Drafted(tuple(texts), tuple(effects))
+        return Drafted(self._sharer.shared(texts, may_define=not self._meanings.is_own(label)), tuple(effects))
+
+    def _texts(self, edits: Sequence[Edit], sentence: Sentence, label: str) -> list[Edit] | None:
+        """Draft some edits, if all of them can be written."""
+        drafts, meanings = dict[object, Edit](), self._meanings
+        is_over_checkout = meanings.is_own(label) and not meanings.language.has_built_in
+        for edit in edits:
+            if is_over_checkout and edit.old and not meanings.is_own(edit.old.lhs):
+                return None  # a user's home does not read the checkout under their files
+            draft = self._draft(edit, sentence)
+            origin = draft and origin_of(draft.old)
+            draft = draft and (as_own(draft, meanings) if meanings.language.has_built_in else draft)
+            if not (draft and self._is_allowed(draft, label)):
+                return None
+            drafts.setdefault(origin.source.scalar if origin and origin.source else draft, draft)
+        return list({(each.old, each.new): each for each in drafts.values()}.values())
+
+    def _is_allowed(self, draft: Edit, label: str) -> bool:
+        if self._checkout:
+            return is_allowed(self._checkout, self._meanings.matching.blocks, draft.rule)
+        trigger = self._trigger_of(owner_of(draft.rule.lhs)) or self._trigger_of(label)
+        return trigger is None or fits_trigger(draft, trigger, self._meanings)
+
+    def _trigger_of(self, label: str) -> Block | None:
+        block = self._meanings.matching.blocks.named(label)
+        return block if block and block.is_trigger else None
 
     def _draft(self, edit: Edit, sentence: Sentence) -> Edit | None:
         old, new = edit.old, edit.rule
@@ -179,7 +201,8 @@ class TemplateGuide(RepairGuide):
 
     def can_narrow(self, rule: Rule) -> bool:
         origin = origin_of(rule)
-        return bool(origin and origin.source and not any(value.is_name for value in origin.values))
+        is_data = rule.source == BUILT_IN or bool(origin and any(value.is_name for value in origin.values))
+        return bool(origin and origin.source) and not is_data
 
     @cached_property
     def _narrower(self) -> Narrower:

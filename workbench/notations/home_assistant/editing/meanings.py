@@ -2,7 +2,6 @@
 
 import itertools
 from functools import cached_property
-from pathlib import PurePath
 
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import ANY_WORD, Place, shown_name
@@ -10,7 +9,6 @@ from workbench.notations.home_assistant.compiling.categories import list_categor
 from workbench.notations.home_assistant.compiling.origin import Source, origin_of
 from workbench.notations.home_assistant.compiling.scopes import GIVEN_CONTEXT, Scope
 from workbench.notations.home_assistant.loading.language import Language
-from workbench.notations.home_assistant.loading.layout import is_in_checkout
 from workbench.notations.home_assistant.matching.matcher import TemplateMatching
 from workbench.notations.home_assistant.syntax.documents import Scalar
 from workbench.notations.home_assistant.syntax.templates import ListName, RuleName, list_and_slot
@@ -59,20 +57,18 @@ class Meanings:
         }
 
     def is_own(self, category: str) -> bool:
-        """Whether a category stands in the files that a user has laid over a checkout."""
-        block = self.matching.blocks.named(category)
-        node = block.node if block else self.source_for(category).scalar
-        return node.place.source in self._own_files
+        """Whether a category stands in files that a user has laid over a checkout or the built-in language."""
+        if block := self.matching.blocks.named(category):
+            return self._has_layers and block.is_own
+        return self._has_layers and self.source_for(category).scalar.place.source in self._own_files
+
+    @cached_property
+    def _has_layers(self) -> bool:
+        return not all(block.is_own for block in self.language.blocks)
 
     @cached_property
     def _own_files(self) -> set[str]:
-        """A user's own files, if there is a checkout under them."""
-        templates = {block.node.place.source for block in self.language.blocks}
-        own = {PurePath(source).parent for source in templates if not is_in_checkout(source)}
-        files = (document.place.source for document in self.language.documents)
-        return (
-            {file for file in files if PurePath(file).parent in own} if any(map(is_in_checkout, templates)) else set()
-        )
+        return {document.place.source for document in self.language.own_documents}
 
     def source_for(self, lhs: str) -> Source:
         """Return where a category's text stands, or else where it would."""

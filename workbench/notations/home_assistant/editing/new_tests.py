@@ -13,8 +13,9 @@ from workbench.notations.home_assistant.checks.repository.matches import Match, 
 from workbench.notations.home_assistant.checks.repository.responses import Unrendered
 from workbench.notations.home_assistant.checks.repository.validation import TEST_KEYS
 from workbench.notations.home_assistant.checks.repository.verdict import TemplateRepository
-from workbench.notations.home_assistant.loading.language import NAME_LISTS, Block, Value
+from workbench.notations.home_assistant.loading.language import Block
 from workbench.notations.home_assistant.loading.layout import holds_tests
+from workbench.notations.home_assistant.loading.lists import NAME_LISTS, Value
 from workbench.notations.home_assistant.loading.tests import intent_of
 from workbench.notations.home_assistant.matching.matcher import TemplateMatching
 from workbench.notations.home_assistant.matching.slots import FROM_CONTEXT, block_slots

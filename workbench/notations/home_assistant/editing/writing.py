@@ -31,7 +31,7 @@ def file_of_language(language: Language) -> str:
         elif slot_list.node:
             lists[name] = data_text(slot_list.node)
     document: dict[str, Data] = {
-        "language": written(language.code, '"'),
+        "language": written(language.code or "en", '"'),
         "settings": {"ignore_whitespace": "true"} if language.is_unspaced else {},
         "intents": {intent: {"data": blocks} for intent, blocks in intents.items()},
         "expansion_rules": {name: data_text(scalar) for name, scalar in language.rules.items()},
@@ -43,6 +43,10 @@ def file_of_language(language: Language) -> str:
 
 def _block_data(block: Block) -> Data:
     """A checkout's short forms for a domain are spelt out."""
+    if block.listing:
+        wildcards: Data = {name: {"wildcard": "true"} for name in block.lists}
+        sentences: Data = [written(" ".join(each.text.split()), '"') for each in block.templates]
+        return {"sentences": sentences} | ({"lists": wildcards} if wildcards else {})
     data = {key: data_text(node) for key, node in block.node.values.items()}
     for short, key, values in (
         ("name_domains", "requires_context", block.requires),

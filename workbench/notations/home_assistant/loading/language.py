@@ -11,12 +11,21 @@ from unicodedata import category, normalize
 
 from workbench.files.text import TextFile
 from workbench.notations.home_assistant.editing.house_style import HouseStyle
-from workbench.notations.home_assistant.loading.layout import FIXTURES, RESPONSES, SCHEMA, folder_name, is_in_checkout
+from workbench.notations.home_assistant.loading.configuration import Listed
+from workbench.notations.home_assistant.loading.home import Home
+from workbench.notations.home_assistant.loading.layout import (
+    BUILT_IN,
+    FIXTURES,
+    RESPONSES,
+    SCHEMA,
+    folder_name,
+    is_own_file,
+)
+from workbench.notations.home_assistant.loading.lists import NAME_LISTS, SlotList, names_in, read_list
 from workbench.notations.home_assistant.loading.schema import Declaration, Key, declarations
-from workbench.notations.home_assistant.matching.terminals import FRACTIONS, MOST_SPELT_NUMBERS, Number
+from workbench.notations.home_assistant.matching.terminals import MOST_SPELT_NUMBERS, Number
 from workbench.notations.home_assistant.syntax.documents import (
     Entries,
-    Items,
     Node,
     Scalar,
     data_of,
@@ -24,40 +33,13 @@ from workbench.notations.home_assistant.syntax.documents import (
     read_document,
 )
 from workbench.notations.home_assistant.syntax.scalars import place_of
+from workbench.notations.home_assistant.syntax.templates import ListName, Mistake, list_and_slot, parse_template, walk
 from workbench.problems import InputError, Problem
 
-NAME_LISTS = {"name": "entities", "area": "areas", "floor": "floors"}
 _INLINE_RANGE = re.compile(r"([0-9]{1,18})\.\.([0-9]{1,18})(?:,([0-9]{1,18}))?")
 _ENDINGS = re.compile(r"(?<=\w)[\[(]([\w'|]+)[\])](?!\w)")
 _MOST_MISTAKES = 30
-
-
-@dataclass(frozen=True, eq=False)
-class Value:
-    """One value of a list. Without `out`, the slot gets the words said, or a bare value as the list spells it."""
-
-    scalar: Scalar
-    out: Any = None
-    context: dict[str, Any] = field(default_factory=dict)
-    is_unrestricted: bool = False  # a device whose domain is not given fits every block
-    items: Items | None = None  # the list in the file that holds it
-    is_name: bool = False  # of a device, an area or a floor
-    is_bare: bool = False  # written without `in`
-
-    @property
-    def means_itself(self) -> bool:
-        """Whether its slot gets just the words that are said."""
-        return self.is_name or self.out in (None, self.scalar.text)
-
-
-@dataclass(frozen=True, eq=False)
-class SlotList:
-    """A list of values, a range, or else a wildcard. `node` is where it is defined, if anywhere."""
-
-    node: Node | None
-    values: tuple[Value, ...] | None = None
-    number: Number | None = None
-    multiplier: float = 1
+OF_SENTENCES, _OF_TESTS = {"intents", "lists", "expansion_rules", "skip_words"}, {"tests", *NAME_LISTS.values()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,25 +58,33 @@ class Block:
     keywords: tuple[str, ...] = ()
     combination: str = ""  # the name of its file, where each intent has a folder
     is_own: bool = False  # a user's, and not the language's
+    listing: Node | None = None  # its one template or their list, if it stands in a home's configuration
+    is_trigger: bool = False  # of an automation, which knows nothing of the language
+
+    @property
+    def is_built_in(self) -> bool:
+        return not self.is_own and self.node.place.source == BUILT_IN
 
 
 class Language:
     """Later files override earlier ones. Mistakes do not stop the reading, and are listed in `mistakes`."""
 
-    def __init__(self, files: Sequence[TextFile], speech_to_phrase: bool = False) -> None:
-        """With `speech_to_phrase`, it has only the blocks that are marked so."""
-        self._is_lean = speech_to_phrase
+    def __init__(self, files: Sequence[TextFile], speech_to_phrase: bool = False, home: Home | None = None) -> None:
+        """`files` have templates, and `home` a user's other files. `speech_to_phrase` keeps just marked blocks."""
+        self._is_lean, self.home = speech_to_phrase, home or Home(())
         self.code = ""
-        self._texts = {file.source: file.text for file in files}
+        self._texts = {file.source: file.text for file in (*self.home.files, *files)}
+        self.has_built_in = BUILT_IN in self._texts
         self.blocks: list[Block] = []
         self.rules: dict[str, Scalar] = {}
         self.lists: dict[str, SlotList] = {}
+        self.list_definitions: dict[str, list[Node]] = {}  # of each shared list, in the order of the files
         self.skip_words: list[str] = []
         self.is_unspaced = False
         self.mistakes: list[Problem] = []
         self.warnings: list[Problem] = []
         self.unnamed: set[str] = set()  # those of `NAME_LISTS` that take any words
-        self._names: dict[str, list[Value]] = {}
+        self._names = {slot: list(values) for slot, values in self.home.names.items()}
         self._block_counts: Counter[tuple[str, str]] = Counter()
         self.schema: Entries | None = None
         self.declared: dict[Key, Declaration] = {}
@@ -104,6 +94,11 @@ class Language:
             self._attempt(partial(self._open, file))
         for document in self.documents:
             self._attempt(partial(self._read, document))
+        self.code = self.code or self.home.code
+        for name in self.list_definitions:
+            self._attempt(partial(self._add_list, name))
+        for listed in () if speech_to_phrase else self.home.sentences:
+            self._add_listed(listed)
         self._add_names()
 
     def lines(self, source: str) -> list[str]:
@@ -140,12 +135,19 @@ class Language:
         others = (
             each for each in self.documents if not ("tests" in each.values or each.place.source.endswith(FIXTURES))
         )
-        return any(key in each.values for each in others for key in NAME_LISTS.values())
+        return bool(self.home.names) or any(key in each.values for each in others for key in NAME_LISTS.values())
 
-    def line_of(self, scalar: Scalar, offset: int) -> int:
-        """Return the line on which a character of a template stands."""
-        end = min(offset + 1, len(scalar.text))
-        return place_of(scalar, self.lines(scalar.place.source), min(offset, end), end).line
+    @property
+    def own_documents(self) -> list[Entries]:
+        """The files of custom sentences."""
+        others = (each for each in self.documents if is_own_file(each.place.source))
+        return [each for each in others if each.values.keys() & OF_SENTENCES or not each.values.keys() & _OF_TESTS]
+
+    def problem_in(self, scalar: Scalar, mistake: Mistake) -> Problem:
+        """Say where in its file a template has a mistake."""
+        end = min(mistake.offset + 1, len(scalar.text))
+        line = place_of(scalar, self.lines(scalar.place.source), min(mistake.offset, end), end).line
+        return Problem(scalar.place.source, line, mistake.described(scalar.text))
 
     def _attempt(self, step: Callable[[], object]) -> None:
         try:
@@ -167,12 +169,9 @@ class Language:
     def _read(self, document: Entries) -> None:
         path = PurePath(document.place.source)
         self.rules |= _rules(document)
-        for name, slot_list in self._lists(document).items():
-            old = self.lists.get(name)
-            # In the folder of lists, a language's replaces the shared one. Elsewhere the values add up.
-            if old and old.values and slot_list.values and "lists" not in path.parts[-3:-1]:
-                slot_list = replace(slot_list, values=old.values + slot_list.values)
-            self.lists[name] = slot_list
+        is_replacing = "lists" in path.parts[-3:-1] and not self.has_built_in
+        for name, node in document.entries("lists").items():  # a language's list replaces the one that all share
+            self.list_definitions[name] = [node] if is_replacing else [*self.list_definitions.get(name, ()), node]
         self.skip_words += [word.text for word in document.each("skip_words", Scalar)]
         self.is_unspaced = bool(document.mapping("settings").get("ignore_whitespace", self.is_unspaced))
         for intent, node in document.entries("intents").items():
@@ -181,7 +180,8 @@ class Language:
             self._add_blocks(folder_name(document.place.source), document, path.stem)
         for slot, key in NAME_LISTS.items():
             if key in document.values or "tests" in document.values:
-                self._names.setdefault(slot, []).extend(_named(document, key))
+                are_plain = "tests" not in document.values and path.name != FIXTURES
+                self._names.setdefault(slot, []).extend(names_in(document, key, are_plain))
 
     def _add_blocks(self, intent: str, parent: Entries, combination: str) -> None:
         if "data" not in parent.values:
@@ -189,7 +189,7 @@ class Language:
         nodes = parent.each("data", Entries)
         kept = [node for node in nodes if not (combination and node.data("speech_to_phrase"))] or nodes
         kept = [node for node in nodes if node.data("speech_to_phrase")] if self._is_lean else kept
-        is_own = not is_in_checkout(parent.place.source)
+        is_own = is_own_file(parent.place.source)
         if combination and self.declared and not is_own and (intent, combination) not in self.declared:
             message = f"{SCHEMA} declares no {combination} for {intent}, so this file is not loaded"
             self.warnings.append(Problem(parent.place.source, 1, message, "warning", "notation"))
@@ -205,13 +205,26 @@ class Language:
             requires["domain"] = self._domains(node, intent, combination) if isinstance(domains, str) else domains
         if domain := node.data("inferred_domain"):
             slots = {"domain": domain} | slots
-        stem = PurePath(node.place.source).stem
-        self._block_counts[intent, stem] += 1
-        tag = f"{stem}.{self._block_counts[intent, stem]}"
+        tag = self._next_tag(intent, node)
         keywords = tuple(keyword.text for keyword in node.each("required_keywords", Scalar))
         own = tuple(node.each("sentences", Scalar)), _rules(node), self._lists(node)
         excludes = node.mapping("excludes_context")
         self.blocks.append(Block(intent, tag, node, *own, slots, requires, excludes, keywords, combination, is_own))
+
+    def _next_tag(self, intent: str, node: Node) -> str:
+        stem = PurePath(node.place.source).stem
+        self._block_counts[intent, stem] += 1
+        return f"{stem}.{self._block_counts[intent, stem]}"
+
+    def _add_listed(self, listed: Listed) -> None:
+        intent, node, listing, templates, is_trigger = listed
+        parts = (part for scalar in templates if is_trigger for part in walk(parse_template(scalar.text)))
+        # Home Assistant makes a wildcard of each slot's name, so that {list:slot} finds no list.
+        slots = (list_and_slot(part.written) for part in parts if isinstance(part, ListName))
+        lists = {name: SlotList(node) for name, slot in slots if name == slot.removeprefix("@")}
+        lists = {name: each for name, each in lists.items() if not self.inline_range(name)}
+        block = Block(intent, self._next_tag(intent, node), node, templates, lists=lists)
+        self.blocks.append(replace(block, is_own=True, listing=listing, is_trigger=is_trigger))
 
     def _domains(self, block: Entries, intent: str, combination: str) -> Any:
         """Look a named group of domains up in the checkout's list of intents."""
@@ -227,35 +240,15 @@ class Language:
     def _lists(self, parent: Entries) -> dict[str, SlotList]:
         return {name: self._list(name, node) for name, node in parent.entries("lists").items()}
 
-    def _list(self, name: str, node: Node) -> SlotList:
-        entries = expect(node, Entries, f"the list {name}")
-        if "values" in entries.values:
-            values = entries.get("values", Items)
-            return SlotList(node, tuple(_value(item, values) for item in (values.items if values else ())))
-        if limits := entries.get("range", Entries):
-            return self._range(name, limits, node)
-        if entries.data("wildcard"):
-            return SlotList(node)
-        raise node.mistake(f"the list {name} needs values, a range, or wildcard: true")
-
-    def _range(self, name: str, node: Entries, definition: Node) -> SlotList:
-        given = {"step": 1, "multiplier": 1, "digits": True, "words": True} | data_of(node)
-        try:
-            first, last, step = (int(given[key]) for key in ("from", "to", "step"))
-            multiplier = float(given["multiplier"])
-        except (KeyError, TypeError, ValueError):
-            raise node.mistake(f"the range {name} needs numbers for from and to, and for any step") from None
-        if first > last or step < 1:
-            raise node.mistake(f"the range {name} must go upward, in steps of 1 or more")
-        if (fractions := node.text("fractions")) and fractions not in FRACTIONS:
-            raise node.mistake(f"fractions must be halves or tenths, not {fractions}")
-        language = (node.text("words_language") or self.code) if given["words"] else ""
-        whole, parts = range(first, last + 1, step), FRACTIONS.get(fractions or "", 1)
-        number = Number(f"{first}..{last}", whole, parts, bool(given["digits"]), language)
-        if language and number.size > MOST_SPELT_NUMBERS:
+    def _list(self, name: str, *definitions: Node) -> SlotList:
+        found = read_list(name, definitions, self.code)
+        if found.node and found.number and found.number.language and found.number.size > MOST_SPELT_NUMBERS:
             message = f"only the first {MOST_SPELT_NUMBERS:,} numbers of {name} are matched as words; all are as digits"
-            self.warnings.append(Problem(node.place.source, node.place.line, message, "warning", "limit"))
-        return SlotList(definition, number=number, multiplier=multiplier)
+            self.warnings.append(found.node.warning(message, "limit"))
+        return found
+
+    def _add_list(self, name: str) -> None:
+        self.lists[name] = self._list(name, *self.list_definitions[name])
 
     def inline_range(self, name: str) -> SlotList | None:
         """Return the list that a name such as `1..9` stands for."""
@@ -267,8 +260,8 @@ class Language:
     def _add_names(self) -> None:
         for slot in NAME_LISTS:
             if self._names.get(slot) or (slot in self._names and slot not in self.lists):
-                listed = (slot_list.values if (slot_list := self.lists.get(slot)) else None) or ()
-                self.lists[slot] = SlotList(None, (*listed, *self._names[slot]))
+                own = None if self.has_built_in else self.lists.get(slot)  # in a home, its names replace such a list
+                self.lists[slot] = SlotList(None, (*((own and own.values) or ()), *self._names[slot]))
             elif slot not in self.lists:
                 self.lists[slot] = SlotList(None)
                 self.unnamed.add(slot)
@@ -276,30 +269,3 @@ class Language:
 
 def _rules(parent: Entries) -> dict[str, Scalar]:
     return {name: expect(node, Scalar, f"the rule {name}") for name, node in parent.entries("expansion_rules").items()}
-
-
-def _value(node: Node, items: Items | None) -> Value:
-    if not isinstance(node, Entries) or (node.is_flow and "in" not in node.values):
-        return Value(expect(node, Scalar, "a value"), items=items, is_bare=True)
-    if (said := node.get("in", Scalar)) is None:
-        raise node.mistake("this value has no in: the words that are said")
-    return Value(said, node.data("out"), node.mapping("context"), items=items)
-
-
-def _named(document: Entries, key: str) -> list[Value]:
-    """Read the entities, areas or floors of a test file or a user's list. Each is a name, or has one."""
-    values, items = [], document.get(key, Items)
-    for node in document.each(key, Node):
-        if isinstance(node, Scalar):
-            values.append(Value(node, node.text.strip(), {}, key == "entities", items, is_name=True))
-            continue
-        entries = expect(node, Entries, f"each of the {key}")
-        if (name := entries.get("name", Scalar)) is None:
-            raise node.mistake(f"this one of the {key} has no name")
-        context = entries.mapping("attributes") if key == "entities" else {}
-        if key == "entities" and (domain := entries.text("domain") or (entries.text("id") or "").partition(".")[0]):
-            context = {"domain": domain} | context
-        is_unrestricted = key == "entities" and "domain" not in context
-        for said in (name, *entries.each("aliases", Scalar)):
-            values.append(Value(said, name.text.strip(), context, is_unrestricted, items, is_name=True))
-    return values

@@ -7,6 +7,7 @@ from dataclasses import replace
 from workbench.files.text import TextFile
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Place, Rule
+from workbench.notations.home_assistant.checks.own_files import own_faults
 from workbench.notations.home_assistant.compiling.blocks import Blocks
 from workbench.notations.home_assistant.compiling.building import Builder
 from workbench.notations.home_assistant.compiling.categories import START
@@ -14,8 +15,10 @@ from workbench.notations.home_assistant.compiling.loops import closes_a_loop
 from workbench.notations.home_assistant.compiling.origin import Origin, Source, origin_of
 from workbench.notations.home_assistant.compiling.scopes import Scope
 from workbench.notations.home_assistant.editing.drafting import read_back
-from workbench.notations.home_assistant.loading.language import NAME_LISTS, Language
+from workbench.notations.home_assistant.loading.language import OF_SENTENCES, Language
 from workbench.notations.home_assistant.loading.layout import NAME
+from workbench.notations.home_assistant.loading.lists import NAME_LISTS
+from workbench.notations.home_assistant.loading.merging import Merging
 from workbench.notations.home_assistant.matching.matcher import TemplateMatching
 from workbench.notations.home_assistant.syntax.documents import Scalar
 from workbench.notations.home_assistant.syntax.templates import Mistake, parse_template
@@ -24,18 +27,19 @@ from workbench.problems import InputError, Problem, refusal
 _TYPED = re.compile(r"(<[^<>]+>|\{[^{}]+\}|[^\s:<{]+?)\s*(?::|->|→)\s*(.+)")
 
 
-def read_grammar(files: Sequence[TextFile], speech_to_phrase: bool = False) -> Grammar:
-    language = Language(files, speech_to_phrase)
+def read_grammar(files: Sequence[TextFile], merging: Merging, speech_to_phrase: bool = False) -> Grammar:
+    language = merging.language(files, speech_to_phrase)
     builder = Builder(language)
     builder.add_all()
-    source = next((block.node.place.source for block in language.blocks), files[0].source)
+    source = next((block.node.place.source for block in language.blocks if not block.is_built_in), files[0].source)
     if mistakes := list(dict.fromkeys(language.mistakes + builder.mistakes)):
         raise InputError(mistakes)
     if speech_to_phrase and not language.blocks:
         raise refusal(source, "no block here has speech_to_phrase: true")
-    if not language.blocks:
+    if not language.blocks or (language.has_built_in and not _has_own_content(language)):
         raise refusal(source, "no intent has sentences here. They stand under intents: NAME: data: - sentences:")
     warnings = [*(warning for file in files for warning in file.warnings), *language.warnings, *builder.warnings]
+    warnings += own_faults(language)
     if speech_to_phrase:
         from workbench.notations.home_assistant.checks.repository.lean_blocks import lean_faults
 
@@ -52,6 +56,11 @@ def read_grammar(files: Sequence[TextFile], speech_to_phrase: bool = False) -> G
     return Grammar(
         builder.rules, START, source=source, start_line=1, warnings=warnings, notation=NAME, matching=matching
     )
+
+
+def _has_own_content(language: Language) -> bool:
+    keys = {key for document in language.own_documents for key in document.values} - {"language"}
+    return bool(keys & OF_SENTENCES or language.home.folder or language.home.sentences or language.home.problems)
 
 
 def read_typed(line: str, grammar: Grammar | None) -> Rule:

@@ -17,8 +17,9 @@ from workbench.notations.home_assistant.compiling.blocks import Blocks
 from workbench.notations.home_assistant.compiling.categories import SKIP_WORDS
 from workbench.notations.home_assistant.compiling.origin import Origin
 from workbench.notations.home_assistant.compiling.scopes import tree_of
-from workbench.notations.home_assistant.loading.language import Block, Language, Value
-from workbench.notations.home_assistant.loading.layout import FIXTURES
+from workbench.notations.home_assistant.loading.language import Block, Language
+from workbench.notations.home_assistant.loading.layout import BUILT_IN, FIXTURES
+from workbench.notations.home_assistant.loading.lists import Value
 from workbench.notations.home_assistant.matching.ranking import TemplateReferee, reason
 from workbench.notations.home_assistant.matching.slots import is_free, misfit, slots_of
 from workbench.notations.home_assistant.matching.spoken import SkipWords, cased, closed_up, folded, normalised, plain
@@ -40,7 +41,7 @@ from workbench.notations.home_assistant.syntax.templates import Choice, ListName
 
 _INNER_HYPHEN = re.compile(r"(?<=\S)[-_](?=\S)")
 _MOST_HYPHENS = 4  # that are each tried as the first to stand for a space
-_PLAIN, _WILD_START, _WILD_END, _ALL_WILD = range(4)
+_PLAIN, _WILD_START, _WILD_END, _ALL_WILD, _TRIGGER = range(5)
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,10 @@ class TemplateMatching(Matching):
     def files_of_tests(self) -> Sequence[str]:
         sources = (each.place.source for each in self.language.documents)
         return [*self.test_files, *(source for source in sources if source.endswith(FIXTURES))]
+
+    @property
+    def built_in(self) -> str | None:
+        return BUILT_IN if self.language.has_built_in else None
 
     def without_skipped(self, said: str) -> str:
         return self.skipping.dropped(plain(said)) or said
@@ -217,10 +222,13 @@ class TemplateScanner(Scanner):
         self._skip_words = self._skipping(rules)
         self._kinds: dict[int, set[int]] = {}  # the numbers of the templates of each kind
         self._keyworded: dict[frozenset[str], set[int]] = {}
+        self._trigger_words: list[set[str]] = []
         self._barred: dict[object, frozenset[int]] = {}
         for number, rule in enumerate(rules):
             if block := matching.blocks.get(rule.lhs):
-                self._kinds.setdefault(_kind(rule), set()).add(number)
+                self._kinds.setdefault(_TRIGGER if block.is_trigger else _kind(rule), set()).add(number)
+                if block.is_trigger:
+                    self._trigger_words.append({word.text for word in rule.symbols() if isinstance(word, Word)})
                 if block.keywords:
                     keywords = frozenset(keyword(normalised(word)) for word in block.keywords)
                     self._keyworded.setdefault(keywords, set()).add(number)
@@ -264,17 +272,23 @@ class TemplateScanner(Scanner):
         """Return the texts to try, each with the kinds of template to try it on.
 
         A wildcard at a template's edge takes skip words too, so they are dropped only at the other edge.
+        A trigger knows no skip words.
         """
         if said == bare:
             return {said: set(self._kinds)}
-        chosen = {_PLAIN: bare, _ALL_WILD: said}
+        chosen = {_PLAIN: bare, _ALL_WILD: said, _TRIGGER: said}
         chosen[_WILD_START] = self._skip_words.dropped_at_end(said)
         chosen[_WILD_END] = self._skip_words.dropped_at_start(said)
-        texts: dict[str, set[int]] = {bare: set()}
+        texts: dict[str, set[int]] = {said if self._is_like_a_trigger(bare) else bare: set()}  # the first is repaired
         for kind in self._kinds:
             for text in (bare, said) if chosen[kind] == bare else (chosen[kind],):
                 texts.setdefault(text, set()).add(kind)
         return texts
+
+    def _is_like_a_trigger(self, text: str) -> bool:
+        """Whether most of a sentence's words are those of one trigger."""
+        words = text.split()
+        return any(2 * sum(map(own.__contains__, words)) > len(words) for own in self._trigger_words)
 
     def _spellings(self, text: str) -> Iterable[str]:
         """Once a hyphen has stood for a space, all later ones do."""

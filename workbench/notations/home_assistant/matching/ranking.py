@@ -9,7 +9,7 @@ from workbench.grammar.matching import Rank, Referee, Use
 from workbench.grammar.rules import Rule, shown_name
 from workbench.notations.home_assistant.compiling.origin import Origin
 from workbench.notations.home_assistant.compiling.scopes import tree_of
-from workbench.notations.home_assistant.loading.language import SlotList, Value
+from workbench.notations.home_assistant.loading.lists import SlotList, Value
 from workbench.notations.home_assistant.matching.slots import block_slots
 from workbench.notations.home_assistant.matching.spoken import letters
 from workbench.notations.home_assistant.matching.terminals import DIGITS, GLUE, SPACE
@@ -36,6 +36,7 @@ class TemplateRank(NamedTuple):
     """What decides between two matches, the weightiest first. A count of which more is better is negative."""
 
     strangers: int  # devices, areas and floors that only another home has, such as another test's
+    is_no_trigger: bool
     is_built_in: bool
     lacks_name: bool
     name_length: int
@@ -51,6 +52,7 @@ class TemplateRank(NamedTuple):
 
 _REASONS = {
     "strangers": "the other needs a name that this sentence's home does not have",
+    "is_no_trigger": "an automation's trigger is tried before all intents",
     "is_built_in": "your own sentence comes before a built-in one",
     "lacks_name": "it has a name from a list",
     "name_length": "its name is longer ({} characters against {})",
@@ -63,6 +65,8 @@ _REASONS = {
 
 
 def reason(rank: Rank, other: Rank) -> str:
+    if not any(TemplateRank._make(each).is_no_trigger for each in (rank, other)):
+        return "but both are triggers, so both automations run"
     for field, *pair in zip(TemplateRank._fields, rank, other, strict=True):
         if pair[0] != pair[1] and field in _REASONS:
             return _REASONS[field].format(*(abs(each) if isinstance(each, int) else each for each in pair))
@@ -105,6 +109,7 @@ class TemplateReferee(Referee):
         has_fixed_name = block is not None and _NAME in block_slots(block)
         return TemplateRank(
             sum(tally.strangers for tally in tallies),
+            not (block and block.is_trigger),
             block is not None and not block.is_own,
             not (names or has_fixed_name),
             -names[-1] if names else 0,

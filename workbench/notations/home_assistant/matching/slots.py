@@ -5,7 +5,8 @@ from typing import Any
 
 from workbench.grammar.trees import Tree
 from workbench.notations.home_assistant.compiling.origin import Origin
-from workbench.notations.home_assistant.loading.language import Block, Value
+from workbench.notations.home_assistant.loading.language import Block
+from workbench.notations.home_assistant.loading.lists import Value
 from workbench.notations.home_assistant.matching.spoken import closed_up, folded, plain
 from workbench.notations.home_assistant.syntax.templates import is_template, list_and_slot
 

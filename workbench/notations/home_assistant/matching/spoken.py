@@ -57,6 +57,13 @@ def without_punctuation(text: str) -> str:
     return text
 
 
+def stray_punctuation(text: str) -> str:
+    """Return the first signs at the edge of a text or of one of its words, which a trigger may not have."""
+    text = re.sub(r"(?<!\\)\{[^{}]*\}", "", text)  # a list's name may have any
+    found = (pattern.search(text) for pattern in (_AT_START, _AT_END, *_AT_EDGES_OF_WORDS[:2]))
+    return next((each[0] for each in found if each), "")
+
+
 def plain(text: str) -> str:
     """Return a sentence, or a list's value, as it is matched."""
     return lowered(cased(text))

@@ -1,6 +1,7 @@
 """YAML files as nodes that know their places. An alias is the very node of its anchor, so nothing is expanded."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, TypeVar
@@ -15,6 +16,7 @@ _HARD_SPACE = re.compile(r" *(?:- *)?(?:[\w-]+:|-)?\xa0")
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 # YAML also ends lines at these, and editors do not.
 _OTHER_BREAKS = re.compile("[\x85\u2028]")
+_RESOLVER = yaml.resolver.Resolver()
 _MOST_ALIASED = 200_000  # nodes that aliases may add to a file
 _CONSTANTS = {"": None, "~": None, "null": None, "true": True, "yes": True, "on": True}
 _CONSTANTS |= {"false": False, "no": False, "off": False}
@@ -28,6 +30,9 @@ class Node:
     def mistake(self, cause: str) -> InputError:
         return InputError([Problem(self.place.source, self.place.line, cause)])
 
+    def warning(self, message: str, kind: str) -> Problem:
+        return Problem(self.place.source, self.place.line, message, "warning", kind)
+
 
 @dataclass(eq=False, slots=True)
 class Scalar(Node):
@@ -35,6 +40,13 @@ class Scalar(Node):
 
     text: str
     style: str
+    tag: str = ""
+
+    @property
+    def kind(self) -> str:
+        """What PyYAML takes it for: str, bool, int, float, null or timestamp, or else its tag."""
+        tag = self.tag or ("str" if self.style else _RESOLVER.resolve(yaml.ScalarNode, self.text, (True, False)))
+        return str(tag).removeprefix("tag:yaml.org,2002:")
 
 
 @dataclass(eq=False, slots=True)
@@ -48,6 +60,7 @@ class Entries(Node):
     is_flow: bool = False
     values: dict[str, Node] = field(default_factory=dict)
     keys: dict[str, Scalar] = field(default_factory=dict)
+    overruled: tuple[Scalar, ...] = ()  # keys that a later one of the same name hides
 
     def get(self, key: str, kind: "type[N]") -> "N | None":
         """Return an entry, or None if it is absent or blank. Raises InputError if it is of another kind."""
@@ -97,9 +110,25 @@ def data_of(node: Node) -> Any:
     return node.text if node.style else _CONSTANTS.get(node.text.lower(), node.text)
 
 
-@lru_cache(maxsize=2000)  # after an edit, only one of a language's hundreds of files is new
+def nodes_in(node: Node) -> Iterator[Node]:
+    """Yield a node and all inside it, each once."""
+    seen, pending = set[Node](), [node]
+    while pending:
+        if (node := pending.pop()) not in seen:
+            seen.add(node)
+            yield node
+            inner = node.items if isinstance(node, Items) else node.values.values() if isinstance(node, Entries) else ()
+            pending += reversed(list(inner))
+
+
 def read_document(text: str, source: str) -> Entries:
     """Read a file, which holds a mapping or nothing. Raises InputError."""
+    return expect(read_node(text, source), Entries, "the file")
+
+
+@lru_cache(maxsize=2000)  # after an edit, only one of a language's hundreds of files is new
+def read_node(text: str, source: str) -> Node:
+    """Read a file, whatever it holds. An empty one is an empty mapping. Raises InputError."""
     try:
         root = _compose(_OTHER_BREAKS.sub(" ", text), source)
     except yaml.MarkedYAMLError as error:
@@ -110,7 +139,7 @@ def read_document(text: str, source: str) -> Entries:
         raise InputError([Problem(source, line, f"YAML does not allow the character {what}")]) from None
     if root is None or (isinstance(root, Scalar) and not root.text):
         return Entries(Place(source, 1, 0, 1, 0))
-    return expect(root, Entries, "the file")
+    return root
 
 
 def _syntax_problem(error: yaml.MarkedYAMLError, text: str, source: str) -> Problem:
@@ -145,7 +174,7 @@ def _compose(text: str, source: str) -> Node | None:
         place, before = Place(source, start.line + 1, start.column, end.line + 1, end.column), size
         node: Node
         if isinstance(event, yaml.ScalarEvent):
-            node, anchor, size = Scalar(place, event.value, event.style or ""), event.anchor, size + 1
+            node, anchor, size = Scalar(place, event.value, event.style or "", event.tag or ""), event.anchor, size + 1
         elif isinstance(event, yaml.CollectionStartEvent):
             if len(opened) >= deepest:
                 raise Node(place).mistake(f"lists and mappings are nested more than {deepest} deep")
@@ -184,6 +213,8 @@ def _entries(pairs: Items) -> Entries:
         if not isinstance(node, Scalar):
             raise node.mistake("a name must be text. A template that starts with [ or { needs quotes")
         if node.text != "<<" or node.style:
+            if node.text in result.keys and result.keys[node.text] in pairs.items:
+                result.overruled += (result.keys[node.text],)
             result.values[node.text], result.keys[node.text] = value, node
             continue
         for merged in value.items if isinstance(value, Items) else [value]:

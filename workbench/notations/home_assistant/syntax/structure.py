@@ -133,6 +133,17 @@ class Layout:
         needs_comma = nodes and not self._lines[line - 1][:column].rstrip().endswith(",")
         return Replacement(self._at(line, column), ", " * bool(needs_comma) + text)
 
+    def listed(self, only: Scalar, text: str) -> list[Replacement]:
+        """Make a list of a value that stands alone, and add an item."""
+        items: list[Data] = [written(" ".join(only.text.split()), only.style), text]
+        _, line, column, end_line, end_column = only.place
+        before = self._lines[line - 1][:column]
+        rest = self._lines[end_line - 1][end_column:] if end_column else ""
+        if not (key := re.fullmatch(r"( *(?:- +)*)[^\s{\[][^{\[]*:( +)", before)) or rest.strip():
+            return [Replacement(only.place, _flow(items) + "\n" * (not end_column))]
+        lines = "".join(f"\n{' ' * len(key[1])}  {each}" for each in block_lines(items))
+        return [Replacement(only.place._replace(column=column - len(key[2])), lines + "\n" * (not end_column))]
+
     def replace_item(self, items: Items, index: int, data: Data) -> list[Replacement]:
         """Put data in place of an item that is text."""
         place = items.items[index].place

@@ -24,6 +24,10 @@ class Mistake(Exception):
         super().__init__(cause, offset)
         self.cause, self.offset = cause, offset
 
+    def described(self, template: str) -> str:
+        near = " ".join(template[self.offset :].split())[:24]
+        return self.cause + (f", at “{near}”" if near else "")
+
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Part:

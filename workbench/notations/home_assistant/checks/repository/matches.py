@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from workbench.notations.home_assistant.compiling.origin import Origin
-from workbench.notations.home_assistant.loading.language import NAME_LISTS, Value
+from workbench.notations.home_assistant.loading.lists import NAME_LISTS, Value
 from workbench.notations.home_assistant.matching.matcher import TemplateMatching
 from workbench.notations.home_assistant.matching.slots import FROM_CONTEXT
 from workbench.notations.home_assistant.syntax.documents import Entries, Scalar

@@ -11,7 +11,7 @@ from workbench.notations.home_assistant.checks.repository.checkout import Checko
 from workbench.notations.home_assistant.checks.repository.responses import Responses
 from workbench.notations.home_assistant.checks.repository.template_rules import slots_in
 from workbench.notations.home_assistant.compiling.scopes import tree_of
-from workbench.notations.home_assistant.loading.language import NAME_LISTS, Value
+from workbench.notations.home_assistant.loading.lists import NAME_LISTS, Value
 from workbench.notations.home_assistant.loading.schema import Declaration
 from workbench.notations.home_assistant.matching.slots import agree
 from workbench.notations.home_assistant.matching.spoken import plain

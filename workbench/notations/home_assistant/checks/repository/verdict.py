@@ -14,8 +14,9 @@ from workbench.notations.home_assistant.checks.repository.new_files import new_c
 from workbench.notations.home_assistant.checks.repository.responses import Responses, Unrendered
 from workbench.notations.home_assistant.checks.repository.samples import Sampler
 from workbench.notations.home_assistant.checks.repository.validation import Validator, problem
-from workbench.notations.home_assistant.loading.language import NAME_LISTS, Language
+from workbench.notations.home_assistant.loading.language import Language
 from workbench.notations.home_assistant.loading.layout import part_of
+from workbench.notations.home_assistant.loading.lists import NAME_LISTS
 from workbench.notations.home_assistant.loading.schema import Declaration, Key
 from workbench.notations.home_assistant.loading.tests import tests_in
 from workbench.notations.home_assistant.matching.matcher import TemplateMatching
