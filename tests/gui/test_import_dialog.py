@@ -3,6 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog
 
 from tests.corpus.reading import KITCHEN
+from tests.corpus.test_assist import raw
 from workbench.corpus.options import CorpusOptions
 from workbench.gui.files.import_dialog import ImportDialog
 from workbench.gui.jobs import wait_for_jobs
@@ -41,6 +42,12 @@ def test_a_doubtful_column_is_chosen(preview, qtbot):
     assert dialog.summary.text() == "2 sentences, 5 words, 1 not in the lexicon"
     qtbot.mouseClick(dialog.import_button, Qt.MouseButton.LeftButton)
     assert (dialog.result(), dialog.options) == (QDialog.DialogCode.Accepted, CorpusOptions(column="new"))
+
+
+def test_a_run_of_assist_is_named(preview):
+    dialog = preview("run.yaml", raw("tea cools").encode())
+    assert dialog.boxes["format"].currentText() == "Automatic: Home Assistant's log or debug page"
+    assert dialog.table.text_at(0)[:3] == ["run.yaml", "17", "tea · cools"]
 
 
 def test_labels_are_chosen_and_made_binding(preview, qtbot):

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit, QRadioButton
 
 import workbench as wb
+from tests.corpus.test_assist import NOISE, processed, raw
 from workbench import shipped
 from workbench.gui.widgets.table import Table
 
@@ -97,6 +98,15 @@ def test_pasted_lines_are_as_many_sentences_in_one_step(user, page, keys):
     assert list(map(" ".join, project.added_sentences)) == ["lights out", "fan off now", "open sesame"]
     project.undo()
     assert not project.added_sentences
+
+
+def test_only_the_speech_in_a_pasted_log_is_added(user, page):
+    user.press("Ctrl+2", "T")
+    for text in raw("lights out") + NOISE, processed("open sesame"), NOISE:
+        QApplication.clipboard().setText(text)
+        user.press("Ctrl+V")
+    assert list(map(" ".join, user.window.session.project.added_sentences)) == ["lights out", "open sesame"]
+    assert "Nothing was added: this log holds no speech" in user.window.status.message.text()
 
 
 def test_selected_words_get_a_slot(user, page):

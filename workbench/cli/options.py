@@ -49,7 +49,7 @@ def _flag(metavar: str, explanation: str) -> object:
 
 _CORPUS_FLAGS = {
     "tokenized": Tokenized,
-    "format": _flag("text|suite|csv|xlsx|json|conllu|trees|tagged|vertical", "The corpus's format."),
+    "format": _flag("text|suite|csv|xlsx|json|conllu|trees|tagged|vertical|assist", "The corpus's format."),
     "layout": _flag("lines|prose", "Whether a line or cell is one sentence, or running prose."),
     "column": _flag("NAME", "The column or JSON key that holds the sentences, or its number."),
     "sheet": _flag("NAME", "The workbook's sheet, its number, or * for all."),

@@ -9,6 +9,7 @@ from pathlib import Path
 from stat import S_ISREG
 from typing import Any, TypeVar
 
+from workbench.corpus.readers.assist.recognition import SAMPLE, begins_like_assist
 from workbench.files.folders import files_below
 from workbench.files.limits import MEGABYTE, SIZE
 from workbench.files.text import StrPath, read_bytes
@@ -83,7 +84,17 @@ def stamp(path: StrPath) -> object:
 
 
 def _is_beside_corpus(file: Path) -> bool:
-    return bool(_NO_CORPUS.fullmatch(file.name)) or not file.is_file()
+    return not file.is_file() or (bool(_NO_CORPUS.fullmatch(file.name)) and not _is_assist_log(file))
+
+
+def _is_assist_log(file: Path) -> bool:
+    if file.suffix.lower() != ".log":
+        return False
+    try:
+        with file.open("rb") as log:
+            return begins_like_assist(log.read(SAMPLE))
+    except OSError:
+        return False
 
 
 def _files_of(

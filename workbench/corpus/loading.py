@@ -9,20 +9,30 @@ from typing import Unpack
 from workbench.corpus.files import CorpusFiles, Member, read_corpus_files
 from workbench.corpus.gold import require_gold
 from workbench.corpus.options import Choices, CorpusOptions
+from workbench.corpus.readers.assist.reading import NO_SPEECH, read_assist
+from workbench.corpus.readers.assist.recognition import begins_like_assist, looks_like_assist
 from workbench.corpus.readers.columns import no_sentences
 from workbench.corpus.readers.formats import looks_like_grammar, read_member
 from workbench.corpus.readers.passages import Findings, Passage
 from workbench.corpus.readers.plain import find_sentences
 from workbench.corpus.slot_columns import with_slot_columns
 from workbench.corpus.tokens import Tokenizer
-from workbench.files.text import StrPath, TextFile, decode
+from workbench.files.text import StrPath, TextFile, clean, decode
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.sentences import Corpus, Sentence
 from workbench.grammar.trees import Tree
 from workbench.notations.registry import NOTATIONS, notation_of
 from workbench.problems import InputError, Problem, counted, refusal
 
-__all__ = ["load_corpus", "loads_corpus", "looks_like_grammar", "read_corpus_file", "sentences_in", "tokenize"]
+__all__ = [
+    "load_corpus",
+    "loads_corpus",
+    "looks_like_grammar",
+    "pasted_sentences",
+    "read_corpus_file",
+    "sentences_in",
+    "tokenize",
+]
 
 _AUTOMATIC = CorpusOptions()
 _WARNINGS_OF_A_KIND = 3
@@ -59,6 +69,13 @@ def tokenize(
     return Tokenizer(grammar).split(sentence, replace(options, **choices))
 
 
+def pasted_sentences(text: str) -> list[str]:
+    """Return the lines of a text or, if it is from Assist, what was said. Raises InputError if nothing was."""
+    if not looks_like_assist(text):
+        return text.splitlines()
+    return [passage.text for passage in read_assist(clean(TextFile.of(text, "").text), "clipboard").passages]
+
+
 def read_corpus_file(
     files: CorpusFiles | TextFile, tokenizer: Tokenizer, options: CorpusOptions, findings: Findings | None = None
 ) -> Corpus:
@@ -78,13 +95,13 @@ def read_corpus_file(
 
 
 def _read_file(member: Member, tokenizer: Tokenizer, options: CorpusOptions, findings: Findings) -> Corpus:
-    if member.source.lower().endswith(TEST_SUFFIXES) and not options.format:
+    if member.source.lower().endswith(TEST_SUFFIXES) and not options.format and not begins_like_assist(member.data):
         return _read_tests(member, options, findings)
     sentences: list[Sentence] = []
     warnings: list[Problem] = []
     for reading in read_member(member, tokenizer.lexicon, options, findings):
         passages: Iterable[Passage] = reading.passages
-        if not reading.is_split:
+        if not (reading.is_split or reading.has_sentences):
             passages = find_sentences(passages, reading, tokenizer.lexicon, options, findings)
         found = list(sentences_in(passages, reading.source, tokenizer, options, reading.is_split))
         if any(reading.further_cells.values()) and (grammar := tokenizer.slotted):
@@ -127,6 +144,7 @@ def _read_folder(files: CorpusFiles, tokenizer: Tokenizer, options: CorpusOption
     """Read a folder's files. One that is no corpus is skipped with a warning; a corpus with a mistake is an error."""
     parts: list[Corpus] = []
     errors: list[Problem] = []
+    silent: list[Problem] = []  # of logs without speech, which say how to get some
     skipped = list(files.skipped)
     for member in files.members:
         if not options.format and any(each.is_stray(member.source, member.data) for each in NOTATIONS.values()):
@@ -135,14 +153,15 @@ def _read_folder(files: CorpusFiles, tokenizer: Tokenizer, options: CorpusOption
         try:
             parts.append(_read_file(member, tokenizer, options, findings))
         except InputError as error:
-            if error.problems[0].kind in ("foreign", "empty"):
+            if error.problems[0].kind in ("foreign", "empty", NO_SPEECH):
                 skipped.append(member.source)
+                silent += [problem for problem in error.problems if problem.kind == NO_SPEECH]
             else:
                 errors += error.problems
     if errors:
         raise InputError(errors[:_MAX_ERRORS])
     if not parts:
-        raise refusal(files.source, "the folder holds no file with sentences")
+        raise InputError(silent[:1]) if silent else refusal(files.source, "the folder holds no file with sentences")
     warnings = _shortened([warning for part in parts for warning in part.warnings], files.source)
     if skipped:
         names = ", ".join(name.removeprefix(files.source).lstrip("/\\") for name in skipped[:5])

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 from typing import Literal, TypedDict, get_args
 
-Format = Literal["text", "suite", "csv", "xlsx", "json", "conllu", "trees", "tagged", "vertical"]
+Format = Literal["text", "suite", "csv", "xlsx", "json", "conllu", "trees", "tagged", "vertical", "assist"]
 Layout = Literal["lines", "prose"]
 Case = Literal["lexicon", "keep", "lower"]
 FinalPunctuation = Literal["lexicon", "keep", "drop"]

@@ -12,6 +12,7 @@ from workbench.acquisition.automatic import Acquisition, acquire_steps
 from workbench.acquisition.identity import Key
 from workbench.acquisition.options import GeneratorOptions
 from workbench.acquisition.ranking import Ranking
+from workbench.corpus.loading import pasted_sentences
 from workbench.corpus.options import CorpusOptions
 from workbench.corpus.tokens import Tokenizer
 from workbench.execution.cluster import OptionalCluster
@@ -342,8 +343,13 @@ class Session(QObject):
         self.change(lambda project: project.add_sentence(tokens, label), message)
 
     def add_lines(self, text: str) -> None:
-        """Add a sentence for each line of a text."""
-        if sentences := list(dict.fromkeys(filter(None, map(self.split_words, text.splitlines())))):
+        """Add a sentence for each line of a text, or for each utterance in what was copied from Assist."""
+        try:
+            lines = pasted_sentences(text)
+        except InputError as error:
+            self.said.emit(f"Nothing was added: {error.problems[0].message}")
+            return
+        if sentences := list(dict.fromkeys(filter(None, map(self.split_words, lines)))):
             message = f"{counted(len(sentences), 'sentence')} added to the project"
             self.change(lambda project: project.add_sentences(sentences), message)
 

@@ -7,6 +7,7 @@ from typing import Literal
 
 from workbench.corpus.files import read_corpus_files
 from workbench.corpus.loading import load_corpus
+from workbench.corpus.readers.assist.recognition import looks_like_assist
 from workbench.files.text import StrPath, TextFile, clean, read_text
 from workbench.notations.base import Notation
 from workbench.notations.loading import grammars_to_choose_from, load_source
@@ -35,6 +36,8 @@ def kind_of(path: str) -> Kind:
         if os.path.isdir(path):  # noqa: PTH112  # it takes any name
             return _kind_of_folder(path)
         file = read_text(path)
+        if looks_like_assist(file.text):  # a run is YAML, and so would pass for templates
+            return "corpus"
         return "trees" if holds_trees(file) else "grammar" if recognised_notation(file) else "corpus"
     return "corpus"
 
@@ -61,6 +64,9 @@ def has_gold(path: StrPath) -> bool:
 
 def check_is_grammar(text: GrammarText) -> None:
     """Raise InputError for a file that holds something other than rules, so that it is never edited as a grammar."""
+    if looks_like_assist(text.files[0].text):
+        message = "this is from Assist's log or debug page. Is it the corpus? The grammar comes first"
+        raise InputError([Problem(text.files[0].source, 1, message, kind="foreign")])
     if text.notation is DEFAULT_NOTATION:  # any other notation has recognised its files
         for file in filter(_holds_other_text, text.files):
             message = "the file holds no rules. Is it the corpus? The grammar comes first"

@@ -1,6 +1,7 @@
 """Telling which format a corpus file has, and handing it to that format's reader."""
 
 import re
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import PurePath
 
@@ -8,6 +9,8 @@ from workbench.corpus.files import Member
 from workbench.corpus.lexicon import Lexicon
 from workbench.corpus.options import CorpusOptions, Format
 from workbench.corpus.readers import conllu, delimited, json_lines, tagged, vertical, xlsx
+from workbench.corpus.readers.assist.reading import read_assist
+from workbench.corpus.readers.assist.recognition import is_mostly_sentences, looks_like_assist
 from workbench.corpus.readers.passages import Findings, Passage, Reading
 from workbench.corpus.readers.plain import SUITE_COMMENT, lines_of
 from workbench.files.text import TextFile, clean, decode
@@ -50,6 +53,9 @@ def _read(member: Member, text: str, lexicon: Lexicon, options: CorpusOptions, f
     if findings.format == "json":
         records = member.cached("records", findings.encoding, lambda: json_lines.parse_records(text, source))
         return _with_trees(json_lines.read_records(records, source, lexicon, options, findings), lexicon)
+    if findings.format == "assist":
+        speech = member.cached("speech", findings.encoding, lambda: read_assist(text, source))
+        return replace(speech, warnings=list(speech.warnings))
     if findings.format == "trees":
         whole = _whole_labels(lexicon)
         key = findings.encoding, whole
@@ -87,6 +93,10 @@ def recognise(file: TextFile, lexicon: Lexicon, options: CorpusOptions, notes: R
         return "conllu"
     if suffix not in delimited.SUFFIXES and not options.delimiter and _is_all_words(text, lexicon):
         return "text"
+    if looks_like_assist(text) and not (options.column and json_lines.looks_like_json(text)):
+        if is_mostly_sentences(text):
+            notes.warn(1, "read only what was said to Assist. If each line is a sentence, give --format text", "format")
+        return "assist"
     # A grammar can describe JSON or bracketed expressions themselves.
     is_json = json_lines.looks_like_json(text) and not {"{", "}", ":"} <= lexicon.tokens
     holds_trees = treebank_grammar.holds_trees(file) or (options.gold and _LABELLED_BRACKET.match(text))

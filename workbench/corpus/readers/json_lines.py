@@ -48,10 +48,10 @@ def parse_records(text: str, source: str) -> Table:
             column = columns.setdefault(key, len(columns))
             if is_split:
                 split.add(column)
-            if (value := _without_surrogates(value)).strip():
+            if (value := without_surrogates(value)).strip():
                 rows[-1].cells[column] = value
     return Table(
-        (), Row(1, {column: _without_surrogates(key) for key, column in columns.items()}), rows, frozenset(split)
+        (), Row(1, {column: without_surrogates(key) for key, column in columns.items()}), rows, frozenset(split)
     )
 
 
@@ -119,6 +119,6 @@ def _words(items: list[object]) -> list[str] | None:
     return texts if len(texts) == len(words) and sum(" " in text for text in texts) <= len(texts) / 4 else None
 
 
-def _without_surrogates(text: str) -> str:
+def without_surrogates(text: str) -> str:
     """Replace lone surrogates, which JSON can spell but which cannot be printed."""
     return clean(text if text.isascii() else re.sub("[\ud800-\udfff]", "\ufffd", text))

@@ -38,6 +38,7 @@ class Reading:
     is_split: bool = False
     warnings: list[Problem] = field(default_factory=list)
     further_cells: dict[int, dict[str, str]] = field(default_factory=dict)  # of a table's rows, by line and column
+    has_sentences: bool = False  # each passage is one sentence, whatever its punctuation
 
     def warn(self, line: int, message: str, kind: str) -> None:
         self.warnings.append(Problem(self.source, line, message, "warning", kind))

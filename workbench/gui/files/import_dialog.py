@@ -37,6 +37,7 @@ _FORMATS = {
     "trees": "Bracketed trees",
     "tagged": "Words with tags",
     "vertical": "One token a line",
+    "assist": "Home Assistant's log or debug page",
 }
 # Each option's caption, and the text for each of its values.
 _CONTROLS: dict[str, tuple[str, dict[Any, str]]] = {
