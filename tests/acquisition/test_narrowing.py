@@ -19,7 +19,8 @@ SEEDS = int(os.environ.get("NARROWING_SEEDS", "6"))
 def opened(tmp_path, grammar, corpus, name="g.cfg", corpus_name="suite.txt", **reading):
     (tmp_path / name).write_text(grammar, encoding="utf-8")
     (tmp_path / corpus_name).write_text(corpus, encoding="utf-8")
-    project, grammar = wb.Project(tmp_path / name), wb.load_grammar(tmp_path / name)
+    alone = {"notation": "built-in=none"} if name.endswith(".yaml") else {}
+    project, grammar = wb.Project(tmp_path / name, **alone), wb.load_grammar(tmp_path / name, **alone)
     coverage = wb.check(grammar, wb.load_corpus(tmp_path / corpus_name, grammar, **reading))
     return project, wb.tighten(coverage, text=project.workspace.history.text)
 

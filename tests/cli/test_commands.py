@@ -127,7 +127,7 @@ def test_a_command_that_draws_nothing_loads_no_figures():
 
 def test_a_plain_grammar_loads_none_of_home_assistants_readers():
     result = without_display("check", str(shipped.DEMO_GRAMMAR), str(shipped.DEMO_CORPUS))
-    assert ("home_assistant.layout" in result.stderr, "home_assistant.documents" in result.stderr) == (True, False)
+    assert ("loading.layout" in result.stderr, "syntax.documents" in result.stderr) == (True, False)
 
 
 def test_a_suite_that_is_as_it_should_be_passes(run):

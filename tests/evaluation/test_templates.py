@@ -34,7 +34,7 @@ expansion_rules:
 
 def load(tmp_path, text=TEMPLATES):
     (tmp_path / "own.yaml").write_text(text, encoding="utf-8")
-    return wb.load_grammar(tmp_path / "own.yaml"), Intents.from_dict(yaml.safe_load(text))
+    return wb.load_grammar(tmp_path / "own.yaml", notation="built-in=none"), Intents.from_dict(yaml.safe_load(text))
 
 
 def intents_of(tokens, intents):

@@ -5,6 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit
 
 import workbench as wb
+from tests.notations.home_assistant.config import write_home
 from tests.notations.home_assistant.homes import EXAMPLE, language
 from tests.notations.home_assistant.upstream import small_checkout
 from workbench import shipped
@@ -186,3 +187,23 @@ def test_the_size_goes_by_phrasings(user):
     assert sizes.heading.text() == "3 phrasings, and 101 derivations"
     assert [count for _, count in sizes.rules.rows] == [2, 1]
     assert not any("×99" in box.text for box in sizes.figure.diagram.boxes)
+
+
+def test_a_config_folder_shows_its_built_in_language_read_only(user):
+    window = user.start(wb.Project(write_home(user.folder / "config")))
+    page = window.grammar
+    window.show_page(page)
+    user.wait()
+    assert "over the built-in language en" in page.reading.text.text()
+    page.editor.setFocus()
+    user.press("Ctrl+PgUp")
+    assert (page.files.currentText(), "HassTurnOn" in page.editor.toPlainText()) == ("built-in (read-only)", True)
+    user.type("x")
+    user.press("Ctrl+PgUp")
+    user.type("x")
+    assert not window.session.project.is_modified
+    assert any("MovieNight wins: an automation's trigger" in each.message for each in page.problems.rows)
+    user.will_answer(user.folder / "say.html")
+    window.exporter.export_phrases()
+    user.wait()
+    assert "ring my phone" in (user.folder / "say.html").read_text("utf-8")

@@ -92,6 +92,13 @@ class RepairGuide:
         """Whether a category can be written into a rule of another."""
         return True
 
+    def stands_apart(self, lhs: str) -> bool:
+        """Whether a category is the user's alone, beside built-in ones.
+
+        It borrows no parts from those, which were made for other meanings and may go with any upgrade.
+        """
+        return False
+
     def values_for(self, category: str, words: Sequence[Word], sentence: Sentence) -> Sequence[Rule | None]:
         """List the rules of a slot that some words may join, or be. None stands for one of the user's names."""
         return ()

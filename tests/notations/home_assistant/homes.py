@@ -9,6 +9,7 @@ from workbench.files.text import TextFile
 from workbench.notations.text import GrammarText
 
 EXAMPLE = shipped.GRAMMARS / "home_assistant"
+ALONE = "built-in=none"  # as `oracle` loads a file
 
 
 def language(*templates, block=None, **more):
@@ -18,11 +19,11 @@ def language(*templates, block=None, **more):
 
 
 def text_of(text):
-    return GrammarText.of([TextFile(text, "home.yaml")])
+    return GrammarText.of([TextFile(text, "home.yaml")], ALONE)
 
 
 def grammar_of(text):
-    return wb.loads_grammar(text, source="home.yaml")
+    return wb.loads_grammar(text, source="home.yaml", notation=ALONE)
 
 
 def oracle(text):

@@ -145,7 +145,9 @@ class Finder:
 
     def obstacle(self, failure: Failure) -> str:
         """Say why a sentence may have got no edit."""
-        said = {self._interpreter.term(span) for span in failure.spans} | self.style.wild_terms
+        can_use, labels = self.style.guide.can_use, failure.labels
+        usable = (span for span in failure.spans if any(can_use(label, span[0]) for label in labels))
+        said = set(map(self._interpreter.term, usable)) | self.style.wild_terms
         lacking = [self._interpreter.wanted(failure, label) - said for label in failure.labels]
         if not all(lacking) or not lacking:
             return "no small change to the templates would make it match"

@@ -87,6 +87,8 @@ class Phraser:
             return False
         if style.guide.slots and style.slots_in(node) and not slots:
             return False
+        if node.children and node not in style.own_parts and style.guide.stands_apart(category):
+            return False
         own, terms = style.vocabulary[self._meaning.intent], style.terms(node) - style.slot_terms
         if style.guide.is_strict and own and node.categories and 2 * len(terms.difference(own)) > len(terms):
             return False  # another intent's rule only happens to have the words

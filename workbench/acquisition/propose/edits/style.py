@@ -86,6 +86,7 @@ class Style:
         self.places = defaultdict[Node, list[tuple[Line, Path, int]]](list)
         self.users = Counter[Symbol]()  # the rules, slots apart, that hold each symbol
         self.parts = Counter[Node]()
+        self.own_parts = set[Node]()  # those of rules that are not built in
         self._parts_of = defaultdict[str, Counter[Node]](Counter)
         self.followers = defaultdict[Node | None, Counter[Node | None]](Counter)  # None is a template's edge
         for line in with_pauses([line for line in lines if line.rule.lhs not in self.slots]):
@@ -136,6 +137,8 @@ class Style:
             parts = sequence.children
             for index, child in enumerate(parts):
                 self.places[child].append((line, path, index))
+            if line.rule.source != self.grammar.matching.built_in:
+                self.own_parts.update(parts, (child.body for child in parts))
             if len(parts) > 1:
                 counted = [*parts, *(child.body for child in parts if child.body is not child)]
                 self.parts.update(counted)

@@ -7,7 +7,6 @@ block. `<rule>` and `{list}` are categories of those names.
 import zlib
 from collections import deque
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 
 from workbench.grammar.rules import ANY_WORD, Element, Group, Place, Repeat, Rule, Word, WordClass, helper
@@ -42,6 +41,7 @@ class Builder:
         self._pending: deque[Callable[[], None]] = deque()
         self._source: Source | None = None  # the one that is being converted
         self._helpers = 0
+        self._plain: dict[Value, Origin] = {}
 
     def add_all(self) -> None:
         self.add_start()
@@ -173,12 +173,14 @@ class Builder:
         self._used.add(slot_list.node)
         alike: dict[tuple[Element, ...], tuple[Rule, list[Value]]] = {}
         for value in scope.values(part):
-            is_sound = not value.is_template or self._check(value.scalar)
-            if is_sound and (found := self.convert(Source(lhs, value.scalar, scope, is_plain=value.is_plain))):
+            if found := self._of_value(value, Source(lhs, value.scalar, scope, is_plain=value.is_plain)):
                 alike.setdefault(found.rhs, (found, []))[1].append(value)
         for rule, values in alike.values():
             assert isinstance(rule.origin, Origin)
-            self.rules.append(replace(rule, origin=replace(rule.origin, values=tuple(values), slot_list=slot_list)))
+            origin = Origin(
+                rule.rhs, name, rule.origin.text, rule.origin.source, rule.origin.side, tuple(values), slot_list
+            )
+            self.rules.append(_rule(lhs, rule.rhs, values[0].scalar, origin))
         if alike:
             return
         only: Element
@@ -191,6 +193,17 @@ class Builder:
             only, text = Repeat(ANY_WORD, "+"), "(any words)"
             self.unnamed |= {part.name} & self._language.unnamed
         self.rules.append(_rule(lhs, (only,), slot_list.node or user, Origin((only,), name, text, slot_list=slot_list)))
+
+    def _of_value(self, value: Value, source: Source) -> Rule | None:
+        """Plain text reads the same in each variant of its list, and a home has thousands of names in many."""
+        if value.is_template:
+            return self.convert(source) if self._check(value.scalar) else None
+        if (known := self._plain.get(value)) is None:
+            rule = self.convert(source)
+            if rule and isinstance(rule.origin, Origin) and not rule.categories[1:]:
+                self._plain[value] = rule.origin
+            return rule
+        return Rule(source.lhs, known.rhs, origin=Origin.of(source, known.rhs, known.side))
 
 
 def open_ended(elements: Sequence[Element]) -> tuple[Element, ...] | None:

@@ -6,6 +6,7 @@ different sentences in different blocks, and is then compiled to several variant
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 from workbench.notations.home_assistant.compiling.edges import AFTER_WILDCARD, ENDS_WITH, Edges
@@ -83,7 +84,9 @@ class Scope:
         """Return the values of a list that meet the block's conditions."""
         if (key := (part.name, part.keys)) not in self._values:
             values = (slot_list.values if (slot_list := self.slot_list(part.name)) else None) or ()
-            self._values[key] = tuple(value for value in values if self._admits(value, part.keys))
+            kinds = self.language.kinds_of(values)
+            admitted = {kind for kind in set(kinds) if self._admits(kind, part.keys)}
+            self._values[key] = tuple(compress(values, map(admitted.__contains__, kinds)))
         return self._values[key]
 
     def _admits(self, value: Value, keys: Iterable[str]) -> bool:

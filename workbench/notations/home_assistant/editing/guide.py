@@ -73,7 +73,20 @@ class TemplateGuide(RepairGuide):
         return self._meanings.is_own(label)
 
     def can_use(self, lhs: str, category: str) -> bool:
-        return self._meanings.means_the_same(lhs, category)
+        is_foreign = self.stands_apart(lhs) and shown_name(category) in self._only_built_in
+        return not is_foreign and self._meanings.means_the_same(lhs, category)
+
+    def stands_apart(self, lhs: str) -> bool:
+        return bool(self._built_in_intents) and shown_name(owner_of(lhs)) not in self._built_in_intents
+
+    @cached_property
+    def _only_built_in(self) -> set[str]:
+        names = {shown_name(rule.lhs) for rule in self._grammar.rules if rule.source == BUILT_IN}
+        return {name for name in names - self._grammar.own.shown_categories.keys() if name[1:-1] not in NAME_LISTS}
+
+    @cached_property
+    def _built_in_intents(self) -> set[str]:
+        return {block.intent for block in self._meanings.language.blocks if block.is_built_in}
 
     def holds_slots(self, category: str) -> bool:
         return category not in self.slots and bool(self._meanings.lists_in(category))
@@ -151,16 +164,18 @@ class TemplateGuide(RepairGuide):
         if links := [Edit.add(Rule(START, (new,))) for new in dict.fromkeys(e.rule.lhs for e in texts) if is_new(new)]:
             remark = _IN_NEW_BLOCK if is_new(label) else _AS_OWN
             return Drafted((*texts, *links), (*effects, *links), remark)
-        if self._trigger_of(label):
+        if any((block := self._meanings.matching.blocks.get(owner_of(e.rule.lhs))) and block.listing for e in texts):
             return Drafted(tuple(texts), tuple(effects))
-        return Drafted(self._sharer.shared(texts, may_define=not self._meanings.is_own(label)), tuple(effects))
+        return Drafted(self._sharer.shared(texts, may_define=not self._is_over_checkout(label)), tuple(effects))
+
+    def _is_over_checkout(self, label: str) -> bool:
+        return self._meanings.is_own(label) and not self._meanings.language.has_built_in
 
     def _texts(self, edits: Sequence[Edit], sentence: Sentence, label: str) -> list[Edit] | None:
         """Draft some edits, if all of them can be written."""
         drafts, meanings = dict[object, Edit](), self._meanings
-        is_over_checkout = meanings.is_own(label) and not meanings.language.has_built_in
         for edit in edits:
-            if is_over_checkout and edit.old and not meanings.is_own(edit.old.lhs):
+            if self._is_over_checkout(label) and edit.old and not meanings.is_own(edit.old.lhs):
                 return None  # a user's home does not read the checkout under their files
             draft = self._draft(edit, sentence)
             origin = draft and origin_of(draft.old)

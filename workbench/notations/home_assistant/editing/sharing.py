@@ -10,6 +10,7 @@ from workbench.grammar.rules import Rule
 from workbench.notations.home_assistant.compiling.origin import Origin, origin_of
 from workbench.notations.home_assistant.editing.drafting import changes_between, read_back
 from workbench.notations.home_assistant.editing.meanings import Meanings
+from workbench.notations.home_assistant.loading.layout import BUILT_IN
 
 _LEAST_TEMPLATES, _SHORTEST = 3, 20  # and the letters from which a choice is worth a name
 # Three or more alternatives of plain words in brackets, which touch no other text.
@@ -24,7 +25,8 @@ class Sharer:
         local = {name for block in language.blocks for name in block.rules}
         added = (name[1:-1] for name in meanings.grammar.categories if name.startswith("<"))
         self._choices = dict.fromkeys([*language.rules, *local, *added], "")  # by name
-        whole = {name: _CHOICE.fullmatch(scalar.text) for name, scalar in language.rules.items() if name not in local}
+        shared = {name: each for name, each in language.rules.items() if each.place.source != BUILT_IN}
+        whole = {name: _CHOICE.fullmatch(scalar.text) for name, scalar in shared.items() if name not in local}
         self._names = {found[2]: f"<{name}>" for name, found in whole.items() if found and found[1] == "("}
 
     def shared(self, edits: Sequence[Edit], may_define: bool) -> tuple[Edit, ...]:

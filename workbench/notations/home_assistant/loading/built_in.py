@@ -1,6 +1,5 @@
 """Home Assistant's built-in languages, from its makers' package home-assistant-intents."""
 
-import importlib.util
 import json
 import re
 import subprocess
@@ -62,9 +61,9 @@ class Release:
 def release(wanted: str = "") -> Release:
     """Find the package: the installed one, one at a path, or a version, which pip fetches once. Raises InputError."""
     if not wanted:
-        if not (spec := importlib.util.find_spec(_MODULE)) or not spec.origin:
-            raise refusal(BUILT_IN, f"{PACKAGE} is not installed. Install it, or give --no-built-in")
-        path = Path(spec.origin).parents[1]
+        import home_assistant_intents
+
+        path = Path(home_assistant_intents.__file__).parents[1]
     elif _VERSION.fullmatch(wanted) and wanted == release().version:
         return release()
     else:

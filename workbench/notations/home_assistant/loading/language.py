@@ -21,7 +21,7 @@ from workbench.notations.home_assistant.loading.layout import (
     folder_name,
     is_own_file,
 )
-from workbench.notations.home_assistant.loading.lists import NAME_LISTS, SlotList, names_in, read_list
+from workbench.notations.home_assistant.loading.lists import NAME_LISTS, SlotList, Value, names_in, read_list
 from workbench.notations.home_assistant.loading.schema import Declaration, Key, declarations
 from workbench.notations.home_assistant.matching.terminals import MOST_SPELT_NUMBERS, Number
 from workbench.notations.home_assistant.syntax.documents import (
@@ -85,6 +85,7 @@ class Language:
         self.warnings: list[Problem] = []
         self.unnamed: set[str] = set()  # those of `NAME_LISTS` that take any words
         self._names = {slot: list(values) for slot, values in self.home.names.items()}
+        self._kinds: dict[tuple[Value, ...], list[Value]] = {}
         self._block_counts: Counter[tuple[str, str]] = Counter()
         self.schema: Entries | None = None
         self.declared: dict[Key, Declaration] = {}
@@ -142,6 +143,13 @@ class Language:
         """The files of custom sentences."""
         others = (each for each in self.documents if is_own_file(each.place.source))
         return [each for each in others if each.values.keys() & OF_SENTENCES or not each.values.keys() & _OF_TESTS]
+
+    def kinds_of(self, values: tuple[Value, ...]) -> list[Value]:
+        """Return for each of a list's values the first one with the same context. It fits the same blocks."""
+        if values not in self._kinds:
+            firsts: dict[object, Value] = {}
+            self._kinds[values] = [firsts.setdefault((repr(v.context), v.is_unrestricted), v) for v in values]
+        return self._kinds[values]
 
     def problem_in(self, scalar: Scalar, mistake: Mistake) -> Problem:
         """Say where in its file a template has a mistake."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 import yaml
 
@@ -93,6 +94,7 @@ def _laid_out(text: str, scalar: Scalar, lines: Sequence[str], place: Place) -> 
     return text.replace("\n", "\n" + " " * (len(first) - len(first.lstrip(" "))))
 
 
+@lru_cache(maxsize=4096)  # the same few keys come again and again
 def _can_be_plain(text: str, is_flow: bool) -> bool:
     try:
         return bool(yaml.safe_load(f"[{text}]" if is_flow else f"- {text}") == [text])
