@@ -101,7 +101,8 @@ class Files(QObject):
             tell(self.window, "Save the grammar, or undo the changes, before you add files to it.")
             return
         try:
-            files = GrammarFiles.read([*project.workspace.grammar.roots, *paths], project.workspace.grammar.encoding)
+            old = project.workspace.grammar
+            files = GrammarFiles.read([*old.roots, *paths], old.encoding, old.saved.choice)
             names = listed([Path(each).name for each in paths])
             self.session.change(lambda _: project.workspace.use_grammar(files), f"Added {names} to the grammar")
         except InputError as error:

@@ -42,7 +42,8 @@ def hypothesis_cell(hypothesis: Hypothesis, indent: str = "") -> Cell:
         return Cell(text, "ink" if hypothesis.has_evidence else "muted")
     text, model = hypothesis_label(hypothesis), model_of(hypothesis)
     ranges = differing_ranges(rule_label(model, 0, hypothesis.wording), text) if model else []
-    before = indent + (f"{len(hypothesis.edits)} × " if hypothesis.edits[1:] else "")
+    written = len(hypothesis.text.splitlines())  # a new block's link to the start is an edit, but no line
+    before = indent + f"{written} × " * (written > 1)
     mark = (len(before) + ranges[0][0], len(before) + ranges[-1][1]) if ranges else None
     head = len(before) + mother_length(text)
     if hypothesis.bad_lines:

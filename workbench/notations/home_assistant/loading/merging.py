@@ -76,7 +76,7 @@ class Merging:
             return f"your own sentences alone, since {PACKAGE} {package.version} has no language {code}"
         has_names = self.language(files).has_own_names
         lacking = "" if has_names else ". Without your names, its commands for a device, area or floor match nothing"
-        return f"your own sentences over the built-in language {name} of {PACKAGE} {package.version}{lacking}"
+        return f"your sentences over the built-in language {name}, version {package.version}{lacking}"
 
 
 def _left_out(mistake: Problem) -> Problem:

@@ -1,0 +1,6 @@
+default_config:
+automation: !include automations.yaml
+conversation:
+  intents:
+    FeedTheCat:
+      - "feed the cat"
