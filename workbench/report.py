@@ -94,7 +94,7 @@ def _coverage(coverage: Coverage) -> list[_Markup]:
     unknown = Counter(word for parse in coverage for word in parse.unknown)
     facts = (
         f"{counted(ambiguous, 'sentence')} with several parses; {counted(len(unknown), 'unknown word')}. "
-        f"The grammar has {counted(len(grammar.rules), 'rule')}, its words included."
+        f"The grammar has {counted(len(grammar.own.rules), 'rule')}, its words included."
     )
     if bad := [parse for parse in coverage if parse.sentence.expected is False]:
         let_in = sum(parse.is_accepted for parse in bad)

@@ -48,7 +48,8 @@ def repeated_groups(grammar: Grammar) -> list[RepeatedGroup]:
     Those that widen the grammar come last.
     """
     places, groups = defaultdict[frozenset[_Alternative], list[_Place]](list), dict[frozenset[_Alternative], Group]()
-    for rule in grammar.rules:
+    grammar = grammar.own
+    for rule in (each for each in grammar.rules if each.source != grammar.matching.built_in):
         for path, group in _groups_in(rule):
             key = frozenset(group.alternatives)
             places[key].append((rule, path))

@@ -13,7 +13,7 @@ from workbench.cli.count import number_as_json
 from workbench.cli.inputs import Places, connect, open_corpus, open_grammar, read_grammar, resolve, resolve_grammar
 from workbench.cli.output import print_json, print_table, problems_as_json, run, warn
 from workbench.corpus.options import CorpusOptions
-from workbench.problems import refusal
+from workbench.problems import refusal, short_path
 
 if TYPE_CHECKING:
     from workbench.project.record import Record
@@ -74,14 +74,16 @@ def _records(
     old: str, new: str | None, corpus: str | None, upgrade: str | None, reading: CorpusOptions, max_length: int | None
 ) -> tuple[Record, Record]:
     """With `upgrade`, the second argument is the corpus."""
-    if upgrade is None:
+    from workbench.notations.choices import built_in_choice
+
+    if not upgrade:
         if new is None:
             raise typer.BadParameter("give the NEW grammar, or --upgrade")
         return resolve_grammar(old, reading.encoding), resolve(new, corpus, reading, max_length)
     if corpus is not None:
         raise typer.BadParameter("with --upgrade, give only GRAMMAR and perhaps CORPUS")
     record = resolve(old, new and str(new), reading, max_length)
-    return record, replace(record, notation=",".join(filter(None, [record.notation, options.built_in_choice(upgrade)])))
+    return record, replace(record, notation=",".join(filter(None, [record.notation, built_in_choice(upgrade)])))
 
 
 def _upgrade(parsers: Sequence[wb.Parser], json: bool, top: int) -> dict[str, object]:
@@ -147,7 +149,7 @@ def _print_distinction(found: wb.Distinction) -> None:
         print(f"\nOnly the {name} grammar accepts{':' if witnesses else ' nothing that was found.'}")
         if witnesses:
             rows = (
-                (" ".join(tokens) or "(no words)", rule.line, notation_of(grammar).show(rule))
+                (" ".join(tokens) or "(no words)", _place(rule, grammar), notation_of(grammar).show(rule))
                 for tokens, rule in witnesses
             )
             print_table(("sentence", "line", "rule"), rows, "<><")
@@ -156,6 +158,10 @@ def _print_distinction(found: wb.Distinction) -> None:
         changes = ((new.sentence, meaning(old), meaning(new)) for old, new in found.reinterpreted)
         print_table(("sentence", "before", "after"), changes, "<<<")
     print(f"\n{found.method}")
+
+
+def _place(rule: wb.Rule, grammar: wb.Grammar) -> str:
+    return f"{short_path(rule.source)}:{rule.line}" if grammar.matching.built_in else str(rule.line)
 
 
 def _describe(pair: wb.Difference, places: Places) -> dict[str, object]:

@@ -5,7 +5,7 @@ import typer
 
 import workbench as wb
 from workbench.cli import options
-from workbench.cli.inputs import open_grammar, resolve_grammar
+from workbench.cli.inputs import open_own_grammar, resolve_grammar
 from workbench.cli.output import print_json, say
 from workbench.problems import counted
 
@@ -25,7 +25,7 @@ def generate(
     encoding: options.Encoding = None,
 ) -> None:
     """Sample sentences by the grammar's probabilities."""
-    loaded = open_grammar(resolve_grammar(grammar, encoding))
+    loaded = open_own_grammar(resolve_grammar(grammar, encoding))
     if cover:
         _print_cover(loaded, json)
         return

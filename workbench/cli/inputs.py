@@ -64,7 +64,7 @@ def open_for_output(first: str, record: Record, output: str) -> wb.Project:
 
 
 def check_output(project: wb.Project, first: str, record: Record, output: str) -> None:
-    files = project.workspace.grammar
+    files = project.workspace.grammar.for_output(output, project.workspace.history.text)
     inputs = {first, record.grammar} if files.is_treebank else {first} - {record.grammar}
     check_writable(output, *inputs, *(entry.path for entry in record.corpora), folder=not files.is_one_file)
     files.targets(output)
@@ -94,6 +94,14 @@ def read_grammar(record: Record, speech_to_phrase: bool = False) -> wb.Grammar:
 def open_grammar(record: Record, speech_to_phrase: bool = False) -> wb.Grammar:
     grammar = read_grammar(record, speech_to_phrase)
     warn([problem for problem in wb.lint(grammar) if problem.kind in _URGENT], "; `workbench lint` lists all")
+    return grammar
+
+
+def open_own_grammar(record: Record) -> wb.Grammar:
+    """Open a grammar for a command that keeps to the user's own sentences."""
+    grammar = open_grammar(record)
+    if grammar.own is not grammar and not grammar.own.rules_for(grammar.start):
+        raise refusal(record.grammar, "this command keeps to your own sentences, and there are none here")
     return grammar
 
 

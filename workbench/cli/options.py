@@ -2,9 +2,7 @@
 
 import functools
 import inspect
-import os
 from collections.abc import Callable
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -92,7 +90,7 @@ def with_grammar_flags(command: Callable[..., None]) -> Callable[..., None]:
         built_in = "none" if flags["no_built_in"] else flags["built_in"]
         chosen = [
             flags["notation"],
-            built_in and built_in_choice(built_in),
+            built_in and _built_in(built_in),
             flags["language"] and f"language={flags['language']}",
         ]
         notation = _checked_notation(",".join(filter(None, chosen)))
@@ -110,9 +108,10 @@ def with_grammar_flags(command: Callable[..., None]) -> Callable[..., None]:
     return _with_parameters(run, [*own.values(), *flags]) if names else command
 
 
-def built_in_choice(wanted: str) -> str:
-    """Spell a version or a path of the built-in language as a choice. A project keeps it, so a path is absolute."""
-    return f"built-in={Path(wanted).absolute() if os.path.exists(wanted) else wanted}"  # noqa: PTH110
+def _built_in(wanted: str) -> str:
+    from workbench.notations.choices import built_in_choice
+
+    return built_in_choice(wanted)
 
 
 def _checked_notation(text: str | None) -> str:

@@ -12,7 +12,7 @@ from workbench.cli.inputs import (
     check_output,
     connect,
     open_corpus,
-    open_grammar,
+    open_own_grammar,
     open_stream,
     resolve,
     write_output,
@@ -78,7 +78,7 @@ def train(
         )
     except ValueError as error:
         raise typer.BadParameter(str(error)) from None
-    write, loaded = _writer(grammar, record, output), open_grammar(record)
+    write, loaded = _writer(grammar, record, output), open_own_grammar(record)
     sentences = open_corpus(record, loaded) if method is Method.em else open_stream(record, loaded)
     if prior is None and isinstance(sentences, wb.Corpus):
         settings = replace(settings, prior=wb.usual_prior(loaded, sentences))

@@ -140,6 +140,7 @@ def conflicts_steps(grammar: Grammar | Parser) -> Steps[Conflicts]:
     redundant = sorted(
         subsumed_rules(grammar) if grammar.has_features else rules.run(), key=lambda r: (r.rule.source, r.rule.line)
     )
+    redundant = [each for each in redundant if not _gives_other_slots(parser, graph, each)]
     overlaps = tuple((yield from labels.overlaps()))
     undecided = tuple(sorted(labels.undecided - labels.found.keys()))
     return Conflicts(
@@ -154,6 +155,23 @@ def conflicts_steps(grammar: Grammar | Parser) -> Steps[Conflicts]:
         tuple(each for each in overlaps if labels.is_noise(each)),
         {each: _verdict(parser, each) for each in overlaps if grammar.matching.picks_one},
         tuple(takeovers),
+    )
+
+
+def _gives_other_slots(parser: Parser, graph: DerivationGraph, found: Redundancy) -> bool:
+    """Whether a template wins its own shortest sentence by leaving a wildcard fewer words than the wider one does."""
+    if not parser.grammar.matching.picks_one:
+        return False
+    node = graph.rules[graph.grammar.rules.index(found.rule)]
+    words = _random_words(graph, node, 0, random.Random(0)) if node in graph.shortest else ()
+    parse = parser.parse(tokens_of(parser.grammar, list(words)))
+    trees = {
+        top.rule: tree
+        for tree, _ in itertools.islice(parse.winner_first(), _TRIES)
+        if isinstance(top := tree.children[0], Tree)
+    }
+    return next(iter(trees), None) == found.rule and _wild_positions(trees[found.rule]) < _wild_positions(
+        trees.get(found.wider)
     )
 
 

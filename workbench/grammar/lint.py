@@ -82,6 +82,7 @@ def _undefined(grammar: Grammar, reachable: set[str], wording: Wording) -> Itera
         if not (name := shown_name(category)) or name in defined:
             continue
         hint = _hint(name, unused, defined, wording) if number < _MAX_SUGGESTIONS else ""
+        hint += "." * (bool(wording.undefined_outcome) and not hint.endswith("?")) + wording.undefined_outcome
         role = "the start symbol " if category == grammar.start else ""
         for user in own if wording.names_each_use else own[:1]:
             yield user, "undefined", f"{role}{name} is undefined: it has no rules{hint}"

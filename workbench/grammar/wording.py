@@ -8,6 +8,7 @@ class Wording:
 
     has_counts = False  # whether weights are as a rule counts, so that a sum other than 1 is no surprise
     names_each_use = False  # whether each line that uses an undefined category gets a warning, and not just the first
+    undefined_outcome = ""  # what the notation's own program then does, as a sentence after a space
 
     def show(self, rule: Rule) -> str:
         """Write a rule for a person to read, without its weight."""

@@ -14,7 +14,7 @@ from workbench.grammar.sentences import Sentence
 from workbench.grammar.wording import Wording
 from workbench.notations.repairs import RepairGuide
 from workbench.notations.repository import Matcher, Repository, Win
-from workbench.problems import Problem, refusal
+from workbench.problems import InputError, Problem, refusal
 
 Style = Literal["directive", "mother", "category", "word", "weight", "operator", "features", "comment", "mistake"]
 
@@ -158,6 +158,14 @@ class Notation(Wording, ABC):
     def is_read_only(self, source: str) -> bool:
         """Whether a file belongs to the user's program, so that it is never edited here."""
         return False
+
+    def shared_files(self, files: Sequence[TextFile]) -> set[str]:
+        """Return the sources of the files that hold other things besides the grammar, such as a home's settings."""
+        return set()
+
+    def excuse(self, path: str, error: InputError) -> Problem | None:
+        """Return a warning for one of a folder's files that cannot be read, if the others can do without it."""
+        return None
 
     def files_of(self, paths: Sequence[str]) -> list[str] | None:
         """List the files that some paths stand for, if this notation has a layout of folders and they are in it."""

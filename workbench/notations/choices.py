@@ -1,5 +1,6 @@
 """How a person overrules the way that a grammar is read: `textbook,brackets=optional`, for instance."""
 
+import os
 from collections.abc import Collection, Mapping
 
 from workbench.notations.base import Option
@@ -13,6 +14,7 @@ OPTIONS = (
     Option("numbers", "weights", "Numbers in comments are weights"),
     Option("numbers", "ignored", "Only numbers in [ ] are weights"),
 )
+COMMA = "%2C"  # in a path
 _FREE = ("start", "string", "built-in", "language")
 
 
@@ -33,3 +35,9 @@ def read_choices(text: str | None, notations: Collection[str]) -> dict[str, str]
 
 def choices_text(choices: Mapping[str, str]) -> str:
     return ",".join(value if key == "notation" else f"{key}={value}" for key, value in choices.items())
+
+
+def built_in_choice(wanted: str) -> str:
+    """Spell a version or a path of the built-in language as a choice. A project keeps it, so a path is absolute."""
+    wanted = os.path.abspath(wanted) if wanted != "none" and os.path.exists(wanted) else wanted  # noqa: PTH100, PTH110
+    return f"built-in={wanted.replace(',', COMMA)}"

@@ -87,7 +87,22 @@ class GrammarFiles:
         """Return the files of a text that saving has to write. One deleted outside, unedited, may stay away."""
         saved, is_all_gone = texts_of(self.saved), len(self.missing) == len(self.paths)
         lost = {source for source in self.missing if is_all_gone or Path(source) in self.roots}
-        return [file for file in text.files if file.text != saved.get(file.source, "") or file.source in lost]
+        own = (file for file in text.files if not text.notation.is_read_only(file.source))
+        return [file for file in own if file.text != saved.get(file.source, "") or file.source in lost]
+
+    @cached_property
+    def shared(self) -> set[str]:
+        """The sources of the files that hold other things too. They are never removed, or replaced by a copy."""
+        return self.saved.notation.shared_files(self.saved.files)
+
+    def for_output(self, output: StrPath | None, text: GrammarText) -> "GrammarFiles":
+        """Return the files that saving to `output` concerns: just the grammar's only own one, if that is a file."""
+        if output is None or not _is_file(output) or not self.shared:
+            return self
+        own = tuple(file for file in self.saved.files if file.source not in self.shared)
+        if len(own) != 1 or any(file.source != own[0].source for file in self.changed(text)):
+            return self
+        return GrammarFiles((Path(own[0].source),), self.encoding, replace(self.saved, files=own))
 
     def with_missing_noted(self) -> "GrammarFiles":
         missing = frozenset(file.source for file in self.saved.files if not os.path.lexists(file.source))
@@ -109,7 +124,7 @@ class GrammarFiles:
                 raise InputError([Problem(os.fspath(output or self.roots[0]), 1, message, kind="treebank")])
             return {path: path for path in own}
         name, out = os.fspath(output), Path(output).absolute()
-        is_file = not out.is_dir() and (out.exists() or name.lower().endswith(GRAMMAR_SUFFIXES))
+        is_file = _is_file(output)
         if self.is_one_file or (is_file and len(self.paths) == 1):
             if out.is_dir():
                 raise refusal(name, "cannot write the file: it is a folder")
@@ -131,8 +146,11 @@ class GrammarFiles:
         own, new = ({Path(os.path.realpath(path)) for path in paths} for paths in (targets, targets.values()))
         if own & {*new, *Path(os.path.realpath(output)).parents}:
             raise refusal(output, "the copy would lie among the grammar's own files. Choose a folder outside them")
-        for path in self.paths:
-            check_replaceable(targets[path], self.saved.notation)
+        for path, file in zip(self.paths, self.saved.files, strict=True):
+            if file.source not in self.shared:
+                check_replaceable(targets[path], self.saved.notation)
+            elif os.path.lexists(targets[path]) and not has_contents(targets[path], bytes_of(file, file.text)):
+                raise refusal(str(targets[path]), "saving would replace this file's settings. Choose an empty folder")
         folders = [targets[root] for root in self.roots if targets[root].is_dir()]
         for source in _sources_in(folders, self.encoding):
             if Path(os.path.realpath(source)) not in new:
@@ -156,7 +174,12 @@ class GrammarFiles:
             form = replace(old, encoding="utf-8", mark=b"", original=None) if utf8 else old
             data = form.encode(file.text)
             saved[file.source] = decode(data, str(target), form.encoding)
-            if not file.text and self.saved.notation.has_layout and target not in roots:
+            if (
+                not file.text
+                and self.saved.notation.has_layout
+                and target not in roots
+                and file.source not in self.shared
+            ):
                 emptied.append(target)  # as when the step that made it is undone
                 replaced.append(old)
             elif not has_contents(target, data):
@@ -179,6 +202,10 @@ class GrammarFiles:
         if self.saved.notation is DEFAULT_NOTATION:  # in others, a file by itself need not look like a grammar
             for file in files:
                 check_replaceable(file.source, DEFAULT_NOTATION)
+
+
+def _is_file(output: StrPath) -> bool:
+    return not Path(output).is_dir() and (Path(output).exists() or os.fspath(output).lower().endswith(GRAMMAR_SUFFIXES))
 
 
 def write_blank_grammar(path: StrPath) -> None:

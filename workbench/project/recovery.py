@@ -36,9 +36,12 @@ class Snapshot:
     @staticmethod
     def of(project: Project) -> "Snapshot":
         workspace = project.workspace
-        return Snapshot(
-            texts_of(workspace.history.text), texts_of(workspace.grammar.saved), workspace.record, workspace.file
-        )
+        texts, saved = texts_of(workspace.history.text), texts_of(workspace.grammar.saved)
+        # A home's settings may hold passwords, so they are copied only if the work is in them.
+        kept = [each for each in saved if each not in workspace.grammar.shared or texts[each] != saved[each]] or [
+            *saved
+        ][:1]
+        return Snapshot({s: texts[s] for s in kept}, {s: saved[s] for s in kept}, workspace.record, workspace.file)
 
     @staticmethod
     def read(path: Path) -> "Snapshot":
@@ -80,7 +83,8 @@ class Snapshot:
         with contextlib.suppress(InputError):  # the files on disk tell how each is encoded
             on_disk = GrammarFiles.read(files.roots, files.encoding, self.record.notation)
             by_source = {file.source: file for file in on_disk.saved.files}
-            forms = replace(on_disk.saved, files=tuple(by_source.get(f.source, f) for f in files.saved.files))
+            left_out = (by_source[each] for each in by_source if each in on_disk.shared and each not in self.texts)
+            forms = replace(on_disk.saved, files=(*(by_source.get(f.source, f) for f in files.saved.files), *left_out))
             files = replace(on_disk, saved=with_texts(forms, self.saved_texts))
         workspace = Workspace(files.with_missing_noted(), self.record, self.saved_file)
         workspace.history.do("Recover", with_texts(files.saved, self.texts))

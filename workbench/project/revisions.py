@@ -42,7 +42,7 @@ def _read(root: Path, tree: str, revision: str, files: GrammarFiles, tests: Sequ
     with tempfile.TemporaryDirectory() as scratch:
         listing = _git(root, name, "ls-tree", "-r", "-z", tree) or b""
         _copy(root, list(_blobs(root, listing, files, near)), Path(scratch))
-        names = [each for each in files.paths if files.saved.notation.is_read_only(str(each))]  # seldom in git
+        names = [each for each in map(str, files.paths) if files.saved.notation.is_read_only(each)]  # seldom in git
         _replace_tests(root, [Path(each).resolve() for each in (*tests, *names)], Path(scratch))
         # A file outside the repository, such as a home's names, is the same for both versions.
         paths = [Path(scratch, each.relative_to(root)) if each.is_relative_to(root) else each for each in roots]

@@ -91,6 +91,9 @@ class Workspace:
         others = [corpus.entry.path for corpus in self.corpora] + ([str(self.file.path)] if self.file else [])
         if path is not None:
             _check_free(path, others)
+        if (files := self.grammar.for_output(path, self.history.text)) is not self.grammar:
+            files.targets(path)
+            self.use_grammar(files)
         old, self.grammar = self.grammar, self.grammar.write(self.history.text, path, overwrite=overwrite, utf8=utf8)
         new_sources = dict(zip(texts_of(old.saved), texts_of(self.grammar.saved), strict=True))
         texts = {new_sources[file.source]: file.text for file in self.history.text.files}
@@ -121,9 +124,10 @@ class Workspace:
             self.use_grammar(replace(self.grammar, saved=GrammarText.of(self.grammar.saved.files, notation)))
 
     def use_grammar(self, grammar: GrammarFiles) -> None:
-        """Take another reading of the files as the saved state. Files that it shares with the old keep their text."""
-        self.grammar = grammar
-        self.history.change_files(with_texts(grammar.saved, texts_of(self.history.text)))
+        """Take another reading of the files as the saved state. Those that can be edited keep their text."""
+        self.grammar, is_read_only = grammar, grammar.saved.notation.is_read_only
+        texts = {source: text for source, text in texts_of(self.history.text).items() if not is_read_only(source)}
+        self.history.change_files(with_texts(grammar.saved, texts))
 
 
 def _check_free(target: StrPath, used: Iterable[StrPath]) -> None:

@@ -70,7 +70,7 @@ def make_learner(
 ) -> Learner:
     """Make a learner that the caller feeds and runs, for sentences that keep coming."""
     options = options or TrainingOptions()
-    return LEARNERS[options.method](Model(grammar, executor), options)
+    return LEARNERS[options.method](Model(grammar.own, executor), options)
 
 
 def train(

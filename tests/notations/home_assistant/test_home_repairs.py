@@ -11,6 +11,8 @@ import workbench as wb
 from tests.notations.home_assistant.config import FILES, agent, verdict, write_home
 from tests.notations.home_assistant.homes import language
 from workbench.notations.home_assistant.editing.own_copies import new_part
+from workbench.project.external_changes import grammar_revision
+from workbench.project.recovery import Snapshot
 
 OWN = "custom_sentences/en/own.yaml"
 
@@ -37,7 +39,7 @@ def test_a_built_in_command_is_repaired_in_a_file_of_the_users(tmp_path, own):
     assert len(project.decisions) == 3
     project.save()
     ((name, text),) = contents(tmp_path).items() - before.items()
-    assert name == (OWN if own else "custom_sentences/en/additions.yaml")
+    assert name == "custom_sentences/en/additions.yaml"
     assert "expansion_rules" not in text
     answer, parser = agent(text), wb.Parser(wb.load_grammar(tmp_path))
     assert {each: answer(each) for each in wanted} == {each: verdict(parser, each) for each in wanted} == wanted
@@ -99,3 +101,42 @@ def test_a_copy_has_just_the_sentences_that_are_new(old, new):
         return {each for each in (*every, "a bx") if each[0] in "abx" and hassil.recognize(each, intents)}
 
     assert sentences(new_part(old, new)) == sentences(new) - sentences(old) != set()
+
+
+def test_an_opposite_is_flagged_and_dead_punctuation_is_deleted(tmp_path):
+    grammar = wb.load_grammar(write_home(tmp_path, {OWN: language("turn off the stove", "is it bin day?")}))
+    ranking = wb.suggest(wb.check(grammar, wb.loads_corpus("turn on the stove\nis it bin day", grammar)))
+    assert "Say: is it bin day" in [ranking[position].text for position in ranking.entries()]
+    assert all("⚠" in each.reason for each in ranking if each.lhs == "Say" and "stove" in each.text)
+
+
+def test_a_sentence_that_is_also_a_setting_is_left_alone(tmp_path):
+    text = "- alias: &n start movie night\n  triggers: [{trigger: conversation, command: *n}]\n"
+    project = wb.Project(write_home(tmp_path, {"automations.yaml": text}))
+    rule = next(each for each in wb.load_grammar(tmp_path).rules if each.lhs.startswith("StartMovieNight"))
+    assert project.changes(wb.Edit(rule, wb.Rule(rule.lhs, rule.rhs[1:]))) == []
+    assert len(ranked(tmp_path, ("start the movie night", "StartMovieNight"))) == 0
+
+
+def test_no_save_touches_what_home_assistant_wrote(tmp_path):
+    folder, other = (
+        write_home(tmp_path / "a", {"sensors.yaml": None}),
+        write_home(tmp_path / "b", {"automations.yaml": "[]"}),
+    )
+    project, stored = wb.Project(folder), folder / ".storage/core.entity_registry"
+    project.edit({folder / OWN: FILES[OWN] + "# mine\n", folder / "automations.yaml": ""})
+    stored.write_text(renamed := stored.read_text().replace("Piano", "Organ"))
+    grammar_revision(project).resolve()
+    assert (project.next_undo.label, "password" in str(Snapshot.of(project).saved_texts)) == ("Typing", False)
+    assert len(Snapshot.of(project).restore().grammar_paths) == len(project.grammar_paths)
+    before = contents(other)
+    with pytest.raises(wb.InputError, match="settings"):
+        project.save(other, overwrite=True)
+    project.save()
+    assert (stored.read_text(), (folder / "automations.yaml").read_text(), contents(other)) == (renamed, "", before)
+
+
+def test_a_homes_only_file_of_sentences_can_be_saved_as_a_file(tmp_path):
+    project = wb.Project(write_home(tmp_path / "config") / "custom_sentences/en")
+    project.save(tmp_path / "out.yaml")
+    assert (tmp_path / "out.yaml").read_text() == FILES[OWN]

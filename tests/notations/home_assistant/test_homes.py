@@ -12,7 +12,7 @@ import pytest
 
 import workbench as wb
 from tests.notations.home_assistant.config import FILES, NAMES, agent, registry, verdict, write_home
-from tests.notations.home_assistant.homes import EXAMPLE, language
+from tests.notations.home_assistant.homes import EXAMPLE, grammar_of, language
 from workbench.cli import main
 from workbench.files.text import TextFile
 from workbench.notations.home_assistant.loading.merging import Merging
@@ -203,7 +203,35 @@ def test_files_that_home_assistant_never_loads_are_named(tmp_path):
     assert (parser.parse("hoot").parsed, parser.parse("purr").parsed) == (False, False)
     assert sorted(each[:6] for each in messages(tmp_path / "a", "loading")) == ["b.yml:", "c.yaml"]
     write_home(tmp_path / "b", {OWN: None, "custom_sentences/en-GB/a.yaml": language("hoot")})
-    assert "looks in custom_sentences/en, and never loads en-GB" in messages(tmp_path / "b", "loading")[0]
+    assert "looks only in custom_sentences/en, and never loads" in messages(tmp_path / "b", "loading")[0]
+    assert not wb.Parser(wb.load_grammar(tmp_path / "b")).parse("hoot").parsed
+
+
+def test_hidden_files_are_loaded_and_one_that_is_no_text_is_named(tmp_path):
+    write_home(tmp_path, {"custom_sentences/en/.old/a.yaml": language("hoot")})
+    (tmp_path / "custom_sentences/en/._own.yaml").write_bytes(b"\0\5\x16\7\0\2\0\0Mac OS X" + bytes(range(256)))
+    assert wb.Parser(wb.load_grammar(tmp_path)).parse("hoot").parsed
+    assert [each[:13] for each in messages(tmp_path, "broken")] == ["._own.yaml:1:"]
+
+
+def test_each_trigger_has_a_label_of_its_own(tmp_path):
+    triggers = "".join(
+        f"  - {{trigger: conversation, id: '{each}', command: guests {each}}}\n" for each in ("on", "off")
+    )
+    shared = "- alias: Find phone\n  triggers: [{trigger: conversation, command: !include said.yaml}]\n"
+    changes = {"automations.yaml": f"- alias: Guests\n  triggers:\n{triggers}{shared * 2}", "said.yaml": "- buzz it"}
+    parser = wb.Parser(wb.load_grammar(write_home(tmp_path, changes)))
+    found = [parser.parse(each).labels for each in ("guests on", "guests off", "buzz it")]
+    assert found == [("GuestsOn",), ("GuestsOff",), ("FindPhone2", "FindPhoneAutomation")]
+
+
+def test_a_template_that_leaves_a_wildcard_less_is_not_redundant():
+    def redundant(second):
+        text = language("look up {q}", second, lists={"q": {"wildcard": True}})
+        return len(wb.conflicts(grammar_of(text)).redundancies)
+
+    assert redundant("look up the word {q}") == 0
+    assert wb.conflicts(grammar_of(language("look [it] up", "look up"))).redundancies
 
 
 @pytest.mark.parametrize(

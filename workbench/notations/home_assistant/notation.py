@@ -42,6 +42,7 @@ class HomeAssistantNotation(Notation):
     begun_reference = re.compile(r"[<{][^\s<>{}]*$")
     has_layout, has_weights = True, False
     overruling, names_each_use = "--no-built-in leaves it out", True
+    undefined_outcome = " Home Assistant fails on each sentence that gets this far, even a built-in command"
 
     def fitted(self, files: Sequence[TextFile], choices: Mapping[str, str]) -> Notation:
         return HomeAssistantNotation(choices.get("built-in", ""), choices.get("language", ""), files)
@@ -76,6 +77,17 @@ class HomeAssistantNotation(Notation):
 
     def is_read_only(self, source: str) -> bool:
         return layout.is_read_only(source)
+
+    def shared_files(self, files: Sequence[TextFile]) -> set[str]:
+        from workbench.notations.home_assistant.loading.home import Home
+
+        return set() if self.may_have_repository(files) else Home(files).shared_files
+
+    def excuse(self, path: str, error: InputError) -> Problem | None:
+        if not layout.custom_language(path):
+            return None
+        message = f"{error.problems[0].message}. Home Assistant fails on every command until it is mended or deleted"
+        return Problem(path, 1, message, "warning", "broken")
 
     def recognise(self, file: TextFile) -> bool:
         text = file.text if "language:" in file.text or "sentences:" in file.text else ""  # far quicker than a pattern

@@ -196,6 +196,8 @@ def _hypothesis(
     ]
     if rival := _rival_intent(offer.candidate, finder):
         remarks.insert(0, f"⚠ the words may as well mean {rival}, so give a label first")
+    if is_opposite := _says_the_opposite(offer.candidate, finder):
+        remarks.insert(0, "⚠ the words may mean the opposite, and need an intent of their own")
     remarks += ["nothing shows which value the words mean, so compare the variants"] * is_guess
     if any(edit.rule.lhs == style.guide.skip_category for edit in edits) and (wildcard := style.guide.cut_wildcard()):
         remarks.append(f"they are cut from the text of a wildcard too, such as {wildcard}")
@@ -206,9 +208,19 @@ def _hypothesis(
         kind,
         "; ".join(filter(None, remarks)),
         resembles,
-        needs_review=bool(tests or rival) or is_guess or kind == "skip",
+        needs_review=bool(tests or rival) or is_opposite or is_guess or kind == "skip",
     )
     return Weighed(proposal, 1.0, score, Family.EDIT, {"changes_tests": bool(tests)})
+
+
+def _says_the_opposite(candidate: Candidate, finder: Finder) -> bool:
+    """Whether a sentence has an opposite of a word of the user's own intent. No rival intent may be there to tell."""
+    for failure, route in candidate.repairs.items():
+        own = [each for each in finder.meanings[failure] if each.label == route.label]
+        is_open = finder.style.guide.stands_apart(route.label) and not failure.parse.sentence.must_fit
+        if own and is_open and max(own, key=attrgetter("chance")).signals.get("opposite"):
+            return True
+    return False
 
 
 def _rival_intent(candidate: Candidate, finder: Finder) -> str | None:

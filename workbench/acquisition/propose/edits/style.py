@@ -17,6 +17,7 @@ from workbench.parsing.compiled import CompiledGrammar
 _MOST_LISTED = 300  # entries of one category that are compared with a new one
 _LEAST_VALUES = 5  # from which a list of words counts as a slot, where the notation does not say
 _MOST_SYNONYMS = 12  # in a longer list, words are no longer taken to mean the same
+_MOST_OPPOSITES = 3
 _DEEPEST_CHOICE = 4  # groups and categories within each other
 _PATTERN_SHARE = 1 / 3  # of a plain rule, that a pattern of categories counts as
 # The model of which part follows which.
@@ -329,12 +330,21 @@ class Style:
                 found[term] |= terms - {term}
         return dict(found)
 
+    @cached_property
+    def _common_opposites(self) -> dict[str, set[str]]:
+        """For each word, its opposites under any meaning where it has few. "Off" in "{name} off" has every verb."""
+        found = defaultdict[str, set[str]](set)
+        for word, opposites in (pair for contrasts in self.contrasts.values() for pair in contrasts.items()):
+            found[word] |= opposites if len(opposites) <= _MOST_OPPOSITES else set()
+        return dict(found)
+
     def is_contrast(self, label: str, part: Node) -> bool:
         return not self.terms(part).isdisjoint(self.contrasts[self._meaning_of(label)])
 
     def is_opposite(self, label: str, parts: Iterable[Node], words: Iterable[str]) -> bool:
         """Whether one of some words, in place of some parts, makes the difference to another meaning."""
         contrasts, own = self.contrasts[self._meaning_of(label)], frozenset().union(*map(self.terms, parts))
+        contrasts = self._common_opposites | contrasts if self.guide.stands_apart(label) else contrasts
         others = set(words) - own
         opposites = {word for term in own if term in contrasts for word in contrasts[term]}
         clipped = {word[:-1] for word in opposites if word[2:]}  # "of" is heard for "off"

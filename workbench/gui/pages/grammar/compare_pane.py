@@ -13,6 +13,7 @@ from workbench.gui.jobs import JobRunner
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import STRETCH, ElidedLabel, button, column, label, line_edit, row
 from workbench.gui.widgets.differences import Differences
+from workbench.notations.choices import built_in_choice
 from workbench.notations.loading import load_grammar
 from workbench.notations.text import GrammarText
 from workbench.parsing.coverage import Coverage, check_steps
@@ -57,7 +58,7 @@ class ComparePane(QWidget):
         field = line_edit("A version such as 2026.12.1, latest, or the path of a wheel")
         explanation = "Which version of the package home-assistant-intents? pip fetches it, unless you give a path."
         if fill_in(self, "Compare with an Upgrade", explanation, field) and field.text().strip():
-            self._version = field.text().strip().replace(",", "")
+            self._version = field.text().strip()
             self._compare()
 
     def showEvent(self, event: object) -> None:
@@ -74,7 +75,9 @@ class ComparePane(QWidget):
         )
         self.differences.show_notice(self.session.why_empty() or "Parsing the corpus with the other grammar…")
         if coverage and self._version:
-            text = GrammarText.of(self.session.text.files, f"{self.session.text.choice},built-in={self._version}")
+            text = GrammarText.of(
+                self.session.text.files, f"{self.session.text.choice},{built_in_choice(self._version)}"
+            )
             self.runner.start(_upgrade(text, coverage), self._take_upgrade)
         elif coverage:
             steps = _comparison((lambda: load_grammar(path)) if path else saved.read, coverage)

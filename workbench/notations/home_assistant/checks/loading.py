@@ -4,7 +4,16 @@ from collections.abc import Iterator, Sequence
 
 from workbench.grammar.lint import nearest_name
 from workbench.notations.home_assistant.loading.language import Language
-from workbench.notations.home_assistant.syntax.documents import Entries, Items, Node, Scalar, nodes_in
+from workbench.notations.home_assistant.syntax.documents import (
+    NO_TEXT,
+    Entries,
+    Items,
+    Node,
+    Scalar,
+    needs_quotes,
+    nodes_in,
+    repeated_key,
+)
 from workbench.notations.home_assistant.syntax.templates import Mistake, is_template, parse_template
 from workbench.problems import Problem
 
@@ -12,14 +21,13 @@ _FILE_KEYS = ("intents", "lists", "expansion_rules", "skip_words", "settings", "
 _BLOCK_KEYS = ("sentences", "lists", "expansion_rules", "metadata", "settings", "required_keywords", "name_domains")
 _MAY_BE_BLANK = ("slots", "response", "requires_context", "excludes_context", "inferred_domain")
 _RANGE_TYPES = ("number", "percentage", "temperature")
-_KINDS = {"bool": "true or false", "int": "a number", "float": "a number", "timestamp": "a date", "null": "nothing"}
-_EVERY_COMMAND = "Until then, Home Assistant fails on every command"
+EVERY_COMMAND = "Until then, Home Assistant fails on every command"
 
 
 def refusals(document: Entries, language: Language) -> Iterator[Problem]:
     """Yield what keeps hassil from loading a file, or from matching anything with it."""
     for node, cause in (*_blanks(document), *_no_texts(document), *_oddities(document)):
-        yield Problem(node.place.source, node.place.line, f"{cause}. {_EVERY_COMMAND}")
+        yield Problem(node.place.source, node.place.line, f"{cause}. {EVERY_COMMAND}")
     for scalar in (each for each in templates_in(document) if each.kind == "str"):
         try:
             parse_template(scalar.text)
@@ -94,17 +102,13 @@ def _blanks(document: Entries) -> Iterator[tuple[Node, str]]:
                 yield parent.keys[key], f"{key}: has nothing under it. Delete the line, or indent what belongs to it"
 
 
-def _needs_quotes(scalar: Scalar) -> str:
-    return f'YAML takes {scalar.text} for {_KINDS[scalar.kind]}, not for text. Put it in quotes: "{scalar.text}"'
-
-
 def _no_texts(document: Entries) -> Iterator[tuple[Node, str]]:
     keywords = (each for block in _blocks(document) for each in _members(block, "required_keywords"))
     for node in dict.fromkeys(
         [*templates_in(document), *_said(document), *_members(document, "skip_words"), *keywords]
     ):
-        if isinstance(node, Scalar) and node.kind in _KINDS:
-            yield node, _needs_quotes(node) if node.text else "this is blank where text must stand. Delete the line"
+        if isinstance(node, Scalar) and node.kind in NO_TEXT:
+            yield node, needs_quotes(node) if node.text else "this is blank where text must stand. Delete the line"
 
 
 def _oddities(document: Entries) -> Iterator[tuple[Node, str]]:
@@ -133,14 +137,14 @@ def _bare_responses(document: Entries) -> list[tuple[str, Scalar]]:
 def _misread(document: Entries) -> Iterator[tuple[Node, str]]:
     owners = [document, *_blocks(document)]
     for named in _mappings([_inner(owner, key) for owner in owners for key in ("expansion_rules", "lists")]):
-        for key in (key for key in named.keys.values() if key.kind in _KINDS):
-            yield key, f"{_needs_quotes(key)}. Until then, Home Assistant fails on each sentence that uses it"
+        for key in (key for key in named.keys.values() if key.kind in NO_TEXT):
+            yield key, f"{needs_quotes(key)}. Until then, Home Assistant fails on each sentence that uses it"
     outs = [*(_inner(each, "out") for each in _values(document)), *_in_scopes(document, "slots")]
     for out in (each for each in outs if isinstance(each, Scalar)):
         if (out.kind == "bool" and out.text.lower() not in ("true", "false")) or (
             out.kind == "int" and ":" in out.text
         ):
-            yield out, f"{_needs_quotes(out)}, or the slot does not get these characters"
+            yield out, f"{needs_quotes(out)}, or the slot does not get these characters"
     for block in (each for each in _blocks(document) if _is_blank(each.values.get("slots"))):
         yield block.keys["slots"], "slots: is blank, so Home Assistant fails on this block's sentences. Delete the line"
     yield from ((key, _NAMELESS.format(name)) for name, key in _bare_responses(document))
@@ -149,8 +153,7 @@ def _misread(document: Entries) -> Iterator[tuple[Node, str]]:
 def _ignored(document: Entries) -> Iterator[tuple[Node, str]]:
     for parent in (each for each in nodes_in(document) if isinstance(each, Entries)):
         for key in parent.overruled:
-            line = parent.keys[key.text].place.line
-            yield key, f"{key.text}: stands again on line {line}, and YAML keeps only that one. Join the two"
+            yield key, repeated_key(parent, key)
     known: list[tuple[Sequence[Node], Sequence[str]]] = [
         ([document], ("language", "entities", "areas", "floors", *_FILE_KEYS)),
         (_members(document, "intents"), ("data",)),

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from workbench.files.text import TextFile
 from workbench.notations.home_assistant.checks.loading import surprises, templates_in
 from workbench.notations.home_assistant.compiling.scopes import tree_of
+from workbench.notations.home_assistant.loading.configuration import BROKEN
 from workbench.notations.home_assistant.loading.language import Language
 from workbench.notations.home_assistant.loading.layout import is_own_file
 from workbench.notations.home_assistant.loading.lists import NAME_LISTS
@@ -138,4 +139,4 @@ def _encodings(files: Sequence[TextFile], documents: Sequence[Entries]) -> Itera
     own = {document.place.source for document in documents}
     for file in (each for each in files if each.source in own and each.encoding not in ("utf-8", "ascii")):
         message = f"this file is in {file.encoding}, and Home Assistant fails on every command unless it is in UTF-8"
-        yield Problem(file.source, 1, message, "warning", "loading")
+        yield Problem(file.source, 1, message, "warning", BROKEN)

@@ -89,6 +89,9 @@ class TemplateEditor(Editor):
         old = edit.old and self.find(edit.old)
         if edit.old and (old is None or edit.old == edit.new):
             return None
+        block, source = self._blocks.get(owner_of(edit.rule.lhs)), _source_of(old)
+        if block and block.is_tied(source.scalar if source else None):
+            return None
         if edit.new is None:
             applied = old and self._remove(old)
         elif old is None:
@@ -283,6 +286,7 @@ class TemplateEditor(Editor):
         documents = language.own_documents if is_home else language.documents
         users = [each for each in documents if key in each.values or (key != "intents" and "intents" in each.values)]
         document = max(reversed(users), key=lambda each: key in each.values, default=None)
+        document = None if language.home.folder and key == "intents" else document
         if document is None and not is_home:
             return self._add_intent_folder(new) if key == "intents" else None
         node = document or Entries(Place(ADDITIONS, 1, 0, 1, 0))

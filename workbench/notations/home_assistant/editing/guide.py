@@ -1,5 +1,6 @@
 """What Home Assistant asks of a repair: a block that fits, the test's slots, and text that reads back right."""
 
+import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -14,7 +15,7 @@ from workbench.notations.home_assistant.compiling.blocks import is_new
 from workbench.notations.home_assistant.compiling.categories import SKIP_WORDS, START, owner_of
 from workbench.notations.home_assistant.compiling.origin import Origin, origin_of
 from workbench.notations.home_assistant.editing.demands import TestDemands
-from workbench.notations.home_assistant.editing.drafting import Drafter, spellings_in, with_alternative
+from workbench.notations.home_assistant.editing.drafting import Drafter, changes_between, spellings_in, with_alternative
 from workbench.notations.home_assistant.editing.effects import Effects
 from workbench.notations.home_assistant.editing.meanings import Meanings, slot_of
 from workbench.notations.home_assistant.editing.narrowing import Narrower
@@ -31,6 +32,7 @@ from workbench.notations.home_assistant.syntax.scalars import changed_text
 from workbench.notations.repairs import Demands, Drafted, Facts, RepairGuide
 
 _MOST_RIVAL_VALUES = 8  # in a longer list, nothing says which value new words stand for
+_BESIDE_DEAD_WORD = re.compile(r"\(([^\s()|]+?)[?!.,:]+\|\1\)")  # (day?|day), of which the first never matches
 _IN_NEW_BLOCK = "in a new block, since no other has the test's slots"
 _AS_OWN = "as a sentence of your own, with the built-in command's slots and response"
 
@@ -123,6 +125,9 @@ class TemplateGuide(RepairGuide):
         if (wanted := dict(sentence.slots or ()).get(slot)) is None:
             rivals = list(rules) if len(rules) <= _MOST_RIVAL_VALUES else []
             has_own = any(value.means_itself for value in rules.values())
+            by_out = {repr(value.out or value.scalar.text): rule for rule, value in reversed(rules.items())}
+            if not rivals and len(by_out) <= min(_MOST_RIVAL_VALUES, len(rules) / 2):  # many wordings of a few things
+                rivals, has_own = list(by_out.values()), False
             return [*(self._value(category, words, rules, said) if has_own else ()), *rivals]
         return self._value(category, words, rules, wanted)
 
@@ -188,6 +193,9 @@ class TemplateGuide(RepairGuide):
     def _is_allowed(self, draft: Edit, label: str) -> bool:
         if self._checkout:
             return is_allowed(self._checkout, self._meanings.matching.blocks, draft.rule)
+        block, old = self._meanings.matching.blocks.get(owner_of(draft.rule.lhs)), origin_of(draft.old)
+        if block and block.is_tied(old.source.scalar if old and old.source else None):
+            return False
         trigger = self._trigger_of(owner_of(draft.rule.lhs)) or self._trigger_of(label)
         return trigger is None or fits_trigger(draft, trigger, self._meanings)
 
@@ -232,5 +240,7 @@ class TemplateGuide(RepairGuide):
         if not (origin and changes):
             return None
         text, before = changed_text(origin.text, changes), origin.text
+        if (shorter := _BESIDE_DEAD_WORD.sub(r"\1", text)) != text:
+            text, changes = shorter, changes_between(before, shorter)
         draft = replace(origin, rhs=new.rhs, text=text, source=None, side=(), before=before, changes=tuple(changes))
         return Edit(old, replace(new, origin=draft))

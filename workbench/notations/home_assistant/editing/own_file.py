@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from pathlib import PurePath
 
 from workbench.notations.base import Replacement
 from workbench.notations.home_assistant.loading.language import Language
@@ -19,8 +20,12 @@ def has_room(language: Language) -> bool:
 
 
 def put_in_own_file(language: Language, keys: Sequence[str], data: Data) -> list[Replacement]:
-    """Add data under some nested keys: in the file that has most of them already, or else in a new one."""
-    documents = (each for each in reversed(language.own_documents) if each.values)
+    """Add data under some nested keys: in a file that has that intent or list, or else in one for additions."""
+    documents = [each for each in reversed(language.own_documents) if each.values]
+    if language.home.folder:  # any other may be somebody else's, and be replaced by their next version
+        documents = [
+            d for d in documents if _depth(d, keys) >= min(len(keys), 2) or ADDITIONS in PurePath(d.place.source).name
+        ]
     if document := max(documents, key=lambda each: _depth(each, keys), default=None):
         source = document.place.source
         return Layout(source, language.lines(source)).add_entry(document, keys, data)

@@ -13,6 +13,7 @@ from typing import Any
 import platformdirs
 
 from workbench.files.text import TextFile
+from workbench.notations.choices import COMMA
 from workbench.notations.home_assistant.loading.layout import BUILT_IN
 from workbench.notations.home_assistant.syntax.structure import as_data, block_lines
 from workbench.problems import refusal
@@ -67,7 +68,7 @@ def release(wanted: str = "") -> Release:
     elif _VERSION.fullmatch(wanted) and wanted == release().version:
         return release()
     else:
-        path = _fetched(wanted) if _VERSION.fullmatch(wanted) else Path(wanted)
+        path = _fetched(wanted) if _VERSION.fullmatch(wanted) else Path(wanted.replace(COMMA, ","))
         path = path.parent if path.name == _MODULE else path
     try:
         top = path if path.is_dir() else zipfile.Path(path)

@@ -4,14 +4,23 @@ Includes are followed only where sentences can stand, so the rest of a config fo
 """
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from workbench.files.text import read_text
-from workbench.notations.home_assistant.loading.layout import AUTOMATIONS, CONFIGURATION, SECRETS, yaml_files
+from workbench.notations.home_assistant.loading.layout import AUTOMATIONS, CONFIGURATION, is_secret, yaml_files
 from workbench.notations.home_assistant.matching.spoken import stray_punctuation
-from workbench.notations.home_assistant.syntax.documents import Entries, Items, Node, Scalar, read_node
+from workbench.notations.home_assistant.syntax.documents import (
+    Entries,
+    Items,
+    Node,
+    Scalar,
+    needs_quotes,
+    read_node,
+    repeated_key,
+)
 from workbench.notations.home_assistant.syntax.templates import Mistake, parse_template
 from workbench.problems import InputError, Problem
 
@@ -41,29 +50,41 @@ class Configuration:
         self.problems: list[Problem] = []
         self.code = ""  # of the home's language, if it is set here
         self._labels: dict[str, Entries] = {}
+        self._roots: dict[str, Node | None] = {}
+        self._seen: set[Node] = set()
 
     def read(self, source: str) -> None:
         """Read a configuration, a package or some automations, unless another file has included them."""
-        root = self._load(os.path.normpath(source))
-        if isinstance(root, Entries) and not root.values.keys() & {"trigger", "triggers"}:
-            self._read_package(root)
-        else:
-            self._read_automations(root)
+        try:
+            root = self._load(os.path.normpath(source))
+            if isinstance(root, Entries) and not root.values.keys() & {"trigger", "triggers"}:
+                self._read_package(root)
+            else:
+                self._read_automations(root)
+        except RecursionError:
+            self.problems.append(Problem(source, 1, "its includes are nested too deeply", kind=BROKEN))
 
     def _load(self, source: str, by: Scalar | None = None) -> Node | None:
         if source in self.sources:
-            return None
+            return self._roots.get(source)
         try:
             if (text := self._text_of(source)) is None:
-                self.problems += (
-                    [by.warning(f"{by.text} cannot be read, so its sentences are missing", "loading")] if by else []
-                )
+                self._warn(by, f"{by and by.text} cannot be read, so its sentences are missing")
                 return None
             self.sources.append(source)
-            return self._followed(read_node(text, source))
+            self._roots[source] = self._followed(read_node(text, source))
         except InputError as error:
-            self.problems += [Problem(each.source, each.line, each.message, kind=BROKEN) for each in error.problems]
-            return None
+            self.problems += [replace(each, kind=BROKEN) for each in error.problems]
+        return self._roots.get(source)
+
+    def _warn(self, node: Node | None, message: str) -> None:
+        self.problems += [node.warning(message, "loading")] if node else []
+
+    def _is_new(self, node: Node) -> bool:
+        """Whether a package or an automation comes for the first time. Includes can form a loop."""
+        is_new = node not in self._seen
+        self._seen.add(node)
+        return is_new
 
     def _followed(self, node: Node | None) -> Node | None:
         """Return what a node stands for, after any include. A secret stands for nothing."""
@@ -86,13 +107,11 @@ class Configuration:
     def _path_in(self, include: Scalar) -> str | None:
         mounted = next((include.text.removeprefix(each) for each in _MOUNTS if include.text.startswith(each)), None)
         path = os.path.normpath(self._folder / mounted if mounted else Path(include.place.source).parent / include.text)
-        if os.path.basename(os.path.realpath(path) if "\0" not in path else path) == SECRETS:  # noqa: PTH119
+        if "\0" in path or is_secret(path):
             return None
         if Path(os.path.abspath(path)).is_relative_to(os.path.abspath(self._folder)):  # noqa: PTH100
             return path
-        self.problems.append(
-            include.warning(f"{include.text} lies outside the config folder, and is not read", "loading")
-        )
+        self._warn(include, f"{include.text} lies outside the config folder, and is not read")
         return None
 
     def _entry(self, parent: Node | None, *keys: str) -> Node | None:
@@ -102,20 +121,29 @@ class Configuration:
 
     def _each(self, node: Node | None) -> Iterator[Node]:
         """Yield a list's items, with those of lists inside it. A single value counts as a list of one."""
-        if isinstance(node := self._followed(node), Items):
-            for item in node.items:
-                yield from self._each(item)
-        elif node:
-            yield node
+        seen, pending = set[Node](), [node]
+        while pending:
+            if (node := pending.pop()) is None or node in seen:
+                continue
+            seen.add(node)
+            if isinstance(inner := self._followed(node), Items):
+                pending += reversed(inner.items)
+            elif inner:
+                yield inner
 
     def _read_package(self, package: Entries) -> None:
-        for key, node in package.values.items():
+        self._name_repeats(package, ("automation", "conversation", "homeassistant"))
+        for key, node in package.values.items() if self._is_new(package) else ():
             if (domain := key.partition(" ")[0]) == "automation":
                 self._read_automations(node)
             elif domain == "conversation":
                 self._read_intents(self._entry(self._followed(node), "intents"))
             elif domain == "homeassistant":
                 self._read_core(self._followed(node))
+
+    def _name_repeats(self, parent: Entries, names: Collection[str]) -> None:
+        for key in (each for each in parent.overruled if each.text in names):
+            self._warn(key, repeated_key(parent, key))
 
     def _read_core(self, core: Node | None) -> None:
         if isinstance(code := self._entry(core, "language"), Scalar):
@@ -126,39 +154,48 @@ class Configuration:
                 self._read_package(package)
 
     def _read_intents(self, intents: Node | None) -> None:
-        for name, key in intents.keys.items() if isinstance(intents, Entries) else ():
-            listing = self._entry(intents, name)
-            if listing and (templates := self._templates(listing)):
-                if found := _mistake_in(templates):
-                    self._break(*found, "Home Assistant fails on every command until that is mended")
-                else:
-                    self.sentences.append(Listed(name, Entries(key.place), listing, templates, False))
+        if not isinstance(intents, Entries):
+            return
+        self._name_repeats(intents, intents.keys)
+        for name, key in intents.keys.items():
+            listing, templates = self._templates(self._entry(intents, name))
+            if found := _mistake_in(templates):
+                self._break(*found, "Home Assistant fails on every command until that is mended")
+            elif listing and templates:
+                self.sentences.append(Listed(name, Entries(key.place), listing, templates, False))
 
-    def _templates(self, listing: Node) -> tuple[Scalar, ...]:
-        items = listing.items if isinstance(listing, Items) else [listing]
+    def _templates(self, listing: Node | None) -> tuple[Node | None, tuple[Scalar, ...]]:
+        """Return where a further sentence would go, and the sentences."""
+        parts = [listing] if listing else []
+        if isinstance(listing, Items) and any(each.place.source != listing.place.source for each in listing.items):
+            parts = listing.items  # the files of a folder
+        items = [each for part in parts for each in (part.items if isinstance(part, Items) else [part])]
         if odd := next((each for each in items if not isinstance(each, Scalar)), None):
             self._break(odd, "a sentence must be text", "Put it in quotes, since it has [ { or a colon")
-            return ()
-        return tuple(each for each in items if isinstance(each, Scalar) and each.kind[0] != "!" and each.kind != "null")
+            return None, ()
+        texts = [each for each in items if isinstance(each, Scalar) and each.kind[0] != "!" and each.kind != "null"]
+        for scalar in (each for each in texts if each.kind == "bool"):
+            self._warn(scalar, needs_quotes(scalar))
+        return next(reversed(parts), None), tuple(each for each in texts if each.kind != "bool")
 
     def _break(self, node: Node, cause: str, outcome: str) -> None:
         self.problems.append(Problem(node.place.source, node.place.line, f"{cause}. {outcome}", kind=BROKEN))
 
     def _read_automations(self, node: Node | None) -> None:
-        for automation in (each for each in self._each(node) if isinstance(each, Entries)):
-            triggers = self._conversations(self._entry(automation, "triggers", "trigger"))
-            commands = {each: listing for each in triggers if (listing := self._entry(each, "command"))}
-            templates = {trigger: self._templates(listing) for trigger, listing in commands.items()}
-            every = [scalar for own in templates.values() for scalar in own]
+        for automation in (each for each in self._each(node) if isinstance(each, Entries) and self._is_new(each)):
+            triggers = list(self._conversations(self._entry(automation, "triggers", "trigger")))
+            for trigger in (each for each in triggers if "command" not in each.values):
+                self._warn(trigger, "this trigger has no command:, so Home Assistant turns its automation off")
+            commands = {trigger: self._templates(self._entry(trigger, "command")) for trigger in triggers}
+            every = [scalar for _, templates in commands.values() for scalar in templates]
             if found := _mistake_in(every) or _punctuation_in(every):
                 outcome = "Home Assistant turns the whole automation off until that is mended"
                 self.problems.append(found[0].warning(f"{found[1]}. {outcome}", BROKEN))
                 continue
-            self.sentences += [
-                Listed(self._label(automation), trigger, commands[trigger], own, True)
-                for trigger, own in templates.items()
-                if own and trigger.data("enabled") is not False
-            ]
+            enabled = {each: own for each, own in commands.items() if own[1] and each.data("enabled") is not False}
+            for trigger, (listing, templates) in enabled.items():
+                name = f"{_text(automation, 'alias')} {_text(trigger, 'id') * (len(enabled) > 1)}"
+                self.sentences.append(Listed(self._label(name, trigger), trigger, listing or trigger, templates, True))
 
     def _conversations(self, triggers: Node | None) -> Iterator[Entries]:
         for trigger in (each for each in self._each(triggers) if isinstance(each, Entries)):
@@ -167,15 +204,17 @@ class Configuration:
             elif "triggers" in trigger.values:
                 yield from self._conversations(trigger.values["triggers"])
 
-    def _label(self, automation: Entries) -> str:
-        """Make one word of an automation's name, which no other automation has."""
-        said = "".join(
-            c if f"_{c}".isidentifier() else " " for c in str(automation.data("alias") or "").replace("'", "")
-        )
+    def _label(self, title: str, trigger: Entries) -> str:
+        """Make one word of a title, which no other trigger has. An automation may act differently on each."""
+        said = "".join(each if f"_{each}".isidentifier() else " " for each in title.replace("'", ""))
         name = "".join(word[0].upper() + word[1:] for word in said.split())
         name = name if name.isidentifier() and name != "Command" else f"Automation{name}"
         labels = (name + str(number) * (number > 1) for number in range(1, len(self._labels) + 2))
-        return next(label for label in labels if self._labels.setdefault(label, automation) is automation)
+        return next(label for label in labels if self._labels.setdefault(label, trigger) is trigger)
+
+
+def _text(parent: Entries, key: str) -> str:
+    return node.text if isinstance(node := parent.values.get(key), Scalar) else ""
 
 
 def _mistake_in(templates: Sequence[Scalar]) -> tuple[Scalar, str] | None:
@@ -205,7 +244,7 @@ def configuration_on_disk(home: Path, further: Sequence[Path] = ()) -> Configura
 
     def files_in(folder: str) -> list[str]:
         found = yaml_files(Path(folder)) if os.path.isdir(folder) else []  # noqa: PTH112
-        return [str(file) for file in found if file.suffix == ".yaml" and file.resolve().name != SECRETS]
+        return [str(file) for file in found if file.suffix == ".yaml"]
 
     configuration = Configuration(home, text_of, files_in)
     configuration.read(str(home / CONFIGURATION))

@@ -36,12 +36,20 @@ class Home:
         configuration = self._read_configuration([file for file in files if not is_registry(file.source)])
         self.sentences: list[Listed] = configuration.sentences
         self.problems += configuration.problems
-        others = (
-            f for f in files if os.path.normpath(f.source) not in configuration.sources and not is_registry(f.source)
-        )
-        self.template_files = list(filter(self._is_loaded, others))
+        sources = (file.source for file in files)
+        self.shared_files = {s for s in sources if os.path.normpath(s) in configuration.sources or is_registry(s)}
+        self.template_files = [f for f in files if f.source not in self.shared_files and self._is_loaded(f)]
         self.custom_folder = next(filter(None, (custom_language(file.source) for file in files)), "")
         self.code = configuration.code
+
+    def keep_to(self, language: str) -> None:
+        """Leave out the custom sentences that Home Assistant does not load for a language."""
+        others = [file for file in self.template_files if custom_language(file.source) not in (None, "", language)]
+        for file in others[:1]:
+            message = f"for {language}, Home Assistant looks only in {CUSTOM}/{language}, and never loads this folder"
+            self.problems.append(Problem(file.source, 1, message, "warning", "loading"))
+        self.template_files = [file for file in self.template_files if file not in others]
+        self.custom_folder = language
 
     def _read_registries(self, files: dict[str, TextFile]) -> None:
         for name, key in REGISTRIES.items():

@@ -18,6 +18,7 @@ from workbench.notations.home_assistant.loading.layout import (
     FIXTURES,
     RESPONSES,
     SCHEMA,
+    custom_language,
     folder_name,
     is_own_file,
 )
@@ -60,6 +61,10 @@ class Block:
     is_own: bool = False  # a user's, and not the language's
     listing: Node | None = None  # its one template or their list, if it stands in a home's configuration
     is_trigger: bool = False  # of an automation, which knows nothing of the language
+
+    def is_tied(self, template: Scalar | None) -> bool:
+        """Whether a change to a template, or a new one, could reach other settings through a YAML alias."""
+        return self.listing is not None and (self.listing.is_aliased or bool(template and template.is_aliased))
 
     @property
     def is_built_in(self) -> bool:
@@ -184,7 +189,7 @@ class Language:
         self.is_unspaced = bool(document.mapping("settings").get("ignore_whitespace", self.is_unspaced))
         for intent, node in document.entries("intents").items():
             self._add_blocks(intent, expect(node, Entries, f"the intent {intent}"), "")
-        if "data" in document.values:
+        if "data" in document.values and custom_language(document.place.source) is None:
             self._add_blocks(folder_name(document.place.source), document, path.stem)
         for slot, key in NAME_LISTS.items():
             if key in document.values or "tests" in document.values:
@@ -192,7 +197,7 @@ class Language:
                 self._names.setdefault(slot, []).extend(names_in(document, key, are_plain))
 
     def _add_blocks(self, intent: str, parent: Entries, combination: str) -> None:
-        if "data" not in parent.values:
+        if "data" not in parent.values and not any(block.intent == intent for block in self.blocks):
             raise parent.mistake(f"the intent {intent} has no data: its blocks of sentences go there")
         nodes = parent.each("data", Entries)
         kept = [node for node in nodes if not (combination and node.data("speech_to_phrase"))] or nodes
@@ -226,6 +231,9 @@ class Language:
 
     def _add_listed(self, listed: Listed) -> None:
         intent, node, listing, templates, is_trigger = listed
+        others: list[Block | Listed] = [*self.blocks, *self.home.sentences]
+        intents = {each.intent for each in others if not each.is_trigger}
+        intent += "Automation" * (is_trigger and intent in intents)
         parts = (part for scalar in templates if is_trigger for part in walk(parse_template(scalar.text)))
         # Home Assistant makes a wildcard of each slot's name, so that {list:slot} finds no list.
         slots = (list_and_slot(part.written) for part in parts if isinstance(part, ListName))

@@ -95,7 +95,12 @@ def _files_of_home(path: Path) -> list[Path]:
         sentences = yaml_files(path)
     else:
         folders = [each for each in _folders_in(home / CUSTOM) if yaml_files(each)]
-        folders = [each for each in folders if each.name == configuration.code] or folders
+        codes = [
+            each
+            for each in (configuration.code, configuration.code.partition("-")[0])
+            if (home / CUSTOM / each) in folders
+        ]
+        folders = [home / CUSTOM / codes[0]] if codes else folders
         sentences = [*(yaml_files(_only(home, folders)) if folders else ()), *yaml_files(home / CUSTOM, "*")]
     registries = [file for name in REGISTRIES if (file := home / STORAGE / name).is_file()]
     return [*sentences, *map(Path, configuration.sources), *registries]
@@ -224,11 +229,18 @@ def yaml_files(path: Path, pattern: str = "") -> list[Path]:
     if not os.path.isdir(path):  # noqa: PTH112
         return [path] if path.suffix.lower() in SUFFIXES and os.path.lexists(path) else []
     found = (file for file in (path.glob(pattern) if pattern else files_below(path)) if file.suffix.lower() in SUFFIXES)
-    return sorted(file for file in found if file.is_file() and not any(map(_is_left_out, file.relative_to(path).parts)))
+    shown = {file for file in found if not any(map(_is_hidden, file.relative_to(path).parts))}
+    hidden = path.rglob("*.yaml") if not pattern and custom_language(str(path / "_")) else ()  # it loads them too
+    return sorted(file for file in shown.union(hidden) if file.is_file() and not is_secret(file))
 
 
-def _is_left_out(name: str) -> bool:
-    return name.startswith((".", "__MACOSX")) or name == SECRETS
+def is_secret(path: str | Path) -> bool:
+    """Whether a path leads to a home's secrets, or to what Home Assistant stores."""
+    return any(each.name == SECRETS or STORAGE in each.parts for each in (Path(path), Path(os.path.realpath(path))))
+
+
+def _is_hidden(name: str) -> bool:
+    return name.startswith((".", "__MACOSX"))
 
 
 def folder_name(file: str) -> str:

@@ -41,7 +41,7 @@ class _Registry:
             ]
         except json.JSONDecodeError as error:
             raise refusal(file.source, f"this registry is not JSON: {error.msg}", error.lineno) from None
-        except (AttributeError, KeyError, TypeError, ValueError, RecursionError):
+        except (AttributeError, KeyError, TypeError, ValueError, OverflowError, RecursionError):
             raise refusal(file.source, f"this is no registry: it has no list of {key} under data") from None
 
     def place_of(self, text: object) -> Place:

@@ -16,6 +16,7 @@ _HARD_SPACE = re.compile(r" *(?:- *)?(?:[\w-]+:|-)?\xa0")
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 # YAML also ends lines at these, and editors do not.
 _OTHER_BREAKS = re.compile("[\x85\u2028]")
+NO_TEXT = {"bool": "true or false", "int": "a number", "float": "a number", "timestamp": "a date", "null": "nothing"}
 _RESOLVER = yaml.resolver.Resolver()
 _MOST_ALIASED = 200_000  # nodes that aliases may add to a file
 _CONSTANTS = {"": None, "~": None, "null": None, "true": True, "yes": True, "on": True}
@@ -26,6 +27,7 @@ _NUMBER = re.compile(r"[-+]?[0-9]{1,18}(\.[0-9]*)?")
 @dataclass(eq=False, slots=True)
 class Node:
     place: Place
+    is_aliased: bool = field(default=False, kw_only=True)  # whether it also stands elsewhere in its file
 
     def mistake(self, cause: str) -> InputError:
         return InputError([Problem(self.place.source, self.place.line, cause)])
@@ -96,6 +98,15 @@ def expect(node: Node, kind: type[N], what: str) -> N:
         return node
     hint = ". Put it in quotes, since it has [ { or a colon" if kind is Scalar else ""
     raise node.mistake(f"{what} must be {_KINDS[kind]}, not {_KINDS[type(node)]}{hint}")
+
+
+def needs_quotes(scalar: Scalar) -> str:
+    return f'YAML takes {scalar.text} for {NO_TEXT[scalar.kind]}, not for text. Put it in quotes: "{scalar.text}"'
+
+
+def repeated_key(parent: Entries, key: Scalar) -> str:
+    line = parent.keys[key.text].place.line
+    return f"{key.text}: stands again on line {line}, and YAML keeps only that one. Join the two"
 
 
 def data_of(node: Node) -> Any:
@@ -204,6 +215,7 @@ def _aliased(anchors: dict[str, tuple[Node, int]], name: str, aliased: int, plac
         raise Node(place).mistake(f"*{name} stands for nothing: no complete &{name} comes before it")
     if aliased + anchors[name][1] > _MOST_ALIASED:
         raise Node(place).mistake(f"with *{name}, aliases stand for more than {_MOST_ALIASED:,} values")
+    anchors[name][0].is_aliased = True
     return anchors[name]
 
 
