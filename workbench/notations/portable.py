@@ -82,6 +82,19 @@ def without_symbols(side: Side, is_unwanted: Callable[[Symbol], bool]) -> Side |
     return tuple(result)
 
 
+def with_symbols(side: Side, new: Callable[[Symbol], Side]) -> Side:
+    """Put other elements in place of each symbol of a right side."""
+    result: list[Element] = []
+    for element in side:
+        if isinstance(element, Repeat):
+            result.append(replace(element, body=as_element(with_symbols((element.body,), new))))
+        elif isinstance(element, Group):
+            result.append(replace(element, alternatives=tuple(with_symbols(s, new) for s in element.alternatives)))
+        else:
+            result += new(element)
+    return tuple(result)
+
+
 def without_wildcards(grammar: Grammar, losses: list[str]) -> Grammar:
     """Leave out what needs a wildcard, and what needs a helper category that can never match."""
 
@@ -127,14 +140,15 @@ def plain_rules(rule: Rule) -> list[Rule] | None:
         return [rule]
     if rule.features is not None or any(isinstance(p, Repeat) and p.operator != "?" for _, p in rule.parts()):
         return None
-    sides = list(islice(_ways(rule.rhs), _MOST_PLAIN_RULES + 1))
+    sides = list(islice(ways_through(rule.rhs), _MOST_PLAIN_RULES + 1))
     return None if len(sides) > _MOST_PLAIN_RULES else [Rule(rule.lhs, side) for side in dict.fromkeys(sides)]
 
 
-def _ways(side: Side) -> Iterator[Side]:
+def ways_through(side: Side) -> Iterator[Side]:
+    """Yield the sequences of symbols that a right side without loops stands for."""
     first = next((index for index, element in enumerate(side) if isinstance(element, Repeat | Group)), None)
     if first is None or not isinstance(choice := side[first], Repeat | Group):
         yield side
         return
     for option in choice.alternatives if isinstance(choice, Group) else ((), (choice.body,)):
-        yield from _ways((*side[:first], *option, *side[first + 1 :]))
+        yield from ways_through((*side[:first], *option, *side[first + 1 :]))

@@ -43,12 +43,13 @@ class Lexeme(NamedTuple):
     end: int
 
 
-class BracketParser(ABC):
-    """A recursive-descent parser. After a mistake it goes on with the next statement."""
+class ExpressionParser(ABC):
+    """A recursive-descent parser for words, alternatives and brackets. Its methods raise Mistake."""
 
     lexer: ClassVar[re.Pattern[str]]
     null: ClassVar[str]
     allows_empty_brackets: ClassVar[bool]
+    allows_empty_alternatives: ClassVar[bool] = False
     hints: ClassVar[Mapping[str, str]]  # for characters that people expect to work
 
     def __init__(self, file: TextFile) -> None:
@@ -56,23 +57,6 @@ class BracketParser(ABC):
         self._text, self._nesting = file.text, RULE_NESTING.value
         self.previous = self.next = Lexeme("start", "", 0, 0)
         self.take()
-
-    def parse(self) -> Document:
-        while self.next.kind != "end" and len(self.document.problems) < _MOST_PROBLEMS:
-            start = self.next.start
-            try:
-                self._statement()
-            except Mistake as mistake:
-                self.document.report(mistake.offset, mistake.cause)
-                self._recover(start)
-        return self.document
-
-    @abstractmethod
-    def declaration(self) -> bool:
-        """Read a statement that is no rule, if one comes next."""
-
-    @abstractmethod
-    def rule_name(self, lexeme: Lexeme) -> str: ...
 
     @abstractmethod
     def atom(self, lexeme: Lexeme) -> Item | None:
@@ -110,40 +94,9 @@ class BracketParser(ABC):
             return Mistake(self.previous.end, f"expected {wanted}, but the file ends")
         return Mistake(start, f"expected {wanted}, not {text[:40]!r}")
 
-    def _statement(self) -> None:
-        if self.next.kind == "header" or self.next.text == ";":
-            self.take()
-            return
-        if self.declaration():
-            return
-        start, has_scope = self.next.start, self.next.text in ("public", "private")
-        is_public = has_scope and self.take().text == "public"
-        head = self.expect("name", f"a rule, such as {self.null.replace('NULL', 'greeting')} = hello;")
-        name = self.rule_name(head)
-        self.expect("=", f"= after {head.text}")
-        body = self._choice(0)
-        if self.next.text != ";" and not self._at_rule() and self.next.kind != "end":
-            raise self.unexpected("a word, | or ;")
-        end = self.expect(";", f"the rule {head.text}").end
-        self.document.define(Definition(name, body, is_public, (start, head.start), start=start, end=end))
-
-    def _recover(self, start: int) -> None:
-        while self.next.kind != "end" and not (self.next.start > start and self._at_rule()):
-            if self.take().text == ";":
-                break
-
     def _at_rule(self) -> bool:
-        """Whether a rule's head comes next, which is how a missing semicolon shows."""
-        position = self.next.end
-        if self.next.text in ("public", "private"):
-            position += len(self._text[position : position + 9]) - len(self._text[position : position + 9].lstrip())
-            name = self.lexer.match(self._text, position)
-            if not name or name.lastgroup != "name":
-                return False
-            position = name.end()
-        elif self.next.kind != "name":
-            return False
-        return self._text[position : position + 40].lstrip().startswith("=")
+        """Whether the next rule begins here."""
+        return False
 
     def _choice(self, depth: int) -> Choice:
         options = [self._option(depth)]
@@ -163,7 +116,8 @@ class BracketParser(ABC):
             option.items.append(item)
         if self.next.kind == "weight":
             raise Mistake(self.next.start, "a weight must stand at the start of an alternative")
-        if not option.items and not (self.allows_empty_brackets and is_first and self.next.text in _CLOSING.values()):
+        is_in_empty_brackets = self.allows_empty_brackets and is_first and self.next.text in _CLOSING.values()
+        if not (option.items or self.allows_empty_alternatives or is_in_empty_brackets):
             if self.next.kind != "mark":
                 raise self.unexpected("a word")
             raise Mistake(self.previous.start, f"an alternative is empty. For no words, write {self.null}")
@@ -201,6 +155,62 @@ class BracketParser(ABC):
         if depth >= self._nesting:
             raise too_deep(self.next.start)
         return depth + 1
+
+
+class BracketParser(ExpressionParser):
+    """Reads a file of statements. After a mistake it goes on with the next."""
+
+    def parse(self) -> Document:
+        while self.next.kind != "end" and len(self.document.problems) < _MOST_PROBLEMS:
+            start = self.next.start
+            try:
+                self._statement()
+            except Mistake as mistake:
+                self.document.report(mistake.offset, mistake.cause)
+                self._recover(start)
+        return self.document
+
+    @abstractmethod
+    def declaration(self) -> bool:
+        """Read a statement that is no rule, if one comes next."""
+
+    @abstractmethod
+    def rule_name(self, lexeme: Lexeme) -> str: ...
+
+    def _statement(self) -> None:
+        if self.next.kind == "header" or self.next.text == ";":
+            self.take()
+            return
+        if self.declaration():
+            return
+        start, has_scope = self.next.start, self.next.text in ("public", "private")
+        is_public = has_scope and self.take().text == "public"
+        head = self.expect("name", f"a rule, such as {self.null.replace('NULL', 'greeting')} = hello;")
+        name = self.rule_name(head)
+        self.expect("=", f"= after {head.text}")
+        body = self._choice(0)
+        if self.next.text != ";" and not self._at_rule() and self.next.kind != "end":
+            raise self.unexpected("a word, | or ;")
+        end = self.expect(";", f"the rule {head.text}").end
+        self.document.define(Definition(name, body, is_public, (start, head.start), start=start, end=end))
+
+    def _recover(self, start: int) -> None:
+        while self.next.kind != "end" and not (self.next.start > start and self._at_rule()):
+            if self.take().text == ";":
+                break
+
+    def _at_rule(self) -> bool:
+        """Whether a rule's head comes next, which is how a missing semicolon shows."""
+        position = self.next.end
+        if self.next.text in ("public", "private"):
+            position += len(self._text[position : position + 9]) - len(self._text[position : position + 9].lstrip())
+            name = self.lexer.match(self._text, position)
+            if not name or name.lastgroup != "name":
+                return False
+            position = name.end()
+        elif self.next.kind != "name":
+            return False
+        return self._text[position : position + 40].lstrip().startswith("=")
 
 
 def too_deep(offset: int) -> Mistake:

@@ -112,8 +112,16 @@ class BracketWriter(Writer):
         for first, second in pairwise(choice.options[:20] if choice else ()):
             if (gap := self.text[first.end : second.start]) in ("|", " | ", "| ", " |"):
                 return gap
-        sample = self.text[:20_000]
-        return "|" if "|" in sample and " |" not in sample and "| " not in sample else " | "
+        return self.usual_bar()
+
+    def usual_bar(self) -> str:
+        return bar_in(self.text)
+
+
+def bar_in(text: str) -> str:
+    """Return the bar with the spaces that a text puts round it."""
+    sample = text[:20_000]
+    return "|" if "|" in sample and " |" not in sample and "| " not in sample else " | "
 
 
 def number_text(number: float) -> str:

@@ -123,10 +123,10 @@ class SpeechEditor(Editor):
             option = Option([Verbatim(typed.text, typed.text, is_atom=False)], typed.weight or first.weight)
             return [Patch(first.start, first.end, self._writer(lowering.document).option(option))]
         # A group that is a whole rule joins the rule's own alternatives, unless it is to share a tag.
-        is_plain = _alternatives(old) == (old,) and not any(isinstance(item, Tag) for item in first.items)
+        is_plain = alternatives_of(old) == (old,) and not any(isinstance(item, Tag) for item in first.items)
         if is_one and not (is_plain and len(options) == 1):
             return [patch for option in options for patch in rewriter.sequence(option, new.rhs)]
-        sides = _alternatives(new.rhs)
+        sides = alternatives_of(new.rhs)
         removed = [option for option in options if lowering.rules[option].rhs not in sides]
         added = [side for side in dict.fromkeys(sides) if side not in self._options[lowering.lhs]]
         return rewriter.change_options(top, removed, added, options[-1])
@@ -185,7 +185,7 @@ class SpeechEditor(Editor):
     ) -> list[Option]:
         if typed := self._typed(rule, document):
             return [Option([Verbatim(typed.text, typed.text, is_atom=False)], typed.weight)]
-        return [speller.option(side) for side in dict.fromkeys(_alternatives(rule.rhs)) if side not in present]
+        return [speller.option(side) for side in dict.fromkeys(alternatives_of(rule.rhs)) if side not in present]
 
     def _typed(self, rule: Rule, document: Document) -> Typed | None:
         """Return a rule's typed text if it can go into a file as it is: its syntax and its names are the file's."""
@@ -225,7 +225,7 @@ class SpeechEditor(Editor):
     def _holders(self, lowering: Lowering, side: Side) -> list[Option]:
         """Find the outermost alternatives that are a right side, or that are all those of its only group."""
         by_side = self._options_of(lowering)
-        sides = (side,) if side in by_side else tuple(dict.fromkeys(_alternatives(side)))
+        sides = (side,) if side in by_side else tuple(dict.fromkeys(alternatives_of(side)))
         return [option for each in sides for option in by_side[each]] if all(s in by_side for s in sides) else []
 
     def _options_of(self, lowering: Lowering) -> dict[Side, list[Option]]:
@@ -271,7 +271,8 @@ class _ReferringSpeller(Speller):
         return self._reference(category)
 
 
-def _alternatives(side: Side) -> Sequence[Side]:
+def alternatives_of(side: Side) -> Sequence[Side]:
+    """Return the alternatives of a group that is a whole right side, or else that side."""
     return side[0].alternatives if len(side) == 1 and isinstance(side[0], Group) else (side,)
 
 

@@ -90,11 +90,14 @@ class Lowering:
             for option, share in zip(options, shares, strict=True)
         }
 
+    def whole(self) -> Rule:
+        """Return the definition as one rule, in which its outermost alternatives are a group."""
+        body = self.definition.body
+        return self._rule(self.lhs, self._lower(body) or Lowered((VOID,), [(body.start, body.end)]), body)
+
     def all_rules(self) -> list[Rule]:
         """List its rules and those of its helpers. One that can never match gets a rule that says so."""
-        body = self.definition.body
-        never = [] if self.rules else [self._rule(self.lhs, Lowered((VOID,), [(body.start, body.end)]), body)]
-        return [*self.rules.values(), *never, *self.helper_rules]
+        return [*(self.rules.values() or [self.whole()]), *self.helper_rules]
 
     def _rule(self, lhs: str, lowered: Lowered, node: Item | Option, weight: float | None = None) -> Rule:
         position = self.document.position

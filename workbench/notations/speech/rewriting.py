@@ -126,7 +126,8 @@ class Rewriter:
             return []
         if isinstance(item, Choice):
             options = self._lowering.live_options(item)
-            if isinstance(only, Group) and item.takes_options and not _holds(only, old, len(options)):
+            is_wrapper = len(options) == 1 == len(old) and isinstance(old[0], Group)  # as the outer ones of ((a | b))
+            if isinstance(only, Group) and item.takes_options and not (is_wrapper or _holds(only, old, len(options))):
                 return self._options(item, options, only)
             wraps_all = isinstance(only, Repeat) and item.takes_options and item.is_enclosed
             return self.sequence(options[0], new) if len(options) == 1 and not wraps_all else None
@@ -237,7 +238,9 @@ class Rewriter:
         before, after = self._text[start - 1 : start], self._text[end : end + 1]
         if text and _joins(before, text[0]):
             text = f" {text}"
-        return Patch(start, end, text + " " * _joins(text[-1:] or before, after))
+        return Patch(
+            start, end, text + " " * (after not in self._writer.endings and _joins(text[-1:] or before, after))
+        )
 
 
 def _holds(group: Group, old: Side, options: int) -> bool:

@@ -28,6 +28,8 @@ _COUNTS = re.compile(r"([0-9]{1,9})\s*(?:(-)\s*([0-9]{1,9})?)?")
 class Writer(ABC):
     """Spells nodes for one document, and patches its text. Methods raise Unwritable."""
 
+    endings: ClassVar[str] = ""  # the signs that begin an item's ending, which no space may part from it
+
     def __init__(self, document: Document) -> None:
         self.document, self.text = document, document.file.text
 
