@@ -55,6 +55,7 @@ class RepairGuide:
     """This base suits a notation that can write any rule, and whose parses have no slots."""
 
     is_strict = False  # whether only edits that were `drafted` can be written
+    has_patterns = True  # whether a strict notation can write alternatives and optional parts
     has_limits = False  # whether there are edits that it does not `permit`
     slots: Collection[str] = frozenset()  # the categories that fill slots
     has_free_order = False  # whether it can write two runs in either order without writing them twice

@@ -218,7 +218,7 @@ class Search:
             or rule.rhs == (label,)
         ):
             return None
-        if "" not in needed and style.grammar.matching.picks_one and not self.failure.demands.knows_slots:
+        if "" not in needed and style.guide.is_strict and not self.failure.demands.knows_slots:
             return None
         if not style.has_patterns and rule.is_pattern:
             return None

@@ -92,9 +92,9 @@ class GapCloser:
         style, run = self._style, gap.run
         parts = gap.line.side.at(gap.path).children
         is_all = not gap.path and len(gap.lost) == sum(not part.is_optional for part in parts)
-        # Where one match must win, the word that tells two meanings apart has to stay.
+        # Where an assistant acts on one match, the word that tells two meanings apart has to stay.
         is_telling = any(style.is_contrast(self._meaning.label, part) for part in gap.lost)
-        if run and style.has_patterns and not is_all and not (is_telling and style.grammar.matching.picks_one):
+        if run and style.has_patterns and not is_all and not (is_telling and style.guide.is_strict):
             yield self._step(gap, "optional", run, (), self.lost(gap.lost) | {"optional": 1})
 
     def _wider_slot(self, gap: Gap) -> Iterator[Step]:
@@ -117,7 +117,7 @@ class GapCloser:
         old, new = ((each[0].body,) if len(each) == 1 else tuple(each) for each in (parts, phrase))
         if new[0] is old[0] or new[-1] is old[-1]:
             return
-        if style.grammar.matching.picks_one and self._is_opposite(old, gap):
+        if style.guide.is_strict and self._is_opposite(old, gap):
             return
         has_slots = bool(style.guide.slots) and any(map(style.slots_in, (*old, *new)))
         if len(new) == 1 and not isinstance(new[0].part, Word) and style.includes(new[0], old):

@@ -68,7 +68,7 @@ class Style:
         self.guide, tables = notation_of(grammar).guide(grammar), compiled.tables
         nullable = frozenset(name for name, item in tables.items.items() if tables.nullable[item])
         self.nodes = Nodes(nullable.__contains__, self.guide.has_free_order)
-        self.has_patterns = takes_patterns(grammar) or self.guide.is_strict
+        self.has_patterns = self.guide.has_patterns if self.guide.is_strict else takes_patterns(grammar)
         has_words = (isinstance(s, Word) for rule in grammar.phrasal_rules for s in rule.symbols())
         self.takes_words = self.guide.is_strict or is_blank(grammar) or any(has_words)  # in a rule, beside other parts
         self.lines = defaultdict[str, list[Line]](list)  # a gold label may be new
