@@ -66,7 +66,7 @@ def file_of_rules(grammar: Grammar, losses: list[str]) -> str:
     grammar = without_features(grammar, losses)
     grammar = with_names(grammar, new_names(grammar.categories, lambda name: re.sub(r"\W", "_", name), losses))
     losses += ["the probabilities"] * grammar.is_weighted
-    sides = _without_recursion(grammar, losses)
+    sides = without_recursion(grammar, losses)
     if grammar.start not in sides:
         raise refusal(grammar.source, "none of the grammar's sentences can be written as a template")
     writer, choices = _Writer(), sides[grammar.start]
@@ -90,7 +90,7 @@ def file_of_rules(grammar: Grammar, losses: list[str]) -> str:
     return _text(document)
 
 
-def _without_recursion(grammar: Grammar, losses: list[str]) -> dict[str, list[Elements]]:
+def without_recursion(grammar: Grammar, losses: list[str]) -> dict[str, list[Elements]]:
     """Return the sides of each category that can match, without the ways in which it would use itself."""
     sides: dict[str, list[Elements]] = {}
     opened: dict[str, bool] = {}  # whether it is still being looked into
