@@ -6,7 +6,7 @@ BIN := .venv/bin
 run: .venv/installed-run
 	$(BIN)/workbench
 
-test: .venv/installed-test
+test: .venv/installed-test .venv/installed-rhasspy
 	$(BIN)/python -m pytest -n 2 --dist loadfile
 
 lint: .venv/installed-test .venv/installed-lint
@@ -44,6 +44,12 @@ system-packages:
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	$(BIN)/python -m compileall -q workbench  # as pip does for what it copies
+	touch $@
+
+# An oracle of the tests. It asks for an old networkx, but works with ours. Its package `tests` would hide ours.
+.venv/installed-rhasspy: .venv/installed-test
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps rhasspy-nlu==0.4.0
+	rm -rf .venv/lib/python*/site-packages/tests
 	touch $@
 
 .venv/installed-%: .venv/installed-run

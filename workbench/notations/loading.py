@@ -8,13 +8,16 @@ from pathlib import Path
 from workbench.files.journal import finish_writing, journal_folder
 from workbench.files.text import StrPath, TextFile, read_text, write_atomically
 from workbench.grammar.grammar import Grammar
-from workbench.notations.registry import DEFAULT_NOTATION, NOTATIONS
+from workbench.notations.registry import DEFAULT_NOTATION, NOTATIONS, is_treebank
 from workbench.notations.text import GrammarText
+from workbench.notations.unread import refuse_unread
 from workbench.problems import refusal
-from workbench.treebank.grammar import holds_trees, read_trees, treebank_grammar
+from workbench.treebank.grammar import read_trees, treebank_grammar
 from workbench.treebank.reading import Treebank, is_treebank_folder, load_treebank
 
 GrammarPaths = StrPath | Sequence[StrPath]
+
+_OF_PYTHON = "setup.cfg"  # the settings of a package, such as a skill
 
 
 def load_grammar(path: GrammarPaths, *, encoding: str | None = None, notation: str | None = None) -> Grammar:
@@ -42,12 +45,12 @@ def _load_source(path: GrammarPaths, encoding: str | None, notation: str | None)
     if len(paths) == 1 and is_treebank_folder(paths[0]):
         return load_treebank(paths[0], encoding=encoding)
     files = [read_text(each, encoding) for each in paths]
-    trees = next(filter(holds_trees, files), None)
+    trees = next(filter(is_treebank, files), None)
     if trees and len(files) > 1:
         raise refusal(trees.source, "this is a treebank, and cannot be one of a grammar's several files")
     if trees:
         return read_trees(trees)
-    text = GrammarText.of(files, notation)
+    refuse_unread(text := GrammarText.of(files, notation))
     return replace(text, files=tuple(text.notation.with_referenced_files(files, encoding)))
 
 
@@ -82,13 +85,14 @@ def _grammars_in(folder: str) -> list[str]:
     except (OSError, ValueError):  # it is no folder, or reading it will say what is wrong
         return []
     suffixes = tuple(suffix for each in NOTATIONS.values() if not each.has_layout for suffix in each.suffixes)
-    named = [name for name in names if name.lower().endswith(suffixes) and not name.startswith(".")]
+    named = [name for name in names if name.lower().endswith(suffixes) and not name.startswith((".", _OF_PYTHON))]
     return [str(Path(folder, name)) for name in named] if named and not is_treebank_folder(folder) else []
 
 
 def loads_grammar(text: str, *, source: str = "grammar", notation: str | None = None) -> Grammar:
     """Read a grammar from its text. `source` names it in messages."""
-    return GrammarText.of([TextFile.of(text, source)], notation).read()
+    refuse_unread(own := GrammarText.of([TextFile.of(text, source)], notation))
+    return own.read()
 
 
 def dumps_grammar(grammar: Grammar) -> str:

@@ -4,6 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from workbench.files.text import TextFile
 from workbench.grammar.grammar import Grammar
+from workbench.notations.assistants.alexa.notation import AlexaNotation
+from workbench.notations.assistants.ovos.notation import OvosNotation
+from workbench.notations.assistants.rhasspy.notation import RhasspyNotation
 from workbench.notations.base import Notation
 from workbench.notations.dialects.bnf import Bnf
 from workbench.notations.dialects.columns import Columns
@@ -15,6 +18,7 @@ from workbench.notations.home_assistant.notation import HomeAssistantNotation
 from workbench.notations.jsgf.notation import JsgfNotation
 from workbench.notations.nltk.notation import NltkNotation
 from workbench.notations.srgs.notation import AbnfNotation, XmlNotation
+from workbench.treebank.grammar import holds_trees
 
 # It is also the one in which project files store rules, and in which a treebank's grammar is written.
 DEFAULT_NOTATION: Notation = NltkNotation()
@@ -28,14 +32,22 @@ def _in_string(files: Sequence[TextFile], choices: Mapping[str, str]) -> Notatio
 
 
 _PYTHON = PythonNotation(_in_string, DEFAULT_NOTATION)
-_ALL = JsgfNotation(), AbnfNotation(), XmlNotation(), HomeAssistantNotation(), _PYTHON, *_OF_RULES
+_RHASSPY = RhasspyNotation()
+_ASSISTANTS = _RHASSPY, OvosNotation(), AlexaNotation()
+_ALL = JsgfNotation(), AbnfNotation(), XmlNotation(), HomeAssistantNotation(), *_ASSISTANTS, _PYTHON, *_OF_RULES
 NOTATIONS = {notation.name: notation for notation in _ALL}
-GRAMMAR_SUFFIXES = tuple(dict.fromkeys(suffix for notation in NOTATIONS.values() for suffix in notation.suffixes))
+_SUFFIXES = *(each.suffixes for each in _ALL), *(each.shared_suffixes for each in _ASSISTANTS)
+GRAMMAR_SUFFIXES = tuple(dict.fromkeys(suffix for own in _SUFFIXES for suffix in own))
 
 
 def recognised_notation(file: TextFile) -> Notation | None:
     """Return the notation of a file, or None if it does not look like a grammar."""
     return _recognised(file, _ALL)
+
+
+def is_treebank(file: TextFile) -> bool:
+    """Whether a file holds trees. An assistant's templates may open with brackets as well."""
+    return holds_trees(file) and not _recognised(file, _ASSISTANTS)
 
 
 def _recognised(file: TextFile, notations: Sequence[Notation]) -> Notation | None:
@@ -49,6 +61,8 @@ def notation_for_files(
     found, named = next(filter(None, map(recognised_notation, files)), None), choices.get("notation")
     if files[0].source.lower().endswith((".py", ".ipynb")) and found not in (DEFAULT_NOTATION, _TEXTBOOK):
         found = _PYTHON
+    if found is None and _RHASSPY.may_be(files[0]):
+        found = _RHASSPY
     if named and found is not _PYTHON:
         found = NOTATIONS[named]
     return _fitted(found or NOTATIONS[(before or DEFAULT_NOTATION).name], files, choices, before)

@@ -10,11 +10,11 @@ from workbench.corpus.loading import load_corpus
 from workbench.files.text import StrPath, TextFile, clean, read_text
 from workbench.notations.base import Notation
 from workbench.notations.loading import grammars_to_choose_from, load_source
-from workbench.notations.registry import DEFAULT_NOTATION, recognised_notation
+from workbench.notations.registry import DEFAULT_NOTATION, is_treebank, recognised_notation
 from workbench.notations.text import GrammarText
+from workbench.notations.unread import unread_notation
 from workbench.problems import InputError, Problem, refusal
 from workbench.project.record import is_project
-from workbench.treebank.grammar import holds_trees
 from workbench.treebank.reading import is_treebank_folder
 
 Kind = Literal["project", "grammar", "trees", "mixed", "corpus"]
@@ -35,7 +35,9 @@ def kind_of(path: str) -> Kind:
         if os.path.isdir(path):  # noqa: PTH112  # it takes any name
             return _kind_of_folder(path)
         file = read_text(path)
-        return "trees" if holds_trees(file) else "grammar" if recognised_notation(file) else "corpus"
+        if is_treebank(file):
+            return "trees"
+        return "grammar" if recognised_notation(file) or unread_notation(file) else "corpus"
     return "corpus"
 
 

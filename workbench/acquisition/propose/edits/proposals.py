@@ -206,7 +206,7 @@ def _hypothesis(
         kind,
         "; ".join(filter(None, remarks)),
         resembles,
-        needs_review=bool(tests or rival) or is_guess or kind == "skip",
+        needs_review=bool(tests or rival) or is_guess or kind == "skip" or "⚠" in offer.drafted.remark,
     )
     return Weighed(proposal, 1.0, score, Family.EDIT, {"changes_tests": bool(tests)})
 

@@ -1,0 +1,1 @@
+"""OpenVoiceOS's and Mycroft's .intent, .entity and .voc files."""

@@ -1,0 +1,1 @@
+"""Rhasspy's sentences.ini, with its slots."""
