@@ -75,7 +75,8 @@ def check_replaceable(path: StrPath, notation: Notation) -> None:
     if name.lower().endswith(notation.suffixes) or not _has_content(path):
         return
     with contextlib.suppress(InputError):
-        if not _holds_other_text(read_text(path)):
+        # A list of a slot's values is known only by its place.
+        if notation.files_of([name]) or not _holds_other_text(read_text(path)):
             return
     raise refusal(name, "this file holds something other than a grammar, and saving would replace it")
 

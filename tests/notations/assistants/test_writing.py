@@ -153,3 +153,11 @@ def test_recursion_and_repeats_are_named_as_losses(tmp_path):
     text, losses, _ = wb.convert(tmp_path / "g.cfg", "rhasspy")
     assert text == "[S]\n\\[very] [very] [very] good\n"
     assert [loss.split()[0] for loss in losses] == ["what", "repeats", "recursion:"]
+
+
+def test_a_copy_of_a_profile_can_be_saved_over_but_a_corpus_cannot(tmp_path):
+    write(tmp_path, {"said.json": '["feed the owls"]'})
+    for _ in range(2):
+        wb.Project(write(tmp_path / "old", FILES["rhasspy"])).save(tmp_path / "new")
+    with pytest.raises(wb.InputError, match="something other than a grammar"):
+        wb.Project(write(tmp_path / "skill", FILES["alexa"]) / "en-US.json").save(tmp_path / "said.json")

@@ -32,7 +32,7 @@ class AlexaNotation(AssistantNotation):
 
     def recognise(self, file: TextFile) -> bool:
         text = file.text
-        if not (_OBJECT.match(text) and '"intents"' in text):
+        if not ((_OBJECT.match(text) or file.source.endswith(".json")) and '"intents"' in text):
             return False
         is_amazons = '"samples"' in text and ('"AMAZON.' in text or '"invocationName"' in text)
         return bool(_MODEL.search(text) or (is_amazons and _BARE_MODEL.match(text)))
@@ -50,7 +50,7 @@ class AlexaNotation(AssistantNotation):
         return False
 
     def files_in(self, grammar: Path) -> list[Path]:
-        return [grammar] if grammar.suffix == ".json" and grammar.is_file() else []
+        return [grammar] if grammar.suffix == ".json" and self._is_model(grammar) else []
 
     def templates(self, files: Sequence[TextFile]) -> Templates:
         from workbench.notations.assistants.alexa.templates import Model

@@ -11,6 +11,7 @@ from workbench.notations.assistants.layout import LANGUAGE, entries_of, name_of
 from workbench.problems import InputError
 
 SENTENCES, INTENTS, SLOTS, PROGRAMS = "sentences.ini", "intents", "slots", "slot_programs"
+_PROFILE_NAME = re.compile(r"(?:ca|cs|de|el|en|es|fr|hi|it|nl|pl|pt|ru|sv|vi|zh)(?:[-_][A-Za-z]{2})?")
 _SETTING = re.compile(r'"language"\s*:\s*"([\w-]+)"')
 
 
@@ -44,4 +45,4 @@ def language_of(profile: Path) -> str:
     with contextlib.suppress(InputError):
         if found := _SETTING.search(read_text(profile / "profile.json").text):
             return found[1]
-    return name if re.fullmatch(r"[a-z]{2}(?:[-_][A-Za-z]{2})?", name := name_of(profile)) else "en"
+    return name if _PROFILE_NAME.fullmatch(name := name_of(profile)) else "en"

@@ -54,9 +54,12 @@ class RhasspyNotation(AssistantNotation):
         return layout.profiles_in(folder)
 
     def files_in(self, grammar: Path) -> list[Path]:
-        """A file of a profile brings the others, whose rules it may use."""
+        """A file of a profile stands for all of it, since each may use the others."""
         if found := layout.ini_files(grammar):
             return found
+        for profile in (each.parent for each in grammar.parents if each.name == layout.SLOTS):
+            if (found := layout.ini_files(profile)) and grammar in layout.slot_files(profile):
+                return found
         others = layout.ini_files(layout.profile_of(str(grammar))) if grammar.suffix == ".ini" else []
         return others if grammar.name in (each.name for each in others) and grammar.is_file() else []
 
