@@ -9,7 +9,7 @@ from workbench.problems import InputError, Problem
 
 _HEAD = 50_000  # characters that are looked at
 _TELLING = (".talon", ".talon-list", ".gbnf", ".lark")
-_QUOTED_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'|(?<![^\s;])(?:#|//).*""")
+_QUOTED_OR_COMMENT = re.compile(r""""(?>[^"\\\n]|\\.)*+"|'(?>[^'\\\n]|\\.)*+'|(?<![^\s;])(?:#|//).*""")
 _LETTERS = "It describes letters, and only whole words are read here. List the words, each in quotes"
 _RANGE = r"""["']\s*\.\.\s*["']"""
 
@@ -37,7 +37,7 @@ _NOTATIONS = (
     _Unread(
         "a grammar in Microsoft's SAPI 5 format",
         "",
-        r"(?is)\A\s*(?:<[?!].*?>\s*)*+<grammar\b(?:[^>]*\blangid\s*=|.*?<rule\b[^>]*\b(?:toplevel|name)\s*=)",
+        r"(?is)\A\s*(?><[?!].*?>\s*)*+<grammar\b(?:[^>]*\blangid\s*=|.*?<rule\b[^>]*\b(?:toplevel|name)\s*=)",
         "",
         "Write it as SRGS, which SAPI reads too",
     ),

@@ -6,6 +6,7 @@ import pytest
 
 import workbench as wb
 from tests.notations.assistants.programs import MODEL, labels, write
+from tests.support import needs_modes
 from workbench.notations.loading import grammars_to_choose_from
 from workbench.project.file_types import kind_of
 
@@ -43,6 +44,7 @@ def test_a_model_has_synonyms_and_built_in_intents(tmp_path):
     assert found == [["Feed"], [], ["AMAZON.StopIntent"], []]
 
 
+@needs_modes
 def test_a_slot_program_is_never_run(tmp_path):
     write(
         tmp_path, {"sentences.ini": "[A]\nplay $songs,2\n", "slot_programs/songs": f"#!/bin/sh\ntouch {tmp_path}/ran"}

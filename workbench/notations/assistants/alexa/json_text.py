@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from workbench.notations.speech.nodes import Mistake, Patch
 
-_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|[\[\]{}]|[^\s\[\]{},:"]+')
+_TOKEN = re.compile(r'"(?>[^"\\]|\\.)*+"|[\[\]{}]|[^\s\[\]{},:"]+')
 
 
 @dataclass(eq=False, slots=True)
