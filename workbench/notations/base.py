@@ -171,6 +171,10 @@ class Notation(Wording, ABC):
         """List the files that some paths stand for, if this notation has a layout of folders and they are in it."""
         return None
 
+    def owns(self, folder: str) -> bool:
+        """Whether a folder is surely this notation's, whatever other grammars lie in it."""
+        return False
+
     def grammars_in(self, path: str) -> list[str]:
         """List the folders to choose from, if a path holds several grammars: the languages of a checkout."""
         return []

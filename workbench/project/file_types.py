@@ -11,11 +11,11 @@ from workbench.corpus.readers.assist.recognition import looks_like_assist
 from workbench.files.text import StrPath, TextFile, clean, read_text
 from workbench.notations.base import Notation
 from workbench.notations.loading import grammars_to_choose_from, load_source
-from workbench.notations.registry import DEFAULT_NOTATION, recognised_notation
+from workbench.notations.registry import DEFAULT_NOTATION, NOTATIONS, is_treebank, recognised_notation
 from workbench.notations.text import GrammarText
+from workbench.notations.unread import unread_notation
 from workbench.problems import InputError, Problem, refusal
 from workbench.project.record import is_project
-from workbench.treebank.grammar import holds_trees
 from workbench.treebank.reading import is_treebank_folder
 
 Kind = Literal["project", "grammar", "trees", "mixed", "corpus"]
@@ -38,12 +38,14 @@ def kind_of(path: str) -> Kind:
         file = read_text(path)
         if looks_like_assist(file.text):  # a run is YAML, and so would pass for templates
             return "corpus"
-        return "trees" if holds_trees(file) else "grammar" if recognised_notation(file) else "corpus"
+        if is_treebank(file):
+            return "trees"
+        return "grammar" if recognised_notation(file) or unread_notation(file) else "corpus"
     return "corpus"
 
 
 def _kind_of_folder(path: str) -> Kind:
-    if grammars_to_choose_from(path):
+    if grammars_to_choose_from(path) or any(notation.owns(path) for notation in NOTATIONS.values()):
         return "grammar"
     if is_treebank_folder(path) or not isinstance(source := load_source(path), GrammarText):
         return "trees"
@@ -79,7 +81,8 @@ def check_replaceable(path: StrPath, notation: Notation) -> None:
     if name.lower().endswith(notation.suffixes) or not _has_content(path):
         return
     with contextlib.suppress(InputError):
-        if not _holds_other_text(read_text(path)):
+        # A list of a slot's values is known only by its place.
+        if notation.files_of([name]) or not _holds_other_text(read_text(path)):
             return
     raise refusal(name, "this file holds something other than a grammar, and saving would replace it")
 

@@ -19,6 +19,7 @@ conversation:
     FeedCat: feed the cat
 """,
     "secrets.yaml": "password: swordfish\n",
+    "old.cfg": "[section]\n",
     "sensors.yaml": "- platform: time_date\n",
     "automations.yaml": """\
 - alias: Feed the birds

@@ -4,6 +4,7 @@ Every file that is opened is shown to `recognise`. So the rest of this package, 
 by the methods that need it.
 """
 
+import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -97,6 +98,9 @@ class HomeAssistantNotation(Notation):
 
     def files_of(self, paths: Sequence[str]) -> list[str] | None:
         return layout.files_of(paths)
+
+    def owns(self, folder: str) -> bool:
+        return any(os.path.isdir(Path(folder, name)) for name in (layout.CUSTOM, layout.STORAGE))  # noqa: PTH112
 
     def grammars_in(self, path: str) -> list[str]:
         return list(map(str, folders)) if (folders := layout.languages_in(Path(path)))[1:] else []

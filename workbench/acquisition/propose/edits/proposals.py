@@ -196,7 +196,7 @@ def _hypothesis(
     ]
     if rival := _rival_intent(offer.candidate, finder):
         remarks.insert(0, f"⚠ the words may as well mean {rival}, so give a label first")
-    if is_opposite := _says_the_opposite(offer.candidate, finder):
+    if _says_the_opposite(offer.candidate, finder):
         remarks.insert(0, "⚠ the words may mean the opposite, and need an intent of their own")
     remarks += ["nothing shows which value the words mean, so compare the variants"] * is_guess
     if any(edit.rule.lhs == style.guide.skip_category for edit in edits) and (wildcard := style.guide.cut_wildcard()):
@@ -208,7 +208,7 @@ def _hypothesis(
         kind,
         "; ".join(filter(None, remarks)),
         resembles,
-        needs_review=bool(tests or rival) or is_opposite or is_guess or kind == "skip",
+        needs_review=is_guess or kind == "skip" or any("⚠" in each for each in remarks),
     )
     return Weighed(proposal, 1.0, score, Family.EDIT, {"changes_tests": bool(tests)})
 
