@@ -90,7 +90,9 @@ def test_a_mistake_has_its_line_and_cause(text, line, cause):
 def test_lint_speaks_of_rules_and_lists():
     text = HEAD + "        - <tunr> {hue}\n        - <tunr>  {hue}\nexpansion_rules:\n  turn: x\n"
     messages = [f"{problem.line}: {problem.message}" for problem in wb.lint(grammar_of(text))]
-    assert "6: <tunr> is undefined: it has no rules. Did you mean <turn>?" in messages
+    assert any(
+        each.startswith("6: <tunr> is undefined: it has no rules. Did you mean <turn>? Home") for each in messages
+    )
     assert "6: {hue} is undefined: it has no rules. Did you mean to define it under lists?" in messages
     assert "7: this template says the same as line 6" in messages
 
