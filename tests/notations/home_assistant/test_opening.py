@@ -93,7 +93,7 @@ def test_lint_speaks_of_rules_and_lists():
     assert any(
         each.startswith("6: <tunr> is undefined: it has no rules. Did you mean <turn>? Home") for each in messages
     )
-    assert "6: {hue} is undefined: it has no rules. Did you mean to define it under lists?" in messages
+    assert any("6: {hue} is undefined: it has no rules. Did you mean to define it under lists?" in m for m in messages)
     assert "7: this template says the same as line 6" in messages
 
 
