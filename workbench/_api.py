@@ -9,6 +9,7 @@ from workbench.acquisition.narrowing.tightening import Narrowing, Tightening, ti
 from workbench.acquisition.new_words import NewWord, new_words
 from workbench.acquisition.options import GeneratorOptions
 from workbench.acquisition.ranking import Ranking
+from workbench.acquisition.steering import BracketQuestion, bracket_questions
 from workbench.acquisition.suggestion import suggest, suggest_steps
 from workbench.corpus.loading import load_corpus, loads_corpus, tokenize
 from workbench.corpus.options import CorpusOptions
@@ -60,6 +61,7 @@ __all__ = [
     "Audit",
     "Bracket",
     "BracketCounts",
+    "BracketQuestion",
     "Change",
     "ChangeReview",
     "Clash",
@@ -124,6 +126,7 @@ __all__ = [
     "acquire_steps",
     "audit",
     "audit_steps",
+    "bracket_questions",
     "check",
     "check_steps",
     "compare",

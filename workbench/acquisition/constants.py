@@ -73,6 +73,11 @@ COMPLETE, SPARSE = 0.03, 0.1  # the shares of sentences that no common rule expl
 TYPING_MISTAKE = -5.0  # added to the log odds of a hypothesis that writes what looks like one
 LEAST_CORPUS = 100  # a smaller corpus counts as this large, since a few failures do not show a grammar to be sparse
 
+# The user's brackets.
+BRACKET_RIGHT = 0.95  # the GP of the only rule that could build one
+BRACKET_USES = 2.0  # the further sentences that one counts as
+DENIED = -2.0  # added to the log odds of a rule for each span that it would make a wrong phrase of
+
 # The list.
 HARMFUL = 1e-3  # the factor on a hypothesis that lets a bad sentence in
 CREDIBLE_CATEGORY = 0.1  # the share of a category's prior that another needs, for a bad sentence to decide between them

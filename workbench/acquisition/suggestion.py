@@ -11,6 +11,8 @@ from workbench.acquisition.graphs.proposals import Proposals
 from workbench.acquisition.identity import Named, Rejections
 from workbench.acquisition.options import DEFAULT_RANKER, GeneratorOptions
 from workbench.acquisition.priors.spelling import Spelling
+from workbench.acquisition.propose.brackets import propose_from_brackets
+from workbench.acquisition.propose.categories import propose_categories
 from workbench.acquisition.propose.edits.proposals import propose_edits
 from workbench.acquisition.propose.edits.style import has_templates, plain_share, takes_patterns
 from workbench.acquisition.propose.features.proposals import propose_with_features
@@ -113,6 +115,9 @@ def _propose(
 ) -> Steps[list[Proposals]]:
     """Hand each failure to the proposers that suit it. What none of them explains is spelt out."""
     grammar, failures, sources = coverage.parser.grammar, coverage.failures, list[Proposals]()
+    is_open = not (as_published or _is_strict(grammar))
+    bracketed = [p for p in failures if is_open and p.sentence.brackets and not p.sentence.has_gold_tree]
+    failures = tuple(parse for parse in failures if parse not in bracketed) if bracketed else failures
     if (
         not as_published
         and not grammar.has_features
@@ -126,7 +131,12 @@ def _propose(
         sources.append((yield from propose_rules(coverage, failures, options, executor, as_published=True)))
     else:
         sources += yield from _rules_and_edits(coverage, failures, options, executor, earlier, encoder)
-    if not as_published and not _is_strict(grammar):
+    of_rules = (each for each in sources if grammar.has_features or isinstance(each, RuleProposals))
+    if is_open and (rules := next(of_rules, None)) is not None and rules.style_odds == 1:
+        sources += filter(None, [(yield from propose_categories(coverage, rules, options, executor))])
+    if bracketed:
+        sources.append((yield from propose_from_brackets(coverage, bracketed, options, executor)))
+    if is_open:
         sources.append((yield from propose_whole_sentences([p for p in _unexplained(failures, sources) if p.tokens])))
     return sources
 
@@ -174,7 +184,7 @@ def _rank(effects: Effects, ranker: str, cache: RankingCache, rejected: Iterable
             break
     else:
         listing = Listing(iteration, is_rejected, effects.harmful)
-    yield from effects.try_failures(listing.first())
+    yield from effects.try_failures([*listing.first(), *listing.bracketed()])
     return Ranking(listing, effects, ranker, rejected, partial(_rank, effects, ranker, cache), cache)
 
 

@@ -18,6 +18,7 @@ from workbench.grammar.matching import Reading
 from workbench.grammar.rules import Rule
 from workbench.grammar.trees import Tree
 from workbench.parsing.compiled import ChartForest, ChartTooLarge, CompiledGrammar
+from workbench.parsing.constrained import constraints_of
 from workbench.parsing.parser import Parse, Parser
 from workbench.parsing.pieces import best_fragments, trees_under
 from workbench.parsing.reach import Edges, Reach, rules_for_tokens
@@ -49,6 +50,10 @@ def accepted_with_each(
 def tree_with(parse: Parse, rules: Sequence[Rule]) -> Tree:
     """Return a failed sentence's best tree once some rules are added, under its label if it must have one."""
     grammar = parse.grammar
+    if parse.sentence.brackets:
+        after = Parser(parse.parser.grammar.with_rules([*parse.parser.grammar.rules, *rules])).parse(parse.sentence)
+        fitting = (tree for tree, _ in after.trees(*constraints_of(parse.sentence.brackets, after.parser.grammar)))
+        return next(fitting, None) or Tree(grammar.start, after.fragments, 0, len(parse.tokens))
     if grammar.has_features:
         return feature_tree_with(parse, rules)
     compiled = CompiledGrammar(grammar.with_rules([*grammar.rules, *rules]), counts=False)
@@ -125,7 +130,7 @@ def _confirmed(parses: list[Parse], rules: Sequence[Rule]) -> list[Parse]:
 def _has_gold_inside(parse: Parse, grammar: Grammar) -> bool:
     """Whether its binding gold says more than the chart of the skeleton can confirm."""
     sentence = parse.sentence
-    if not sentence.must_fit:
-        return False
+    if not sentence.must_fit or sentence.brackets:
+        return bool(sentence.brackets)
     nodes = sum(1 for _ in sentence.gold.subtrees()) if isinstance(sentence.gold, Tree) else 2
     return grammar.has_features or sentence.label is None or nodes > 2

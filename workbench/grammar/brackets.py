@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from workbench.grammar.trees import Tree
 
+NO_PHRASE = ""  # the label of a user's bracket over words that form no phrase
+
 
 class Bracket(NamedTuple):
     """A category over the tokens from `start` up to `end`."""
@@ -12,6 +14,39 @@ class Bracket(NamedTuple):
     label: str
     start: int
     end: int
+
+    def holds(self, other: "Bracket") -> bool:
+        return self.start <= other.start and other.end <= self.end
+
+    def crosses(self, other: "Bracket") -> bool:
+        return self.start < other.end and other.start < self.end and not (self.holds(other) or other.holds(self))
+
+    def words(self, tokens: Sequence[str]) -> str:
+        return f"“{' '.join(tokens[self.start : self.end])}”"
+
+
+def with_bracket(brackets: Iterable[Bracket], new: Bracket, tokens: Sequence[str]) -> tuple[Bracket, ...]:
+    """Add a user's bracket, in place of any over the same words. Raises ValueError if it cannot hold."""
+    if not 0 <= new.start < new.end <= len(tokens):
+        raise ValueError("a bracket needs some of the sentence's words")
+    if new.label == NO_PHRASE and new.end - new.start in (1, len(tokens)):
+        raise ValueError("one word, and the whole sentence, are always a phrase")
+    others = [each for each in brackets if each[1:] != new[1:]]
+    if crossed := next((each for each in others if each.label and new.label and each.crosses(new)), None):
+        cause = f"{new.words(tokens)} crosses your {crossed.label} over {crossed.words(tokens)}"
+        raise ValueError(f"{cause}: of two phrases that share words, one lies within the other")
+    return tuple(sorted([*others, new], key=lambda each: (each.start, -each.end)))
+
+
+def outermost(brackets: Sequence[Bracket]) -> list[Bracket]:
+    """Return those of a user's phrases that lie within no other, from left to right."""
+    phrases = sorted((each for each in brackets if each.label), key=lambda each: each.start)
+    return [each for each in phrases if not any(other != each and other.holds(each) for other in phrases)]
+
+
+def partial_tree(brackets: Sequence[Bracket], tokens: Sequence[str]) -> Tree:
+    """Return the gold tree of a user's outermost phrases, which leaves all else open."""
+    return tree_of([Bracket("", 0, len(tokens)), *outermost(brackets)], tokens)
 
 
 def bracket_of(node: Tree) -> Bracket:

@@ -2,11 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from workbench.execution.pauses import with_pauses
+from workbench.grammar.brackets import Bracket
 from workbench.grammar.trees import Tree
 from workbench.problems import Problem
 
@@ -35,6 +36,12 @@ class Sentence:
     has_all_slots: bool = field(default=True, compare=False, kw_only=True)
     # It should parse, but a test suite passes although it does not yet.
     is_known_failure: bool = field(default=False, compare=False, kw_only=True)
+    # With `must_fit`, spans that a parse must have as that category, or as none if the label is empty.
+    brackets: tuple[Bracket, ...] = field(default=(), compare=False, kw_only=True)
+
+    def bracketed(self, brackets: Iterable[Bracket]) -> "Sentence":
+        """Return it with binding brackets. Any gold that does not bind is dropped."""
+        return replace(self, brackets=tuple(brackets), must_fit=True, gold=self.gold if self.must_fit else None)
 
     @property
     def is_test(self) -> bool:
@@ -66,6 +73,7 @@ class Sentence:
         """For each token, the category that stands over it alone in its gold tree, binding or not, or else None."""
         nodes = self.gold.subtrees() if isinstance(self.gold, Tree) else ()
         tags = {node.start: node.label for node in nodes if [type(child) for child in node.children] == [str]}
+        tags |= {each.start: each.label for each in self.brackets if each.end == each.start + 1}
         return tuple(tags.get(position) or None for position in range(len(self.tokens)))
 
     def __str__(self) -> str:

@@ -10,7 +10,11 @@ from collections.abc import Collection, Generator, Hashable, Sequence
 from typing import Any, NamedTuple
 
 from workbench.grammar.brackets import Bracket
+from workbench.grammar.grammar import Grammar
+from workbench.grammar.sentences import Sentence
+from workbench.parsing.compiled import ChartForest
 from workbench.parsing.forest import Forest, Step
+from workbench.parsing.unification.forest import FeatureForest
 
 
 class _Node(NamedTuple):
@@ -109,3 +113,25 @@ class _RankedWays(Sequence[_Way]):
                 score += ways.ranked[0][0] - ways.bound
             else:
                 heapq.heappush(self._tried, (-score, -len(self._untried), step))
+
+
+def constraints_of(brackets: Sequence[Bracket], grammar: Grammar) -> tuple[list[Bracket], list[Bracket]]:
+    """Return what a tree must have, and must lack, by a user's brackets."""
+    denied = (each for each in brackets if not each.label)
+    lacking = [each._replace(label=name) for each in denied for name in grammar.shown_categories]
+    return [each for each in brackets if each.label], lacking
+
+
+def bracket_misfit(forest: ChartForest | FeatureForest, sentence: Sentence, grammar: Grammar) -> str | None:
+    """Say which of a sentence's brackets no parse agrees with, or return None if one agrees with all."""
+
+    def agrees(brackets: Sequence[Bracket]) -> bool:
+        part = ConstrainedForest(forest, forest.root, *constraints_of(brackets, grammar))
+        return bool(part.ways(part.root)[:1])
+
+    if agrees(sentence.brackets):
+        return None
+    if (odd := next((each for each in sentence.brackets if not agrees([each])), None)) is None:
+        return "never with all your brackets at once"
+    words = odd.words(sentence.tokens)
+    return f"never with {words} as {odd.label}" if odd.label else f"only with {words} as a phrase"

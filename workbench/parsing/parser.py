@@ -17,7 +17,7 @@ from workbench.grammar.rules import Rule, Word, shown_name
 from workbench.grammar.sentences import Sentence
 from workbench.grammar.trees import Tree
 from workbench.parsing.compiled import ChartForest, ChartTooLarge, CompiledGrammar
-from workbench.parsing.constrained import ConstrainedForest
+from workbench.parsing.constrained import ConstrainedForest, bracket_misfit
 from workbench.parsing.contest import Contender, Contest
 from workbench.parsing.derivations import SEED
 from workbench.parsing.forest import ScoredTree, Step, build_tree, trees_best_first
@@ -260,6 +260,8 @@ class Parse:
     def _find_misfit(self, forest: ChartForest | FeatureForest | None = None) -> str | None:
         """Say why none of its parses fits its gold, or return None if one does."""
         gold, label = self.sentence.gold, self.sentence.label
+        if self.sentence.brackets and (cause := bracket_misfit(forest or self._forest(), self.sentence, self.grammar)):
+            return f"parses, but {cause}"
         if isinstance(gold, Tree):
             nodes = gold_nodes(gold, self.compiled)
             if nodes[-1].end != len(self.tokens):

@@ -139,5 +139,7 @@ def kept_parses(earlier: Sequence[Parse], parser: Parser, sentences: Sequence[Se
 
 def asks_the_same(one: Sentence, other: Sentence) -> bool:
     """Whether two sentences are alike in all that parsing looks at."""
-    ours, theirs = ((each.tokens, each.gold, each.must_fit, each.slots, each.has_all_slots) for each in (one, other))
+    ours, theirs = (
+        (each.tokens, each.gold, each.must_fit, each.slots, each.has_all_slots, each.brackets) for each in (one, other)
+    )
     return ours == theirs

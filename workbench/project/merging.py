@@ -71,7 +71,9 @@ def _merged_annotations(*sides: Annotations) -> Annotations:
     kept, slots = _merged(*(dict.fromkeys(side.kept, True) for side in sides)), _merged(*(s.slots for s in sides))
     if not slots.keys() <= labels.keys():
         raise _Contradiction
-    return Annotations(marks, labels, added, trees, frozenset(kept), slots).tidied()
+    return Annotations(
+        marks, labels, added, trees, frozenset(kept), slots, _merged(*(s.brackets for s in sides))
+    ).tidied()
 
 
 def _changed(base: T, mine: T, theirs: T) -> T:

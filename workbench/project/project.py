@@ -11,7 +11,7 @@ from workbench.acquisition.identity import Rejections, keys_for
 from workbench.corpus.options import Choices, CorpusOptions
 from workbench.evaluation.audit import win_of
 from workbench.files.text import StrPath, write_atomically
-from workbench.grammar.brackets import Bracket
+from workbench.grammar.brackets import NO_PHRASE, Bracket, with_bracket
 from workbench.grammar.edits import Edit
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Rule
@@ -28,7 +28,7 @@ from workbench.project.grammar_files import GrammarFiles, texts_of, with_texts, 
 from workbench.project.history import History, Step
 from workbench.project.naming import with_category
 from workbench.project.record import CorpusEntry, Record
-from workbench.project.review import Annotations, Decision, Mark, acceptance
+from workbench.project.review import Annotations, Decision, Mark, acceptance, sentence_key
 from workbench.project.sources import OpenCorpus, ProjectFile, same_file
 from workbench.project.testing import Tested, asking, with_combination, with_tests
 from workbench.project.workspace import Workspace
@@ -147,6 +147,11 @@ class Project:
         """The brackets of the gold trees that were picked here, keyed as `marks` are."""
         return self._annotations.trees
 
+    @property
+    def brackets(self) -> Mapping[str, tuple[Bracket, ...]]:
+        """The brackets that sentences were given here, keyed as `marks` are."""
+        return self._annotations.brackets
+
     def read_as(self, notation: str | None) -> None:
         """Overrule how the grammar is read, as `notation` does. With None, its evidence decides again."""
         self.workspace.read_as(notation)
@@ -264,6 +269,19 @@ class Project:
     def pick_tree(self, tokens: Sequence[str], tree: Tree | None) -> None:
         """Make one of a sentence's trees its binding gold, in place of any other. None takes the tree off."""
         self._annotate("Pick a Parse" if tree else "Unpick a Parse", self._annotations.with_tree(tokens, tree))
+
+    def bracket(self, tokens: Sequence[str], start: int, end: int, category: str | None) -> None:
+        """Say that some words of a sentence are of a category, old or new, or with None that they are no phrase.
+
+        Raises ValueError, with the reason, for a bracket that crosses another.
+        """
+        old, new = self.brackets.get(sentence_key(tokens), ()), Bracket(category or NO_PHRASE, start, end)
+        self._annotate("Bracket", self._annotations.with_brackets(tokens, with_bracket(old, new, tokens)))
+
+    def unbracket(self, tokens: Sequence[str], start: int, end: int) -> None:
+        """Take off the bracket over some words."""
+        kept = tuple(each for each in self.brackets.get(sentence_key(tokens), ()) if each[1:] != (start, end))
+        self._annotate("Unbracket", self._annotations.with_brackets(tokens, kept))
 
     def answer(self, sentences: Iterable[Sequence[str]], label: str | None) -> None:
         """Give some sentences one label, as one step. None sets them aside: they are marked as ignored."""

@@ -67,9 +67,10 @@ class Annotations:
     trees: Mapping[str, tuple[Bracket, ...]] = field(default_factory=dict)
     kept: frozenset[str] = field(default=frozenset(), compare=False)
     slots: Mapping[str, Slots] = field(default_factory=dict)  # some of those that a labelled sentence must get
+    brackets: Mapping[str, tuple[Bracket, ...]] = field(default_factory=dict)  # phrases, and spans that are none
 
     def __bool__(self) -> bool:
-        return bool(self.marks or self.labels or self.trees or self.added)
+        return bool(self.marks or self.labels or self.trees or self.added or self.brackets)
 
     def with_mark(self, tokens: Sequence[str], mark: Mark | None) -> "Annotations":
         """Set a sentence's mark, or take it off."""
@@ -77,7 +78,7 @@ class Annotations:
 
     def tidied(self) -> "Annotations":
         """Drop the added sentences that are not kept, and have neither a mark nor a label nor a tree."""
-        kept = {*self.marks, *self.labels, *self.trees, *self.kept}
+        kept = {*self.marks, *self.labels, *self.trees, *self.brackets, *self.kept}
         slots = {key: each for key, each in self.slots.items() if key in self.labels}
         return replace(self, added={k: each for k, each in self.added.items() if k in kept}, slots=slots)
 
@@ -107,7 +108,7 @@ class Annotations:
 
     def without(self, tokens: Sequence[str]) -> "Annotations":
         """Forget all about a sentence."""
-        released = replace(self, kept=self.kept - {sentence_key(tokens)})
+        released = replace(self.with_brackets(tokens, ()), kept=self.kept - {sentence_key(tokens)})
         return released.with_tree(tokens, None).with_label(tokens, None).with_mark(tokens, None)
 
     def with_bad_sentence(self, tokens: Sequence[str]) -> "Annotations":
@@ -118,6 +119,9 @@ class Annotations:
         trees = _set(self.trees, key, None) if label else self.trees
         slots = self.slots if label == self.labels.get(key) else _set(self.slots, key, None)
         return replace(self, labels=_set(self.labels, key, label), trees=trees, slots=slots).tidied()
+
+    def with_brackets(self, tokens: Sequence[str], brackets: tuple[Bracket, ...]) -> "Annotations":
+        return replace(self, brackets=_set(self.brackets, sentence_key(tokens), brackets))
 
     def with_tree(self, tokens: Sequence[str], tree: Tree | None) -> "Annotations":
         key, brackets = sentence_key(tokens), tuple(brackets_of(tree)) if tree else None

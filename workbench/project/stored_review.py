@@ -1,15 +1,16 @@
 """Decisions, notes, marks, labels and picked trees as JSON values."""
 
 from collections.abc import Container, Iterable, Iterator
+from functools import partial, reduce
 from typing import get_args
 
-from workbench.grammar.brackets import Bracket, tree_of
+from workbench.grammar.brackets import Bracket, tree_of, with_bracket
 from workbench.grammar.edits import Edit, as_edits
 from workbench.project.review import Annotations, Decision, Mark, Review, sentence_key
 from workbench.project.stored import Fields
 from workbench.project.stored_rules import read_rule, rule_value
 
-REVIEW_KEYS = "decisions", "marks", "sentences", "labels", "trees"
+REVIEW_KEYS = "decisions", "marks", "sentences", "labels", "trees", "brackets"
 
 _UNMARKED = "good"  # an added sentence that is neither bad nor ignored
 
@@ -74,8 +75,11 @@ def _annotation_fields(annotations: Annotations) -> dict[str, object]:
     labels = [
         {"sentence": key, "label": label, **slots.get(key, {})} for key, label in sorted(annotations.labels.items())
     ]
-    trees = [{"sentence": key, "brackets": list(map(list, each))} for key, each in sorted(annotations.trees.items())]
-    others = {"sentences": added, "labels": labels, "trees": trees}
+    trees, brackets = (
+        [{"sentence": key, "brackets": list(map(list, each))} for key, each in sorted(own.items())]
+        for own in (annotations.trees, annotations.brackets)
+    )
+    others = {"sentences": added, "labels": labels, "trees": trees, "brackets": brackets}
     return {"marks": marks} | {name: items for name, items in others.items() if items}
 
 
@@ -99,18 +103,28 @@ def _read_annotations(top: Fields) -> Annotations:
             if not all(isinstance(value, str | int | float) for value in given.values()):
                 raise part.mistake("the values in 'slots' must be text or numbers")
             slots[key] = tuple(given.items())
-    trees = dict(map(_read_tree, top.parts("trees")))
-    return Annotations(marks, labels, added, trees, frozenset(added.keys() - marks.keys() - labels.keys()), slots)
+    trees, brackets = dict(map(_read_tree, top.parts("trees"))), dict(map(_read_brackets, top.parts("brackets")))
+    kept = frozenset(added.keys() - marks.keys() - labels.keys())
+    return Annotations(marks, labels, added, trees, kept, slots, brackets)
 
 
 def _read_tree(part: Fields) -> tuple[str, tuple[Bracket, ...]]:
+    words, brackets = _bracketed(part)
+    part.checked(lambda: tree_of(brackets, words[: brackets[0].end]))  # a token may hold several words
+    return sentence_key(words), brackets
+
+
+def _read_brackets(part: Fields) -> tuple[str, tuple[Bracket, ...]]:
+    words, brackets = _bracketed(part)
+    return sentence_key(words), part.checked(lambda: reduce(partial(with_bracket, tokens=words), brackets, ()))
+
+
+def _bracketed(part: Fields) -> tuple[list[str], tuple[Bracket, ...]]:
     part.allow("sentence", "brackets")
     words, rows = part.need("sentence", str).split(), part.need("brackets", list)
     if not rows or not all(isinstance(row, list) and list(map(type, row)) == [str, int, int] for row in rows):
         raise part.mistake("'brackets' must be a list of [category, start, end]")
-    brackets = tuple(Bracket(*row) for row in rows)
-    part.checked(lambda: tree_of(brackets, words[: brackets[0].end]))  # a token may hold several words
-    return sentence_key(words), brackets
+    return words, tuple(Bracket(*row) for row in rows)
 
 
 def _marks_in(parts: Iterable[Fields]) -> Iterator[tuple[Fields, Mark]]:

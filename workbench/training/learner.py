@@ -10,6 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from workbench.execution.steps import Progress, Steps, finish, map_batches
+from workbench.grammar.brackets import outermost, partial_tree
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.parameters import Parameters, Vector
 from workbench.grammar.sentences import Sentence
@@ -148,6 +149,8 @@ def _starting_values(parameters: Parameters, options: TrainingOptions) -> Vector
 
 def tokens_of(sentence: Sentence | Sequence[str]) -> Tokens:
     """Return what is learnt from: the tokens, together with any gold that is binding."""
+    if isinstance(sentence, Sentence) and sentence.gold is None and outermost(sentence.brackets):
+        return GoldSentence(sentence.tokens, partial_tree(sentence.brackets, sentence.tokens))
     if isinstance(sentence, Sentence):
         return GoldSentence(sentence.tokens, sentence.gold) if sentence.must_fit and sentence.gold else sentence.tokens
     if isinstance(sentence, GoldSentence):

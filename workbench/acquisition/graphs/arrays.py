@@ -97,6 +97,19 @@ def outside_without_and(links: Links, weight: Floats) -> Floats:
     return outside
 
 
+@kernel
+def best_weight(links: Links, weight: Floats, chosen: Flags) -> float:
+    """Return the log probability of the existing rules in the best parse that needs only the chosen instance nodes."""
+    best = np.zeros(len(chosen))
+    for node in range(len(chosen) - 1, -1, -1):
+        if links.kind[node] == OR or (links.kind[node] == INSTANCE and not chosen[node]):
+            best[node] = -np.inf
+        for link in range(links.first[node], links.first[node + 1]):
+            below = best[links.child[link]] + weight[link]
+            best[node] = max(best[node], below) if links.kind[node] == OR else best[node] + below
+    return float(best[0])
+
+
 _EACH_DEFECT = 1e-3  # a cost that breaks ties in favour of fewer
 _EACH_OF_FEWEST = 1e4  # more than any difference in plausibility
 

@@ -37,11 +37,13 @@ class Explanation(NamedTuple):
     """Instances that repair a sentence together, each as a hypothesis's number, a start and an end.
 
     `log_prob` is that of the existing rules in the parse. `chance` is that of the sentence meaning what they give it.
+    `unexplained` counts further defects, for which no hypothesis was found.
     """
 
     log_prob: float
     instances: tuple[tuple[int, int, int], ...]
     chance: float = 1.0
+    unexplained: int = 0
 
 
 class ListedProposals(Proposals):
@@ -124,12 +126,12 @@ def _graph(parse: Parse, explanations: Sequence[Explanation]) -> tuple[Graph, li
     """Build a sentence's graph. Also returns the hypothesis of each instance."""
     joint = [each.instances for each in explanations if len(each.instances) > 1]
     defects: dict[tuple[int, int, int], int] = {}
-    for _, instances, _ in explanations:
-        count = len({number for number, _, _ in instances})
+    for _, instances, _, unexplained in explanations:
+        count = len({number for number, _, _ in instances}) + unexplained
         defects |= {instance: min(count, defects.get(instance, count)) for instance in instances}
     node = {instance: number for number, instance in enumerate(defects, 1 + len(joint))}
     and_nodes = iter(range(1, 1 + len(joint)))
-    top = [next(and_nodes) if len(instances) > 1 else node[instances[0]] for _, instances, _ in explanations]
+    top = [next(and_nodes) if len(instances) > 1 else node[instances[0]] for _, instances, *_ in explanations]
     children = [top, *([node[instance] for instance in instances] for instances in joint), *([] for _ in node)]
     child = ints([number for numbers in children for number in numbers])
     kind = ints([OR, *[AND] * len(joint), *[INSTANCE] * len(node)])

@@ -61,6 +61,10 @@ class Pool:
         ]
         self.links, self.node_first = joined([graph.links for graph in self.graphs])
         self._index_instances()
+        self.builds_bracket: Flags = self._by_instance(source.builds_bracket() for source in sources) > 0
+        self.denials: Floats = np.zeros(len(self))
+        for source, first in zip(sources, self._first, strict=False):
+            self.denials[self._same_as[first + ints(list(source.denials))]] += list(source.denials.values())
         foreign = {parse: chance for source in sources for parse, chance in source.foreign.items()}
         self.foreign: Floats = np.array([foreign.get(parse, 0.0) for parse in self.parses])  # by graph
         background = {parse: log_prob for source in sources for parse, log_prob in source.background.items()}
@@ -75,7 +79,11 @@ class Pool:
                 (edit, *others), own = source.proposal(number).edits, self._first[later] + number
                 is_new_rule = edit.old is None and not others and source.family[number] != Family.LAST_RESORT
                 for earlier in range(later) if is_new_rule else ():
-                    same_as[self._first[earlier] + ints(self._sources[earlier].find(edit.rule))] = own
+                    found = self._first[earlier] + ints(self._sources[earlier].find(edit.rule))
+                    if not source.defers:
+                        same_as[found] = own
+                    elif len(found):
+                        same_as[own] = same_as[found[0]]
         return same_as
 
     def _index_instances(self) -> None:
@@ -109,6 +117,11 @@ class Pool:
     def chances(self) -> Floats:
         """By instance: the chance that its sentence means what the hypothesis gives it."""
         return self._by_instance(source.chances() for source in self._sources)
+
+    def bracketed(self, instance_lp: Floats) -> Floats:
+        """By hypothesis: the expected number of the user's brackets that it builds."""
+        own = np.flatnonzero(self.builds_bracket)
+        return np.bincount(self.instance_hypothesis[own], instance_lp[own], len(self)).astype(np.float64)
 
     def __len__(self) -> int:
         return len(self.is_lexical)
@@ -159,13 +172,13 @@ class Pool:
                 found.setdefault(int(self._same_as[first + number]), set()).update(sentences)
         return found
 
-    def explanation(self, instance: int, instance_lp: Floats) -> Ints:
-        """Return the instances of the best explanation that uses an instance."""
+    def explanation(self, instance: int, instance_lp: Floats, fewest: bool = True) -> Ints:
+        """Return the instances of the best explanation that uses an instance, by default among the shortest."""
         index = int(self.instance_graph[instance])
         graph, here = self.graphs[index], self.instances_in(index)
         plausibility = np.zeros(len(graph.label))
         plausibility[graph.node] = instance_lp[here]
-        nodes = best_explanation(graph.links, plausibility, int(graph.node[instance - here.start]))
+        nodes = best_explanation(graph.links, plausibility, int(graph.node[instance - here.start]), fewest)
         return ints(np.searchsorted(graph.node, nodes) + here.start)
 
     def tree(self, explanation: Ints, chosen: int) -> Tree:

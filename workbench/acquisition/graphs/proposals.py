@@ -29,6 +29,7 @@ class Family(IntEnum):
     EDIT = 3  # in a grammar of templates
     ATTESTED = 4  # by a gold tree
     LAST_RESORT = 5
+    NEW_CATEGORY = 6  # with the rule that uses it
 
 
 class Trait(IntEnum):
@@ -74,6 +75,8 @@ class Proposals(ABC):
     let_in: Mapping[int, set[Sentence]]  # the bad sentences that it is known to let in
     warnings: Sequence[Problem]
     style_odds = 1.0  # the factor on the odds of its hypotheses, for how far the grammar is in their style
+    defers = False  # whether a rule that an earlier proposer has too is that one's hypothesis
+    denials: Mapping[int, int] = MappingProxyType({})  # how many of the user's brackets speak against a hypothesis
     is_tried = False  # whether parsing has shown that its graphs have just the sentences that each repairs
     foreign: Mapping[Parse, float] = MappingProxyType({})  # the chance that a sentence is not for this grammar
     # Where that is left to the ranker: the log probability of that explanation, which competes with those in the graph.
@@ -85,6 +88,10 @@ class Proposals(ABC):
     def chances(self) -> Floats:
         """By instance: the chance that its sentence means what the hypothesis gives it."""
         return np.ones(len(self.instance_hypothesis))
+
+    def builds_bracket(self) -> Flags:
+        """By instance: whether it makes a phrase that the user has bracketed."""
+        return np.zeros(len(self.instance_hypothesis), bool)
 
     def signals(self, hypothesis: int) -> Mapping[str, float]:
         """Return the proposer's own measures of a hypothesis, for the calibration."""

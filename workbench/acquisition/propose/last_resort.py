@@ -23,9 +23,12 @@ def propose_whole_sentences(failures: Sequence[Parse]) -> Steps[ListedProposals]
         goal = goals_of(parse)[0]
         edits = (Edit.add(Rule(goal, spelt_out(goal, parse.fragments))), *label_rules(parse))
         explanations[parse] = [Explanation(0.0, ((numbers.setdefault(edits, len(numbers)), 0, len(parse.tokens)),))]
-    proposals = (Proposal(edits, remark=_REMARK, resembles=(), needs_review=True) for edits in numbers)
-    hypotheses = [Weighed(proposal, constants.UNLIKE_ANY_RULE, 0.0, Family.LAST_RESORT) for proposal in proposals]
-    return ListedProposals(hypotheses, explanations, tree_with)
+    return ListedProposals(list(map(last_resort, numbers)), explanations, tree_with)
+
+
+def last_resort(edits: tuple[Edit, ...]) -> Weighed:
+    proposal = Proposal(edits, remark=_REMARK, resembles=(), needs_review=True)
+    return Weighed(proposal, constants.UNLIKE_ANY_RULE, 0.0, Family.LAST_RESORT)
 
 
 def spelt_out(mother: str, fragments: Iterable[Tree | str]) -> tuple[Symbol, ...]:

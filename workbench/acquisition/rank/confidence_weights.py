@@ -15,5 +15,6 @@ CONFIDENCE = {
     Family.KNOWN_WORD: {"base": -2.8, "share": 0.6, "uses": 1.1, "sparse_base": -2.5},
     Family.EDIT: {"base": 0.4, "uses": 1.4, "weight": 0.2, "changes_tests": -3.0},
     Family.ATTESTED: {"base": 3.0, "gain": 1.0},
+    Family.NEW_CATEGORY: {"base": -1.5, "uses": 1.0},
     Family.LAST_RESORT: {"base": -4.0},
 }

@@ -53,6 +53,7 @@ def rank_steps(
 ) -> Steps[Likelihood]:
     """Choose among edits, and fit the weights of rules and words until they settle. `start` has earlier uses."""
     handicap = np.where(rejected, _BARRED, np.where(harmful, constants.HARMFUL, 1.0))
+    handicap *= np.exp(constants.DENIED * pool.denials)
     posterior = Posterior(pool, pool.instance_weight + np.log(handicap)[pool.instance_hypothesis])
     votes, is_contested = _votes(pool), np.isin(pool.family, [Family.RULE, Family.NEW_WORD, Family.KNOWN_WORD])
     fit = RuleFit(posterior, pool.prior * handicap, votes, pool.is_lexical, rejected | harmful | ~is_contested)
@@ -61,6 +62,7 @@ def rank_steps(
     history, weights, changed = list[tuple[Ints, Floats]](), [], True
     while True:
         gp = gp_of(support := _support(fit, pool.side_key, at_first))
+        gp = _steered(pool, gp, posterior) if pool.builds_bracket.any() or pool.denials.any() else gp
         history.append((ints(np.flatnonzero(gp)), gp[gp > 0]))
         weights.append(posterior.weights())
         if not changed or len(history) > _MOST_CYCLES:
@@ -75,6 +77,9 @@ def rank_steps(
     lp, uses = posterior.instance_lp(), {number: each.uses for number, each in fit.fitted.items()}
     uses |= {choice.candidate: sum(choice.sentences.values()) for choice in choices}
     uses |= {number: float(support.uses[number]) for number in np.flatnonzero(pool.family == Family.ATTESTED).tolist()}
+    bracketed = pool.bracketed(lp)
+    for number in np.flatnonzero(bracketed > constants.PROBABLE).tolist():
+        uses[number] = float(support.uses[number]) + constants.BRACKET_USES * bracketed[number]
     score, leader = (
         np.where(gp > 0, gp, np.minimum(support.claim, constants.LEAST_GP * _UNFITTED)),
         support.leader.copy(),
@@ -102,6 +107,13 @@ def _calibration(
         return gp
 
     return gp_of
+
+
+def _steered(pool: Pool, gp: Floats, posterior: Posterior) -> Floats:
+    """Let the user's brackets count. A rule is right if one needs it, and less likely for each that it contradicts."""
+    odds = gp * np.exp(constants.DENIED * pool.denials)
+    needed = constants.BRACKET_RIGHT * np.minimum(pool.bracketed(posterior.instance_lp()), 1)
+    return np.asarray(needed + (1 - needed) * odds / (odds + (1 - gp)))
 
 
 def _boost_edits(posterior: Posterior, choices: list[Choice[int, int]], log_weight: Floats) -> None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from workbench.acquisition import constants
 from workbench.acquisition.graphs.hashing import first_equals, row_keys
 from workbench.acquisition.rank.gain import by_gain
 from workbench.acquisition.rank.iteration import Iteration
@@ -30,6 +31,11 @@ class Listing:
         self.entry = self.position[entry[order]]
         self.group_size = np.bincount(self.entry)[self.entry]
         self.is_entry = self.entry == np.arange(len(self.entry))
+
+    def bracketed(self) -> list[int]:
+        """Return the hypotheses that probably build one of the user's brackets."""
+        is_needed = self.iteration.pool.bracketed(self.iteration.instance_lp) >= constants.LIKELY
+        return list(self.order[is_needed[self.order]].tolist())
 
     def first(self) -> list[int]:
         """Return the hypotheses that a person sees first, whether variants are folded or not."""

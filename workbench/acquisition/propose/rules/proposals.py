@@ -1,6 +1,7 @@
 """The paper's proposer: new rules and new words, for a grammar without features."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -32,6 +33,7 @@ from workbench.acquisition.propose.rules.weights import fit_steps
 from workbench.execution.jit import Flags, Ints, ints
 from workbench.execution.steps import Progress, Steps
 from workbench.grammar.edits import Edit
+from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Rule, Symbol, Word
 from workbench.grammar.sentences import Sentence
 from workbench.grammar.trees import Tree
@@ -150,18 +152,39 @@ class RuleProposals(Proposals):
             found[place] = LoneRule(prior, float(total[instance]) - math.log(prior))
         return found
 
+    def _numbers_for(self, other: "RuleProposals") -> Ints:
+        """For each of the other's instances, return the same hypothesis here, or a number beyond them all."""
+        rows, lexical = other.rows.copy(), other.is_lexical
+        words = ints([self._word_numbers.get(word, NONE) for word in other.words])
+        rows[lexical, 1] = words[NONE - 1 - rows[lexical, 1]]
+        return ints(first_equals(row_keys(np.concatenate([self.rows, rows])))[len(self) :][other.instance_hypothesis])
+
+    def denied_by(self, bracketed: "RuleProposals") -> Counter[int]:
+        """Count for each hypothesis the brackets over whose words it would put another category."""
+        ours, found = np.split(self._numbers_for(bracketed), bracketed._instance_first[1:]), Counter[int]()  # noqa: SLF001
+        grammar, items = self._compiled.grammar, self._compiled.tables.items
+        for parse, graph, numbers in zip(bracketed.parses, bracketed.graphs, ours, strict=False):
+            for label, start, end in parse.sentence.brackets:
+                fitting = [items[name] for name in _over_the_same_words(grammar, label) if name in items]
+                here = numbers[
+                    (graph.start[graph.node] == start) & (graph.end[graph.node] == end) & (numbers < len(self))
+                ]
+                found.update(set(here[~np.isin(self.rows[here, 0], fitting)].tolist()))
+        return found
+
     def sentences_shared_with(self, other: "RuleProposals") -> dict[int, set[Sentence]]:
         """For each hypothesis that also stands in the other's graphs, return those graphs' sentences."""
-        rows, lexical = other.rows.copy(), other.is_lexical
-        rows[lexical, 1] = ints([self._word_numbers.get(word, NONE) for word in other.words])[
-            NONE - 1 - rows[lexical, 1]
-        ]
-        ours = first_equals(row_keys(np.concatenate([self.rows, rows])))[len(self) :]
         graphs = np.repeat(np.arange(len(other.graphs)), [len(graph.node) for graph in other.graphs])
-        ours, shared = ours[other.instance_hypothesis], dict[int, set[Sentence]]()
+        ours, shared = self._numbers_for(other), dict[int, set[Sentence]]()
         for hypothesis, graph in zip(ours[ours < len(self)].tolist(), graphs[ours < len(self)].tolist(), strict=True):
             shared.setdefault(hypothesis, set()).add(other.parses[graph].sentence)
         return shared
+
+
+def _over_the_same_words(grammar: Grammar, category: str) -> set[str]:
+    """Return a category, and those that stand right above or below it by a rule of one daughter."""
+    pairs = ((rule.lhs, rule.rhs[0]) for rule in grammar.phrasal_rules if len(rule.rhs) == 1)
+    return {category, *(name for pair in pairs if category in pair for name in pair if isinstance(name, str))}
 
 
 def propose_rules(
@@ -201,6 +224,9 @@ def propose_rules(
         proposals.prior, proposals.log_weight, proposals.traits = search.weights.of(
             proposals.rows, proposals.words, Spelling.of(compiled.grammar)
         )
+    if search and len(proposals) and (bracketed := [parse for parse in coverage if parse.sentence.brackets]):
+        found = yield from generate(compiled, guide, bracketed, options, executor)
+        proposals.denials = proposals.denied_by(RuleProposals(compiled, bracketed, found))
     if len(proposals) and (bad := bad_sentences_in(coverage)):
         alone = replace(options, max_defects=1)
         found = yield from generate(compiled, make_guide(compiled, alone), bad, alone, executor)
