@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from workbench.acquisition import constants
 from workbench.acquisition.hypotheses import Hypothesis, Instance
+from workbench.acquisition.propose.edits.style import has_templates
 from workbench.acquisition.ranking import Ranking
 from workbench.parsing.parser import Parse
 
@@ -29,7 +30,9 @@ def bracket_questions(ranking: Ranking, count: int = 5) -> list[BracketQuestion]
 
     An entry is worth asking about by its sentences, times the doubt of its GP.
     """
-    found = []
+    failures, found = ranking.coverage.failures, []
+    if not failures or has_templates(failures[0].parser.grammar):
+        return []
     for position in ranking.entries()[:_CONSIDERED]:
         entry = ranking[position]
         instances = [each for each in ranking.instances(entry) if each.lp > 0] if not entry.edits[0].old else []

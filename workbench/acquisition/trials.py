@@ -18,7 +18,6 @@ from workbench.grammar.matching import Reading
 from workbench.grammar.rules import Rule
 from workbench.grammar.trees import Tree
 from workbench.parsing.compiled import ChartForest, ChartTooLarge, CompiledGrammar
-from workbench.parsing.constrained import constraints_of
 from workbench.parsing.parser import Parse, Parser
 from workbench.parsing.pieces import best_fragments, trees_under
 from workbench.parsing.reach import Edges, Reach, rules_for_tokens
@@ -52,8 +51,8 @@ def tree_with(parse: Parse, rules: Sequence[Rule]) -> Tree:
     grammar = parse.grammar
     if parse.sentence.brackets:
         after = Parser(parse.parser.grammar.with_rules([*parse.parser.grammar.rules, *rules])).parse(parse.sentence)
-        fitting = (tree for tree, _ in after.trees(*constraints_of(parse.sentence.brackets, after.parser.grammar)))
-        return next(fitting, None) or Tree(grammar.start, after.fragments, 0, len(parse.tokens))
+        best = after.as_bracketed
+        return best.tree if best else Tree(grammar.start, after.fragments, 0, len(parse.tokens))
     if grammar.has_features:
         return feature_tree_with(parse, rules)
     compiled = CompiledGrammar(grammar.with_rules([*grammar.rules, *rules]), counts=False)

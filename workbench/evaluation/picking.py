@@ -12,6 +12,8 @@ from workbench.parsing.parser import Parse
 
 MOST_TREES = 100  # that are compared at a time
 
+_ONLY_LABELS = "With this grammar a sentence's gold can only be a label, which L gives"
+
 
 class Remaining(NamedTuple):
     """The likeliest parses that agree with some answers, best first, and whether they are all that do.
@@ -45,7 +47,18 @@ def why_no_picking(parse: Parse) -> str | None:
     """Say why none of a sentence's parses can become its gold tree, or return None if one can."""
     if not parse.parsed:
         return "The sentence has no parse to pick"
+    return None if _takes_trees(parse) else _ONLY_LABELS
+
+
+def why_no_brackets(parse: Parse) -> str | None:
+    """Say why a sentence cannot be given brackets, or return None if it can."""
+    if parse.grammar.matching.picks_one or parse.grammar.matching.has_slots or not _takes_trees(parse):
+        return _ONLY_LABELS
+    if parse.sentence.expected is False:
+        return "A sentence that should fail has no brackets"
+    return "The sentence has a gold tree already" if parse.sentence.has_gold_tree else None
+
+
+def _takes_trees(parse: Parse) -> bool:
     is_renamed = any(shown_name(name) not in ("", name) for name in parse.grammar.categories)
-    if is_renamed or parse.tokens != parse.sentence.tokens:
-        return "With this grammar a sentence's gold can only be a label, which L gives"
-    return None
+    return not is_renamed and parse.tokens == parse.sentence.tokens

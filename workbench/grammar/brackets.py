@@ -38,6 +38,13 @@ def with_bracket(brackets: Iterable[Bracket], new: Bracket, tokens: Sequence[str
     return tuple(sorted([*others, new], key=lambda each: (each.start, -each.end)))
 
 
+def agrees_with(tree: Tree, brackets: Sequence[Bracket]) -> bool:
+    """Whether a tree has each of a user's phrases, and no node over words that are none."""
+    own = set(brackets_of(tree)) if brackets else set()
+    spans = {each[1:] for each in own}
+    return all(each in own if each.label else each[1:] not in spans for each in brackets)
+
+
 def outermost(brackets: Sequence[Bracket]) -> list[Bracket]:
     """Return those of a user's phrases that lie within no other, from left to right."""
     phrases = sorted((each for each in brackets if each.label), key=lambda each: each.start)

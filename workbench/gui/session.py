@@ -262,7 +262,11 @@ class Session(QObject):
         return retyped(self.text, self.coverage.parser.grammar, self.project.changes(hypothesis), line)
 
     def accept_retyped(self, hypothesis: Proposal, result: Retyped) -> None:
-        if accepted := self._accept(lambda p: accept_retyped(p.workspace.history, hypothesis, result)):
+        self.accept_by(lambda project: accept_retyped(project.workspace.history, hypothesis, result))
+
+    def accept_by(self, action: Callable[[Project], object]) -> None:
+        """Run an action that accepts one hypothesis, and say what happened."""
+        if accepted := self._accept(action):
             self.said.emit(self._describe(accepted[0].edits))
 
     def accept_all(self, hypotheses: Sequence[Proposal]) -> None:

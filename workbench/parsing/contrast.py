@@ -42,8 +42,10 @@ def odds_text(best: float, other: float) -> str:
     """Say in words how two log probabilities compare."""
     if other == -math.inf:
         return "impossible"
-    if best - other < 1e-9:
+    if abs(best - other) < 1e-9:
         return "as likely as the first"
+    if other > best:  # the first is the user's choice
+        return "likelier than the first"
     times = math.exp(min(best - other, 700))
     return f"the first is {times:,.{2 if times < 10 else 0}f} times as likely" if times < 1e9 else "far less likely"
 

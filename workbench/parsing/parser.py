@@ -17,7 +17,7 @@ from workbench.grammar.rules import Rule, Word, shown_name
 from workbench.grammar.sentences import Sentence
 from workbench.grammar.trees import Tree
 from workbench.parsing.compiled import ChartForest, ChartTooLarge, CompiledGrammar
-from workbench.parsing.constrained import ConstrainedForest, bracket_misfit
+from workbench.parsing.constrained import ConstrainedForest, bracket_misfit, constraints_of
 from workbench.parsing.contest import Contender, Contest
 from workbench.parsing.derivations import SEED
 from workbench.parsing.forest import ScoredTree, Step, build_tree, trees_best_first
@@ -248,10 +248,19 @@ class Parse:
         return other
 
     def winner_first(self) -> Iterator[ScoredTree]:
-        """The trees of `as_won`: that of the `winning` match, and then the others as `trees` has them."""
+        """The trees of `as_won`: that of the `winning` match, and then the others as `trees` has them.
+
+        Without a winner, the best that agrees with the sentence's brackets comes first.
+        """
         if self.winning is None:
-            return self.trees()
+            return _moved_to_front(first, self.trees()) if (first := self.as_bracketed) else self.trees()
         return _moved_to_front(self._contest.best_in(self.winning.reading), self.as_won().trees())
+
+    @cached_property
+    def as_bracketed(self) -> ScoredTree | None:
+        """The best tree that agrees with the sentence's brackets, if it has any."""
+        brackets = self.sentence.brackets
+        return next(self.trees(*constraints_of(brackets, self.grammar)), None) if brackets else None
 
     @cached_property
     def _misfit(self) -> str | None:
@@ -305,6 +314,8 @@ class Parse:
         """The best tree that has the sentence's label and slots, or else just the label, or else the best of all."""
         if (won := self.winning) and won.reading.tokens == self.tokens and self.fits_gold:
             return won.tree
+        if self.as_bracketed:
+            return self.as_bracketed.tree
         if self._fitting is None and (label := self.sentence.label) and label in self.labels:
             forest = self._forest()
             trees = trees_under(forest, self._categories_of(label)) if isinstance(forest, ChartForest) else iter(())

@@ -45,7 +45,10 @@ def _with(sentence: Sentence, annotations: Annotations, key: str) -> Sentence:
             sentence = replace(sentence, slots=slots, has_all_slots=False)
     elif (brackets := annotations.trees.get(key)) and brackets[0].end == len(sentence.tokens):
         sentence = replace(sentence, gold=tree_of(brackets, sentence.tokens), must_fit=True)
-    if (own := annotations.brackets.get(key)) and max(each.end for each in own) <= len(sentence.tokens):
+    own = (
+        annotations.brackets.get(key) if sentence.expected is not False and annotations.marks.get(key) != "bad" else ()
+    )
+    if own and max(each.end for each in own) <= len(sentence.tokens):
         sentence = sentence.bracketed(own)
     if mark := annotations.marks.get(key):
         sentence = replace(sentence, expected=False) if mark == "bad" else replace(sentence, ignored=True)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Unpack
 
 from workbench.acquisition.categories import RepeatedGroup
+from workbench.acquisition.hypotheses import Hypothesis
 from workbench.acquisition.identity import Rejections, keys_for
 from workbench.corpus.options import Choices, CorpusOptions
 from workbench.evaluation.audit import win_of
@@ -26,8 +27,9 @@ from workbench.project.diffs import unified_diff
 from workbench.project.file_types import has_gold
 from workbench.project.grammar_files import GrammarFiles, texts_of, with_texts, write_blank_grammar
 from workbench.project.history import History, Step
-from workbench.project.naming import with_category
+from workbench.project.naming import with_category, with_named_category
 from workbench.project.record import CorpusEntry, Record
+from workbench.project.retyping import accept_retyped
 from workbench.project.review import Annotations, Decision, Mark, acceptance, sentence_key
 from workbench.project.sources import OpenCorpus, ProjectFile, same_file
 from workbench.project.testing import Tested, asking, with_combination, with_tests
@@ -270,18 +272,28 @@ class Project:
         """Make one of a sentence's trees its binding gold, in place of any other. None takes the tree off."""
         self._annotate("Pick a Parse" if tree else "Unpick a Parse", self._annotations.with_tree(tokens, tree))
 
-    def bracket(self, tokens: Sequence[str], start: int, end: int, category: str | None) -> None:
+    def bracket(self, tokens: Sequence[str], start: int, end: int, category: str | None, *, add: bool = False) -> None:
         """Say that some words of a sentence are of a category, old or new, or with None that they are no phrase.
 
+        With `add`, a sentence that no corpus has joins the project for as long as it has brackets.
         Raises ValueError, with the reason, for a bracket that crosses another.
         """
-        old, new = self.brackets.get(sentence_key(tokens), ()), Bracket(category or NO_PHRASE, start, end)
-        self._annotate("Bracket", self._annotations.with_brackets(tokens, with_bracket(old, new, tokens)))
+        _check_tokens(tokens)
+        key, new = sentence_key(tokens), Bracket(category or NO_PHRASE, start, end)
+        bracketed = self._annotations.with_brackets(tokens, with_bracket(self.brackets.get(key, ()), new, tokens))
+        self._annotate(
+            "Bracket", replace(bracketed, added={**bracketed.added, key: tuple(tokens)}) if add else bracketed
+        )
+
+    def accept_named(self, hypothesis: Hypothesis, name: str) -> None:
+        """Accept a word's new category, whose `edit` is "category", under a name. Raises InputError for a bad name."""
+        history = self.workspace.history
+        accept_retyped(history, hypothesis, with_named_category(history.text, hypothesis, name))
 
     def unbracket(self, tokens: Sequence[str], start: int, end: int) -> None:
         """Take off the bracket over some words."""
         kept = tuple(each for each in self.brackets.get(sentence_key(tokens), ()) if each[1:] != (start, end))
-        self._annotate("Unbracket", self._annotations.with_brackets(tokens, kept))
+        self._annotate("Unbracket", self._annotations.with_brackets(tokens, kept).tidied())
 
     def answer(self, sentences: Iterable[Sequence[str]], label: str | None) -> None:
         """Give some sentences one label, as one step. None sets them aside: they are marked as ignored."""

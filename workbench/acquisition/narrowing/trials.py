@@ -56,7 +56,7 @@ class WrongMatch:
 
 
 def as_plain(sentence: Sentence) -> Sentence:
-    return replace(sentence, gold=None, must_fit=False, slots=None)
+    return replace(sentence, gold=None, must_fit=False, slots=None, brackets=())
 
 
 class Judge:
@@ -309,4 +309,5 @@ def _words(rules: Iterable[Rule]) -> set[Word]:
 def _has_inner_gold(sentence: Sentence) -> bool:
     """Whether binding gold says more than a label."""
     gold = sentence.gold
-    return sentence.must_fit and isinstance(gold, Tree) and len(list(gold.subtrees())) > 1 + bool(sentence.label)
+    is_deep = isinstance(gold, Tree) and len(list(gold.subtrees())) > 1 + bool(sentence.label)
+    return sentence.must_fit and (is_deep or bool(sentence.brackets))

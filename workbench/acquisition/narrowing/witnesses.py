@@ -18,7 +18,7 @@ from workbench.acquisition.narrowing.analyses import (
 )
 from workbench.acquisition.narrowing.cuts import Choice, Cutter
 from workbench.execution.pauses import with_pauses
-from workbench.grammar.brackets import Bracket
+from workbench.grammar.brackets import Bracket, agrees_with
 from workbench.grammar.patterns import Side
 from workbench.grammar.rules import Rule, shown_name
 from workbench.grammar.trees import Tree
@@ -197,6 +197,8 @@ def label_of(tree: Tree) -> str | None:
 
 def _holds_gold(parse: Parse, tree: Tree) -> bool:
     sentence = parse.sentence
+    if not agrees_with(tree, sentence.brackets):
+        return False
     if not sentence.must_fit or not isinstance(sentence.gold, Tree):
         return not sentence.must_fit or sentence.label in (None, label_of(tree))
 

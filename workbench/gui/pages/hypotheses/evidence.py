@@ -1,6 +1,6 @@
 """The evidence for one hypothesis: its sentences, rivals, tree and graph."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from PySide6.QtWidgets import QTabWidget, QWidget
@@ -9,11 +9,15 @@ from workbench.acquisition.hypotheses import Hypothesis, Instance, Repair
 from workbench.acquisition.narrowing.tightening import Narrowing, Tightening
 from workbench.acquisition.ranking import Ranking
 from workbench.evaluation.examples import Tokens
+from workbench.evaluation.picking import why_no_brackets
 from workbench.figures.and_or import GraphNode
 from workbench.figures.diagram import Role
 from workbench.figures.labels import hypothesis_label, rule_label
-from workbench.grammar.rules import Rule
+from workbench.grammar.brackets import Bracket, bracket_of
+from workbench.grammar.rules import Rule, Word
+from workbench.grammar.trees import Tree
 from workbench.gui.jobs import JobRunner
+from workbench.gui.pages.bracketing import ask_for_bracket
 from workbench.gui.pages.hypotheses.change_pane import ChangePane, Samples
 from workbench.gui.pages.hypotheses.graph_pane import GraphPane
 from workbench.gui.pages.hypotheses.impact_pane import ImpactPane
@@ -62,6 +66,8 @@ class EvidencePane(QWidget):
         self._clicked: tuple[Instance, GraphNode] | None = None
         self._runner, self._repair_runner, self._sampler = JobRunner(self), JobRunner(self), JobRunner(self)
         self._is_narrowing = False
+        self._repair: Repair | None = None
+        self._wanted: Tokens = ()  # the sentence to show first, after its tree was corrected
         self.when_shown = self._runner.when_idle  # for commands about the selected hypothesis's sentences
         self.heading, self.summary, self.effect = ElidedLabel("title"), ElidedLabel(), ElidedLabel("muted")
         self.impact, self.progress = ImpactPane(session), ProgressPane(session)
@@ -90,7 +96,7 @@ class EvidencePane(QWidget):
         self.impact.summed_up.connect(self.effect.setText)
         self.impact.sampled.connect(self._show_let_in)
         self.tabs.currentChanged.connect(self._show_figure)
-        self.tree.followed.connect(session.follow)
+        self.tree.followed.connect(self._correct)
         self.graph.figure.clicked.connect(self._follow_node)
 
     def set_narrowing(self, is_narrowing: bool) -> None:
@@ -154,8 +160,9 @@ class EvidencePane(QWidget):
         self._shown = ranking, hypothesis
         self.change.show()
         self._lists.show()
-        model, row = model_of(hypothesis), 0
+        model = model_of(hypothesis)
         self.change.show_changes(changes, self.session.text.notation.spell(model) if model else "")
+        row, self._wanted = next((n for n, each in enumerate(instances) if each.parse.tokens == self._wanted), 0), ()
         if clicked:  # stay with the sentence whose graph was clicked, and mark the node's span
             row = next((n for n, other in enumerate(instances) if other.parse is clicked[0].parse), 0)
             instances[row] = replace(instances[row], start=clicked[1].start, end=clicked[1].end)
@@ -186,11 +193,50 @@ class EvidencePane(QWidget):
     def _show_tree(self, hypothesis: Hypothesis, repair: Repair) -> None:
         roles: dict[Rule | None, Role] = dict.fromkeys(repair.rules, "accent")
         roles |= dict.fromkeys(own := [edit.rule for edit in hypothesis.edits], "new")
-        self.tree.wording = hypothesis.wording
+        self._repair, self.tree.wording = repair, hypothesis.wording
         self.tree.show_trees([repair.tree], lambda node: roles.get(node.rule))
         others = [rule_label(rule, 0, hypothesis.wording) for rule in repair.rules if rule not in own]
         also = f" This sentence also needs {' and '.join(others)}." if others else ""
-        self.companions.setText(f"The node in the heavy frame needs the change.{also}")
+        instance = self.sentences.current
+        hint = " Click a word or a node to correct it." if instance and not why_no_brackets(instance.parse) else ""
+        self.companions.setText(f"The node in the heavy frame needs the change.{also}{hint}")
+
+    def _correct(self, target: object) -> None:
+        """Let the user change the category of a word or a node in the proposed tree."""
+        instance, bracket = self.sentences.current, self._bracket_at(target)
+        if self._is_narrowing or instance is None or bracket is None or why_no_brackets(instance.parse):
+            self.session.follow(target)
+        else:
+            place = "&Show Its Sentences" if isinstance(target, Word) else "&Show Its Rule"
+            self._bracket(instance, bracket, (place, lambda: self.session.follow(target)))
+
+    def _bracket_at(self, target: object) -> Bracket | None:
+        if isinstance(target, Tree):
+            return bracket_of(target) if target.start < target.end else None
+        boxes = sorted(self.tree.diagram.boxes if self.tree.diagram else (), key=lambda box: box.x)
+        words = [box.target for box in boxes if isinstance(box.target, Word)]
+        if (at := next((n for n, word in enumerate(words) if word is target), None)) is None or not self._repair:
+            return None
+        above = [node.label for node in self._repair.tree.subtrees() if (node.start, node.end) == (at, at + 1)]
+        return Bracket(above[-1] if above else "", at, at + 1)
+
+    def bracket(self) -> None:
+        """Let the user bracket the selected sentence, starting from what the hypothesis would make of it."""
+        if self._shown and (instance := self.sentences.current):
+            self._bracket(instance, Bracket(self._shown[1].lhs, instance.start, instance.end))
+
+    def _bracket(
+        self, instance: Instance, start: Bracket, other: tuple[str, Callable[[], object]] | None = None
+    ) -> None:
+        if ask_for_bracket(self, self.session, instance.parse, start, other=other):
+            self.session.when_ranked(lambda: self._go_to_repair_of(instance.parse.tokens))
+
+    def _go_to_repair_of(self, tokens: Tokens) -> None:
+        ranking = self.session.ranking
+        parse = next((each for each in ranking.coverage.failures if each.tokens == tokens), None) if ranking else None
+        if ranking and parse and (best := ranking.repairs_for(parse, 1)):
+            self._wanted = tokens
+            self.session.go_hypothesis.emit(best[0])
 
     def _follow_node(self, target: object) -> None:
         if isinstance(target, GraphNode) and self.sentences.current:

@@ -16,11 +16,13 @@ from workbench.acquisition.ranking import Ranking
 from workbench.acquisition.suggestion import RANKERS
 from workbench.grammar.lint import nearest_name
 from workbench.grammar.rules import Rule
+from workbench.gui.pages.bracketing import accept_after_naming
 from workbench.gui.pages.hypotheses.asking import Asking, save_answers
 from workbench.gui.pages.hypotheses.change_pane import SAMPLES
 from workbench.gui.pages.hypotheses.evidence import EvidencePane
 from workbench.gui.pages.hypotheses.filters import filter_commands
 from workbench.gui.pages.hypotheses.narrowing import Narrower
+from workbench.gui.pages.hypotheses.questions import QuestionsButton
 from workbench.gui.pages.hypotheses.rows import COLUMNS, NARROWING_COLUMNS, Rows
 from workbench.gui.pages.hypotheses.safe_dialog import confirm_acquisition
 from workbench.gui.pages.hypotheses.words_dialog import review_words
@@ -86,7 +88,7 @@ class HypothesesPage(Page):
             button("Edit  (E)", self.edit, "Change it, then accept it"),
             button("Reject  (R)", self.reject, "Keep it out of the list, so that its rivals gain"),
         ]
-        self.unlikely = QCheckBox()
+        self.unlikely, self.questions = QCheckBox(), QuestionsButton(session)
         self.unlikely.toggled.connect(self._fill)
         filters = QPushButton("Filters")
         filters.setMenu(QMenu(filters))
@@ -102,7 +104,7 @@ class HypothesesPage(Page):
             row((self.search, 1), self.kind, self.ranker),
             row(self.direction, filters, STRETCH, self.ask_button, self.words_button, self.acquire_button),
             (self.table, 1),
-            self.unlikely,
+            row(self.unlikely, STRETCH, self.questions),
             self._edit_box,
             row(*self.buttons),
         )
@@ -138,6 +140,8 @@ class HypothesesPage(Page):
             Command("Accept All &Safe Hypotheses", self.session.acquire, ("Ctrl+Shift+A",)),
             Command("Switch Between Widening and Narrowing", self._toggle_direction, ("X",)),
             Command("Ask Me About Generated Sentences…", self.asking.start, ("Q",)),
+            Command("Bracket the Spans That Would Help Most…", self.questions.ask, ("Shift+Q",)),
+            Command("Bracket the Sentence…", lambda: shown(evidence.bracket), ("Shift+B",)),
             Command("Save the Answers as a Test Suite…", lambda: save_answers(self, self.session)),
             Command("Show or Hide the &Variants", self.unfold, ("V",)),
             Command("Mark the Sentence as &Bad", lambda: shown(partial(self._mark, "bad")), ("B",)),
@@ -232,8 +236,9 @@ class HypothesesPage(Page):
             self.session.said.emit(f"No hypothesis is selected. {self._why_empty() * (not len(self.table.rows))}")
 
     def accept(self) -> None:
+        widen = partial(accept_after_naming, self, self.session)
         self.evidence.when_shown.run_in_turn(
-            lambda: self._decide(self.narrower.accept if self.narrower.is_on else self.session.accept_all)
+            lambda: self._decide(self.narrower.accept if self.narrower.is_on else widen)
         )
 
     def reject(self) -> None:

@@ -6,10 +6,12 @@ from functools import partial
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QLineEdit
 
-from workbench.evaluation.picking import why_no_picking
+from workbench.evaluation.picking import why_no_brackets, why_no_picking
+from workbench.grammar.brackets import Bracket
 from workbench.grammar.sentences import Sentence
 from workbench.gui.dialogs import tell
 from workbench.gui.jobs import JobRunner
+from workbench.gui.pages.bracketing import ask_for_bracket
 from workbench.gui.pages.combinations import show_combinations
 from workbench.gui.pages.label_picker import pick_label
 from workbench.gui.pages.page import Page
@@ -64,8 +66,14 @@ class SentencesPage(Page):
         self.pick_button = button("Pick…", self.choose_parse, "Find its right parse, and make that its gold")
         self.slot_button = button("Slot…  (S)", self.choose_slot, "Give the selected words a slot, and a value")
         self.slot_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click keeps the selection
+        self.bracket_button = button("Bracket…", self.bracket, "Say what category some of its words are  (Shift+B)")
+        self.bracket_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.pane = ParsePane(
-            session, self.slot_button, self.pick_button, button("Trellis", self._open_trellis, "See every number")
+            session,
+            self.slot_button,
+            self.bracket_button,
+            self.pick_button,
+            button("Trellis", self._open_trellis, "See every number"),
         )
         self.scores = ScoresPane(session)
         self.marks = (
@@ -125,6 +133,7 @@ class SentencesPage(Page):
             Command("&Unfold or Fold the Features", self.pane.figure.unfold_all, ("U",)),
             Command("Give It a &Label…", self.choose_label, ("L",)),
             Command("Give Its Words a &Slot…", self.choose_slot, ("S",)),
+            Command("Bracket Some of Its Words…", self.bracket, ("Shift+B",)),
             Command("Past&e Sentences", self.session.paste_sentences, ("Ctrl+V",)),
             Command("A&dd It to the Tests", self.add_to_tests, ("A",), enabled=lambda: bool(self._new_test())),
             Command(
@@ -174,6 +183,23 @@ class SentencesPage(Page):
         if sentence := next(iter(known), Sentence(typed)) if typed else shown:
             self._wanted_tokens = sentence.tokens
             give_slot(self, self.session, sentence, (selected or self.pane.heading.selectedText()).strip())
+
+    def bracket(self) -> None:
+        """Give some words of the sentence in sight a category, starting from those selected. A typed one joins."""
+        if self._typing.isActive():
+            self._try()
+        self._trial_runner.when_idle.run(self._ask_for_bracket)
+
+    def _ask_for_bracket(self) -> None:
+        if not (parse := self.pane.parse) or not parse.tokens:
+            return
+        heading = self.pane.heading
+        start = len(f"{heading.text()[: max(heading.selectionStart(), 0)]}.".split()) - 1
+        end = min(start + max(len(heading.selectedText().split()), 1), len(parse.tokens))
+        is_typed = bool(self.trial.text().strip())
+        if ask_for_bracket(self, self.session, parse, Bracket("", min(start, end - 1), end)) and is_typed:
+            self._show_all()
+            self._wanted_tokens = parse.tokens
 
     def _add_lines(self, text: str) -> None:
         self._show_all()
@@ -372,6 +398,7 @@ class SentencesPage(Page):
             self.pane.show_parse(parse, is_typed)
             new = self._new_test()
             self.slot_button.setVisible(new is not None)
+            self.bracket_button.setVisible(parse is not None and not why_no_brackets(parse))
             self.test_button.setVisible(bool(new and new.is_accepted))
             self.repair_button.setVisible(bool(new and not new.parsed and self.trial.text().strip()))
 

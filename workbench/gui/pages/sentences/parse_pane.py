@@ -9,6 +9,7 @@ from workbench.evaluation.scores import TreeScore
 from workbench.figures.style import shortened
 from workbench.grammar.trees import Tree
 from workbench.gui.jobs import JobRunner
+from workbench.gui.pages.bracketing import brackets_text
 from workbench.gui.pages.sentences.repairs import RepairsPane
 from workbench.gui.pages.sentences.rows import slots_text
 from workbench.gui.pages.sentences.trees import FACTOR_COLUMNS, Shown, Trees, gold_caption
@@ -124,4 +125,5 @@ def _verdict(parse: Parse) -> str:
         won = [f"parses as {parse.winner}" + f" with {slots}" * bool(slots), parse.winning_reason]
         verdict = "; ".join(filter(None, [*(won if parse.is_accepted else ()), parse.remark]))
         return verdict[:1].upper() + verdict[1:]
-    return "; ".join(filter(None, [total, labels, parse.remark]))
+    own = f". You said: {brackets_text(parse)}" if parse.sentence.brackets else ""
+    return "; ".join(filter(None, [total, labels, parse.remark])) + own

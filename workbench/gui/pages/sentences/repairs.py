@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QWidget
 from workbench.acquisition.hypotheses import Hypothesis
 from workbench.acquisition.one_sentence import repairs_steps
 from workbench.gui.jobs import JobRunner
+from workbench.gui.pages.bracketing import accept_after_naming
 from workbench.gui.pages.hypotheses.rows import hypothesis_cell
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import ElidedLabel, button, column, row
@@ -39,7 +40,9 @@ class RepairsPane(QWidget):
 
     def accept(self) -> None:
         """Accept the selected hypothesis, once there is a list."""
-        self.runner.when_idle.run(lambda: self._session.accept(each) if (each := self.table.current) else None)
+        self.runner.when_idle.run(
+            lambda: accept_after_naming(self, self._session, [each]) if (each := self.table.current) else None
+        )
 
     def _list(self) -> None:
         parse, session = self._parse, self._session

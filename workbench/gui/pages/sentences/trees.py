@@ -62,6 +62,7 @@ class Trees:
             return Shown([tree], self._against_the_winner(number, tree), (), score_tree(parse, tree))
         caption = f"Tree {number + 1:,} of {count}, log probability {log_prob:.2f}"
         if not number:
+            caption += ": the likeliest that agrees with your brackets" if parse.as_bracketed else ""
             return Shown([tree], caption, (), score_tree(parse, tree), tree.meaning or "")
         factors = contrast(best.tree, tree, parse.grammar)
         return Shown(
