@@ -20,6 +20,7 @@ done
 "$python" "$here/cases.py" "$1" --output "$made" --seeds 4
 "$python" "$here/open_text.py" "$made/open"
 "$python" "$here/open_text.py" "$made/other"
+"$python" "$here/steering.py" "$made/open"
 "$python" "$here/ranking.py" "$made/aside"
 "$python" "$here/waiting.py" "$1" --cases "${2:-$made/tuning}"
 for flags in "" "--ranker plausibility" "--speed --atis $1/large"; do

@@ -56,6 +56,7 @@ def test_the_samples_of_version_3_are_read_whole(tmp_path):
     record = loads_record(sample.read_bytes(), sample)
     edits = {wb.Edit(rule("On -> 'up' N"), rule("On -> 'up' N?")), wb.Edit.remove(rule("Off -> N"))}
     assert record.review.rejected.keys == {frozenset(edits), rule("V -> 'pot'")}
+    assert record.review.annotations.brackets == {"turn up the pan": (("", 1, 3), ("NP", 2, 4))}
     assert dumps_record(record, sample) == sample.read_bytes()
     project = Snapshot.read(shutil.copy(DATA / "recovery-3.json", tmp_path / "r.json")).restore()
     assert project.rejected.keys == {frozenset([wb.Edit.add(rule("S -> 'b'"))])}
@@ -66,6 +67,7 @@ def test_merging_keeps_slots_pasted_lines_and_rejections_of_one_new_rule(case):
     project.reject(wb.Edit(rule("S -> A"), new), wb.Edit(rule("S -> B"), new))
     project.add_sentence(["go", "far"], "Go", {"how": "far"})
     project.add_sentences([["one"], ["two"]])
+    project.bracket(["a", "b"], 0, 1, "A")
     base = project.workspace.record
     project.mark(["three"], "ignored")
     merged = merge_records(base, base, project.workspace.record).review

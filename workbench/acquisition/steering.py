@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from workbench.acquisition import constants
 from workbench.acquisition.hypotheses import Hypothesis, Instance
-from workbench.acquisition.propose.edits.style import has_templates
+from workbench.acquisition.propose.edits.style import plain_share
 from workbench.acquisition.ranking import Ranking
 from workbench.parsing.parser import Parse
 
@@ -31,7 +31,7 @@ def bracket_questions(ranking: Ranking, count: int = 5) -> list[BracketQuestion]
     An entry is worth asking about by its sentences, times the doubt of its GP.
     """
     failures, found = ranking.coverage.failures, []
-    if not failures or has_templates(failures[0].parser.grammar):
+    if not failures or failures[0].grammar.matching.has_slots or plain_share(failures[0].parser.grammar) < 1 / 2:
         return []
     for position in ranking.entries()[:_CONSIDERED]:
         entry = ranking[position]

@@ -14,7 +14,7 @@ from workbench.acquisition.priors.spelling import Spelling
 from workbench.acquisition.propose.brackets import propose_from_brackets
 from workbench.acquisition.propose.categories import propose_categories
 from workbench.acquisition.propose.edits.proposals import propose_edits
-from workbench.acquisition.propose.edits.style import has_templates, plain_share, takes_patterns
+from workbench.acquisition.propose.edits.style import plain_share, takes_patterns, worded_sentence_rules
 from workbench.acquisition.propose.features.proposals import propose_with_features
 from workbench.acquisition.propose.gold_trees import propose_from_trees
 from workbench.acquisition.propose.last_resort import propose_whole_sentences
@@ -151,7 +151,7 @@ def _rules_and_edits(
 ) -> Steps[list[Proposals]]:
     """Run each proposer that can apply. How far the grammar is in its style then weighs on the GP of its findings."""
     grammar, rules = coverage.parser.grammar, None
-    can_edit = _is_strict(grammar) or takes_patterns(grammar) or has_templates(grammar)
+    can_edit = _is_strict(grammar) or takes_patterns(grammar) or any(worded_sentence_rules(grammar))
     plain = 0.0 if _is_strict(grammar) else plain_share(grammar) if can_edit else 1.0
     if plain:
         rules = yield from propose_rules(
@@ -184,7 +184,10 @@ def _rank(effects: Effects, ranker: str, cache: RankingCache, rejected: Iterable
             break
     else:
         listing = Listing(iteration, is_rejected, effects.harmful)
-    yield from effects.try_failures([*listing.first(), *listing.bracketed()])
+    if bracketed := listing.bracketed():  # the search may not have had such a rule for the other sentences
+        yield from effects.try_failures(bracketed)
+        listing = Listing(iteration, is_rejected, effects.harmful, {n: effects.repaired(n) for n in bracketed})
+    yield from effects.try_failures(listing.first())
     return Ranking(listing, effects, ranker, rejected, partial(_rank, effects, ranker, cache), cache)
 
 

@@ -38,8 +38,8 @@ def _stand_in(category: str) -> str:
     return f"{_OURS}{category}"
 
 
-def _opening(category: str) -> str:
-    """Return the word after which the start symbol has just one category."""
+def _fence(category: str) -> str:
+    """Return the word between two of which the start symbol has just one category."""
     return f"{_OURS}{_OURS}{category}"
 
 
@@ -58,16 +58,17 @@ def _pieces(parse: Parse) -> Iterator[_Piece]:
         inner = outermost([each for each in phrases if not outer or (each != outer and outer.holds(each))])
         words = {at: parse.tokens[at] for at in range(start, end) if not any(b.start <= at < b.end for b in inner)}
         placed = sorted((words | {each.start: _stand_in(each.label) for each in inner}).items())
-        edges, tokens = zip(*([(start, _opening(outer.label))] if outer else []), *placed, strict=True)
+        fenced = [(start, _fence(outer.label)), *placed, (end, _fence(outer.label))] if outer else placed
+        edges, tokens = zip(*fenced, strict=True)
         yield _Piece(outer, tokens, (*edges, end))
 
 
 def _rules_for_pieces(grammar: Grammar, brackets: Iterable[Bracket]) -> Iterator[Rule]:
     for label, is_word in dict.fromkeys((each.label, each.end == each.start + 1) for each in brackets if each.label):
         yield Rule(label, (Word(_stand_in(label)),))
-        yield Rule(grammar.start, (Word(_opening(label)), label))
+        yield Rule(grammar.start, (Word(_fence(label)), label, Word(_fence(label))))
         if label not in grammar.categories and not is_word:
-            yield Rule(label, (label, label))  # or it would pass for a class of words, which gets no rules
+            yield Rule(label, (Word(_OURS), Word(_OURS)))  # or it would pass for a class of words, which gets no rules
 
 
 def _artefacts(grammar: Grammar, pool: Pool) -> Flags:
@@ -127,8 +128,7 @@ class _Joiner:
         best, unexplained = [Found(0.0, ())], 0
         denied = {each[1:] for each in parse.sentence.brackets if not each.label}
         for piece in pieces:
-            found = (_placed(each, piece) for each in self._of_piece(piece))
-            if own := [each for each in found if denied.isdisjoint(instance[1:] for instance in each.instances)]:
+            if own := [_placed(each, piece) for each in self._of_piece(piece, denied)]:
                 pairs = (
                     Found(a.log_prob + b.log_prob, a.instances + b.instances) for a, b in itertools.product(best, own)
                 )
@@ -139,9 +139,14 @@ class _Joiner:
             if instances:
                 yield Explanation(log_prob, tuple(self._numbered(instances)), unexplained=unexplained)
 
-    def _of_piece(self, piece: _Piece) -> list[Found]:
-        found = self._search.explanations(piece.tokens, _PER_PIECE)
-        return found if found or not piece.bracket else [self._search.spelt_out(piece.bracket.label, piece.tokens, 1)]
+    def _of_piece(self, piece: _Piece, denied: set[tuple[int, ...]]) -> list[Found]:
+        inside = piece.edges[:-1] if piece.bracket else piece.edges  # without the end of the closing fence
+        places = {edge: place for place, edge in enumerate(inside)}
+        own = {(places[start], places[end]) for start, end in denied if start in places and end in places}
+        found = self._search.explanations(piece.tokens, _PER_PIECE, own)
+        if found or not piece.bracket:
+            return found
+        return [self._search.spelt_out(piece.bracket.label, piece.tokens[:-1], 1)]
 
     def _numbered(self, instances: Sequence[tuple[int, int, int]]) -> Iterator[tuple[int, int, int]]:
         """The rules that build a new category and those that use it are of no use apart, and so are one hypothesis."""

@@ -27,6 +27,7 @@ from workbench.parsing.parser import Parse
 KIND = "category"  # of such an entry
 _MOST_WORDS, _MOST_SENTENCES, _PER_SENTENCE, _PER_WORD = 6, 40, 12, 4
 _LEAST_SENTENCES = 2
+_MOST_FITTING = 3 / 4  # of the share of other sentences that old categories repair
 _COINCIDENCE = 0.05  # a word fits no category if one that does would so rarely fail as often
 
 
@@ -69,11 +70,8 @@ def _misfits(coverage: Coverage, rules: Proposals) -> dict[str, list[Parse]]:
         own = [parse for parse in sentences.values() if word in parse.unknown and parse.tokens in tried]
         fitting = sum(parse.tokens in fits for parse in own)
         usual = (len(fits) - fitting + 1) / (len(tried) - len(own) + 2)
-        if (
-            own[_LEAST_SENTENCES - 1 :]
-            and 2 * fitting < usual * len(own)
-            and _at_most(fitting, len(own), usual) < _COINCIDENCE
-        ):
+        is_rarely = own[_LEAST_SENTENCES - 1 :] and fitting < _MOST_FITTING * usual * len(own)
+        if is_rarely and _at_most(fitting, len(own), usual) < _COINCIDENCE:
             found[word] = [parse for parse in own if not parse.sentence.must_fit][:_MOST_SENTENCES]
     return dict(itertools.islice(found.items(), _MOST_WORDS))
 

@@ -1,6 +1,6 @@
 """A second search for rules: on a few sentences of our own making, under the grammar with some rules added."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from typing import NamedTuple
 
@@ -56,16 +56,20 @@ class SideSearch:
     def spelt_out(self, mother: str, tokens: Tokens, start: int) -> Found:
         """Explain the end of a sequence by a rule of whatever parses in it."""
         fragments = self.pool.coverage.parser.parse(tokens[start:]).fragments
-        self._spelt.append(last_resort((Edit.add(Rule(mother, spelt_out(mother, fragments))),)))
+        spelt = last_resort((Edit.add(Rule(mother, spelt_out(mother, fragments))),))
+        self._spelt.append(spelt._replace(proposal=spelt.proposal._replace(remark="it is what your bracket holds")))
         return Found(0.0, ((len(self.pool) + len(self._spelt) - 1, start, len(tokens)),))
 
-    def explanations(self, tokens: Tokens, most: int) -> list[Found]:
-        """List the likeliest explanations of a sequence. One that parses has just the empty one."""
+    def explanations(self, tokens: Tokens, most: int, denied: Collection[tuple[int, int]] = ()) -> list[Found]:
+        """List the likeliest explanations of a sequence, whose trees have no node over a `denied` span.
+
+        One that parses has just the empty one.
+        """
         if self._parses[tokens].parsed:
             return [Found(0.0, ())]
-        return list(dict.fromkeys(self._explanations(self._parses[tokens], most)))
+        return list(dict.fromkeys(self._explanations(self._parses[tokens], most, denied)))
 
-    def _explanations(self, parse: Parse, most: int) -> Iterator[Found]:
+    def _explanations(self, parse: Parse, most: int, denied: Collection[tuple[int, int]]) -> Iterator[Found]:
         if (index := self.pool.index_of(parse)) is None:
             return
         pool, graph, here = self.pool, self.pool.graphs[index], self.pool.instances_in(index)
@@ -73,7 +77,9 @@ class SideSearch:
         for instance in likeliest[self._lp[likeliest] >= _LEAST_LP].tolist():
             members = np.sort(pool.explanation(instance, self._lp, fewest=False))
             numbers, nodes = pool.instance_hypothesis[members], graph.node[members - here.start]
-            if len(members) and not self._is_barred[numbers].any():
+            if not len(members) or self._is_barred[numbers].any():
+                continue
+            if not (denied and any((n.start, n.end) in denied for n in pool.tree(members, instance).subtrees())):
                 log_prob = best_weight(graph.links, graph.weight, np.isin(np.arange(len(graph.label)), nodes))
                 spans = zip(numbers.tolist(), graph.start[nodes].tolist(), graph.end[nodes].tolist(), strict=True)
                 yield Found(log_prob, tuple(spans))

@@ -4,7 +4,7 @@ That is GP squared times the sentences that it adds. GP counts twice, since a wr
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +14,11 @@ from workbench.acquisition.graphs.pool import Pool
 from workbench.acquisition.graphs.proposals import Family
 from workbench.acquisition.rank.covering import Choice, Claim, cover
 from workbench.execution.jit import Flags, Floats, Ints, ints
+from workbench.parsing.parser import Parse
 
 _ALONE = -1
 _Part = tuple[int, int]  # a sentence's graph, and the hypothesis that does a part of its repair, or _ALONE
+Tried = Mapping[int, Iterable[Parse]]  # what parsing has shown some hypotheses to repair, beyond their graphs
 
 
 class Order(NamedTuple):
@@ -27,7 +29,7 @@ class Order(NamedTuple):
     entry: Ints
 
 
-def by_gain(pool: Pool, by_gp: Ints, entry: Ints, gp: Floats, instance_lp: Floats) -> Order:
+def by_gain(pool: Pool, by_gp: Ints, entry: Ints, gp: Floats, instance_lp: Floats, tried: Tried) -> Order:
     """Reorder a list. A likely entry that adds nothing to those above it becomes its variant.
 
     A variant's gain is what it would be in its entry's place. The likely entries come first, then their likely
@@ -36,6 +38,9 @@ def by_gain(pool: Pool, by_gp: Ints, entry: Ints, gp: Floats, instance_lp: Float
     is_entry = entry[by_gp] == by_gp
     likely = by_gp[is_entry & (gp[by_gp] >= constants.LEAST_SHOWN)].tolist()
     claims = {number: Claim(2 * math.log(gp[number]), _parts(pool, number, instance_lp)) for number in likely}
+    for number in claims.keys() & tried.keys():
+        parts = {(graph, _ALONE): 1.0 for graph in map(pool.index_of, tried[number]) if graph is not None}
+        claims[number] = Claim(claims[number].log_weight, {**claims[number].chances, **parts})
     chosen = list(_entries(claims))
     sentences = _further_sentences(pool, instance_lp, [part for each in chosen for part in each.sentences])
     under, bound, least = ints(np.arange(len(pool))), np.full(len(pool), np.inf), np.inf

@@ -112,7 +112,8 @@ def _calibration(
 def _steered(pool: Pool, gp: Floats, posterior: Posterior) -> Floats:
     """Let the user's brackets count. A rule is right if one needs it, and less likely for each that it contradicts."""
     odds = gp * np.exp(constants.DENIED * pool.denials)
-    needed = constants.BRACKET_RIGHT * np.minimum(pool.bracketed(posterior.instance_lp()), 1)
+    most = np.where(pool.family == Family.NEW_CATEGORY, constants.USE_RIGHT, constants.BRACKET_RIGHT)
+    needed = most * np.minimum(pool.bracketed(posterior.instance_lp()), 1)
     return np.asarray(needed + (1 - needed) * odds / (odds + (1 - gp)))
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from workbench.acquisition import constants
 from workbench.acquisition.graphs.hashing import first_equals, row_keys
-from workbench.acquisition.rank.gain import by_gain
+from workbench.acquisition.rank.gain import Tried, by_gain
 from workbench.acquisition.rank.iteration import Iteration
 from workbench.execution.jit import Flags, ints
 from workbench.parsing.productions import NONE
@@ -15,7 +15,7 @@ FIRST_SCREEN = 20  # the entries whose counts are checked by parsing
 class Listing:
     """`order`, `entry` and `group_size` are by position; `position`, `gp` and `score` are by hypothesis."""
 
-    def __init__(self, iteration: Iteration, is_rejected: Flags, harmful: Flags) -> None:
+    def __init__(self, iteration: Iteration, is_rejected: Flags, harmful: Flags, tried: Tried | None = None) -> None:
         self.iteration, size = iteration, len(iteration.pool)
         self.gp = iteration.gp(ints(np.arange(size)), iteration.cycles)
         order, self.score = iteration.order(harmful), iteration.final_score(harmful)
@@ -25,7 +25,7 @@ class Listing:
         entry[order] = order[first_equals(row_keys(iteration.leader[order, None]))]
         if iteration.is_calibrated:
             gp = np.where(harmful, np.minimum(self.gp, self.score), self.gp)
-            order, self.score, entry = by_gain(iteration.pool, order, entry, gp, iteration.instance_lp)
+            order, self.score, entry = by_gain(iteration.pool, order, entry, gp, iteration.instance_lp, tried or {})
         self.order, self.position = order, np.full(size, NONE)
         self.position[order] = np.arange(len(order))
         self.entry = self.position[entry[order]]

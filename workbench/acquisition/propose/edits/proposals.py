@@ -16,13 +16,15 @@ from workbench.acquisition.propose.edits.checking import tried
 from workbench.acquisition.propose.edits.combining import Candidate
 from workbench.acquisition.propose.edits.finding import Finder, select
 from workbench.acquisition.propose.edits.remarks import are_alike, kind_of, remark, test_warning
-from workbench.acquisition.propose.edits.style import Style
+from workbench.acquisition.propose.edits.style import Style, has_templates
 from workbench.acquisition.propose.rules.proposals import RuleProposals
 from workbench.acquisition.trials import tree_with
 from workbench.execution.steps import Progress, Steps
 from workbench.files.names import short_names
 from workbench.grammar.edits import Edit
+from workbench.grammar.grammar import Grammar
 from workbench.grammar.patterns import merged
+from workbench.grammar.rules import Rule, Word
 from workbench.grammar.sentences import Sentence
 from workbench.meaning.encoder import Encoder
 from workbench.notations.repairs import Drafted
@@ -62,6 +64,8 @@ def propose_edits(
     style, candidates = finder.style, (yield from finder.candidates())
     if plain >= 1 / 2:
         candidates = [each for each in candidates if not _is_plain(each, options)]
+        if not has_templates(style.grammar):
+            candidates = _without_new_templates(style.grammar, candidates, options)
     yield Progress("Writing the edits")
     offers = (writer := _Writer(style, candidates)).offers()
     effects = {number: offer.drafted.effects for number, offer in enumerate(offers)}
@@ -108,6 +112,22 @@ def _is_plain(candidate: Candidate, options: GeneratorOptions) -> bool:
         or (all(isinstance(part, str) for part in rule.rhs) and len(rule.rhs) <= (options.max_daughters or math.inf))
         for rule in rules
     )
+
+
+def _without_new_templates(grammar: Grammar, candidates: list[Candidate], options: GeneratorOptions) -> list[Candidate]:
+    """Keep a new rule only if it is an old one with other words, or a short one with a word that rules have."""
+
+    def shape(rule: Rule) -> tuple[object, ...]:
+        return rule.lhs, *(None if isinstance(part, Word) else part for part in rule.rhs)
+
+    shapes = set(map(shape, grammar.phrasal_rules))
+    joining = {part for rule in grammar.phrasal_rules for part in rule.rhs if isinstance(part, Word)}
+
+    def is_usual(rule: Rule) -> bool:
+        is_short = len(rule.rhs) <= (options.max_daughters or math.inf)
+        return shape(rule) in shapes or (is_short and joining.issuperset(p for p in rule.rhs if isinstance(p, Word)))
+
+    return [c for c in candidates if all(is_usual(e.line.rule) for e in c.changes if e.is_whole and e.line.old is None)]
 
 
 def _scale_of(rules: RuleProposals | None, parse: Parse, plain: float) -> float:

@@ -36,15 +36,21 @@ def takes_patterns(grammar: Grammar) -> bool:
     return any(rule.is_pattern for rule in grammar.phrasal_rules) or is_blank(grammar)
 
 
-def has_templates(grammar: Grammar) -> bool:
-    """Whether a rule for a whole sentence has words of its own."""
+def worded_sentence_rules(grammar: Grammar) -> Iterator[Rule]:
+    """Yield the rules for a whole sentence that have words of their own, beside other parts."""
     labels = [grammar.start]
     for label in labels:
         for rule in grammar.rules_for(label):
             if rule.rhs[1:] and any(isinstance(symbol, Word) for symbol in rule.symbols()):
-                return True
+                yield rule
             labels += [name for name in rule.rhs if isinstance(name, str) and not rule.rhs[1:] and name not in labels]
-    return False
+
+
+def has_templates(grammar: Grammar) -> bool:
+    """Whether a rule for a whole sentence has words other than punctuation and links between sentences."""
+    rules = (rule for rule in worded_sentence_rules(grammar) if rule.lhs not in rule.rhs)
+    words = (symbol for rule in rules for symbol in rule.symbols() if isinstance(symbol, Word))
+    return any(not word.text or any(map(str.isalnum, word.text)) for word in words)
 
 
 def plain_share(grammar: Grammar) -> float:
