@@ -28,6 +28,7 @@ from workbench.execution.steps import Progress, finish
 from workbench.grammar.brackets import Bracket
 from workbench.grammar.edits import Edit
 from workbench.grammar.grammar import Grammar
+from workbench.grammar.normal_form import chomsky_normal_form
 from workbench.grammar.rules import Group, Place, Repeat, Rule, Word
 from workbench.grammar.sentences import Corpus, Sentence
 from workbench.grammar.trees import Tree
@@ -126,6 +127,7 @@ __all__ = [
     "audit_steps",
     "check",
     "check_steps",
+    "chomsky_normal_form",
     "compare",
     "compare_steps",
     "conflicts",

@@ -145,7 +145,7 @@ def _derives(elements: Iterable[Element], categories: set[str], words: bool) -> 
     return True
 
 
-def _deriving(grammar: Grammar, words: bool) -> set[str]:
+def deriving(grammar: Grammar, words: bool) -> set[str]:
     """The productive categories or, without words, those that can be empty."""
     found = {rule.lhs for rule in grammar.phrasal_rules if _derives(rule.rhs, set(), words)}
     found.update(
@@ -165,7 +165,7 @@ def _deriving(grammar: Grammar, words: bool) -> set[str]:
 
 
 def _unproductive(grammar: Grammar) -> Iterator[Finding]:
-    productive = _deriving(grammar, words=True)
+    productive = deriving(grammar, words=True)
     for category, variants in grammar.shown_categories.items():
         if productive.isdisjoint(variants) and (rules := grammar.rules_for(variants[0])):
             blockers = (s for rule in rules for s in rule.symbols() if isinstance(s, str))
@@ -175,7 +175,7 @@ def _unproductive(grammar: Grammar) -> Iterator[Finding]:
 
 
 def _cycles(grammar: Grammar) -> Iterator[Finding]:
-    nullable = _deriving(grammar, words=False)
+    nullable = deriving(grammar, words=False)
     steps: dict[str, dict[str, Rule]] = {}
     for rule in grammar.phrasal_rules:
         if rule.is_pattern:
