@@ -1,7 +1,6 @@
 from __future__ import annotations
 
 import math
-from pathlib import PurePath
 from typing import Annotated
 
 import typer
@@ -9,10 +8,8 @@ import typer
 import workbench as wb
 from workbench.cli import options
 from workbench.cli.inputs import open_grammar, resolve_grammar
-from workbench.cli.output import check_writable, print_json, print_table, say
+from workbench.cli.output import check_picture, print_json, print_table, say, write_picture
 from workbench.problems import refusal, short_path
-
-_PICTURES = (".svg", ".pdf", ".png")
 
 
 def count(
@@ -23,7 +20,7 @@ def count(
     top: Annotated[int, typer.Option(min=0, help="How many rules the table lists.")] = 15,
     picture: Annotated[
         str | None,
-        typer.Option("--picture", "-o", metavar="OUT", help="Draw where they come from: .svg, .pdf or .png."),
+        typer.Option("--picture", "-o", metavar="OUT", help="Draw where they come from: .svg, .pdf, .png or .tex."),
     ] = None,
     speech_to_phrase: options.SpeechToPhrase = False,
     json: options.Json = False,
@@ -31,9 +28,7 @@ def count(
 ) -> None:
     """Count a grammar's derivations, and show which labels and rules make them."""
     if picture is not None:
-        if PurePath(picture).suffix.lower() not in _PICTURES:
-            raise typer.BadParameter(f"the picture's name must end in one of {', '.join(_PICTURES)}")
-        check_writable(picture, grammar)
+        check_picture(picture, grammar)
     counts = wb.count(open_grammar(resolve_grammar(grammar, encoding), speech_to_phrase), max_length)
     if counts.has_overflow and counts.total == math.inf:
         raise refusal(grammar, f"there are {counts}. Optional parts inside each other do that")
@@ -51,10 +46,8 @@ def count(
 
 def _draw(counts: wb.Counts, path: str) -> None:
     from workbench.figures.counts import counts_diagram
-    from workbench.figures.export import picture
-    from workbench.files.text import write_atomically
 
-    write_atomically(path, picture(counts_diagram(counts), PurePath(path).suffix.lower()[1:]))
+    write_picture(counts_diagram(counts), path)
 
 
 def number_as_json(count: int | float) -> object:

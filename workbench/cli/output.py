@@ -6,10 +6,13 @@ import os
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from workbench.execution.steps import Progress, Steps, finish
 from workbench.problems import Problem, refusal
+
+if TYPE_CHECKING:
+    from workbench.figures.diagram import Diagram
 
 T = TypeVar("T")
 
@@ -43,6 +46,23 @@ def check_writable(path: str, *inputs: str, folder: bool = False) -> None:
         raise refusal(path, "cannot write the file: it is a folder")
     if not os.access(target if target.is_dir() else Path(path).absolute().parent, os.W_OK):
         raise refusal(path, "cannot write the file: its folder is missing or read-only")
+
+
+def check_picture(path: str, *inputs: str) -> None:
+    """Refuse a picture's file that cannot be written, or whose name tells no format."""
+    from workbench.figures.export import PICTURES
+
+    if Path(path).suffix.lower()[1:] not in PICTURES:
+        raise refusal(path, f"a picture's name must end in one of {', '.join(f'.{kind}' for kind in PICTURES)}")
+    check_writable(path, *inputs)
+
+
+def write_picture(diagram: "Diagram", path: str) -> None:
+    """Write a figure in the format that the file's name tells."""
+    from workbench.figures.export import formats
+    from workbench.files.text import write_atomically
+
+    write_atomically(path, formats(diagram)[Path(path).suffix.lower()[1:]][1]())
 
 
 def say(message: object) -> None:

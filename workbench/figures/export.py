@@ -1,4 +1,4 @@
-"""Figures as SVG, PDF and PNG; trees as brackets and LaTeX; graphs as GraphML and DOT."""
+"""Figures as SVG, PDF, PNG and LaTeX; trees as brackets; graphs as GraphML and DOT."""
 
 import io
 import re
@@ -8,30 +8,21 @@ from typing import Any
 import networkx as nx
 
 from workbench.figures.diagram import Diagram, drawing
+from workbench.figures.latex import forest, tikz
 from workbench.figures.style import LIGHT
 from workbench.grammar.trees import Tree
 
+PICTURES = "svg", "pdf", "png", "tex"  # the formats that every figure has
 _PNG_DPI, _MOST_PIXELS = 200, 16_000  # along one side
 # Text stays text, so that it can be searched and edited; ids are the same from run to run.
-_SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "workbench", "pdf.fonttype": 42}
-_LATEX = {character: f"\\{character}" for character in "#$%&_{}"} | {
-    "\\": r"\textbackslash{}",
-    "^": r"\textasciicircum{}",
-    "~": r"\textasciitilde{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': r"\texttt{\char34}",
-    "`": r"\textasciigrave{}",
-    "-": "{-}",  # two in a row would become a dash
-}
+TEXT_AS_TEXT = {"svg.fonttype": "none", "svg.hashsalt": "workbench", "pdf.fonttype": 42}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def picture(diagram: Diagram, kind: str) -> bytes:
     """Render the whole figure on white, as 'svg', 'pdf' or 'png'."""
     data = io.BytesIO()
-    with drawing(_SETTINGS):
+    with drawing(TEXT_AS_TEXT):
         figure = diagram.figure(LIGHT)
         dpi = min(_PNG_DPI, _MOST_PIXELS / max(figure.get_size_inches()))
         figure.savefig(data, format=kind, dpi=dpi, metadata={"Date": None} if kind == "svg" else None)
@@ -50,25 +41,6 @@ def _for_xml(text: str) -> str:
 
 def brackets(trees: Sequence[Tree | str]) -> str:
     return "".join(f"{tree.pretty() if isinstance(tree, Tree) else tree}\n" for tree in trees)
-
-
-def latex(trees: Sequence[Tree | str]) -> str:
-    """Write trees for LaTeX's forest package. Fragments hang from a root that is not drawn."""
-    lines = ["\\begin{forest}"]
-    pending: list[tuple[Tree | str | None, int]] = [(tree, 1) for tree in reversed(trees)]
-    if len(trees) > 1:
-        lines.append("[, phantom")
-        pending.insert(0, (None, 0))
-    while pending:
-        node, depth = pending.pop()
-        if node is None:
-            lines[-1] += "]"
-            continue
-        text = "".join(_LATEX.get(c, c) for c in (node.category if isinstance(node, Tree) else node))
-        lines.append(f"{'  ' * depth}[{{{text}}}" + ("" if isinstance(node, Tree) else ", tier=word"))
-        pending.append((None, depth))
-        pending += [(child, depth + 1) for child in reversed(node.children)] if isinstance(node, Tree) else []
-    return "\n".join([*lines, "\\end{forest}", ""])
 
 
 def _plain(graph: "nx.DiGraph[Any]") -> "nx.DiGraph[Any]":
@@ -112,7 +84,9 @@ def formats(diagram: Diagram) -> dict[str, tuple[str, Callable[[], bytes]]]:
     trees, graph = diagram.trees, diagram.graph
     if trees:
         found["txt"] = "Brackets", lambda: brackets(trees).encode()
-        found["tex"] = "LaTeX, for the forest package", lambda: latex(trees).encode()
+        found["tex"] = "LaTeX, for the forest package", lambda: forest(trees).encode()
+    else:
+        found["tex"] = "LaTeX, for the TikZ package", lambda: tikz(diagram).encode()
     if graph is not None:
         found["graphml"] = "GraphML, the whole graph", lambda: graphml(graph).encode()
         found["dot"] = "DOT, the whole graph", lambda: dot(graph).encode()

@@ -5,6 +5,7 @@ them apart. Nothing depends on colour alone.
 """
 
 import unicodedata
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
@@ -80,6 +81,27 @@ def _advance(character: str) -> float:
 def text_width(text: str, size: float) -> float:
     """A text's width in points. Measuring by character is far quicker than asking a renderer, and needs none."""
     return size * sum(_advance(character) for character in text)
+
+
+def wrapped(text: str, size: float, width: float) -> list[str]:
+    """Break a text into lines of a width: between words, or inside one that is too long by itself."""
+    lines: list[str] = []
+    for word in (piece for each in text.split() for piece in _pieces(each, size, width)):
+        if lines and text_width(f"{lines[-1]} {word}", size) <= width:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return lines
+
+
+def _pieces(word: str, size: float, width: float) -> Iterator[str]:
+    piece = ""
+    for character in word:
+        if piece and text_width(piece + character, size) > width:
+            yield piece
+            piece = ""
+        piece += character
+    yield piece
 
 
 def shortened(text: str, most: int) -> str:

@@ -215,7 +215,7 @@ def _without_unary(grammar: Grammar) -> Grammar:
     for group in bottom_up(grammar.categories, filter(is_unary, grammar.phrasal_rules)):
         exits = [_exits(grammar.rules_for(category), sides) for category in group]
         for category, visits in zip(group, _visits(grammar, group, exits), strict=True):
-            sides[category] = own = defaultdict(float)
+            sides[category] = own = defaultdict[Side, float](float)
             for times, found in zip(visits, exits, strict=True):
                 for side, weight in found.items():
                     own[side] += times * weight

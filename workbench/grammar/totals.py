@@ -73,6 +73,6 @@ class _Equations:
         for place, daughters in enumerate(self.daughters.T):
             np.add.at(slopes, (self.mothers, daughters), self.weights * np.delete(factors, place, axis=1).prod(axis=1))
         try:
-            return np.maximum(np.linalg.solve(np.eye(self.size) - slopes[:, :-1], plain_step), 0.0)
+            return np.linalg.solve(np.eye(self.size) - slopes[:, :-1], plain_step).clip(0).astype(float)
         except np.linalg.LinAlgError:
             return plain_step

@@ -87,6 +87,15 @@ class Tree:
         return f"<Tree {self}>"
 
 
+def without_features(tree: Tree) -> Tree:
+    """Copy a tree, and leave out its nodes' features."""
+    copies: dict[int, Tree] = {}
+    for node in reversed(list(tree.subtrees())):
+        children = tuple(copies.get(id(child), child) for child in node.children)
+        copies[id(node)] = Tree(node.label, children, node.start, node.end, node.rule)
+    return copies[id(tree)]
+
+
 def _brackets(tree: Tree, features: bool) -> str:
     parts = []
     pending: list[Tree | str | None] = [tree]
