@@ -10,7 +10,6 @@ import pytest
 import workbench as wb
 from tests.support import ROOT
 from workbench.cli import main
-from workbench.lessons.lesson import load_lesson
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -54,7 +53,7 @@ def test_the_grammar_and_lesson_examples():
     notation, weights = map(wb.loads_grammar, blocks(ROOT / "docs/grammars.md", "text"))
     assert (len(notation.rules), weights.probabilities) == (8, (0.7, 0.3, 1))
     Path("l.toml").write_text(blocks(ROOT / "docs/lessons.md", "toml")[0], "utf-8")
-    assert wb.finish(load_lesson(Path("l.toml")).run_steps())[-1].text == "There are 2 trees."
+    assert wb.load_lesson("l.toml").run()[-1].text == "There are 2 trees."
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

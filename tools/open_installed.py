@@ -6,7 +6,8 @@ import workbench
 from workbench import shipped
 from workbench.cli import main
 from workbench.gui.window import Window
-from workbench.lessons.lesson import ENGINES, FOLDER, load_lessons
+from workbench.lessons.lesson import ENGINES
+from workbench.lessons.storage import FOLDER, load_lessons
 
 package = Path(workbench.__file__).parent
 assert "site-packages" in package.parts and package in shipped.ROOT.parents, package

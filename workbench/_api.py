@@ -32,6 +32,11 @@ from workbench.grammar.normal_form import chomsky_normal_form
 from workbench.grammar.rules import Group, Place, Repeat, Rule, Word
 from workbench.grammar.sentences import Corpus, Sentence
 from workbench.grammar.trees import Tree
+from workbench.lessons.exercises import Exercise, Feedback
+from workbench.lessons.lesson import Frame, Lesson
+from workbench.lessons.slides import lesson_figures_steps, slides_steps
+from workbench.lessons.storage import load_lesson, save_lesson
+from workbench.lessons.worksheet import worksheet_steps
 from workbench.meaning.encoder import Encoder, load_encoder, load_encoder_steps
 from workbench.meaning.triage import Guess, SentenceGroup, Triage, triage, triage_steps
 from workbench.notations.base import Conversion
@@ -80,6 +85,9 @@ __all__ = [
     "Distinction",
     "Edit",
     "Encoder",
+    "Exercise",
+    "Feedback",
+    "Frame",
     "GeneratorOptions",
     "Grammar",
     "Group",
@@ -89,6 +97,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Learner",
+    "Lesson",
     "Narrowing",
     "NewWord",
     "Parse",
@@ -146,12 +155,14 @@ __all__ = [
     "impact",
     "impact_steps",
     "language_model",
+    "lesson_figures_steps",
     "lint",
     "load_corpus",
     "load_encoder",
     "load_encoder_steps",
     "load_grammar",
     "load_head_rules",
+    "load_lesson",
     "load_treebank",
     "loads_corpus",
     "loads_grammar",
@@ -164,7 +175,9 @@ __all__ = [
     "repeated_groups",
     "review",
     "review_steps",
+    "save_lesson",
     "score",
+    "slides_steps",
     "suggest",
     "suggest_steps",
     "tighten",
@@ -177,4 +190,5 @@ __all__ = [
     "usage",
     "usage_steps",
     "usual_prior",
+    "worksheet_steps",
 ]

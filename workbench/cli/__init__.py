@@ -19,6 +19,7 @@ from workbench.cli import (
     count,
     generate,
     gui,
+    lesson,
     lint,
     lm,
     parse,
@@ -56,6 +57,7 @@ for command in (
     generate.generate,
     phrases.phrases,
     convert.convert,
+    lesson.lesson,
 ):
     app.command()(with_grammar_flags(command))
 app.add_typer(lm.app, name="lm")

@@ -1,6 +1,6 @@
 """The lesson on overgeneration: counting a grammar's sentences, and shutting out a bad one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -12,8 +12,11 @@ from workbench.figures.diagram import Diagram
 from workbench.figures.plots import bars
 from workbench.figures.tree import tree_diagram
 from workbench.grammar.edits import apply_edits
+from workbench.grammar.rules import Rule
 from workbench.grammar.sentences import Corpus
-from workbench.lessons.scenes import Engine, Example, Scene, listed
+from workbench.grammar.trees import Tree
+from workbench.lessons.exercises import Exercise, Figure, choice
+from workbench.lessons.scenes import Engine, Example, Scene, listed, rules_of
 from workbench.parsing.coverage import check
 from workbench.problems import counted, refusal
 
@@ -29,26 +32,45 @@ def _overgeneration(example: Example) -> Iterator[Scene]:
     good = [best for parse in coverage if parse.sentence.is_evidence and (best := parse.best)]
     values = {"count": count(example.grammar), "good": counted(len(good), "good sentence"), "words": example.words()}
     yield Scene("count", values, (partial(counts_diagram, count(example.grammar)),))
-    yield Scene("bad", values, (partial(tree_diagram, [tree]),))
-    yield Scene("good", values, tuple(partial(tree_diagram, [each]) for each in good[:_GOOD_TREES]))
+    yield Scene("bad", values, (partial(tree_diagram, [tree]),), rules_of([tree]))
+    shown = good[:_GOOD_TREES] or [tree]
+    yield Scene("good", values, tuple(partial(tree_diagram, [each]) for each in shown), rules_of(shown))
     found = tighten(coverage)
     if not (own := [each for each in found if any(i.parse is coverage.parses[0] for i in found.instances(each))]):
         yield Scene("stuck", values, (partial(tree_diagram, [tree]),))
         return
     for rank, narrowing in enumerate(own[:3]):
-        yield Scene("rival" if rank else "edit", _described(found, narrowing), (partial(_at_fault, found, narrowing),))
+        described, figure = _described(found, narrowing), partial(_at_fault, found, narrowing)
+        exercise = _exercise(found, narrowing, good, partial(tree_diagram, [tree]))
+        yield Scene("rival" if rank else "edit", described, (figure,), _changed(narrowing), exercise)
     grammar = apply_edits(example.grammar, own[0].effects)[0]
     before, after = count_change(example.grammar, grammar)
     sizes = [float(min(each.total, 1e300)) for each in (before, after)]
     plot = partial(bars, ["before", "after"], {"": sizes}, "The grammar's size", after.unit)
-    yield Scene("accepted", {"change": change_text(before, after)}, (partial(counts_diagram, after), plot))
+    yield Scene(
+        "accepted", {"change": change_text(before, after)}, (partial(counts_diagram, after), plot), _changed(own[0])
+    )
     coverage = check(grammar, corpus)
     for narrowing in [each for each in tighten(coverage) if not each.has_evidence][:1]:
         values = {"action": f"{_lower(narrowing.action)} in {narrowing.lhs}", "share": f"{narrowing.share or 0:.0%}"}
-        yield Scene("untested", values, (partial(counts_diagram, after),))
+        yield Scene("untested", values, (partial(counts_diagram, after),), _changed(narrowing))
     if (question := questions(coverage).next()) and (best := question.parse.best):
         values = {"words": " ".join(question.tokens), "reason": question.reason}
-        yield Scene("question", values, (partial(tree_diagram, [best]),))
+        yield Scene("question", values, (partial(tree_diagram, [best]),), rules_of([best]))
+
+
+def _changed(narrowing: Narrowing) -> list[Rule | None]:
+    return [edit.old for edit in narrowing.edits]
+
+
+def _exercise(found: Tightening, narrowing: Narrowing, good: Sequence[Tree], figure: Figure) -> Exercise | None:
+    """Ask which further sentence an edit shuts out."""
+    if not (samples := found.samples(narrowing)):
+        return None
+    why = "That is one of the good sentences, and the edit leaves each of them a tree."
+    wrong = {f"“{' '.join(tree.leaves())}”": why for tree in good}
+    prompt = "An edit turns {old} into {new}. Which sentence no longer parses?".format(**_described(found, narrowing))
+    return choice(prompt, f"“{' '.join(samples[0])}”", wrong, [figure])
 
 
 def _described(found: Tightening, narrowing: Narrowing) -> dict[str, object]:
@@ -75,4 +97,5 @@ OVERGENERATION = Engine(
     dict.fromkeys(("count", "bad", "good", "stuck"), "count good words")
     | dict.fromkeys(("edit", "rival"), "action old new gp samples")
     | {"accepted": "change", "untested": "action share", "question": "words reason"},
+    fills_one_figure=True,
 )

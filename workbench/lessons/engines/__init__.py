@@ -1,0 +1,1 @@
+"""The algorithms that a lesson can show, each as a generator of scenes."""
