@@ -116,7 +116,7 @@ def user(qtbot, tmp_path):
     user = User(qtbot, tmp_path)
     yield user
     for window in user.windows:
-        window.files.may_close = lambda: True
+        window.files.may_close = window.lessons.library.may_close = lambda: True
         window.close()
     assert wait_for_jobs(60), "a job outlived its window"
     for window in user.windows:

@@ -24,7 +24,7 @@ def test_a_lesson_steps_plays_and_leaves_the_project_alone(user):
     first = page.narration.text()
     user.click(page.step)
     user.press("]", "[")
-    assert (page.counter.text(), page.narration.text()) == ("Step 2 of 17", "The word “the” goes in by DET → 'the'.")
+    assert (page.counter.text(), page.narration.text()) == ("Step 2 of 18", "The word “cats” goes in by NP → 'cats'.")
     page.player.setInterval(1)
     user.click(page.play)
     user.qtbot.waitUntil(lambda: page.play.text() == "Play")
@@ -32,7 +32,7 @@ def test_a_lesson_steps_plays_and_leaves_the_project_alone(user):
     user.click(page.reset)
     assert page.narration.text() == first
 
-    user.click(page.grammar.viewport())
+    user.click(page.library.grammar.viewport())
     user.press("Ctrl+A")
     user.type("S -> 'the")
     user.press("Ctrl+Return")

@@ -28,7 +28,7 @@ from workbench.gui.model_choice import ModelChoice
 from workbench.gui.pages.grammar.page import GrammarPage
 from workbench.gui.pages.hypotheses.page import HypothesesPage
 from workbench.gui.pages.language_model import LanguageModelPage
-from workbench.gui.pages.lessons import LessonsPage
+from workbench.gui.pages.lessons.page import LessonsPage
 from workbench.gui.pages.page import Page
 from workbench.gui.pages.sentences.page import SentencesPage
 from workbench.gui.pages.training.page import TrainingPage
@@ -126,7 +126,7 @@ class Window(QMainWindow):
         files.fill_examples(menu.addMenu("Open an &Example"))
         add_commands(menu, [None, *self.corpora.commands()])
         saving = [
-            Command("&Save", files.save, (_Key.Save,)),
+            Command("&Save", self._save, (_Key.Save,)),
             Command("Save the Grammar &As…", files.save_as, ("Ctrl+Shift+S",)),
             Command("Save the Pro&ject As…", files.save_project_as),
         ]
@@ -167,6 +167,11 @@ class Window(QMainWindow):
             Command("&Limits…", partial(choose_limits, self, session)),
             Command("Clu&ster…", partial(choose_cluster, self, session, self.settings)),
         ]
+
+    def _save(self) -> bool:
+        """Save the changed lesson that is in sight, or else the project."""
+        library = self.lessons.library
+        return library.save() if self.page is self.lessons and library.is_changed else self.files.save()
 
     def _compute_again(self) -> None:
         if self.session.cluster and self.session.cluster.failure:
@@ -265,7 +270,7 @@ class Window(QMainWindow):
         self.files.open_paths([url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()])
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self.files.may_close():
+        if not (self.lessons.library.may_close() and self.files.may_close()):
             event.ignore()
             return
         for runner in self.findChildren(JobRunner):

@@ -14,6 +14,7 @@ from workbench.files.csv_export import dumps_csv
 from workbench.files.text import write_atomically
 from workbench.gui.dialogs import ask, tell
 from workbench.gui.jobs import JobRunner
+from workbench.gui.pages.page import Export, Page
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import Command, add_commands
 from workbench.gui.widgets.figure_view import FigureView
@@ -30,15 +31,21 @@ class Exporter(QObject):
     def __init__(self, window: QWidget, session: Session) -> None:
         super().__init__(window)
         self.window, self.session, self.runner = window, session, JobRunner(self)
-        self._widgets: list[FigureView | Table] = [*window.findChildren(FigureView), *window.findChildren(Table)]
+        tables = (table for table in window.findChildren(Table) if table.is_exported)
+        self._widgets: list[FigureView | Table] = [*window.findChildren(FigureView), *tables]
+        self._pages = list(window.findChildren(Page))
+        for page in self._pages:
+            page.export_wanted.connect(self._export_document)
         for widget in self._widgets:
             widget.export_wanted.connect(partial(self.export, widget))
 
     def fill_menu(self, menu: QMenu) -> None:
-        """Add an entry for each figure and table in sight that holds something."""
+        """Add an entry for each document, figure and table in sight that holds something."""
         menu.clear()
         full = (each for each in self._widgets if (len(each.rows) if isinstance(each, Table) else each.diagram))
-        commands = [
+        documents = (each for page in self._pages if page.isVisible() for each in page.exports())
+        commands = [Command(f"{each.title}…", partial(self._export_document, each)) for each in documents]
+        commands += [
             Command(f"{each.accessibleName()}…", partial(self.export, each)) for each in full if each.isVisible()
         ]
         add_commands(menu, [*commands] or [Command("Nothing on this page yet", lambda: None)])
@@ -52,6 +59,10 @@ class Exporter(QObject):
             offered = formats(widget.diagram)
             if path := self._ask(name, {suffix: title for suffix, (title, _) in offered.items()}):
                 self._write(path, _one_step(offered[path.suffix[1:].lower()][1]))
+
+    def _export_document(self, document: Export) -> None:
+        if path := self._ask(document.name, {document.suffix: document.suffix.upper()}):
+            self._write(path, document.steps())
 
     def export_report(self, trainings: dict[str, Training]) -> None:
         self.session.when_ranked(lambda: self._export_report(trainings))

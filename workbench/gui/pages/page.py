@@ -1,10 +1,23 @@
 """What the window expects of a page."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from workbench.execution.steps import Steps
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import Command
+
+
+class Export(NamedTuple):
+    """A document that a page can write: its title in a menu, the file name that is offered, and the work."""
+
+    title: str
+    name: str
+    suffix: str
+    steps: Callable[[], Steps[bytes]]
 
 
 class Page(QWidget):
@@ -14,6 +27,7 @@ class Page(QWidget):
     menu = ""
     search: QLineEdit | None = None
     wanted = Signal()  # it has followed a link, and asks to be shown
+    export_wanted = Signal(object)  # one of its `exports`
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -25,6 +39,10 @@ class Page(QWidget):
         return True
 
     def commands(self) -> list[Command | None]:
+        return []
+
+    def exports(self) -> list[Export]:
+        """What it can write besides its figures and tables."""
         return []
 
     def start_search(self) -> None:

@@ -157,6 +157,7 @@ class Table(QTableView):
     """
 
     _hidden: Sequence[Column] = ()
+    is_exported = True  # unless it only serves to choose something
 
     chosen = Signal(object)
     opened = Signal(object)
@@ -281,7 +282,7 @@ class Table(QTableView):
             super().keyPressEvent(event)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        if len(self.rows):
+        if len(self.rows) and self.is_exported:
             pop_up(self, [Command("Export as CSV…", self.export_wanted.emit)], event)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
