@@ -47,7 +47,8 @@ def test_random_grammars_keep_their_sentences_and_probabilities(kinds):
 @pytest.mark.parametrize(
     "text",
     [
-        "S -> A [0.3] | 'x' S 'y' [0.2] | [0.5]\nA -> B [0.4] | S A [0.1] | 'x' [0.5]\nB -> A [0.2] | S [0.3] | 'y' [0.5]",
+        "S -> A [0.3] | 'x' S 'y' [0.2] | [0.5]\n"
+        "A -> B [0.4] | S A [0.1] | 'x' [0.5]\nB -> A [0.2] | S [0.3] | 'y' [0.5]",
         "S -> S S [0.6] | 'x' [0.4]",  # a third of its derivations never end
         "S -> E 'x' E [1]\nE -> E E [0.2] | [0.8]",
         "S -> 'x' [0.333] | 'y' [0.333] | S 'y' [0.333]",

@@ -1,6 +1,8 @@
 import shutil
 
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLineEdit
 
 import workbench as wb
 from tests.gui.test_lessons_and_exports import export
@@ -74,3 +76,20 @@ def test_a_changed_lesson_is_kept_saved_and_exported(user, page):
     user.will_answer("Save", user.folder / "mine")
     assert window.close()
     assert wb.load_lesson(user.folder / "mine.toml").sentence == "watch the ducks closely"
+
+
+def test_texts_are_edited_and_dropped_and_a_faulty_file_is_explained(user, page):
+    def retitle(dialog):
+        user.qtbot.keyClicks(dialog.findChild(QLineEdit), " <b>")
+        user.qtbot.keyClick(dialog, Qt.Key.Key_Return)
+
+    user.will_answer(retitle)
+    user.press("Alt+L", "T")
+    assert page.heading.text() == "Two words <b>"
+    user.will_answer("Drop")
+    user.press("Alt+L", "D")
+    assert (page.heading.text(), page.library.is_changed) == ("Two words", False)
+    (user.folder / "bad.toml").write_text("\nversion = 9")
+    said = user.will_answer(user.folder / "bad.toml", "OK")
+    user.press("Alt+L", "O")
+    assert "bad.toml:2: error: a lesson needs version" in said[0]

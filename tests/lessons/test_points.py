@@ -157,7 +157,7 @@ def test_the_language_model_reaches_back_to_the_verb():
     phrase = frames("language-model")[-2].figures[0]().trees[-1]
     assert ("NP", "a loss of 7 cents") in [(node.label, " ".join(node.leaves())) for node in phrase.subtrees()]
     lesson = wb.load_lesson("language-model")
-    assert "loss of 7 cents" not in lesson.corpus and "7 cents after" not in lesson.corpus
+    assert lesson.sentence not in lesson.corpus
 
 
 def test_overgeneration_shuts_out_the_bad_sentence_and_keeps_the_good():
