@@ -139,7 +139,7 @@ class _Joiner:
             if instances:
                 yield Explanation(log_prob, tuple(self._numbered(instances)), unexplained=unexplained)
 
-    def _of_piece(self, piece: _Piece, denied: set[tuple[int, ...]]) -> list[Found]:
+    def _of_piece(self, piece: _Piece, denied: set[tuple[int, int]]) -> list[Found]:
         inside = piece.edges[:-1] if piece.bracket else piece.edges  # without the end of the closing fence
         places = {edge: place for place, edge in enumerate(inside)}
         own = {(places[start], places[end]) for start, end in denied if start in places and end in places}

@@ -75,7 +75,7 @@ class SideSearch:
         pool, graph, here = self.pool, self.pool.graphs[index], self.pool.instances_in(index)
         likeliest = here.start + np.argsort(-self._lp[here], kind="stable")[:most]
         for instance in likeliest[self._lp[likeliest] >= _LEAST_LP].tolist():
-            members = np.sort(pool.explanation(instance, self._lp, fewest=False))
+            members = np.sort(pool.explanation(instance, self._lp, fewest=False), kind="stable")
             numbers, nodes = pool.instance_hypothesis[members], graph.node[members - here.start]
             if not len(members) or self._is_barred[numbers].any():
                 continue

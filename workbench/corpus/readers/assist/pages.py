@@ -23,7 +23,7 @@ _YAML_MARGIN = re.compile(r"[\s>]*")
 _WIDEST_MARGIN = 100
 
 # The parser's download, and its page: a sentence, a tick or a cross, and a line such as "Language: English (en)".
-RESULT = re.compile(r'"sentence":\s*(?="(?:[^"\\\n]++|\\.)*+",\s*"language":\s*"[\w-]+",\s*"result":\s*(?:null|\{))')
+RESULT = re.compile(r'"sentence":\s*(?="(?>[^"\\\n]++|\\.)*+",\s*"language":\s*"[\w-]+",\s*"result":\s*(?:null|\{))')
 CARD = re.compile(r"^(.*\S)[^\S\n]*\n\s*[✅❌]\ufe0f?\s*\n[^\n:：]{1,40}[:：].*\([a-z]{2,3}(?:-\w+)*\)", re.MULTILINE)
 
 

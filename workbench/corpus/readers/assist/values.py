@@ -6,7 +6,7 @@ import re
 
 from workbench.corpus.readers.assist.mentions import line_end
 
-_QUOTED = re.compile(r"""b?(?:"(?:[^"\\\n]++|\\.)*+"|'(?:[^'\\\n]++|\\.)*+')""")
+_QUOTED = re.compile(r"""b?(?:"(?>[^"\\\n]++|\\.)*+"|'(?>[^'\\\n]++|\\.)*+')""")
 _MARGIN = " \t\xa0>"  # with the sign of a quotation in Markdown
 
 
