@@ -25,6 +25,32 @@ class _DeadEnd(Exception):
     """A derivation met something that it cannot spell out, or grew too long."""
 
 
+class Example(tuple[str, ...]):
+    """A sentence that some edits let in. `new_words` are those of it that need them, if that is not all."""
+
+    new_words = ""
+
+    @classmethod
+    def of(cls, tokens: Tokens, tree: Tree | None, edits: Sequence[Edit]) -> "Example":
+        example, by_rule = cls(tokens), {edit.new: edit for edit in edits if edit.new}
+        found = [
+            _new_part(node, by_rule[node.rule]) for node in (tree.subtrees() if tree else ()) if node.rule in by_rule
+        ]
+        words = min((" ".join(each) for each in found if each), key=len, default="")
+        example.new_words = words if len(words) < len(" ".join(tokens)) else ""
+        return example
+
+
+def _new_part(node: Tree, edit: Edit) -> list[str]:
+    """Return the words from the first to the last daughter that the rule lacked before the edit."""
+    old = {str(symbol) if isinstance(symbol, str) else symbol.text for symbol in edit.old.symbols()} if edit.old else ()
+    new = [
+        at for at, child in enumerate(node.children) if (child if isinstance(child, str) else child.label) not in old
+    ]
+    children = node.children[new[0] : new[-1] + 1] if new else node.children
+    return [word for child in children for word in ([child] if isinstance(child, str) else child.leaves())]
+
+
 class EditSampler:
     """Draws sentences that use an edit's new rule, with every choice made evenly. Some may need no edit at all.
 

@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 
 from workbench.evaluation.comparison import Comparison, differences
-from workbench.evaluation.examples import EditSampler, Tokens
+from workbench.evaluation.examples import EditSampler, Example, Tokens
 from workbench.execution.steps import Progress, Steps, finish
 from workbench.grammar.edits import Edit, apply_edits
 from workbench.grammar.grammar import Grammar
@@ -69,7 +69,8 @@ def _examples(
     parser = parser_for(frozenset(token for tokens in drawn for token in tokens))
     for tokens in (tokens for tokens in drawn if tokens and tokens not in known):
         yield Progress("Generating examples")
-        examples += [tokens] if not coverage.parser.parse(tokens).parsed and parser.parse(tokens).parsed else []
+        if not coverage.parser.parse(tokens).parsed and (after := parser.parse(tokens)).parsed:
+            examples.append(Example.of(tokens, after.best, edits))
         if len(examples) == _EXAMPLES:
             break
     return tuple(examples)

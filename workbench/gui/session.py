@@ -60,7 +60,8 @@ class Session(QObject):
     go_trellis = Signal(object)  # a Parse
     go_word = Signal(str)
     go_hypothesis = Signal(object)  # a Hypothesis, or its first Rule
-    go_grammar = Signal(object)  # a Rule, a category or a Problem
+    go_grammar = Signal(object)  # a Rule, a category, a Problem, or a file's source with a line
+    in_hand = Signal(str, int)  # the source and line of the rule that a page is about
 
     def __init__(self, project: Project, parent: QObject) -> None:
         super().__init__(parent)
@@ -103,6 +104,15 @@ class Session(QObject):
     @property
     def annotations(self) -> Annotations:
         return self.project.workspace.history.review.annotations
+
+    @property
+    def has_intents(self) -> bool:
+        """Whether the grammar is a voice assistant's, whose maintainer has no use for a linguist's terms."""
+        return self.coverage is not None and self.coverage.parser.grammar.matching.has_slots
+
+    def in_users_terms(self, text: str) -> str:
+        """Reword a hypothesis's reason for the grammar's maintainer."""
+        return text.replace("(GP ", "(confidence ") if self.has_intents else text
 
     def show(self, rule: Rule) -> str:
         """Write a rule for a list or a message, in the grammar's notation."""

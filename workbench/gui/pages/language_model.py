@@ -56,6 +56,7 @@ _NEXT_COLUMNS = [
 
 class LanguageModelPage(Page):
     title, menu = "Language model", "&Model"
+    is_for_templates = False
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

@@ -1,7 +1,7 @@
 """What the window expects of a page."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
@@ -25,6 +25,7 @@ class Page(QWidget):
 
     title = ""
     menu = ""
+    is_for_templates = True  # else it stands under More while the grammar is a voice assistant's
     search: QLineEdit | None = None
     wanted = Signal()  # it has followed a link, and asks to be shown
     export_wanted = Signal(object)  # one of its `exports`
@@ -37,6 +38,14 @@ class Page(QWidget):
     def applies(self) -> bool:
         """Whether it has anything to show for the open grammar."""
         return True
+
+    @property
+    def place(self) -> object:
+        """What it has in sight, for Back and Forward to give to `return_to`. None if it needs no restoring."""
+        return None
+
+    def return_to(self, place: Any) -> None:
+        raise NotImplementedError
 
     def commands(self) -> list[Command | None]:
         return []

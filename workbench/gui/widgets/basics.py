@@ -75,6 +75,11 @@ def plain_tooltip(text: str) -> str:
     return text and f"<p style='white-space:{wrap}'>{html.escape(text)}</p>"
 
 
+def utf16_length(text: str) -> int:
+    """Qt counts in UTF-16 units."""
+    return len(text) if text.isascii() else len(text.encode("utf-16-le", "replace")) // 2
+
+
 def menu_text(text: str) -> str:
     return text.replace("&", "&&")
 

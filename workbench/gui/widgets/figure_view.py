@@ -5,6 +5,7 @@ and scaled in its place.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
@@ -26,11 +27,13 @@ from workbench.figures.style import Palette
 from workbench.gui import theme
 from workbench.gui.jobs import JobRunner
 from workbench.gui.widgets.basics import Command, plain_tooltip, pop_up
+from workbench.gui.widgets.staleness import Staleness
 from workbench.gui.widgets.table import paint_notice
 
 # In pixels per point. Below READABLE a new figure is cropped around its focus, not shrunk further.
 NATURAL, READABLE, SMALLEST, LARGEST = 1.4, 0.95, 0.12, 6.0
 _SMALLEST_TREE = 0.75
+_FILLED, _MOST_ENLARGED = 0.9, 1.8  # a small figure grows to this share of its pane, and so many times its natural size
 _ZOOM_STEP = 1.25
 _PAN_STEP = 60
 _ARROWS = {
@@ -51,6 +54,7 @@ class FigureView(QFrame):
 
     clicked = Signal(object)
     export_wanted = Signal()
+    enlarging_wanted = Signal()
     resized = Signal()
     laid_out = Signal(object)  # a new diagram's Bounds
 
@@ -66,6 +70,7 @@ class FigureView(QFrame):
         self.is_placed_by_user = False
         self._pressed_at: QPointF | None = None
         self._dragged = False
+        self.stale = Staleness(self)
         self._layout_runner, self._draw_runner = JobRunner(self), JobRunner(self)
         self._redraw = QTimer(self, singleShot=True, interval=15)
         self._redraw.timeout.connect(self._draw)
@@ -95,12 +100,15 @@ class FigureView(QFrame):
             diagram = make()
             return diagram, diagram.bounds
 
+        if not keep_view:
+            self.stale.mark()
         self._layout_runner.call(lay_out, lambda result: self._take(*result, keep_view))
 
     def show_notice(self, text: str) -> None:
         self._layout_runner.cancel()
         self._draw_runner.cancel()
         self.diagram, self._picture, self.notice = None, None, text
+        self.stale.clear()
         self.update()
 
     def _take(self, diagram: Diagram, bounds: Bounds, keep_view: bool) -> None:
@@ -121,10 +129,11 @@ class FigureView(QFrame):
             self._bounds, least = self.diagram.bounds, SMALLEST
         bounds, focus = self._bounds, self.diagram and self.diagram.focus
         fitting = min(self.width() / (bounds.right - bounds.left), self.height() / (bounds.bottom - bounds.top))
+        roomy = natural if isinstance(self.diagram, Plot) else min(_FILLED * fitting, _MOST_ENLARGED * natural)
         if self._whole and least == READABLE:
-            zoom = min(max(fitting, READABLE / 2), 1.5 * natural)
+            zoom = min(max(fitting, READABLE / 2), _MOST_ENLARGED * natural)
         else:
-            zoom = min(max(fitting, least), natural if least == READABLE else LARGEST)
+            zoom = min(max(fitting, least), max(natural, roomy) if least == READABLE else LARGEST)
         wish = (focus.x, focus.y) if focus else ((bounds.left + bounds.right) / 2, bounds.top)
         if self.diagram and self.diagram.trees and least == READABLE:  # a tree says little without its words
             zoom = min(zoom, max(self.height() / (bounds.bottom - bounds.top), _SMALLEST_TREE))
@@ -183,10 +192,12 @@ class FigureView(QFrame):
                 self._view(),
                 72 * self._zoom * self.devicePixelRatioF(),
             )
-            self._draw_runner.call(lambda: _render(*arguments), self._show_picture)
+            self._draw_runner.call(lambda: _render(*arguments), partial(self._show_picture, self.diagram))
 
-    def _show_picture(self, picture: _Picture) -> None:
+    def _show_picture(self, diagram: Diagram, picture: _Picture) -> None:
         self._picture = picture
+        if diagram is self.diagram and not self._layout_runner.busy:
+            self.stale.clear()
         self.update()
 
     def commands(self) -> list[Command | None]:
@@ -195,6 +206,7 @@ class FigureView(QFrame):
             Command("Zoom Out\t-", lambda: self.zoom_by(1 / _ZOOM_STEP)),
             Command("Fit the Whole\t0", self.fit),
             None,
+            Command("Enlarge the Pane, or Put It Back", self.enlarging_wanted.emit),
             Command("Export…", self.export_wanted.emit),
         ]
 
@@ -209,6 +221,7 @@ class FigureView(QFrame):
             area = QRectF(self.to_screen(view.left, view.top), self.to_screen(view.right, view.bottom))
             painter.drawImage(area, self._picture.image)
             self._paint_position(painter)
+        self.stale.paint()
 
     def _paint_position(self, painter: QPainter) -> None:
         """Paint thin scroll indicators where the figure does not fit."""

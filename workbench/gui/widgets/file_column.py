@@ -27,5 +27,10 @@ def file_column(session: Session, sentence_of: Callable[[Any], Sentence | None],
         return session.file_names.get(sentence.source, "") if sentence else ""
 
     return Column(
-        "File", lambda row: Cell(name(row), "muted"), _WIDTH, key=name if is_sortable else None, is_spare=True
+        "File",
+        lambda row: Cell(name(row), "muted"),
+        _WIDTH,
+        key=name if is_sortable else None,
+        is_spare=True,
+        fits=True,
     )

@@ -9,20 +9,33 @@ from PySide6.QtCore import (
     QItemSelectionModel,
     QModelIndex,
     QPersistentModelIndex,
+    QPointF,
     QRect,
     Qt,
     Signal,
 )
-from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import (
+    QContextMenuEvent,
+    QFont,
+    QFontMetrics,
+    QKeyEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QTextCharFormat,
+    QTextLayout,
+    QTextOption,
+)
 from PySide6.QtWidgets import QHeaderView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from workbench.gui.theme import colour
-from workbench.gui.widgets.basics import Command, plain_tooltip, pop_up
+from workbench.gui.widgets.basics import Command, plain_tooltip, pop_up, utf16_length
+from workbench.gui.widgets.staleness import Staleness
 from workbench.parsing.parser import Parse
 
 _Index = QModelIndex | QPersistentModelIndex
 _PADDING, _LEADING = 6, 9
-_CACHED_ROWS = 500
+_CACHED_ROWS, _MEASURED_ROWS = 500, 30
 _READABLE = 22  # digits of a shared column
 _Role, _Align, _Select = Qt.ItemDataRole, Qt.AlignmentFlag, QItemSelectionModel.SelectionFlag
 _LEFT, _RIGHT = _Align.AlignLeft | _Align.AlignVCenter, _Align.AlignRight | _Align.AlignVCenter
@@ -55,6 +68,8 @@ class Column:
 
     `width` is in digits, or 0 to share what is left. With a `key`, a click on the header sorts.
     One that `is_spare` is hidden, the first of them first, while the shared columns would be too narrow to read.
+    One that `fits` is as wide as its first rows need, if there is room.
+    `plain_title` is shown to people who keep a voice assistant's templates.
     """
 
     title: str
@@ -64,6 +79,8 @@ class Column:
     help: str = ""
     key: Callable[[Any], Any] | None = None
     is_spare: bool = False
+    fits: bool = False
+    plain_title: str = ""
 
     def text(self, row: Any) -> str:
         cell = self.cell(row)
@@ -78,6 +95,10 @@ class _Model(QAbstractTableModel):
         self.columns = columns
         self.rows: Sequence[Any] = ()
         self.cache: dict[int, list[Cell]] = {}
+        self.is_plain = False
+
+    def title(self, column: Column) -> str:
+        return (self.is_plain and column.plain_title) or column.title
 
     def cells(self, row: int) -> list[Cell]:
         if row not in self.cache:
@@ -106,7 +127,7 @@ class _Model(QAbstractTableModel):
         column = self.columns[section]
         if role == _Role.TextAlignmentRole:
             return _RIGHT if column.numeric else _LEFT
-        return column.title if role == _Role.DisplayRole else column.help if role == _Role.ToolTipRole else None
+        return self.title(column) if role == _Role.DisplayRole else column.help if role == _Role.ToolTipRole else None
 
 
 class _Painter(QStyledItemDelegate):
@@ -150,6 +171,41 @@ class _Painter(QStyledItemDelegate):
         return text
 
 
+class _WrappingPainter(_Painter):
+    """Paints the cells of shared columns on several lines."""
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
+        if self.model.columns[index.column()].width:
+            super().paint(painter, option, index)
+            return
+        cell, area = self.model.cells(index.row())[index.column()], option.rect.adjusted(_PADDING, 0, -_PADDING, 0)
+        if option.state & QStyle.StateFlag.State_Selected:
+            painter.fillRect(option.rect, colour("accent", 0.18))
+        painter.setPen(colour(cell.ink))
+        _wrapped(cell, option.font, area.width()).draw(painter, QPointF(area.left(), area.top() + _LEADING / 2))
+
+
+def _wrapped(cell: Cell, font: QFont, width: int) -> QTextLayout:
+    layout, options = QTextLayout(cell.text, font), QTextOption()
+    options.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
+    layout.setTextOption(options)
+    if cell.mark:
+        mark = QTextLayout.FormatRange()
+        mark.start, stop = (utf16_length(cell.text[:edge]) for edge in cell.mark)
+        look = QTextCharFormat()
+        look.setBackground(colour("new", 0.22))
+        look.setFontUnderline(True)
+        look.setUnderlineColor(colour("new"))
+        mark.length, mark.format = stop - mark.start, look
+        layout.setFormats([mark])
+    layout.beginLayout()
+    while (line := layout.createLine()).isValid():
+        line.setLineWidth(max(width, 40))
+        line.setPosition(QPointF(0, line.lineNumber() * QFontMetrics(font).height()))
+    layout.endLayout()
+    return layout
+
+
 class Table(QTableView):
     """A table with a row for each value of a sequence.
 
@@ -162,15 +218,18 @@ class Table(QTableView):
     chosen = Signal(object)
     opened = Signal(object)
     export_wanted = Signal()
+    enlarging_wanted = Signal()
 
-    def __init__(self, name: str, columns: list[Column], empty: str = "") -> None:
+    def __init__(self, name: str, columns: list[Column], empty: str = "", wraps: bool = False) -> None:
+        """A short table that `wraps` shows every cell whole, on as many lines as it takes."""
         super().__init__()
+        self._wraps, self.stale = wraps, Staleness(self.viewport())
         self._model = _Model(columns, self)
         self._empty = empty
         self._sort: tuple[int, bool] | None = None
         self.setAccessibleName(name)
         self.setModel(self._model)
-        self.setItemDelegate(_Painter(self._model))
+        self.setItemDelegate((_WrappingPainter if wraps else _Painter)(self._model))
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -210,10 +269,13 @@ class Table(QTableView):
         """Replace the rows, keeping the scroll position if the selected row is in sight there."""
         scrolled = self.verticalScrollBar().value()
         self._empty, rows = self._empty if empty is None else empty, self.in_order(rows)
+        self.stale.clear()
         if len(rows) or len(self.rows):
             self._model.beginResetModel()
             self._model.rows, self._model.cache = rows, {}
             self._model.endResetModel()
+            if self._wraps or any(column.fits for column in self.columns):
+                self._fit_columns()
             self.updateGeometries()
             self.verticalScrollBar().setValue(scrolled)
         else:  # only the notice changes
@@ -229,6 +291,12 @@ class Table(QTableView):
         if (sort := self._sort) and (key := self.columns[sort[0]].key):
             return sorted(rows, key=key, reverse=sort[1])
         return rows
+
+    def use_plain_titles(self, is_plain: bool) -> None:
+        if is_plain != self._model.is_plain:
+            self._model.is_plain = is_plain
+            self._fit_columns()
+            self.horizontalHeader().viewport().update()
 
     def hide_columns(self, columns: Sequence[Column]) -> None:
         """Hide just these, besides any spare ones that there is no room for."""
@@ -283,7 +351,8 @@ class Table(QTableView):
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         if len(self.rows) and self.is_exported:
-            pop_up(self, [Command("Export as CSV…", self.export_wanted.emit)], event)
+            enlarging = Command("Enlarge the Pane, or Put It Back", self.enlarging_wanted.emit)
+            pop_up(self, [enlarging, Command("Export as CSV…", self.export_wanted.emit)], event)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit_columns()
@@ -296,21 +365,39 @@ class Table(QTableView):
             header.setSectionResizeMode(
                 section, QHeaderView.ResizeMode.Fixed if column.width else QHeaderView.ResizeMode.Stretch
             )
-            if column.width:
-                header.resizeSection(section, self._width_of(column))
         self._hide_spare_columns()
+        if self._wraps:
+            self._fit_rows()
 
     def _hide_spare_columns(self) -> None:
+        """Hide the spare columns that there is no room for, and give the room that is left to those that fit."""
         header, columns = self.horizontalHeader(), self.columns
         widths = [self._width_of(column) * (column not in self._hidden) for column in columns]
         lacking = sum(widths) - self.width() + self.verticalScrollBar().sizeHint().width()
         for section, column in enumerate(columns):
             header.setSectionHidden(section, is_hidden := column in self._hidden or (column.is_spare and lacking > 0))
             lacking -= widths[section] * is_hidden
+        for section, column in enumerate(columns):
+            if column.width and not header.isSectionHidden(section):
+                more = max(min(self._needed_by(section) - widths[section], -lacking), 0) if column.fits else 0
+                header.resizeSection(section, widths[section] + more)
+                lacking += more
+
+    def _needed_by(self, section: int) -> int:
+        texts = (self._model.cells(row)[section].text for row in range(min(len(self.rows), _MEASURED_ROWS)))
+        return max(map(self.fontMetrics().horizontalAdvance, texts), default=0) + 2 * _PADDING + 2
+
+    def _fit_rows(self) -> None:
+        shared = next(section for section, column in enumerate(self.columns) if not column.width)
+        room = self.width() - self.verticalScrollBar().sizeHint().width() - 2 * _PADDING - 2
+        room -= sum(self._width_of(column) for column in self.columns if column.width)
+        for row in range(len(self.rows)):
+            lines = _wrapped(self._model.cells(row)[shared], self.font(), room).lineCount()
+            self.setRowHeight(row, lines * self.fontMetrics().height() + _LEADING)
 
     def _width_of(self, column: Column) -> int:
         metrics = self.fontMetrics()
-        title = metrics.horizontalAdvance(column.title) + (18 if column.key else 2)
+        title = metrics.horizontalAdvance(self._model.title(column)) + (18 if column.key else 2)
         return max(metrics.horizontalAdvance("0" * (column.width or _READABLE)), title) + 2 * _PADDING + 2
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -319,6 +406,7 @@ class Table(QTableView):
         if not len(self.rows):
             with QPainter(self.viewport()) as painter:
                 paint_notice(painter, self.viewport().rect(), self._empty)
+        self.stale.paint()
 
 
 def paint_notice(painter: QPainter, area: QRect, text: str) -> None:

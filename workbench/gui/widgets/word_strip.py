@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QTextCursor
 from PySide6.QtWidgets import QPlainTextEdit
 
-from workbench.gui.widgets.basics import named
+from workbench.gui.widgets.basics import named, utf16_length
 
 _GAP = "  "
 _STEPS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1, Qt.Key.Key_Home: -(10**6), Qt.Key.Key_End: 10**6}
@@ -32,7 +32,7 @@ class WordStrip(QPlainTextEdit):
 
     def show_words(self, words: Sequence[str], start: int, end: int) -> None:
         self.setPlainText(_GAP.join(words))
-        lengths = (len(f"{word}{_GAP}".encode("utf-16-le", "replace")) // 2 for word in words)  # as Qt counts
+        lengths = (utf16_length(word + _GAP) for word in words)
         self._starts = list(itertools.accumulate(lengths, initial=0))
         self.select(start, end)
 

@@ -8,10 +8,11 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QResizeEvent, QS
 from PySide6.QtWidgets import QCompleter, QPlainTextEdit, QTextEdit
 
 from workbench.grammar.grammar import Grammar
-from workbench.gui.pages.grammar.highlighter import Highlighter, utf16_length
+from workbench.gui.pages.grammar.highlighter import Highlighter
 from workbench.gui.pages.grammar.margin import Margin, blocks_in_sight
 from workbench.gui.pages.grammar.shading import Shading
 from workbench.gui.theme import code_font, colour
+from workbench.gui.widgets.basics import utf16_length
 from workbench.notations.base import Notation
 from workbench.project.history import Splice, splice_between
 

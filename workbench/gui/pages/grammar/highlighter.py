@@ -5,6 +5,7 @@ from collections.abc import Container
 from PySide6.QtGui import QFont, QSyntaxHighlighter, QTextCharFormat, QTextDocument
 
 from workbench.gui.theme import colour
+from workbench.gui.widgets.basics import utf16_length
 from workbench.notations.registry import DEFAULT_NOTATION
 
 _INKS = {
@@ -17,11 +18,6 @@ _INKS = {
     "features": "muted",
 }
 _LONGEST_LINE = 3000  # only so much of a line is coloured
-
-
-def utf16_length(text: str) -> int:
-    """Qt counts in UTF-16 units."""
-    return len(text) if text.isascii() else len(text.encode("utf-16-le", "replace")) // 2
 
 
 class Highlighter(QSyntaxHighlighter):

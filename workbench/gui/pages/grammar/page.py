@@ -57,11 +57,11 @@ class GrammarPage(Page):
         self._built_in: dict[str, str] = {}  # the text under the user's files, if there is one
         self._lines: dict[str, int] = {}  # where the cursor was in each file
         self._mothers: dict[tuple[str, int], str] = {}  # by file and line
-        self._came_from: list[tuple[str, int]] = []  # the file and line before each jump to a definition
         self.categories, self.compare = CategoriesPane(session), ComparePane(session)
         self.checks, self.sizes, self.groups = SlowChecks(session, self), SizePane(session), GroupsPane(session)
         self.method, self.used = label(style="muted", wrap=True), ElidedLabel("muted")
         self._shades = True
+        self._in_hand: tuple[str, int] | None = None
         self.problems, self.explanation = Table("Problems", _PROBLEM_COLUMNS), label(wrap=True)
         self.diff = named(QPlainTextEdit(readOnly=True), "Changes since the last save")
         self.diff.setPlaceholderText("No changes since the last save.")
@@ -78,8 +78,12 @@ class GrammarPage(Page):
         self.tabs.addTab(self.compare, "Compare")
         self.tabs.addTab(self.sizes, "Size")
         self.tabs.addTab(self.groups, "Groups")
-        left = column(row((self.files, 1), (self.search, 1)), (self.editor, 1), self.used, self.reading)
-        self.setLayout(column(split("grammar", (left, 1), (self.tabs, 1)), margin=10))
+        # The window can borrow the text pane, to show it beside another page.
+        self.text_pane = panel(
+            column(row((self.files, 1), (self.search, 1)), (self.editor, 1), self.used, self.reading)
+        )
+        self.text_home = column(self.text_pane)
+        self.setLayout(column(split("grammar", (self.text_home, 1), (self.tabs, 1)), margin=10))
         self.setFocusProxy(self.editor)
 
         self.search.textEdited.connect(lambda: self.find_next(from_start_of_selection=True))
@@ -102,13 +106,13 @@ class GrammarPage(Page):
         session.changed.connect(self._follow_project)
         session.analysed.connect(self._show_analysis)
         session.go_grammar.connect(self._go)
+        session.in_hand.connect(self._follow_rule_in_hand)
 
     def commands(self) -> list[Command | None]:
         return [
             Command("Find &Next", self.find_next, ("F3",)),
             Command("&Complete the Category", self.editor.offer_completions, ("Ctrl+Space",)),
             Command("Go to the &Definition", self.go_to_definition, ("F12",)),
-            Command("Go &Back", self.go_back, ("Alt+Left",)),
             Command("Next &Problem", self._next_problem, ("F8",)),
             Command("&Go to a File…", self.files.search, ("Ctrl+P",)),
             Command("Ne&xt File", lambda: self.files.turn(1), ("Ctrl+PgDown",)),
@@ -162,13 +166,33 @@ class GrammarPage(Page):
         if not isinstance(rule, Rule):
             self.session.said.emit(f"{name} is not defined" if name else "The cursor is on no category")
             return
-        self._came_from.append((self._source, self.editor.line))
+        self._announce_link()
         self.show_file(rule.source, rule.line)
         self.editor.setFocus()
 
-    def go_back(self) -> None:
-        if self._came_from:
-            self.show_file(*self._came_from.pop())
+    @property
+    def place(self) -> tuple[str, int]:
+        return self._source, self.editor.line
+
+    def return_to(self, place: tuple[str, int]) -> None:
+        self.show_file(*place)
+
+    @property
+    def _is_beside(self) -> bool:
+        return self.text_pane.isVisible() and not self.isVisible()
+
+    def _announce_link(self) -> None:
+        if not self._is_beside:
+            self.wanted.emit()
+
+    def _follow_rule_in_hand(self, source: str, line: int) -> None:
+        self._in_hand = source, line
+        self.catch_up()
+
+    def catch_up(self) -> None:
+        """While the text stands beside another page, scroll it to that page's rule, unless someone is typing in it."""
+        if self._in_hand and self._is_beside and not (self.editor.hasFocus() or self.editor.is_typing):
+            self.show_file(*self._in_hand)
 
     def _load(self, source: str) -> None:
         self._source = source
@@ -178,7 +202,7 @@ class GrammarPage(Page):
         self._shade_unused()
 
     def _start_afresh(self) -> None:
-        self._texts, self._lines, self._came_from, self._built_in = texts_of(self.session.text), {}, [], {}
+        self._texts, self._lines, self._built_in = texts_of(self.session.text), {}, {}
         self._load(next(iter(self._texts)))
 
     def _take_typing(self, text: str) -> None:
@@ -214,9 +238,11 @@ class GrammarPage(Page):
         self.tabs.setCurrentWidget(self.compare)
         choose()
 
-    def _go(self, target: Rule | str | Problem) -> None:
-        self.wanted.emit()
-        if isinstance(target, Problem):
+    def _go(self, target: Rule | str | Problem | tuple[str, int]) -> None:
+        self._announce_link()
+        if isinstance(target, tuple):
+            self.show_file(*target)
+        elif isinstance(target, Problem):
             self.tabs.setCurrentIndex(1)
             self.show_file(target.source, target.line)
         else:
@@ -281,7 +307,7 @@ class GrammarPage(Page):
             problems.sort(key=lambda each: (each.severity != "error", order.get(each.source, 0), each.line))
         self.method.setText(self.checks.method)
         self._mark_problems()
-        files = [Column("File", lambda p: Cell(self.session.grammar_file_name(p.source), "muted"), 14)]
+        files = [Column("File", lambda p: Cell(self.session.grammar_file_name(p.source), "muted"), 14, fits=True)]
         if len(columns := files * (len(self.session.text.files) > 1) + _PROBLEM_COLUMNS) != len(self.problems.columns):
             self.problems.set_columns(columns)
         self.problems.set_rows(problems, None, "No problems found." if analysis else "Reading the grammar…")

@@ -6,9 +6,9 @@ from PySide6.QtGui import QTextBlock, QTextCursor
 from PySide6.QtWidgets import QPlainTextEdit, QTextEdit
 
 from workbench.grammar.rules import Place
-from workbench.gui.pages.grammar.highlighter import utf16_length
 from workbench.gui.pages.grammar.margin import blocks_in_sight
 from workbench.gui.theme import colour
+from workbench.gui.widgets.basics import utf16_length
 
 
 class Shading:

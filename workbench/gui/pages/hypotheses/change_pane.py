@@ -3,12 +3,13 @@
 import itertools
 from collections.abc import Sequence
 
-from PySide6.QtGui import QTextCharFormat, QTextCursor
+from PySide6.QtGui import QPaintEvent, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QPlainTextEdit
 
-from workbench.evaluation.examples import Tokens
+from workbench.evaluation.examples import Example, Tokens
 from workbench.gui.session import Session
 from workbench.gui.theme import code_font, colour, on_new_theme
+from workbench.gui.widgets.staleness import Staleness
 from workbench.gui.widgets.table import Cell, Column, Table
 from workbench.notations.changes import Change, differing_ranges
 
@@ -16,7 +17,7 @@ SAMPLES = 5
 _MOST_CHANGES, _MOST_LINES = 30, 4
 _SAMPLE_COLUMNS = [
     Column("Bad?", lambda pair: Cell(str(pair[0]), "accent"), 2, True, "Press this digit if the sentence should fail"),
-    Column("It would also let in", lambda pair: " ".join(pair[1]), help="Sentences that are not in the corpus"),
+    Column("It would also let in", lambda pair: _sample_cell(pair[1]), help="Sentences that are not in the corpus"),
 ]
 _SHUT_OUT_COLUMNS = [
     Column("Good?", lambda pair: Cell(str(pair[0]), "accent"), 2, True, "Press this digit if the sentence should stay"),
@@ -34,9 +35,14 @@ class ChangePane(QPlainTextEdit):
         self.setAccessibleName("The lines that would change")
         self.setFont(code_font(self.font()))
         self.setTabChangesFocus(True)
+        self.stale = Staleness(self.viewport())
         self.document().documentLayout().documentSizeChanged.connect(self._fit_height)
         self._fit_height()
         on_new_theme(self, lambda: self.show_changes(*self._shown))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        self.stale.paint()
 
     def _fit_height(self) -> None:
         lines = min(max(int(self.document().size().height()), 2), _MOST_LINES)  # a plain text's height is in lines
@@ -49,6 +55,7 @@ class ChangePane(QPlainTextEdit):
         A line that only loses parts is shown with those struck out.
         """
         self._shown = changes, model
+        self.stale.clear()
         self.clear()
         cursor = self.textCursor()
         for change in changes[:_MOST_CHANGES]:
@@ -66,7 +73,7 @@ class ChangePane(QPlainTextEdit):
 
 class Samples(Table):
     def __init__(self, session: Session) -> None:
-        super().__init__("Sentences that the hypothesis would also let in", _SAMPLE_COLUMNS)
+        super().__init__("Sentences that the hypothesis would also let in", _SAMPLE_COLUMNS, wraps=True)
         self._session = session
         self.setMinimumHeight(self.height_for(SAMPLES))
 
@@ -82,6 +89,12 @@ class Samples(Table):
             self._session.answer(self.rows[number - 1][1], self.columns is _SHUT_OUT_COLUMNS)
         else:
             self._session.said.emit(f"There is no sample {number} in sight")
+
+
+def _sample_cell(tokens: Tokens) -> Cell:
+    text, new = " ".join(tokens), tokens.new_words if isinstance(tokens, Example) else ""
+    start = f" {text} ".lower().find(f" {new} ".lower()) if new else -1
+    return Cell(text, mark=(start, start + len(new)) if start >= 0 else None)
 
 
 def _write_marked(cursor: QTextCursor, new: str, old: str, *, is_struck: bool = False) -> None:

@@ -22,7 +22,14 @@ from workbench.gui.pages.hypotheses.change_pane import ChangePane, Samples
 from workbench.gui.pages.hypotheses.graph_pane import GraphPane
 from workbench.gui.pages.hypotheses.impact_pane import ImpactPane
 from workbench.gui.pages.hypotheses.progress_pane import ProgressPane
-from workbench.gui.pages.hypotheses.rows import GP_COLUMN, REPAIRS_COLUMN, hypothesis_cell, model_of, narrowed_name
+from workbench.gui.pages.hypotheses.rows import (
+    CONFIDENCE,
+    GP_COLUMN,
+    REPAIRS_COLUMN,
+    hypothesis_cell,
+    model_of,
+    narrowed_name,
+)
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import ElidedLabel, column, named, panel, split
 from workbench.gui.widgets.file_column import name_files
@@ -48,12 +55,15 @@ _SENTENCE_COLUMNS = [
         4,
         True,
         "Local plausibility: its share of this sentence",
+        plain_title="Share",
     ),
 ]
 _RIVAL_COLUMNS = [
     Column("Rival", lambda pair: hypothesis_cell(pair[0]), help="Would repair the same sentences another way"),
     Column("Repairs", lambda pair: f"{pair[0].repairs:,}", 3, True, REPAIRS_COLUMN.help),
-    Column("GP", lambda pair: Cell(f"{pair[0].gp:.2f}", bar=pair[0].gp), 4, True, GP_COLUMN.help),
+    Column(
+        "GP", lambda pair: Cell(f"{pair[0].gp:.2f}", bar=pair[0].gp), 4, True, GP_COLUMN.help, plain_title=CONFIDENCE
+    ),
     Column("Shared", lambda pair: str(pair[1]), 3, True, "The sentences that both compete for"),
 ]
 
@@ -118,7 +128,10 @@ class EvidencePane(QWidget):
 
     def show_hypothesis(self, ranking: Ranking | Tightening, hypothesis: Hypothesis) -> None:
         self.heading.setText(hypothesis_label(hypothesis, _LONGEST_HEADING))
-        self.summary.setText(hypothesis.reason + ".")
+        self.summary.setText(self.session.in_users_terms(hypothesis.reason) + ".")
+        if not self._shown or self._shown[1].edits != hypothesis.edits:
+            for view in self.change, self.sentences, self.rivals, self.tree, self.graph.figure:
+                view.stale.mark()
         if isinstance(ranking, Tightening) and isinstance(hypothesis, Narrowing):
             self.heading.setText(f"{narrowed_name(hypothesis)}: {hypothesis.action}")
             self.summary.setText(hypothesis.reason.replace(f"{hypothesis.action}: it", "It") + ".")
@@ -158,6 +171,9 @@ class EvidencePane(QWidget):
         clicked: tuple[Instance, GraphNode] | None,
     ) -> None:
         self._shown = ranking, hypothesis
+        self._repair_runner.cancel()
+        for first in changes[:1]:
+            self.session.in_hand.emit(first.file, max(first.line - (not first.old), 1))  # a new line follows its kin
         self.change.show()
         self._lists.show()
         model = model_of(hypothesis)
@@ -177,6 +193,8 @@ class EvidencePane(QWidget):
         if not self._shown or instance is None:
             return
         ranking, hypothesis = self._shown
+        if self.sender() is self.sentences:
+            self.tree.stale.mark()
         if isinstance(ranking, Tightening):
             self._show_wrong_tree(ranking, hypothesis, instance)
         elif self.tabs.currentWidget() is self.graph:

@@ -173,6 +173,13 @@ class HypothesesPage(Page):
         return current.hypothesis if current else None
 
     @property
+    def place(self) -> Hypothesis | None:
+        return self.selected
+
+    def return_to(self, place: Hypothesis) -> None:
+        self.select(place)
+
+    @property
     def _listed(self) -> Ranking | Tightening | None:
         return self.narrower.found if self.narrower.is_on else self.session.ranking
 

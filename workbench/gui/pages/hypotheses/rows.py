@@ -15,6 +15,7 @@ from workbench.grammar.rules import Rule, shown_name
 from workbench.gui.widgets.table import Cell, Column
 from workbench.notations.changes import differing_ranges
 
+CONFIDENCE = "Confidence"  # the plain title of GP
 _MOST_VARIANTS = 8  # a search finds the rest
 
 
@@ -64,6 +65,7 @@ GP_COLUMN = Column(
     4,
     numeric=True,
     help="Global plausibility: how often hypotheses with such evidence turn out right. The list goes by GP² × gain",
+    plain_title=CONFIDENCE,
 )
 COLUMNS = [
     Column("", lambda line: Cell(line.fold, "accent"), 1, help="Shows or hides other forms of the same repair"),
@@ -94,6 +96,7 @@ NARROWING_COLUMNS = [
         10,
         True,
         "How often narrowings with such evidence turn out right",
+        plain_title=CONFIDENCE,
     ),
 ]
 

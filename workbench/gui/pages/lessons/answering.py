@@ -21,7 +21,7 @@ class AnswerPane(QWidget):
         self._position = 0
         self._missed, self._closed = set[int](), set[int]()
         self.answer, self.check = line_edit("Your answer"), button("Check", self._check_typed)
-        self.choices = [button("", partial(self._judge, letter)) for letter in LETTERS]
+        self.choices = [button(f"({letter})", partial(self._judge, letter)) for letter in LETTERS]
         self.feedback = label(style="warning", wrap=True)
         grid = QGridLayout()
         for number, choice in enumerate(self.choices):

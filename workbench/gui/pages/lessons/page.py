@@ -28,6 +28,7 @@ _EXPORTS = {"Slides": slides_steps, "Worksheet": worksheet_steps}
 
 class LessonsPage(Page):
     title, menu = "Lessons", "&Lesson"
+    is_for_templates = False
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

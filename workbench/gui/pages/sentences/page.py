@@ -150,6 +150,15 @@ class SentencesPage(Page):
             Command("Show &All Sentences", self._show_all, ("Esc",)),
         ]
 
+    @property
+    def place(self) -> Sentence | None:
+        return parse.sentence if (parse := self.table.current) else None
+
+    def return_to(self, place: Sentence) -> None:
+        if all(parse.sentence is not place for parse in self.table.rows):
+            self._show_all()
+        self._fill(place)
+
     def choose_label(self) -> None:
         """Ask which of the start symbol's only daughters the sentence in sight should parse as.
 

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from workbench.evaluation.scores import TreeScore
 from workbench.figures.style import shortened
+from workbench.grammar.rules import Rule
 from workbench.grammar.trees import Tree
 from workbench.gui.jobs import JobRunner
 from workbench.gui.pages.bracketing import brackets_text
@@ -61,6 +62,10 @@ class ParsePane(QWidget):
         return self._trees.parse if self._trees else None
 
     def show_parse(self, parse: Parse | None, is_typed: bool) -> None:
+        if parse and self.parse and parse.tokens != self.parse.tokens:
+            self.caption.setText("")
+            for view in self.figure, self.gold, self.factors:
+                view.stale.mark()
         self._trees, self._number = Trees(parse.as_won()) if parse else None, 0
         self.heading.setText(str(parse.sentence)[:400] if parse else "")
         self.verdict.setText("")
@@ -93,6 +98,8 @@ class ParsePane(QWidget):
         own, self.figure.wording = set(map(id, marked)), self.session.text.notation
         self.figure.show_trees(shown.trees, lambda node: "new" if id(node) in own else None)
         self.caption.setText(shown.caption)
+        if rule := _main_rule(shown.trees):
+            self.session.in_hand.emit(rule.source, rule.line)
         self.meaning.setText(f"Meaning:  {shortened(shown.meaning, 2 * _LONGEST_VERDICT)}")
         self.meaning.setVisible(bool(shown.meaning))
         self._list_factors(() if score else shown.factors)
@@ -127,3 +134,9 @@ def _verdict(parse: Parse) -> str:
         return verdict[:1].upper() + verdict[1:]
     own = f". You said: {brackets_text(parse)}" if parse.sentence.brackets else ""
     return "; ".join(filter(None, [total, labels, parse.remark])) + own
+
+
+def _main_rule(trees: Sequence[Tree | str]) -> Rule | None:
+    """Return the highest written rule with several parts, such as the template that matched."""
+    nodes = (node for tree in trees if isinstance(tree, Tree) for node in tree.subtrees())
+    return next((node.rule for node in nodes if node.rule and node.rule.line and node.children[1:]), None)

@@ -6,7 +6,7 @@ from workbench.acquisition.hypotheses import Hypothesis
 from workbench.acquisition.one_sentence import repairs_steps
 from workbench.gui.jobs import JobRunner
 from workbench.gui.pages.bracketing import accept_after_naming
-from workbench.gui.pages.hypotheses.rows import hypothesis_cell
+from workbench.gui.pages.hypotheses.rows import CONFIDENCE, hypothesis_cell
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import ElidedLabel, button, column, row
 from workbench.gui.widgets.table import Cell, Column, Table
@@ -15,7 +15,14 @@ from workbench.parsing.parser import Parse
 
 _COLUMNS = [
     Column("Hypotheses for this sentence", hypothesis_cell),
-    Column("GP", lambda h: Cell(f"{h.gp:.2f}", bar=h.gp), 4, True, "Global plausibility: the chance of being right"),
+    Column(
+        "GP",
+        lambda h: Cell(f"{h.gp:.2f}", bar=h.gp),
+        4,
+        True,
+        "Global plausibility: the chance of being right",
+        plain_title=CONFIDENCE,
+    ),
 ]
 _NONE_FOUND = "No hypothesis was found. The Filters on the Hypotheses page may be too strict."
 
@@ -64,7 +71,7 @@ class RepairsPane(QWidget):
         self.table.set_rows(hypotheses, 0, f"No repair is needed: {misheard}." if misheard else _NONE_FOUND)
 
     def _show_reason(self, hypothesis: Hypothesis | None) -> None:
-        self._reason.setText(f"{hypothesis.reason}." if hypothesis else "")
+        self._reason.setText(f"{self._session.in_users_terms(hypothesis.reason)}." if hypothesis else "")
         self.accept_button.setEnabled(hypothesis is not None)
 
     def _open(self, hypothesis: Hypothesis) -> None:

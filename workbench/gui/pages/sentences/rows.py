@@ -114,8 +114,8 @@ def _slots(parse: Parse) -> Cell:
 
 _OF_THE_TEST = "As its test has it. Where that is grey, it has no test, and this is what it parses as"
 _INTENT_COLUMNS = [
-    Column("Intent", _intent, 14, help=_OF_THE_TEST, key=lambda parse: _intent(parse).text),
-    Column("Slots", _slots, 18, help=_OF_THE_TEST, is_spare=True),
+    Column("Intent", _intent, 14, help=_OF_THE_TEST, key=lambda parse: _intent(parse).text, fits=True),
+    Column("Slots", _slots, 18, help=_OF_THE_TEST, is_spare=True, fits=True),
 ]
 
 

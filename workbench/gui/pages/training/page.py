@@ -46,6 +46,7 @@ _INVITATION = "Choose methods on the left, and press Train."
 
 class TrainingPage(Page):
     title, menu = "Training", "&Training"
+    is_for_templates = False
     search: QLineEdit
 
     def __init__(self, session: Session) -> None:

@@ -65,6 +65,7 @@ class TrellisPage(Page):
     """Shows one sentence's span triangle, a network's trellis, and the terms of each value."""
 
     title, menu = "Trellis", "T&rellis"
+    is_for_templates = False
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

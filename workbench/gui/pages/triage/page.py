@@ -201,7 +201,7 @@ class TriagePage(Page):
         if found is None:
             self._show_repair(None, "No likely entry of the list repairs these.")
         else:
-            note = f"The best repair: it makes {found[1]:,} of these parse, and has a GP of {found[0].gp:.2f}."
+            note = f"The best repair: it makes {found[1]:,} of these parse, and has a confidence of {found[0].gp:.2f}."
             self._show_repair(found[0], note)
 
     def _show_repair(self, repair: Hypothesis | None, note: str) -> None:

@@ -1,0 +1,1 @@
+"""Getting about the window: its pages, Back and Forward, the command palette, and enlarging a pane."""
