@@ -68,8 +68,15 @@ def check(
         if (problem.source, problem.line) not in surprises:
             say(problem)
     has_strays = any(each.kind in ("repository", "broken") for each in coverage.parser.grammar.warnings)
-    if strict and (surprises or has_strays or (audit and audit.errors)):
+    if strict and (surprises or has_strays or (audit and audit.errors) or _is_merged(coverage.parser.grammar)):
         raise typer.Exit(1)
+
+
+def _is_merged(grammar: wb.Grammar) -> bool:
+    """Whether its files are rival grammars, so that a suite which passes says nothing of any one of them."""
+    from workbench.grammar.rival_files import MERGED, rival_files
+
+    return any(problem.kind == MERGED for problem in rival_files(grammar))
 
 
 def _remark(parse: wb.Parse, audit: wb.Audit | None) -> str:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 # These explain a surprising result. The rest are matters of tidiness, which `workbench lint` lists.
 _URGENT = {"undefined", "start", "weights", "encoding", "syntax", "save", "logic", "names", "notation", "repository"}
-_URGENT |= {"broken", "loading", "punctuation", "override"}
+_URGENT |= {"broken", "loading", "punctuation", "override", "merged"}
 
 
 def resolve(first: str, corpus: str | None, reading: CorpusOptions, max_length: int | None = None) -> Record:

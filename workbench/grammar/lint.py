@@ -20,9 +20,7 @@ _MAX_SUGGESTIONS = 30
 
 def find_faults(grammar: Grammar, wording: Wording, further: Sequence[Problem] = ()) -> list[Problem]:
     """Return every warning about a grammar, its reader's and some `further` ones included, by file and line."""
-    daughters: dict[str, set[str]] = {category: set() for category in grammar.categories}
-    for rule in grammar.phrasal_rules:
-        daughters[rule.lhs].update(symbol for symbol in rule.symbols() if isinstance(symbol, str))
+    daughters = _daughters(grammar)
     reachable = _reachable(grammar.start, daughters)
     findings = [
         *_undefined(grammar, reachable, wording),
@@ -56,6 +54,23 @@ def nearest_name(name: str, names: Iterable[str]) -> str | None:
         return folded[close]
     # Short names with two letters swapped share too little for difflib.
     return next((other for key, other in folded.items() if sorted(key) == sorted(typed)), None)
+
+
+def reachable_categories(grammar: Grammar) -> set[str]:
+    """Return the start symbol, and all categories that can stand below it."""
+    return _reachable(grammar.start, _daughters(grammar))
+
+
+def productive_categories(grammar: Grammar) -> set[str]:
+    """Return the categories that derive a phrase, be it the empty one."""
+    return _deriving(grammar, words=True)
+
+
+def _daughters(grammar: Grammar) -> dict[str, set[str]]:
+    daughters: dict[str, set[str]] = {category: set() for category in grammar.categories}
+    for rule in grammar.phrasal_rules:
+        daughters[rule.lhs].update(symbol for symbol in rule.symbols() if isinstance(symbol, str))
+    return daughters
 
 
 def _reachable(start: str, daughters: dict[str, set[str]]) -> set[str]:
@@ -165,12 +180,12 @@ def _deriving(grammar: Grammar, words: bool) -> set[str]:
 
 
 def _unproductive(grammar: Grammar) -> Iterator[Finding]:
-    productive = _deriving(grammar, words=True)
+    productive = productive_categories(grammar)
     for category, variants in grammar.shown_categories.items():
         if productive.isdisjoint(variants) and (rules := grammar.rules_for(variants[0])):
             blockers = (s for rule in rules for s in rule.symbols() if isinstance(s, str))
             names = list(dict.fromkeys(shown_name(name) or category for name in blockers if name not in productive))
-            message = f"{category} is unproductive: it derives no words, since it needs {_listed(names, 'or')}"
+            message = f"{category} is unproductive: it derives no words, since it needs {listed(names, 'or')}"
             yield rules[0], "unproductive", message
 
 
@@ -264,7 +279,8 @@ def _repeated(grammar: Grammar, wording: Wording) -> Iterator[Finding]:
         yield rule, "repeated", f"{wording.show(rule)} also stands on line {first.line}{file}; it counts once"
 
 
-def _listed(names: list[str], conjunction: str) -> str:
+def listed(names: list[str], conjunction: str) -> str:
+    """Join a few names for a message, and count the rest."""
     if len(names) > 3:
         names = [*names[:3], f"{len(names) - 3} more"]
     return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} {conjunction} {names[-1]}"

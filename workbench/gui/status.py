@@ -140,7 +140,7 @@ class Banner(QWidget):
             )
             return f"The grammar has {counted(len(analysis.problems), 'mistake')}.{stale} {self._text(first)}", "Show"
         guesses = (
-            [problem for problem in analysis.problems if problem.kind in ("encoding", "start", "save")]
+            [problem for problem in analysis.problems if problem.kind in ("encoding", "start", "save", "merged")]
             if analysis
             else []
         )
