@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
+from workbench.execution.pauses import pause_if_needed
 from workbench.grammar.edits import Edit
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.patterns import differences
@@ -112,6 +113,7 @@ class EditSampler:
         return [0] * times
 
     def _phrase(self, category: str, depth: int) -> Tokens:
+        pause_if_needed()
         if places := self._seen.get(category):
             tokens, start, end = min(self._chance.choices(places, k=2), key=lambda place: place[2] - place[1])
             return tokens[start:end]

@@ -19,6 +19,7 @@ import platformdirs
 from numba.core.registry import CPUDispatcher
 
 from workbench.execution.fingerprint import UnknownDependency, fingerprint
+from workbench.execution.time_limit import untimed
 
 MAX_BYTES = 100_000_000  # several versions of every kernel
 _FOLDER = "workbench-kernels"
@@ -40,6 +41,10 @@ class CachedKernel(CPUDispatcher):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> None:
         super().__init__(function, *arguments, **options)
         self._cache = _KernelCache(self, getattr(self, "_cache", None))
+
+    def compile(self, signature: Any) -> Any:
+        with untimed():  # it happens once, and is no fault of the work that came first
+            return super().compile(signature)
 
 
 class _KernelCache:

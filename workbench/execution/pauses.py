@@ -2,6 +2,8 @@
 
 Python code on other threads slows the window severalfold, since they share the interpreter lock. So the window ticks
 while it has jobs, and their long loops pause when a tick is overdue. Without a window, nothing ever pauses.
+
+Work that has a time limit is stopped at the same places.
 """
 
 import math
@@ -20,6 +22,19 @@ _OVERDUE, _STOPPED = 0.02, 0.2  # seconds since the last tick
 _last_tick = -math.inf
 
 
+class OutOfTime(BaseException):
+    """Work has used up its time. Like an interrupt, it passes the handlers of errors on its way up."""
+
+
+class _Deadline(threading.local):
+    """The processor time of this thread at which its work must stop."""
+
+    at = math.inf
+
+
+deadline = _Deadline()
+
+
 def tick() -> None:
     """Record that the window's thread is keeping up."""
     global _last_tick
@@ -33,7 +48,9 @@ def pause_workers() -> None:
 
 
 def pause_if_needed() -> None:
-    """Sleep on a worker thread while the window's tick is overdue."""
+    """Sleep on a worker thread while the window's tick is overdue. Raises OutOfTime past the thread's deadline."""
+    if deadline.at < math.inf and time.thread_time() > deadline.at:
+        raise OutOfTime
     while _OVERDUE < time.monotonic() - _last_tick < _STOPPED and threading.current_thread() != threading.main_thread():
         time.sleep(0.005)
 
