@@ -65,6 +65,10 @@ class Alphabet:
             self.tokens.append(token)
         return self._bits[key]
 
+    def has_stand_in(self, word: Word) -> bool:
+        """Whether a word has the letter of another, which no rule tells from it."""
+        return self._stand_ins.get(word.text, word.text) != word.text
+
     def spell(self, word: Word) -> Letters:
         return (self.classes[word],) if isinstance(word, WordClass) else tuple(map(self.letter, word.text.split(" ")))
 

@@ -194,7 +194,7 @@ def _classes(rule: Rule) -> Iterator[WordClass]:
 def _search(sides: Sequence[_Side], top: int) -> Steps[int | None]:
     """Give each side its shortest sentences. Returns the length up to which none was missed."""
     old, new = (side.grammar for side in sides)
-    if old.start == new.start and set(old.rules) == set(new.rules):
+    if (old.start, old.start_features) == (new.start, new.start_features) and set(old.rules) == set(new.rules):
         return None
     joint, alphabet = JointGraph([side.graph for side in sides]), Alphabet(*(side.parser for side in sides))
     roots = [numbers.get(side.graph.root) for side, numbers in zip(sides, joint.numbers, strict=True)]

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from workbench.evaluation.automaton import Letters, TooHard
 from workbench.evaluation.derivations import Part
+from workbench.execution.pauses import with_pauses
 from workbench.grammar.rules import Word
 
 NONE, EMPTY = 0, 1  # the set without any phrase, and that of the empty phrase
@@ -67,7 +68,7 @@ class Slices:
         has_changed, is_first = True, True
         while has_changed:
             has_changed = False
-            for node in self._order:
+            for node in with_pauses(self._order):
                 state = self.of[node][length]
                 for side in self._sides[node]:
                     state = self._union(state, self._of_side(side, length, is_first))
@@ -145,3 +146,59 @@ class Slices:
                 barren.update([(ours, theirs)] * is_barren)
 
         return phrases(one, other)
+
+
+class AmbiguousSlices(Slices):
+    """`ambiguous` has, as `of` does, the phrases that a node derives in more than one way."""
+
+    def __init__(
+        self, options: Sequence[Sequence[Sequence[Part]]], spell: Callable[[Word], Letters], work: int
+    ) -> None:
+        super().__init__(options, spell, work)
+        self.ambiguous: list[list[int]] = [[] for _ in self.of]
+        self._shared: dict[tuple[int, int], int] = {}
+
+    def grow(self) -> None:
+        super().grow()
+        for own in self.ambiguous:
+            own.append(NONE)
+        has_changed = True
+        while has_changed:
+            has_changed = False
+            for node in with_pauses(self._order):
+                state = self._ambiguous_of(node)
+                has_changed |= state != self.ambiguous[node][-1]
+                self.ambiguous[node][-1] = state
+
+    def _ambiguous_of(self, node: int) -> int:
+        """A phrase is ambiguous if two sides or two splits give it, or if one of its parts is."""
+        seen = found = NONE
+        for side in self._sides[node]:
+            for phrases, inherited in self._splits(side):
+                found = self._union(found, self._union(inherited, self._intersection(seen, phrases)))
+                seen = self._union(seen, phrases)
+        return found
+
+    def _splits(self, side: tuple[int, ...]) -> Iterator[tuple[int, int]]:
+        """For each way to share the words among a side's parts, yield its phrases, and those with an ambiguous part."""
+        self._spend(1)
+        length, ambiguous = self.length, self.ambiguous
+        if len(side) < 2:
+            yield self._of_side(side, length, True), ambiguous[side[0]][length] if side else NONE
+            return
+        for size in range(length + 1):
+            if (first := self.of[side[0]][size]) and (second := self.of[side[1]][length - size]):
+                left, right = ambiguous[side[0]][size], ambiguous[side[1]][length - size]
+                inherited = self._union(left and self._join(left, second), right and self._join(first, right))
+                yield self._join(first, second), inherited
+
+    def _intersection(self, one: int, other: int) -> int:
+        if one == other or not (one and other):
+            return one and other
+        if (key := (min(one, other), max(one, other))) not in self._shared:
+            arcs: dict[int, int] = {}
+            for ours, theirs, bits in self._together(one, other):
+                state = self._intersection(ours, theirs)
+                arcs[state] = arcs.get(state, 0) | bits
+            self._shared[key] = self._state(arcs)
+        return self._shared[key]
