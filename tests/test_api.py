@@ -55,6 +55,7 @@ MADE_BY_USERS = {
         "GeneratorOptions",
         "Grammar",
         "Group",
+        "MarkingOptions",
         "Parser",
         "Project",
         "Pruning",

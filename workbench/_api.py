@@ -12,6 +12,7 @@ from workbench.acquisition.ranking import Ranking
 from workbench.acquisition.suggestion import suggest, suggest_steps
 from workbench.corpus.loading import load_corpus, loads_corpus, tokenize
 from workbench.corpus.options import CorpusOptions
+from workbench.evaluation.ambiguity import Ambiguity
 from workbench.evaluation.audit import Audit, audit, audit_steps
 from workbench.evaluation.comparison import Comparison, Difference, compare, compare_steps
 from workbench.evaluation.conflicts import Conflicts, conflicts, conflicts_steps
@@ -31,6 +32,12 @@ from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Group, Place, Repeat, Rule, Word
 from workbench.grammar.sentences import Corpus, Sentence
 from workbench.grammar.trees import Tree
+from workbench.marking.export import write_marks, write_marks_steps
+from workbench.marking.feedback import html_feedback
+from workbench.marking.hints import Hint
+from workbench.marking.marking import Marking, mark, mark_steps
+from workbench.marking.marks import Mark
+from workbench.marking.reading import MarkingOptions
 from workbench.meaning.encoder import Encoder, load_encoder, load_encoder_steps
 from workbench.meaning.triage import Guess, SentenceGroup, Triage, triage, triage_steps
 from workbench.notations.base import Conversion
@@ -57,6 +64,7 @@ from workbench.treebank.reading import Treebank, TreebankEntry, load_treebank
 
 __all__ = [
     "Acquisition",
+    "Ambiguity",
     "Audit",
     "Bracket",
     "BracketCounts",
@@ -83,11 +91,15 @@ __all__ = [
     "Grammar",
     "Group",
     "Guess",
+    "Hint",
     "Hypothesis",
     "Impact",
     "InputError",
     "Instance",
     "Learner",
+    "Mark",
+    "Marking",
+    "MarkingOptions",
     "Narrowing",
     "NewWord",
     "Parse",
@@ -139,6 +151,7 @@ __all__ = [
     "dumps_grammar",
     "finish",
     "generate",
+    "html_feedback",
     "html_phrasebook",
     "html_report",
     "impact",
@@ -154,6 +167,8 @@ __all__ = [
     "loads_corpus",
     "loads_grammar",
     "make_learner",
+    "mark",
+    "mark_steps",
     "new_words",
     "phrasebook",
     "phrasebook_steps",
@@ -175,4 +190,6 @@ __all__ = [
     "usage",
     "usage_steps",
     "usual_prior",
+    "write_marks",
+    "write_marks_steps",
 ]

@@ -32,13 +32,15 @@ def files_below(folder: str | Path) -> Iterator[Path]:
         return False
 
     for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
-        shown = _in_order(folders)
+        shown = in_order(folders)
         repeated = [name for name in shown if is_repetition(Path(parent, name))]
         folders[:] = [name for name in shown if name not in repeated]
-        yield from (Path(parent, name) for name in _in_order(names + repeated))
+        yield from (Path(parent, name) for name in in_order(names + repeated))
 
 
-def _in_order(names: list[str]) -> list[str]:
+def in_order(names: list[str]) -> list[str]:
+    """Sort names with 2 before 10, and leave out the hidden ones."""
+
     def natural(name: str) -> tuple[str, str]:
         return re.sub("[0-9]+", lambda number: number[0].zfill(20), name.casefold()), name
 

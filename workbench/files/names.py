@@ -1,8 +1,12 @@
 """Short names for files that are shown together."""
 
+import re
 from collections.abc import Iterable
 from itertools import takewhile
 from pathlib import Path
+
+# Controls, marks that reorder the text after them, and the bytes of a name that were no UTF-8.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def short_names(sources: Iterable[str]) -> dict[str, str]:
@@ -11,3 +15,8 @@ def short_names(sources: Iterable[str]) -> dict[str, str]:
     levels = zip(*(each[:-1] for each in parts.values()), strict=False)
     shared = sum(1 for _ in takewhile(lambda names: len(set(names)) == 1, levels))
     return {source: Path(*each[shared:]).as_posix() for source, each in parts.items()}
+
+
+def printable(text: str) -> str:
+    """Replace what would disturb a terminal or a line of a table, or cannot be encoded."""
+    return _UNPRINTABLE.sub("\ufffd", text)
