@@ -24,6 +24,7 @@ from workbench.gui.files.opening import Files
 from workbench.gui.files.recovery import Recovery
 from workbench.gui.files.watcher import Watcher
 from workbench.gui.jobs import JobRunner
+from workbench.gui.marking import mark_class
 from workbench.gui.model_choice import ModelChoice
 from workbench.gui.pages.grammar.page import GrammarPage
 from workbench.gui.pages.hypotheses.page import HypothesesPage
@@ -135,7 +136,8 @@ class Window(QMainWindow):
         self.export_menu.aboutToShow.connect(lambda: self.exporter.fill_menu(self.export_menu))
         reporting = Command("Export a Re&port…", lambda: self.exporter.export_report(self.training.results()))
         phrases = Command("Export “&What Can I Say?”…", self.exporter.export_phrases)
-        add_commands(menu, [reporting, phrases, None, Command("&Quit", self.close, ("Ctrl+Q",))])
+        marking = Command("Mar&k a Class…", partial(mark_class, self, session))
+        add_commands(menu, [reporting, phrases, None, marking, None, Command("&Quit", self.close, ("Ctrl+Q",))])
         self._undo, self._redo, *_ = add_commands(bar.addMenu("&Edit"), self._edit_commands())
         add_commands(bar.addMenu("&View"), [*self._view_commands(), None, *zoom_commands(self)])
         self._page_actions: dict[Page, list[QAction]] = {}
