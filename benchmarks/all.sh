@@ -16,6 +16,7 @@ done
 "$python" "$here/narrowing.py" "$1/real-edits"
 "$python" "$here/logs.py" "$1/real-logs" ${WORKBENCH_MODEL:+--model "$WORKBENCH_MODEL"}
 "$python" "$here/learners.py"
+"$python" "$here/marking.py"
 "$python" "$here/scale.py"
 "$python" "$here/cases.py" "$1" --output "$made" --seeds 4
 "$python" "$here/open_text.py" "$made/open"
