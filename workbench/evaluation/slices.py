@@ -111,12 +111,16 @@ class Slices:
         if one == other or not (one and other):
             return one or other
         if (key := (min(one, other), max(one, other))) not in self._united:
-            arcs: dict[int, int] = {}
-            for ours, theirs, bits in self._together(one, other):
-                state = self._union(ours, theirs)
-                arcs[state] = arcs.get(state, 0) | bits
-            self._united[key] = self._state(arcs)
+            self._united[key] = self._combined(one, other, self._union)
         return self._united[key]
+
+    def _combined(self, one: int, other: int, combine: Callable[[int, int], int]) -> int:
+        """Make the state that leads, after each letter, to a combination of where two states lead."""
+        arcs: dict[int, int] = {}
+        for ours, theirs, bits in self._together(one, other):
+            state = combine(ours, theirs)
+            arcs[state] = arcs.get(state, 0) | bits
+        return self._state(arcs)
 
     def _together(self, one: int, other: int) -> Iterator[tuple[int, int, int]]:
         """Yield the pairs of states that two can go on to, each with the letters that lead there."""
@@ -196,9 +200,5 @@ class AmbiguousSlices(Slices):
         if one == other or not (one and other):
             return one and other
         if (key := (min(one, other), max(one, other))) not in self._shared:
-            arcs: dict[int, int] = {}
-            for ours, theirs, bits in self._together(one, other):
-                state = self._intersection(ours, theirs)
-                arcs[state] = arcs.get(state, 0) | bits
-            self._shared[key] = self._state(arcs)
+            self._shared[key] = self._combined(one, other, self._intersection)
         return self._shared[key]
