@@ -9,6 +9,7 @@ from workbench.acquisition.narrowing.tightening import Narrowing, Tightening, ti
 from workbench.acquisition.new_words import NewWord, new_words
 from workbench.acquisition.options import GeneratorOptions
 from workbench.acquisition.ranking import Ranking
+from workbench.acquisition.steering import BracketQuestion, bracket_questions
 from workbench.acquisition.suggestion import suggest, suggest_steps
 from workbench.corpus.loading import load_corpus, loads_corpus, tokenize
 from workbench.corpus.options import CorpusOptions
@@ -29,9 +30,15 @@ from workbench.execution.steps import Progress, finish
 from workbench.grammar.brackets import Bracket
 from workbench.grammar.edits import Edit
 from workbench.grammar.grammar import Grammar
+from workbench.grammar.normal_form import chomsky_normal_form
 from workbench.grammar.rules import Group, Place, Repeat, Rule, Word
 from workbench.grammar.sentences import Corpus, Sentence
 from workbench.grammar.trees import Tree
+from workbench.lessons.exercises import Exercise, Feedback
+from workbench.lessons.lesson import Frame, Lesson
+from workbench.lessons.slides import lesson_figures_steps, slides_steps
+from workbench.lessons.storage import load_lesson, save_lesson
+from workbench.lessons.worksheet import worksheet_steps
 from workbench.marking.export import write_marks, write_marks_steps
 from workbench.marking.feedback import html_feedback
 from workbench.marking.hints import Hint
@@ -68,6 +75,7 @@ __all__ = [
     "Audit",
     "Bracket",
     "BracketCounts",
+    "BracketQuestion",
     "Change",
     "ChangeReview",
     "Clash",
@@ -87,6 +95,9 @@ __all__ = [
     "Distinction",
     "Edit",
     "Encoder",
+    "Exercise",
+    "Feedback",
+    "Frame",
     "GeneratorOptions",
     "Grammar",
     "Group",
@@ -97,6 +108,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Learner",
+    "Lesson",
     "Mark",
     "Marking",
     "MarkingOptions",
@@ -136,8 +148,10 @@ __all__ = [
     "acquire_steps",
     "audit",
     "audit_steps",
+    "bracket_questions",
     "check",
     "check_steps",
+    "chomsky_normal_form",
     "compare",
     "compare_steps",
     "conflicts",
@@ -157,12 +171,14 @@ __all__ = [
     "impact",
     "impact_steps",
     "language_model",
+    "lesson_figures_steps",
     "lint",
     "load_corpus",
     "load_encoder",
     "load_encoder_steps",
     "load_grammar",
     "load_head_rules",
+    "load_lesson",
     "load_treebank",
     "loads_corpus",
     "loads_grammar",
@@ -177,7 +193,9 @@ __all__ = [
     "repeated_groups",
     "review",
     "review_steps",
+    "save_lesson",
     "score",
+    "slides_steps",
     "suggest",
     "suggest_steps",
     "tighten",
@@ -190,6 +208,7 @@ __all__ = [
     "usage",
     "usage_steps",
     "usual_prior",
+    "worksheet_steps",
     "write_marks",
     "write_marks_steps",
 ]

@@ -11,8 +11,10 @@ from workbench.acquisition.graphs.proposals import Proposals
 from workbench.acquisition.identity import Named, Rejections
 from workbench.acquisition.options import DEFAULT_RANKER, GeneratorOptions
 from workbench.acquisition.priors.spelling import Spelling
+from workbench.acquisition.propose.brackets import propose_from_brackets
+from workbench.acquisition.propose.categories import propose_categories
 from workbench.acquisition.propose.edits.proposals import propose_edits
-from workbench.acquisition.propose.edits.style import has_templates, plain_share, takes_patterns
+from workbench.acquisition.propose.edits.style import plain_share, takes_patterns, worded_sentence_rules
 from workbench.acquisition.propose.features.proposals import propose_with_features
 from workbench.acquisition.propose.gold_trees import propose_from_trees
 from workbench.acquisition.propose.last_resort import propose_whole_sentences
@@ -113,6 +115,9 @@ def _propose(
 ) -> Steps[list[Proposals]]:
     """Hand each failure to the proposers that suit it. What none of them explains is spelt out."""
     grammar, failures, sources = coverage.parser.grammar, coverage.failures, list[Proposals]()
+    is_open = not (as_published or _is_strict(grammar))
+    bracketed = [p for p in failures if is_open and p.sentence.brackets and not p.sentence.has_gold_tree]
+    failures = tuple(parse for parse in failures if parse not in bracketed) if bracketed else failures
     if (
         not as_published
         and not grammar.has_features
@@ -126,7 +131,12 @@ def _propose(
         sources.append((yield from propose_rules(coverage, failures, options, executor, as_published=True)))
     else:
         sources += yield from _rules_and_edits(coverage, failures, options, executor, earlier, encoder)
-    if not as_published and not _is_strict(grammar):
+    of_rules = (each for each in sources if grammar.has_features or isinstance(each, RuleProposals))
+    if is_open and (rules := next(of_rules, None)) is not None and rules.style_odds == 1:
+        sources += filter(None, [(yield from propose_categories(coverage, rules, options, executor))])
+    if bracketed:
+        sources.append((yield from propose_from_brackets(coverage, bracketed, options, executor)))
+    if is_open:
         sources.append((yield from propose_whole_sentences([p for p in _unexplained(failures, sources) if p.tokens])))
     return sources
 
@@ -141,7 +151,7 @@ def _rules_and_edits(
 ) -> Steps[list[Proposals]]:
     """Run each proposer that can apply. How far the grammar is in its style then weighs on the GP of its findings."""
     grammar, rules = coverage.parser.grammar, None
-    can_edit = _is_strict(grammar) or takes_patterns(grammar) or has_templates(grammar)
+    can_edit = _is_strict(grammar) or takes_patterns(grammar) or any(worded_sentence_rules(grammar))
     plain = 0.0 if _is_strict(grammar) else plain_share(grammar) if can_edit else 1.0
     if plain:
         rules = yield from propose_rules(
@@ -174,6 +184,9 @@ def _rank(effects: Effects, ranker: str, cache: RankingCache, rejected: Iterable
             break
     else:
         listing = Listing(iteration, is_rejected, effects.harmful)
+    if bracketed := listing.bracketed():  # the search may not have had such a rule for the other sentences
+        yield from effects.try_failures(bracketed)
+        listing = Listing(iteration, is_rejected, effects.harmful, {n: effects.repaired(n) for n in bracketed})
     yield from effects.try_failures(listing.first())
     return Ranking(listing, effects, ranker, rejected, partial(_rank, effects, ranker, cache), cache)
 

@@ -61,11 +61,6 @@ def reachable_categories(grammar: Grammar) -> set[str]:
     return _reachable(grammar.start, _daughters(grammar))
 
 
-def productive_categories(grammar: Grammar) -> set[str]:
-    """Return the categories that derive a phrase, be it the empty one."""
-    return _deriving(grammar, words=True)
-
-
 def _daughters(grammar: Grammar) -> dict[str, set[str]]:
     daughters: dict[str, set[str]] = {category: set() for category in grammar.categories}
     for rule in grammar.phrasal_rules:
@@ -97,6 +92,7 @@ def _undefined(grammar: Grammar, reachable: set[str], wording: Wording) -> Itera
         if not (name := shown_name(category)) or name in defined:
             continue
         hint = _hint(name, unused, defined, wording) if number < _MAX_SUGGESTIONS else ""
+        hint += "." * (bool(wording.undefined_outcome) and not hint.endswith("?")) + wording.undefined_outcome
         role = "the start symbol " if category == grammar.start else ""
         for user in own if wording.names_each_use else own[:1]:
             yield user, "undefined", f"{role}{name} is undefined: it has no rules{hint}"
@@ -160,7 +156,7 @@ def _derives(elements: Iterable[Element], categories: set[str], words: bool) -> 
     return True
 
 
-def _deriving(grammar: Grammar, words: bool) -> set[str]:
+def deriving(grammar: Grammar, words: bool) -> set[str]:
     """The productive categories or, without words, those that can be empty."""
     found = {rule.lhs for rule in grammar.phrasal_rules if _derives(rule.rhs, set(), words)}
     found.update(
@@ -180,7 +176,7 @@ def _deriving(grammar: Grammar, words: bool) -> set[str]:
 
 
 def _unproductive(grammar: Grammar) -> Iterator[Finding]:
-    productive = productive_categories(grammar)
+    productive = deriving(grammar, words=True)
     for category, variants in grammar.shown_categories.items():
         if productive.isdisjoint(variants) and (rules := grammar.rules_for(variants[0])):
             blockers = (s for rule in rules for s in rule.symbols() if isinstance(s, str))
@@ -190,7 +186,7 @@ def _unproductive(grammar: Grammar) -> Iterator[Finding]:
 
 
 def _cycles(grammar: Grammar) -> Iterator[Finding]:
-    nullable = _deriving(grammar, words=False)
+    nullable = deriving(grammar, words=False)
     steps: dict[str, dict[str, Rule]] = {}
     for rule in grammar.phrasal_rules:
         if rule.is_pattern:

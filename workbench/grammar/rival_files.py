@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 
 from workbench.grammar.grammar import Grammar, compares_tokens
-from workbench.grammar.lint import listed, productive_categories, reachable_categories
+from workbench.grammar.lint import deriving, listed, reachable_categories
 from workbench.grammar.rules import Rule
 from workbench.problems import Problem
 
@@ -60,7 +60,7 @@ def _kind(grammar: Grammar, files: dict[str, list[Rule]], tops: dict[str, list[R
         # No file wrote these: the notation joins the files' public rules, and puts a file's name before a shared one.
         names = ({rule.categories[-1].rpartition(".")[2] for rule in own} for own in tops.values())
         return MERGED if _share(names) else None
-    whole = [source for source, own in tops.items() if own[0].lhs in productive_categories(Grammar(files[source]))]
+    whole = [source for source, own in tops.items() if own[0].lhs in deriving(Grammar(files[source]), words=True)]
     starts = [own for source in whole if (own := tops[source])[0].lhs == grammar.start]
     are_versions = (
         _share(map(set, tops.values()))

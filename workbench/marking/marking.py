@@ -9,7 +9,7 @@ from pathlib import Path
 
 from workbench.execution.steps import Progress, Steps, finish
 from workbench.grammar.grammar import Grammar
-from workbench.grammar.lint import productive_categories
+from workbench.grammar.lint import deriving
 from workbench.grammar.rival_files import MERGED, rival_files
 from workbench.grammar.sentences import Corpus
 from workbench.marking.groups import with_groups
@@ -84,7 +84,7 @@ def _check_solution(solution: Grammar, suite: Corpus | None) -> Steps[tuple[Prob
     """Refuse a solution by which everyone would be wrong, and warn of sentences on which it fails the suite."""
     if any(problem.kind == MERGED for problem in rival_files(solution)):
         raise refusal(str(Path(solution.source).parent), "this holds several grammars. The solution comes first")
-    if solution.start not in productive_categories(solution):
+    if solution.start not in deriving(solution, words=True):
         raise refusal(solution.source, "the solution accepts no sentence at all. `workbench lint` says why")
     surprises = (yield from check_steps(solution, suite or Corpus(()))).surprises
     places = ((each.sentence.source or (suite.source if suite else ""), each.sentence) for each in surprises)

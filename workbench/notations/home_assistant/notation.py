@@ -4,6 +4,7 @@ Every file that is opened is shown to `recognise`. So the rest of this package, 
 by the methods that need it.
 """
 
+import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -42,6 +43,7 @@ class HomeAssistantNotation(Notation):
     begun_reference = re.compile(r"[<{][^\s<>{}]*$")
     has_layout, has_weights = True, False
     overruling, names_each_use = "--no-built-in leaves it out", True
+    undefined_outcome = " Home Assistant fails on each sentence that gets this far, even a built-in command"
 
     def fitted(self, files: Sequence[TextFile], choices: Mapping[str, str]) -> Notation:
         return HomeAssistantNotation(choices.get("built-in", ""), choices.get("language", ""), files)
@@ -77,6 +79,17 @@ class HomeAssistantNotation(Notation):
     def is_read_only(self, source: str) -> bool:
         return layout.is_read_only(source)
 
+    def shared_files(self, files: Sequence[TextFile]) -> set[str]:
+        from workbench.notations.home_assistant.loading.home import Home
+
+        return set() if self.may_have_repository(files) else Home(files).shared_files
+
+    def excuse(self, path: str, error: InputError) -> Problem | None:
+        if not layout.custom_language(path):
+            return None
+        message = f"{error.problems[0].message}. Home Assistant fails on every command until it is mended or deleted"
+        return Problem(path, 1, message, "warning", "broken")
+
     def recognise(self, file: TextFile) -> bool:
         text = file.text if "language:" in file.text or "sentences:" in file.text else ""  # far quicker than a pattern
         if layout.TEMPLATE_KEYS.search(text) and re.search("^ *(?:- )?(?:language|sentences):", text, re.M):
@@ -85,6 +98,9 @@ class HomeAssistantNotation(Notation):
 
     def files_of(self, paths: Sequence[str]) -> list[str] | None:
         return layout.files_of(paths)
+
+    def owns(self, folder: str) -> bool:
+        return any(os.path.isdir(Path(folder, name)) for name in (layout.CUSTOM, layout.STORAGE))  # noqa: PTH112
 
     def grammars_in(self, path: str) -> list[str]:
         return list(map(str, folders)) if (folders := layout.languages_in(Path(path)))[1:] else []

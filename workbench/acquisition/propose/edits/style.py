@@ -17,6 +17,7 @@ from workbench.parsing.compiled import CompiledGrammar
 _MOST_LISTED = 300  # entries of one category that are compared with a new one
 _LEAST_VALUES = 5  # from which a list of words counts as a slot, where the notation does not say
 _MOST_SYNONYMS = 12  # in a longer list, words are no longer taken to mean the same
+_MOST_OPPOSITES = 3
 _DEEPEST_CHOICE = 4  # groups and categories within each other
 _PATTERN_SHARE = 1 / 3  # of a plain rule, that a pattern of categories counts as
 # The model of which part follows which.
@@ -35,15 +36,21 @@ def takes_patterns(grammar: Grammar) -> bool:
     return any(rule.is_pattern for rule in grammar.phrasal_rules) or is_blank(grammar)
 
 
-def has_templates(grammar: Grammar) -> bool:
-    """Whether a rule for a whole sentence has words of its own."""
+def worded_sentence_rules(grammar: Grammar) -> Iterator[Rule]:
+    """Yield the rules for a whole sentence that have words of their own, beside other parts."""
     labels = [grammar.start]
     for label in labels:
         for rule in grammar.rules_for(label):
             if rule.rhs[1:] and any(isinstance(symbol, Word) for symbol in rule.symbols()):
-                return True
+                yield rule
             labels += [name for name in rule.rhs if isinstance(name, str) and not rule.rhs[1:] and name not in labels]
-    return False
+
+
+def has_templates(grammar: Grammar) -> bool:
+    """Whether a rule for a whole sentence has words other than punctuation and links between sentences."""
+    rules = (rule for rule in worded_sentence_rules(grammar) if rule.lhs not in rule.rhs)
+    words = (symbol for rule in rules for symbol in rule.symbols() if isinstance(symbol, Word))
+    return any(not word.text or any(map(str.isalnum, word.text)) for word in words)
 
 
 def plain_share(grammar: Grammar) -> float:
@@ -68,7 +75,7 @@ class Style:
         self.guide, tables = notation_of(grammar).guide(grammar), compiled.tables
         nullable = frozenset(name for name, item in tables.items.items() if tables.nullable[item])
         self.nodes = Nodes(nullable.__contains__, self.guide.has_free_order)
-        self.has_patterns = takes_patterns(grammar) or self.guide.is_strict
+        self.has_patterns = self.guide.has_patterns if self.guide.is_strict else takes_patterns(grammar)
         has_words = (isinstance(s, Word) for rule in grammar.phrasal_rules for s in rule.symbols())
         self.takes_words = self.guide.is_strict or is_blank(grammar) or any(has_words)  # in a rule, beside other parts
         self.lines = defaultdict[str, list[Line]](list)  # a gold label may be new
@@ -329,12 +336,21 @@ class Style:
                 found[term] |= terms - {term}
         return dict(found)
 
+    @cached_property
+    def _common_opposites(self) -> dict[str, set[str]]:
+        """For each word, its opposites under any meaning where it has few. "Off" in "{name} off" has every verb."""
+        found = defaultdict[str, set[str]](set)
+        for word, opposites in (pair for contrasts in self.contrasts.values() for pair in contrasts.items()):
+            found[word] |= opposites if len(opposites) <= _MOST_OPPOSITES else set()
+        return dict(found)
+
     def is_contrast(self, label: str, part: Node) -> bool:
         return not self.terms(part).isdisjoint(self.contrasts[self._meaning_of(label)])
 
     def is_opposite(self, label: str, parts: Iterable[Node], words: Iterable[str]) -> bool:
         """Whether one of some words, in place of some parts, makes the difference to another meaning."""
         contrasts, own = self.contrasts[self._meaning_of(label)], frozenset().union(*map(self.terms, parts))
+        contrasts = self._common_opposites | contrasts if self.guide.stands_apart(label) else contrasts
         others = set(words) - own
         opposites = {word for term in own if term in contrasts for word in contrasts[term]}
         clipped = {word[:-1] for word in opposites if word[2:]}  # "of" is heard for "off"

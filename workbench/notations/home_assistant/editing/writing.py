@@ -11,7 +11,7 @@ from workbench.notations.home_assistant.matching.spoken import plain
 from workbench.notations.home_assistant.syntax.documents import Node
 from workbench.notations.home_assistant.syntax.scalars import written
 from workbench.notations.home_assistant.syntax.structure import Data, block_lines, data_text
-from workbench.notations.portable import new_names, with_names, without_features, without_symbols
+from workbench.notations.portable import new_names, with_names, without_features, without_recursion
 from workbench.problems import counted, refusal
 
 _WILDCARD = "any_words"
@@ -70,7 +70,7 @@ def file_of_rules(grammar: Grammar, losses: list[str]) -> str:
     grammar = without_features(grammar, losses)
     grammar = with_names(grammar, new_names(grammar.categories, lambda name: re.sub(r"\W", "_", name), losses))
     losses += ["the probabilities"] * grammar.is_weighted
-    sides = _without_recursion(grammar, losses)
+    sides = without_recursion(grammar, losses)
     if grammar.start not in sides:
         raise refusal(grammar.source, "none of the grammar's sentences can be written as a template")
     writer, choices = _Writer(), sides[grammar.start]
@@ -92,28 +92,6 @@ def file_of_rules(grammar: Grammar, losses: list[str]) -> str:
         losses.append(f"the capitals and punctuation of {counted(len(changed), 'word')}, such as {Word(changed[0])}")
     losses.append("the language, which a file of templates must name: replace en by yours")
     return _text(document)
-
-
-def _without_recursion(grammar: Grammar, losses: list[str]) -> dict[str, list[Elements]]:
-    """Return the sides of each category that can match, without the ways in which it would use itself."""
-    sides: dict[str, list[Elements]] = {}
-    opened: dict[str, bool] = {}  # whether it is still being looked into
-    pending, recursive = [*reversed(grammar.categories), grammar.start], set[str]()
-    while pending:
-        rules = grammar.rules_for(name := pending[-1])
-        below = [daughter for rule in rules for daughter in rule.categories[1:]]
-        if name not in opened:
-            opened[name] = True
-            recursive.update(filter(opened.get, below))
-            pending += [daughter for daughter in dict.fromkeys(below) if daughter not in opened]
-        elif opened[pending.pop()]:
-            unusable = set(below).difference(sides)
-            kept = (without_symbols(rule.rhs, unusable.__contains__) for rule in rules)
-            opened[name], own = False, [side for side in kept if side is not None]
-            sides |= {name: own} if own else {}
-    if recursive:
-        losses.append(f"recursion: sentences that have {min(recursive)} inside itself, for one, no longer match")
-    return sides
 
 
 class _Writer:
