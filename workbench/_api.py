@@ -13,6 +13,7 @@ from workbench.acquisition.steering import BracketQuestion, bracket_questions
 from workbench.acquisition.suggestion import suggest, suggest_steps
 from workbench.corpus.loading import load_corpus, loads_corpus, tokenize
 from workbench.corpus.options import CorpusOptions
+from workbench.evaluation.ambiguity import Ambiguity
 from workbench.evaluation.audit import Audit, audit, audit_steps
 from workbench.evaluation.comparison import Comparison, Difference, compare, compare_steps
 from workbench.evaluation.conflicts import Conflicts, conflicts, conflicts_steps
@@ -38,6 +39,12 @@ from workbench.lessons.lesson import Frame, Lesson
 from workbench.lessons.slides import lesson_figures_steps, slides_steps
 from workbench.lessons.storage import load_lesson, save_lesson
 from workbench.lessons.worksheet import worksheet_steps
+from workbench.marking.export import write_marks, write_marks_steps
+from workbench.marking.feedback import html_feedback
+from workbench.marking.hints import Hint
+from workbench.marking.marking import Marking, mark, mark_steps
+from workbench.marking.marks import Mark
+from workbench.marking.reading import MarkingOptions
 from workbench.meaning.encoder import Encoder, load_encoder, load_encoder_steps
 from workbench.meaning.triage import Guess, SentenceGroup, Triage, triage, triage_steps
 from workbench.notations.base import Conversion
@@ -64,6 +71,7 @@ from workbench.treebank.reading import Treebank, TreebankEntry, load_treebank
 
 __all__ = [
     "Acquisition",
+    "Ambiguity",
     "Audit",
     "Bracket",
     "BracketCounts",
@@ -94,12 +102,16 @@ __all__ = [
     "Grammar",
     "Group",
     "Guess",
+    "Hint",
     "Hypothesis",
     "Impact",
     "InputError",
     "Instance",
     "Learner",
     "Lesson",
+    "Mark",
+    "Marking",
+    "MarkingOptions",
     "Narrowing",
     "NewWord",
     "Parse",
@@ -153,6 +165,7 @@ __all__ = [
     "dumps_grammar",
     "finish",
     "generate",
+    "html_feedback",
     "html_phrasebook",
     "html_report",
     "impact",
@@ -170,6 +183,8 @@ __all__ = [
     "loads_corpus",
     "loads_grammar",
     "make_learner",
+    "mark",
+    "mark_steps",
     "new_words",
     "phrasebook",
     "phrasebook_steps",
@@ -194,4 +209,6 @@ __all__ = [
     "usage_steps",
     "usual_prior",
     "worksheet_steps",
+    "write_marks",
+    "write_marks_steps",
 ]
