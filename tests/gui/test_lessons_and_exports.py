@@ -97,7 +97,7 @@ def test_no_two_menu_entries_share_a_key(user):
         window.show_page(page)
         titles = [action for action in window.menuBar().actions() if action.isVisible()]
         menus = [menu.actions() for menu in window.findChildren(QMenu) if menu.menuAction() in titles]
-        assert len(menus) == 5
+        assert len(menus) == 6
         for actions in titles, *menus:
             letters = [QKeySequence.mnemonic(action.text()).toString() for action in actions]
             assert [letter for letter in letters if letter and letters.count(letter) > 1] == []

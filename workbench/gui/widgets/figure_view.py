@@ -33,7 +33,7 @@ from workbench.gui.widgets.table import paint_notice
 # In pixels per point. Below READABLE a new figure is cropped around its focus, not shrunk further.
 NATURAL, READABLE, SMALLEST, LARGEST = 1.4, 0.95, 0.12, 6.0
 _SMALLEST_TREE = 0.75
-_FILLED, _MOST_ENLARGED = 0.9, 1.8  # a small figure grows to this share of its pane, and so many times its natural size
+_FILLED, _MOST_ENLARGED = 0.9, 1.5  # a small figure grows to this share of its pane, and so many times its natural size
 _ZOOM_STEP = 1.25
 _PAN_STEP = 60
 _ARROWS = {

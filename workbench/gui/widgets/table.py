@@ -36,6 +36,7 @@ from workbench.parsing.parser import Parse
 _Index = QModelIndex | QPersistentModelIndex
 _PADDING, _LEADING = 6, 9
 _CACHED_ROWS, _MEASURED_ROWS = 500, 30
+_LEAST_ROWS, _MOST_WRAPPED = 5, 9  # the height of a table that wraps, in rows of one line
 _READABLE = 22  # digits of a shared column
 _Role, _Align, _Select = Qt.ItemDataRole, Qt.AlignmentFlag, QItemSelectionModel.SelectionFlag
 _LEFT, _RIGHT = _Align.AlignLeft | _Align.AlignVCenter, _Align.AlignRight | _Align.AlignVCenter
@@ -394,6 +395,8 @@ class Table(QTableView):
         for row in range(len(self.rows)):
             lines = _wrapped(self._model.cells(row)[shared], self.font(), room).lineCount()
             self.setRowHeight(row, lines * self.fontMetrics().height() + _LEADING)
+        needed = self.verticalHeader().length() + self.height_for(0)
+        self.setMinimumHeight(min(max(needed, self.height_for(_LEAST_ROWS)), self.height_for(_MOST_WRAPPED)))
 
     def _width_of(self, column: Column) -> int:
         metrics = self.fontMetrics()

@@ -27,6 +27,7 @@ from workbench.grammar.patterns import merged
 from workbench.grammar.rules import Rule, Word
 from workbench.grammar.sentences import Sentence
 from workbench.meaning.encoder import Encoder
+from workbench.notations.registry import notation_of
 from workbench.notations.repairs import Drafted
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.parser import Parse
@@ -71,7 +72,8 @@ def propose_edits(
     effects = {number: offer.drafted.effects for number, offer in enumerate(offers)}
     repaired, changed = yield from tried(coverage, [each.parse for each in finder.meanings], style.guide, effects)
     sources = {rule.source for rule in style.grammar.rules if rule.source}
-    files = short_names(sources) if len(sources) > 1 else {}
+    built_in = {source: source for source in sources if notation_of(style.grammar).is_read_only(source)}  # no path
+    files = short_names(sources - built_in.keys()) | built_in if len(sources) > 1 else {}
     kept = [number for number in effects if repaired[number]]
     kept = _without_needless_words(style, {number: offers[number].candidate for number in kept}, repaired)
     hypotheses = [_hypothesis(style, offers[number], changed.get(number, ()), files, finder) for number in kept]

@@ -75,7 +75,6 @@ class Samples(Table):
     def __init__(self, session: Session) -> None:
         super().__init__("Sentences that the hypothesis would also let in", _SAMPLE_COLUMNS, wraps=True)
         self._session = session
-        self.setMinimumHeight(self.height_for(SAMPLES))
 
     def set_narrowing(self, is_narrowing: bool) -> None:
         self.set_columns(_SHUT_OUT_COLUMNS if is_narrowing else _SAMPLE_COLUMNS)

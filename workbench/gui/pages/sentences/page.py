@@ -56,7 +56,7 @@ class SentencesPage(Page):
         self._filter_runner, self._trial_runner = JobRunner(self), JobRunner(self)
         self._typing = QTimer(self, singleShot=True, interval=200)
         self.search, self.filter = line_edit("Search sentences"), choice("Show", list(FILTERS), self._fill)
-        self.subset_button = button("", self._show_all, "Show all sentences again")
+        self.subset_button = button("Show All", self._show_all, "Show all sentences again")
         self.subset_button.hide()
         self.table, self.tally = Table("Sentences", columns_for(None)), label(style="muted")
         self.table.setSelectionMode(Table.SelectionMode.ExtendedSelection)
@@ -362,7 +362,7 @@ class SentencesPage(Page):
         """Show other columns, and widen the table if they would crowd out the sentences."""
         self.table.set_columns(columns)
         left, right = self._halves.sizes()
-        if len(columns) > _COLUMNS_THAT_FIT and left <= _WIDE_SHARE * (left + right):
+        if (len(columns) > _COLUMNS_THAT_FIT or self.session.has_intents) and left <= _WIDE_SHARE * (left + right):
             self._halves.setSizes([round(10_000 * share) for share in (_WIDE_SHARE, 1 - _WIDE_SHARE)])
 
     def _enable_buttons(self) -> None:
@@ -372,6 +372,7 @@ class SentencesPage(Page):
         for each in labelling, bad:
             each.setEnabled(is_typed or current is not None)
         ignoring.setEnabled(current is not None and not is_typed)
+        self.pick_button.setVisible(not self.session.has_intents)
         self.pick_button.setEnabled(current is not None and current.parsed and not is_typed)
         self.remove_button.setVisible(current is not None and is_added(current.sentence))
 

@@ -1,6 +1,7 @@
 """The columns and filters of the Sentences page's table."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from itertools import islice
 
 from workbench.grammar.sentences import Sentence
@@ -113,15 +114,16 @@ def _slots(parse: Parse) -> Cell:
 
 
 _OF_THE_TEST = "As its test has it. Where that is grey, it has no test, and this is what it parses as"
+_SPARE_LINE = replace(_COLUMNS[0], is_spare=True)
 _INTENT_COLUMNS = [
     Column("Intent", _intent, 14, help=_OF_THE_TEST, key=lambda parse: _intent(parse).text, fits=True),
-    Column("Slots", _slots, 18, help=_OF_THE_TEST, is_spare=True, fits=True),
+    Column("Slots", _slots, 14, help=_OF_THE_TEST, is_spare=True, fits=True),
 ]
 
 
 def columns_for(coverage: Coverage | None) -> list[Column]:
     if coverage is not None and coverage.parser.grammar.matching.has_slots:
-        return [*_COLUMNS[:-1], *_INTENT_COLUMNS]
+        return [_SPARE_LINE, *_COLUMNS[1:-1], *_INTENT_COLUMNS]
     if coverage is None or not (coverage.total and _has_labels(coverage)):
         return _COLUMNS
     are_given = any(sentence.label for sentence in coverage.corpus.sentences)
