@@ -52,6 +52,7 @@ MADE_BY_USERS = {
         "Corpus",
         "CorpusOptions",
         "Edit",
+        "FeatureChart",
         "GeneratorOptions",
         "Grammar",
         "Group",

@@ -40,9 +40,10 @@ from workbench.notations.lint import lint
 from workbench.notations.loading import dump_grammar, dumps_grammar, load_grammar, loads_grammar
 from workbench.parsing.contest import Contender
 from workbench.parsing.coverage import Coverage, check, check_steps
+from workbench.parsing.feature_chart import Application, ChartEdge, FeatureChart
 from workbench.parsing.forest import ScoredTree
 from workbench.parsing.parser import Parse, Parser
-from workbench.parsing.unification.clash import Clash
+from workbench.parsing.unification.clash import Clash, ClashSide
 from workbench.problems import InputError, Problem
 from workbench.project.project import Project
 from workbench.project.review import Decision
@@ -57,12 +58,15 @@ from workbench.treebank.reading import Treebank, TreebankEntry, load_treebank
 
 __all__ = [
     "Acquisition",
+    "Application",
     "Audit",
     "Bracket",
     "BracketCounts",
     "Change",
     "ChangeReview",
+    "ChartEdge",
     "Clash",
+    "ClashSide",
     "Cluster",
     "Comparison",
     "Conflicts",
@@ -79,6 +83,7 @@ __all__ = [
     "Distinction",
     "Edit",
     "Encoder",
+    "FeatureChart",
     "GeneratorOptions",
     "Grammar",
     "Group",

@@ -123,6 +123,7 @@ def describe(parse: wb.Parse) -> dict[str, object]:
             "feature": clash.feature,
             "values": clash.values,
             "sources": clash.sources,
+            "origins": [(rule := side.origin) and {"rule": rule.notation(), "line": rule.line} for side in clash.sides],
             "text": str(clash),
         }
     if parse.sentence.expected is not None:

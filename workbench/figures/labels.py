@@ -47,7 +47,11 @@ def hypothesis_label(hypothesis: Hypothesis, longest: int = 0) -> str:
 
 def label_among_peers(rule: Rule, wording: Wording = PLAIN_WORDING) -> str:
     """A rule's text for a list of one category's rules, which need not repeat its name."""
-    text = rule_label(rule, 0, wording)
+    return without_mother(rule_label(rule, 0, wording), rule)
+
+
+def without_mother(text: str, rule: Rule) -> str:
+    """Take the name of a rule's category off its label. Any features of that category stay."""
     if " → " in text or text.endswith(" →"):
         return text.removeprefix(shown_name(rule.lhs)).lstrip()
     return text[mother_length(text) :]

@@ -1,13 +1,17 @@
 """The span triangle, and a network's trellis."""
 
 import math
-from collections.abc import Container, Iterator
+from collections import Counter
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from workbench.figures.diagram import Box, Diagram, Line, Role
 from workbench.figures.style import shortened, text_width
 from workbench.grammar.category_network import ENTRY
+from workbench.parsing.feature_chart import FeatureChart
+from workbench.problems import counted
 from workbench.training.network_trellis import NetworkTrellis, Node, Quantity
 from workbench.training.trellis import Trellis, probability_text
 
@@ -33,17 +37,48 @@ class MoreStates:
     limit: int
 
 
-def triangle_diagram(trellis: Trellis, selected: Span | None = None) -> Diagram:
-    """Draw the chart as a triangle of spans.
+class _Cell(NamedTuple):
+    """What a cell of the triangle shows. One without `notes` for its tooltip is empty."""
 
-    A row for each first word and a column for each last. A cell is shaded by its likeliest category.
-    """
+    text: str = ""
+    shade: float = 0.0
+    notes: Sequence[str] = ()
+
+
+def triangle_diagram(trellis: Trellis, selected: Span | None = None) -> Diagram:
+    """Draw the chart as a triangle of spans, each shaded by its likeliest category."""
+
+    def cell(span: Span) -> _Cell:
+        if not (found := trellis.cell(span.start, span.end)):
+            return _Cell()
+        posterior, notes = min(found[0].posterior, 1.0), [f"{each.name}: {each.posterior:.3g}" for each in found[:5]]
+        return _Cell(shortened(found[0].name, _LONGEST_NAME) if posterior >= _LEAST_NAMED else "·", posterior, notes)
+
+    return _triangle(trellis.tokens, cell, selected)
+
+
+def edge_triangle_diagram(chart: FeatureChart, selected: Span | None = None) -> Diagram:
+    """Draw a feature chart as a triangle of spans, each with its number of edges. It is dark if a parse uses one."""
+
+    def cell(span: Span) -> _Cell:
+        if not (edges := chart.over(span.start, span.end)):
+            return _Cell()
+        notes = [f"{label}: {counted(n, 'edge')}" for label, n in Counter(e.label for e in edges).most_common(8)]
+        text = f"{len(edges):,}" if edges[1:] else shortened(edges[0].label, _LONGEST_NAME)
+        return _Cell(text, 1.0 if any(edge.in_parse for edge in edges) else 0.25, notes)
+
+    return _triangle(chart.tokens, cell, selected)
+
+
+def _triangle(tokens: Sequence[str], cell: Callable[[Span], _Cell], selected: Span | None) -> Diagram:
+    """Lay out a row for each first word and a column for each last."""
     diagram, left = Diagram(), 0.0
-    for end, token in enumerate(trellis.tokens, 1):
-        cells = [_cell_box(trellis, Span(start, end), selected) for start in range(end)]
-        width = max(_CELL_WIDTH, *(cell.width for cell in cells))
-        for cell in cells:
-            cell.x, cell.width = left + width / 2, width - 1
+    for end, token in enumerate(tokens, 1):
+        spans = [Span(start, end) for start in range(end)]
+        cells = [_cell_box(tokens, span, cell(span), span == selected) for span in spans]
+        width = max(_CELL_WIDTH, *(each.width for each in cells))
+        for each in cells:
+            each.x, each.width = left + width / 2, width - 1
         word = Box(shortened(token, 14), "word", tooltip=token, height=_CELL_HEIGHT - 1)
         word.x, word.y = left - word.width / 2 - 2, (end - 1) * _CELL_HEIGHT
         diagram.boxes += [word, Box(str(end), "note", x=left + width / 2, y=-_CELL_HEIGHT), *cells]
@@ -52,21 +87,17 @@ def triangle_diagram(trellis: Trellis, selected: Span | None = None) -> Diagram:
     return diagram
 
 
-def _cell_box(trellis: Trellis, span: Span, selected: Span | None) -> Box:
-    found = trellis.cell(span.start, span.end)
-    posterior = min(found[0].posterior, 1.0) if found else 0.0
-    notes = [f"“{shortened(' '.join(trellis.tokens[span.start : span.end]), 60)}”"]
-    notes += [f"{each.name}: {each.posterior:.3g}" for each in found[:5]] or ["No category spans these words."]
-    text = shortened(found[0].name, _LONGEST_NAME) if posterior >= _LEAST_NAMED else "·" * bool(found)
+def _cell_box(tokens: Sequence[str], span: Span, cell: _Cell, is_selected: bool) -> Box:
+    words = f"“{shortened(' '.join(tokens[span.start : span.end]), 60)}”"
     return Box(
-        text,
-        "new" if span == selected else "note",
-        target=span if found else None,
-        tooltip="\n".join(notes),
-        shade=posterior,
+        cell.text,
+        "new" if is_selected else "note",
+        target=span if cell.notes else None,
+        tooltip="\n".join([words, *(cell.notes or ["No category spans these words."])]),
+        shade=cell.shade,
         size=_CELL_FONT,
         y=span.start * _CELL_HEIGHT,
-        width=text_width(text, _CELL_FONT) + 8,
+        width=text_width(cell.text, _CELL_FONT) + 8,
         height=_CELL_HEIGHT - 1,
     )
 

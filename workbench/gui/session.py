@@ -58,6 +58,7 @@ class Session(QObject):
     go_sentence = Signal(object)  # a Parse
     go_sentences = Signal(str, object)  # a title and some Parses
     go_trellis = Signal(object)  # a Parse
+    go_chart = Signal(object)  # a Parse
     go_word = Signal(str)
     go_hypothesis = Signal(object)  # a Hypothesis, or its first Rule
     go_grammar = Signal(object)  # a Rule, a category or a Problem
@@ -394,7 +395,7 @@ class Session(QObject):
             self.go_hypothesis.emit(target.rule)
         elif isinstance(target, Tree):
             self.go_grammar.emit(target.rule or target.label)
-        elif isinstance(target, str):
+        elif isinstance(target, str | Rule):
             self.go_grammar.emit(target)
 
     def why_empty(self) -> str:

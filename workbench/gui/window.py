@@ -25,6 +25,7 @@ from workbench.gui.files.recovery import Recovery
 from workbench.gui.files.watcher import Watcher
 from workbench.gui.jobs import JobRunner
 from workbench.gui.model_choice import ModelChoice
+from workbench.gui.pages.chart.page import ChartPage
 from workbench.gui.pages.grammar.page import GrammarPage
 from workbench.gui.pages.hypotheses.page import HypothesesPage
 from workbench.gui.pages.language_model import LanguageModelPage
@@ -60,6 +61,7 @@ class Window(QMainWindow):
         self.hypotheses, self.sentences = HypothesesPage(session), SentencesPage(session)
         self.grammar, self.training, self.trellis = GrammarPage(session), TrainingPage(session), TrellisPage(session)
         self.language_model, self.lessons = LanguageModelPage(session), LessonsPage(session)
+        self.chart = ChartPage(session)
         self.pages: list[Page] = [
             self.triage,
             self.hypotheses,
@@ -69,6 +71,7 @@ class Window(QMainWindow):
             self.trellis,
             self.language_model,
             self.lessons,
+            self.chart,
         ]
         self.tabs, self._stack = named(QTabBar(), "Pages"), QStackedWidget()
         self.meter, self.banner, self.status = CoverageMeter(session), Banner(session), StatusBar()
@@ -175,7 +178,7 @@ class Window(QMainWindow):
         self.session.refresh()
 
     def _view_commands(self) -> list[Command | None]:
-        pages = zip("T1234567", self.pages, strict=True)
+        pages = zip("T12345678", self.pages, strict=True)
         return [
             *(Command(page.title, partial(self.show_page, page), (f"Ctrl+{key}",)) for key, page in pages),
             None,
@@ -193,7 +196,7 @@ class Window(QMainWindow):
         if page.applies:
             self.tabs.setCurrentIndex(self.pages.index(page))
         else:
-            self.session.said.emit(f"{page.title} needs a grammar with labels, such as intents")
+            self.session.said.emit(f"{page.title} needs {page.needs}")
 
     def _offer_pages(self) -> None:
         """Hide the tabs of the pages that do not apply to the grammar."""

@@ -101,6 +101,13 @@ def _adds_nothing(forest: ChartForest, parse: "Parse") -> bool:
     return is_recut and compiled.sums_from_the_top and compiled.totals(forest)[0] == parse.count
 
 
+def count_text(count: int | float) -> str:
+    """Write a number of trees, short enough for a table."""
+    if count == math.inf:
+        return "infinite"
+    return f"{count:,}" if count < 10**12 else f"{Decimal(count):.2e}"
+
+
 def _merit(parse: "Parse") -> tuple[bool, ...]:
     return parse.is_accepted, parse.sentence.label in parse.labels, parse.parsed
 
@@ -350,9 +357,7 @@ class Parse:
     @property
     def count_text(self) -> str:
         """The count, short enough for a table."""
-        if self.count == math.inf:
-            return "infinite"
-        return f"{self.count:,}" if self.count < 10**12 else f"{Decimal(self.count):.2e}"
+        return count_text(self.count)
 
     @property
     def remark(self) -> str:

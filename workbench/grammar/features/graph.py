@@ -42,6 +42,15 @@ def features_on(path: Path) -> list[str]:
     return features[::-1]
 
 
+def dotted(features: Iterable[str]) -> str:
+    """Write a path for a person. The places of a list count from 1."""
+    names = []
+    for feature in features:
+        is_place = feature.startswith(" ") and feature not in (LENGTH, SLASH, TYPE)
+        names.append(str(int(feature.split()[-1]) + 1) if is_place else feature.split()[0])
+    return ".".join(names)
+
+
 def mirrored(nodes: tuple[Node, ...]) -> list[Node]:
     """The nodes renumbered from n to ~n and reversed, so that they can follow any other nodes in a list."""
     return [renumbered(node, -1, -1) for node in reversed(nodes)]
@@ -109,7 +118,7 @@ def merge(cells: Cells, first: Value, second: Value, faults: list[Fault] | None 
 
 def are_synonyms(one: Value, other: Value) -> bool:
     """Whether two values are atoms that mean the same, though they are spelt differently."""
-    if type(one) is not str or type(other) is not str:
+    if not (isinstance(one, str) and isinstance(other, str)):
         return False
     return comparable(one) == comparable(other) if "<" in one else SYNONYMS.get(one) == other
 

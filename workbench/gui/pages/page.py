@@ -12,6 +12,7 @@ class Page(QWidget):
 
     title = ""
     menu = ""
+    needs = ""  # what it does not apply without
     search: QLineEdit | None = None
     wanted = Signal()  # it has followed a link, and asks to be shown
 

@@ -9,8 +9,9 @@ from workbench.grammar.rules import Rule
 from workbench.grammar.trees import Tree
 from workbench.parsing.unification.automaton import DISAGREEMENT, MISFIT, Automaton, Category, RuleTable
 from workbench.parsing.unification.chart import MAX_ATTEMPTS, Abandoned, Chart, Given
-from workbench.parsing.unification.clash import Clash, TolerantForest, clashes_in
+from workbench.parsing.unification.clash import Clash, TolerantForest
 from workbench.parsing.unification.forest import FeatureForest
+from workbench.parsing.unification.tracing import clashes_in
 
 # An automaton that remembers more moves than this is begun again, which bounds memory on any corpus.
 MAX_MOVES = 400_000

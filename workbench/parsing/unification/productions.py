@@ -4,11 +4,11 @@ Each `? * + ( )` becomes a hidden category, which carries the variables that occ
 """
 
 import itertools
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from workbench.grammar.features.graph import Cells, reached
+from workbench.grammar.features.graph import Cells, merge, mirrored, reached
 from workbench.grammar.features.structures import Features
 from workbench.grammar.rules import Element, Group, Repeat, Rule, Word
 
@@ -51,6 +51,38 @@ def productions_of(rule: Rule, probability: float, number: int) -> list[Producti
     expansion = _Expansion(rule, number)
     expansion.add((rule.lhs, rule.all_features.roots[0]), expansion.sequence(rule.rhs), probability)
     return expansion.productions
+
+
+def inlined(production: Production, position: int, part: Production) -> Production:
+    """Put the daughters of a part of a pattern in the place of its hidden category."""
+    outer, daughters = production.features, production.daughters
+    cells = [*outer.nodes, *mirrored(part.features.nodes)]
+    merge(cells, outer.roots[position + 1], ~0)
+    roots = [*outer.roots[: position + 1], *(~root for root in part.features.roots[1:]), *outer.roots[position + 2 :]]
+    daughters = (*daughters[:position], *part.daughters, *daughters[position + 1 :])
+    return replace(production, daughters=daughters, features=Features.of(cells, roots))
+
+
+def matches_of(productions: Sequence[Production], names: Sequence[Name]) -> Iterator[Production]:
+    """Yield each way in which a rule can begin with some names, with its pattern spelt out as far as the next daughter.
+
+    `productions` are the rule's own, as `productions_of` lists them.
+    """
+    pending = [(production, 0, frozenset[Name]()) for production in productions[-1:]]
+    seen = set[object]()
+    while pending:
+        production, dot, opened = pending.pop()  # a part that is opened twice at one dot would be so without end
+        if (state := (production.daughters, production.features, dot, opened)) in seen:
+            continue
+        seen.add(state)
+        following = production.daughters[dot] if dot < len(production.daughters) else None
+        if isinstance(following, Hidden):
+            options = [each for each in productions if each.mother == following and following not in opened]
+            pending += [(inlined(production, dot, each), dot, opened | {following}) for each in options]
+        elif dot == len(names):
+            yield production
+        elif following == names[dot]:
+            pending.append((production, dot + 1, frozenset()))
 
 
 class _Expansion:

@@ -7,7 +7,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from workbench.execution.pauses import with_pauses
-from workbench.figures.labels import label_among_peers
+from workbench.figures.feature_labels import distinct_labels
+from workbench.figures.labels import label_among_peers, without_mother
 from workbench.figures.network import RULES_AT_ONCE, MoreRules, network_diagram
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Rule, shown_name
@@ -29,6 +30,7 @@ class _Use(NamedTuple):
     probability: float
     parses: list[Parse]
     wording: Wording
+    text: str = ""  # for a rule with features, which must be told from the others
 
 
 _CATEGORY_COLUMNS = [
@@ -38,7 +40,7 @@ _CATEGORY_COLUMNS = [
 _RULE_COLUMNS = [
     Column(
         "Rule",
-        lambda use: Cell(label_among_peers(use.rule, use.wording)),
+        lambda use: Cell(use.text or label_among_peers(use.rule, use.wording)),
         key=lambda use: (use.rule.source, use.rule.line),
     ),
     Column("P", lambda use: f"{use.probability:.2g}", 6, True, "Its probability", lambda use: use.probability),
@@ -173,4 +175,7 @@ def _uses(coverage: Coverage, name: str) -> list[_Use]:
     for rule, probability in with_pauses(pair for each in categories for pair in grammar.weighted_rules(each)):
         use = uses.setdefault(_written_once(rule) if categories[1:] else rule, _Use(rule, probability, [], wording))
         use.parses.extend(coverage.rule_use.get(rule, []))
-    return list(uses.values())
+    if not grammar.has_features:
+        return list(uses.values())
+    labels = distinct_labels([use.rule for use in uses.values()], wording)
+    return [use._replace(text=without_mother(text, use.rule)) for use, text in zip(uses.values(), labels, strict=True)]

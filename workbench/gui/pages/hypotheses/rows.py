@@ -10,12 +10,15 @@ from workbench.acquisition.hypotheses import Hypothesis, Kind
 from workbench.acquisition.identity import Key, Named
 from workbench.acquisition.narrowing.tightening import Narrowing, Tightening
 from workbench.acquisition.ranking import Ranking
-from workbench.figures.labels import hypothesis_label, mother_length, rule_label
+from workbench.figures.feature_labels import distinct_labels
+from workbench.figures.labels import hypothesis_label, mother_length
 from workbench.grammar.rules import Rule, shown_name
 from workbench.gui.widgets.table import Cell, Column
 from workbench.notations.changes import differing_ranges
 
 _MOST_VARIANTS = 8  # a search finds the rest
+_MOST_PEERS = 40  # rows that one is told apart from
+_NEAR = 150  # rows on either side among which they are sought
 
 
 class Line(NamedTuple):
@@ -23,6 +26,7 @@ class Line(NamedTuple):
     hypothesis: Hypothesis
     fold: str
     is_beneath: bool = False  # whether it is shown under its entry
+    peers: Sequence[Rule] = ()  # the rules of other rows that differ from its own only in their features
 
 
 def model_of(hypothesis: Hypothesis) -> Rule | None:
@@ -30,18 +34,29 @@ def model_of(hypothesis: Hypothesis) -> Rule | None:
     return hypothesis.edits[0].old or (hypothesis.resembles[0] if hypothesis.edit == "copy" else None)
 
 
+def alike_rules(rules: Sequence[Rule], own: int) -> list[Rule]:
+    """List the rules that have the same categories and words as one of them, or the nearest if those are many."""
+    if not any(each.features for each in rules):
+        return []
+    alike = (n for n, each in enumerate(rules) if each.lhs == rules[own].lhs and each.rhs == rules[own].rhs)
+    return [rules[number] for number in sorted(sorted(alike, key=lambda n: abs(n - own))[:_MOST_PEERS])]
+
+
 def narrowed_name(narrowing: Narrowing) -> str:
     """Return the name that a person knows a narrowing's rule by."""
     return shown_name(narrowing.lhs) or hypothesis_label(narrowing).partition(":")[0]
 
 
-def hypothesis_cell(hypothesis: Hypothesis, indent: str = "") -> Cell:
-    """Show a hypothesis's rule, marked from its first change to its last."""
+def hypothesis_cell(hypothesis: Hypothesis, indent: str = "", peers: Sequence[Rule] = ()) -> Cell:
+    """Show a hypothesis's rule, marked from its first change to its last, with what tells it from its `peers`."""
     if isinstance(hypothesis, Narrowing):  # what is gone cannot be marked
         text = f"{indent}{hypothesis.action}  ·  {narrowed_name(hypothesis)}"
         return Cell(text, "ink" if hypothesis.has_evidence else "muted")
-    text, model = hypothesis_label(hypothesis), model_of(hypothesis)
-    ranges = differing_ranges(rule_label(model, 0, hypothesis.wording), text) if model else []
+    model = model_of(hypothesis)
+    rules = list(dict.fromkeys([*peers, hypothesis.rule, *filter(None, [model])]))
+    labels = dict(zip(rules, distinct_labels(rules, hypothesis.wording), strict=True))
+    text = labels[hypothesis.rule]
+    ranges = differing_ranges(labels[model], text) if model else []
     written = len(hypothesis.text.splitlines())  # a new block's link to the start is an edit, but no line
     before = indent + f"{written} × " * (written > 1)
     mark = (len(before) + ranges[0][0], len(before) + ranges[-1][1]) if ranges else None
@@ -67,7 +82,7 @@ GP_COLUMN = Column(
 )
 COLUMNS = [
     Column("", lambda line: Cell(line.fold, "accent"), 1, help="Shows or hides other forms of the same repair"),
-    Column("Hypothesis", lambda line: hypothesis_cell(line.hypothesis, "    or  " * line.is_beneath)),
+    Column("Hypothesis", lambda line: hypothesis_cell(line.hypothesis, "    or  " * line.is_beneath, line.peers)),
     REPAIRS_COLUMN,
     GP_COLUMN,
 ]
@@ -131,10 +146,19 @@ class Rows(Sequence[Any]):
 
     def __getitem__(self, index: Any) -> Line:
         position = int(self.positions[index])
+        hypothesis, peers = self.ranking[position], self._peers(index % len(self))
         if self._is_search:
-            return Line(position, self.ranking[position], "")
+            return Line(position, hypothesis, "", peers=peers)
         fold = ("▾" if position in self._unfolded else "▸") if self.ranking.has_variants(position) else ""
-        return Line(position, hypothesis := self.ranking[position], fold, hypothesis.variant_of is not None)
+        return Line(position, hypothesis, fold, hypothesis.variant_of is not None, peers)
+
+    def _peers(self, row: int) -> list[Rule]:
+        ranking = self.ranking
+        if not (isinstance(ranking, Ranking) and ranking.coverage.parser.grammar.has_features):
+            return []
+        first = max(row - _NEAR, 0)
+        rules = [ranking.edits_at(position)[0].rule for position in self.positions[first : row + _NEAR].tolist()]
+        return alike_rules(rules, row - first)
 
     def row_of(self, hypothesis: Named) -> int | None:
         return self.row_at(self.ranking.position(hypothesis))

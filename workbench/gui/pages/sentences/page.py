@@ -138,6 +138,7 @@ class SentencesPage(Page):
             Command("&Ignore, or Unmark", lambda: self.session.toggle_mark(self.table.current, "ignored"), ("I",)),
             Command("Re&move the Added Sentence", self._remove, ("Del",)),
             Command("Open the T&rellis", self._open_trellis, ("R",)),
+            Command("Open the Chart of Ed&ges", self.pane.open_chart, ("Shift+R",)),
             Command("Show &All Sentences", self._show_all, ("Esc",)),
         ]
 

@@ -47,7 +47,9 @@ class ParsePane(QWidget):
         self.factors = Table("Differences from the best tree", FACTOR_COLUMNS)
         self.previous = button("‹ Previous", lambda: self.turn(-1), "The likelier tree")
         self.next = button("Next ›", lambda: self.turn(1), "The next likeliest tree")
-        turner = row(self.previous, self.next, STRETCH, *buttons)
+        self.chart_button = button("Chart", self.open_chart, "See its edges, and try rules on them (Shift+R)")
+        self.chart_button.hide()
+        turner = row(self.previous, self.next, STRETCH, *buttons, self.chart_button)
         above = self.heading, self.verdict, (self.figure, 3), self.caption, self.meaning, turner
         self.setLayout(column(*above, (self.gold, 3), self.gold_caption, (self.repairs, 2), (self.factors, 1)))
         self._show_gold(None)
@@ -68,11 +70,16 @@ class ParsePane(QWidget):
         else:
             self._verdict_runner.cancel()
         self.repairs.show_parse(parse, is_typed)
+        self.chart_button.setVisible(bool(parse and parse.parser.unifier))
         self.turn(0)
+
+    def open_chart(self) -> None:
+        if self.parse:
+            self.session.go_chart.emit(self.parse)
 
     def turn(self, step: int) -> None:
         trees = self._trees
-        count = trees.parse.count if trees else 0
+        count = trees.count if trees else 0
         number = self._number = int(max(min(self._number + step, count - 1), 0))
         self.previous.setEnabled(number > 0)
         self.next.setEnabled(number + 1 < count)
@@ -90,7 +97,10 @@ class ParsePane(QWidget):
         score = shown.score
         marked = [*score.wrong, *score.wrong_tags] if score else [factor.node for factor in shown.factors]
         own, self.figure.wording = set(map(id, marked)), self.session.text.notation
-        self.figure.show_trees(shown.trees, lambda node: "new" if id(node) in own else None)
+        if shown.clash and self.parse:
+            self.figure.show_clash(shown.clash, self.parse.tokens)
+        else:
+            self.figure.show_trees(shown.trees, lambda node: "new" if id(node) in own else None)
         self.caption.setText(shown.caption)
         self.meaning.setText(f"Meaning:  {shortened(shown.meaning, 2 * _LONGEST_VERDICT)}")
         self.meaning.setVisible(bool(shown.meaning))
@@ -113,6 +123,8 @@ class ParsePane(QWidget):
 
     def _take_verdict(self, verdict: str) -> None:
         self.verdict.setText(shortened(verdict, _LONGEST_VERDICT))
+        if self.parse and self.parse.cached_clash:
+            self.turn(0)
         self.judged.emit()
 
 

@@ -5,17 +5,14 @@ from PySide6.QtWidgets import QWidget
 from workbench.acquisition.hypotheses import Hypothesis
 from workbench.acquisition.one_sentence import repairs_steps
 from workbench.gui.jobs import JobRunner
-from workbench.gui.pages.hypotheses.rows import hypothesis_cell
+from workbench.gui.pages.hypotheses.rows import alike_rules, hypothesis_cell
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import ElidedLabel, button, column, row
 from workbench.gui.widgets.table import Cell, Column, Table
 from workbench.meaning.mishearing import Mishearings
 from workbench.parsing.parser import Parse
 
-_COLUMNS = [
-    Column("Hypotheses for this sentence", hypothesis_cell),
-    Column("GP", lambda h: Cell(f"{h.gp:.2f}", bar=h.gp), 4, True, "Global plausibility: the chance of being right"),
-]
+_GP = Column("GP", lambda h: Cell(f"{h.gp:.2f}", bar=h.gp), 4, True, "Global plausibility: the chance of being right")
 _NONE_FOUND = "No hypothesis was found. The Filters on the Hypotheses page may be too strict."
 
 
@@ -25,7 +22,8 @@ class RepairsPane(QWidget):
         self._session, self.runner = session, JobRunner(self)
         self._parse: Parse | None = None
         self._is_typed = False
-        self.table, self._reason = Table("Hypotheses for the sentence", _COLUMNS), ElidedLabel("muted")
+        columns = [Column("Hypotheses for this sentence", self._cell), _GP]
+        self.table, self._reason = Table("Hypotheses for the sentence", columns), ElidedLabel("muted")
         self.accept_button = button("Accept", self.accept, "Write the selected hypothesis into the grammar")
         self.setLayout(column((self.table, 1), row((self._reason, 1), self.accept_button)))
         self.hide()
@@ -36,6 +34,11 @@ class RepairsPane(QWidget):
     def show_parse(self, parse: Parse | None, is_typed: bool) -> None:
         self._parse, self._is_typed = parse, is_typed
         self._list()
+
+    def _cell(self, hypothesis: Hypothesis) -> Cell:
+        rules = [each.rule for each in self.table.rows]
+        peers = alike_rules(rules, rules.index(hypothesis.rule)) if hypothesis.rule in rules else []
+        return hypothesis_cell(hypothesis, peers=peers)
 
     def accept(self) -> None:
         """Accept the selected hypothesis, once there is a list."""

@@ -12,6 +12,7 @@ from workbench.notations.registry import notation_of
 from workbench.parsing.contrast import Factor, contrast, odds_text
 from workbench.parsing.forest import ScoredTree
 from workbench.parsing.parser import Parse
+from workbench.parsing.unification.clash import Clash
 from workbench.problems import counted
 
 # A row is a Factor and the sentence's Parse.
@@ -38,6 +39,7 @@ class Shown(NamedTuple):
     factors: Sequence[Factor] = ()  # against the best tree
     score: TreeScore | None = None  # against the gold tree
     meaning: str = ""
+    clash: Clash | None = None  # in place of the trees
 
 
 class Trees:
@@ -48,8 +50,20 @@ class Trees:
         self._found: list[ScoredTree] = []
         self._rest: Iterator[ScoredTree] | None = None
 
+    @property
+    def count(self) -> int | float:
+        """The number of figures. Those of a failed sentence are its clashes, once they are known, and its fragments."""
+        return self.parse.count or len(self._clashes) + 1
+
+    @property
+    def _clashes(self) -> Sequence[Clash]:
+        return self.parse.clashes if self.parse.cached_clash else ()
+
     def figure(self, number: int) -> Shown:
-        parse = self.parse
+        parse, clashes = self.parse, self._clashes
+        if number < len(clashes):
+            caption = f"Clash {number + 1:,} of {len(clashes):,}. The sentence's best fragments follow."
+            return Shown((), caption, (), score_tree(parse), clash=clashes[number])
         if not parse.parsed:
             return Shown(
                 parse.fragments, "Its best fragments. A framed word is in none of them.", (), score_tree(parse)

@@ -3,24 +3,20 @@
 import math
 from dataclasses import dataclass, field
 
-from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QSpinBox
-
 from workbench.figures.diagram import Role
 from workbench.figures.tree import tree_diagram
 from workbench.figures.trellis import STATES_AT_ONCE, MoreStates, Span, path_nodes, trellis_diagram, triangle_diagram
 from workbench.grammar.trees import Tree
 from workbench.gui.jobs import JobRunner
-from workbench.gui.pages.page import Page
+from workbench.gui.pages.span_page import SpanPage
 from workbench.gui.session import Session
-from workbench.gui.widgets.basics import Command, ElidedLabel, choice, column, label, line_edit, named, row, split
+from workbench.gui.widgets.basics import Command, ElidedLabel, choice, column, label, row, split
 from workbench.gui.widgets.figure_view import FigureView
 from workbench.gui.widgets.table import Column, Table
-from workbench.parsing.parser import Parse
+from workbench.parsing.parser import Parse, Parser
 from workbench.training.network_trellis import NetworkTrellis, Node, Quantity
 from workbench.training.trellis import Constituent, Trellis, probability_text
 
-_LONGEST = 80  # words; the triangle has a box for each span
 _QUANTITIES: dict[str, Quantity] = {"α, inside": "alpha", "β, outside": "beta", "Posterior": "posterior"}
 _LEGEND = (
     "Above, each cell is a stretch of words, darker where a phrase is likelier. Below, each box is a daughter of the "
@@ -33,7 +29,7 @@ _TERMS_HELP = (
 )
 _SKELETON_NOTE = (
     "These numbers are those of the grammar without its features: they also count trees that do not unify. "
-    "The Sentences page has the probability with features."
+    "The Chart page has the edges with features, and the Sentences page the probability."
 )
 _CELL_COLUMNS = [
     Column("Category", lambda c: c.name),
@@ -61,7 +57,7 @@ class _Opened:
         self.daughters = list(zip((Span(*step[1:]) for step in steps), path_nodes(self.network, steps), strict=True))
 
 
-class TrellisPage(Page):
+class TrellisPage(SpanPage):
     """Shows one sentence's span triangle, a network's trellis, and the terms of each value."""
 
     title, menu = "Trellis", "T&rellis"
@@ -70,12 +66,10 @@ class TrellisPage(Page):
         super().__init__(session)
         self.trellis: Trellis | None = None
         self.node: Node | None = None
-        self._span, self._category = Span(0, 0), ""
+        self._category = ""
         self._opened: _Opened | None = None
-        self._limit, self._stale = STATES_AT_ONCE, True
-        self._runner, self._network_runner = JobRunner(self), JobRunner(self)
-        self.number, self.sentence = named(QSpinBox(prefix="Sentence "), "Sentence number"), line_edit("A sentence")
-        self.number.setSpecialValueText("Your own")
+        self._limit = STATES_AT_ONCE
+        self._network_runner = JobRunner(self)
         self.quantity = choice("The value on each node", list(_QUANTITIES), self._draw_network)
         self.verdict, self.heading, self.sum = ElidedLabel("muted"), ElidedLabel("strong"), ElidedLabel("strong")
         self.terms_key = ElidedLabel("muted")
@@ -102,33 +96,20 @@ class TrellisPage(Page):
         self.setLayout(column(header, self.skeleton_note, (body, 1), label(_LEGEND, "muted", wrap=True), margin=10))
         self.setFocusProxy(self.cell)
 
-        self.number.valueChanged.connect(self._take_numbered)
-        self.sentence.returnPressed.connect(self._show_number)
-        self.sentence.returnPressed.connect(self._compute)
         self.triangle.clicked.connect(self.open_cell)
         self.cell.chosen.connect(self._open_network)
         self.network.clicked.connect(self._click_network)
         self.tree.clicked.connect(self._click_tree)
         self.terms.opened.connect(lambda term: self._click_network(term.source or self.node))
-        session.opened.connect(self.sentence.clear)
-        session.analysed.connect(self._follow_grammar)
-        session.go_trellis.connect(self._go)
+        session.analysed.connect(self._show_skeleton_note)
+        session.go_trellis.connect(self.go_to)
 
     def commands(self) -> list[Command | None]:
-        def move(starts: int, ends: int) -> None:
-            self._runner.when_idle.run(lambda: self.open_cell(Span(self._span.start + starts, self._span.end + ends)))
-
         def walk(step: int) -> None:
-            self._runner.when_idle.run(lambda: self._network_runner.when_idle.run(lambda: self._walk(step)))
+            self.runner.when_idle.run(lambda: self._network_runner.when_idle.run(lambda: self._walk(step)))
 
         return [
-            Command("Next Sentence", self.number.stepUp, ("N",)),
-            Command("Previous Sentence", lambda: self.number.setValue(max(self.number.value() - 1, 1)), ("P",)),
-            None,
-            Command("Start the Span Earlier", lambda: move(-1, 0), ("Alt+Up",)),
-            Command("Start the Span Later", lambda: move(1, 0), ("Alt+Down",)),
-            Command("End the Span Earlier", lambda: move(0, -1), ("Alt+Left",)),
-            Command("End the Span Later", lambda: move(0, 1), ("Alt+Right",)),
+            *super().commands(),
             None,
             Command("Next Node on the Best Path", lambda: walk(1), ("]", ".")),
             Command("Previous Node on the Best Path", lambda: walk(-1), ("[", ",")),
@@ -139,70 +120,31 @@ class TrellisPage(Page):
             ),
         ]
 
-    def showEvent(self, event: object) -> None:
-        if self._stale:
-            self._compute()
+    def analyse(self, parser: Parser, tokens: tuple[str, ...]) -> None:
+        def compute() -> tuple[Trellis, Parse]:
+            parse = parser.parse(tokens)
+            return Trellis(parse), parse
 
-    def _go(self, parse: Parse) -> None:
-        self.sentence.setText(str(parse.sentence))
-        self._show_number(parse)
-        self._stale = True
-        self.wanted.emit()
+        self.runner.call(compute, lambda found: self._take(*found))
 
-    def _show_number(self, parse: Parse | None = None) -> None:
-        """Set the box to the place of the sentence in the corpus, or to 0 for one of the user's own."""
-        parses, text = self.session.coverage.parses if self.session.coverage else (), self.sentence.text()
-        known = parses[self.number.value() - 1] if 0 < self.number.value() <= len(parses) else None
-        if parse or known is None or str(known.sentence) != text:
-            places = (n for n, each in enumerate(parses, 1) if parse and each.sentence == parse.sentence)
-            with QSignalBlocker(self.number):
-                self.number.setValue(next(places, 0))
+    def show_notice(self, text: str) -> None:
+        self.trellis = None
+        self.verdict.setText("")
+        self.triangle.show_notice(text)
+        self.cell.set_rows([])
 
-    def _follow_grammar(self) -> None:
-        total = self.session.coverage.total if self.session.coverage else 0
+    def _show_skeleton_note(self) -> None:
         self.skeleton_note.setVisible(bool(self.session.coverage and self.session.coverage.parser.grammar.has_features))
-        with QSignalBlocker(self.number):
-            self.number.setRange(0, total)
-            self.number.setValue(self.number.value() if self.sentence.text() else 1)
-        self.number.setVisible(total > 0)
-        if self.sentence.text():
-            self._show_number()
-            self._compute()
-        else:
-            self._take_numbered()
 
-    def _take_numbered(self) -> None:
-        if self.session.coverage and self.number.value():
-            self.sentence.setText(str(self.session.coverage.parses[self.number.value() - 1].sentence))
-        self._compute()
-
-    def _compute(self) -> None:
-        self._stale = not self.isVisible()
-        coverage, tokens = self.session.coverage, self.session.split_words(self.sentence.text())
-        self.sentence.setCursorPosition(0)
-        if self._stale:
-            return
-        if not coverage or not 0 < len(tokens) <= _LONGEST:
-            self._runner.cancel()
-            advice = f"The trellis is drawn for at most {_LONGEST} words." if tokens else "Type a sentence above."
-            self._take(None, advice if coverage else self.session.why_empty())
-        else:
-            self._runner.call(lambda: Trellis(coverage.parser.parse(tokens)), self._take)
-
-    def _take(self, trellis: Trellis | None, notice: str = "") -> None:
-        same = trellis and self.trellis and trellis.tokens == self.trellis.tokens
+    def _take(self, trellis: Trellis, parse: Parse) -> None:
+        same = self.trellis and trellis.tokens == self.trellis.tokens
         self.trellis = trellis
-        roots = [tree for tree in trellis.best_trees if isinstance(tree, Tree)] if trellis else []
-        if not trellis or not roots:
-            self.verdict.setText("")
-            self.triangle.show_notice(notice or "The grammar knows none of these words.")
-            self.cell.set_rows([])
+        if not (roots := [tree for tree in trellis.best_trees if isinstance(tree, Tree)]):
+            self.show_notice("The grammar knows none of these words.")
             return
-        total = probability_text(trellis.log_prob)
-        failed = f"No parse. β and P = {total} are those of its best fragments."
-        self.verdict.setText(f"P = {total}; parses: {trellis.parse.count_text}" if trellis.parse.parsed else failed)
-        if same and trellis.cell(self._span.start, self._span.end):
-            self.open_cell(self._span, self._category)
+        self.verdict.setText(_verdict(trellis, parse))
+        if same and trellis.cell(self.span.start, self.span.end):
+            self.open_cell(self.span, self._category)
         else:  # the first constituent that branches has more to show than a root over one daughter
             widest = max(roots, key=lambda tree: tree.end - tree.start)
             self._open_tree(
@@ -215,7 +157,7 @@ class TrellisPage(Page):
     def open_cell(self, span: Span, category: str = "", keep_view: bool = True) -> None:
         trellis = self.trellis
         if trellis and 0 <= span.start < span.end <= len(trellis.tokens):
-            self._span, found = span, trellis.cell(span.start, span.end)
+            self.span, found = span, trellis.cell(span.start, span.end)
             self.triangle.show_diagram(lambda: triangle_diagram(trellis, span), keep_view)
             row = next((n for n, each in enumerate(found) if category in (each.category, each.name)), 0)
             self.cell.set_rows(found, row, "No category spans these words.")
@@ -290,3 +232,14 @@ class TrellisPage(Page):
         path = [node for _, nodes in self._opened.daughters for node in nodes] if self._opened else []
         if path:
             self._click_network(path[(path.index(self.node) + step) % len(path) if self.node in path else 0])
+
+
+def _verdict(trellis: Trellis, parse: Parse) -> str:
+    """Under a feature grammar, the sentence's own verdict comes before that of its skeleton."""
+    total, skeleton = probability_text(trellis.log_prob), trellis.parse
+    if not skeleton.parsed:
+        return f"No parse. β and P = {total} are those of its best fragments."
+    if not parse.grammar.has_features:
+        return f"P = {total}; parses: {parse.count_text}"
+    own = "Skipped" if parse.skipped else f"Parses: {parse.count_text}" if parse.parsed else "No parse"
+    return f"{own}. Without features: {skeleton.count_text}, and P = {total}"

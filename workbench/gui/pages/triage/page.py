@@ -24,6 +24,7 @@ _SHOWN_LINES = 3  # of a repair
 
 class TriagePage(Page):
     title, menu = "Triage", "Tr&iage"
+    needs = "a grammar with labels, such as intents"
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
