@@ -38,6 +38,7 @@ from workbench.notations.changes import Change
 from workbench.notations.conversion import convert
 from workbench.notations.lint import lint
 from workbench.notations.loading import dump_grammar, dumps_grammar, load_grammar, loads_grammar
+from workbench.notations.names import Mention
 from workbench.parsing.contest import Contender
 from workbench.parsing.coverage import Coverage, check, check_steps
 from workbench.parsing.feature_chart import Application, ChartEdge, FeatureChart
@@ -47,6 +48,7 @@ from workbench.parsing.unification.clash import Clash, ClashSide
 from workbench.problems import InputError, Problem
 from workbench.project.project import Project
 from workbench.project.review import Decision
+from workbench.project.rewriting import mentions, rename_category, replace_text
 from workbench.report import html_phrasebook, html_report
 from workbench.training.learner import Learner
 from workbench.training.options import TrainingOptions, usual_prior
@@ -93,6 +95,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Learner",
+    "Mention",
     "Narrowing",
     "NewWord",
     "Parse",
@@ -159,12 +162,15 @@ __all__ = [
     "loads_corpus",
     "loads_grammar",
     "make_learner",
+    "mentions",
     "new_words",
     "phrasebook",
     "phrasebook_steps",
     "questions",
     "questions_steps",
+    "rename_category",
     "repeated_groups",
+    "replace_text",
     "review",
     "review_steps",
     "score",

@@ -12,6 +12,7 @@ from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Path, Place, Rule, Word
 from workbench.grammar.sentences import Sentence
 from workbench.grammar.wording import Wording
+from workbench.notations.names import Names
 from workbench.notations.repairs import RepairGuide
 from workbench.notations.repository import Matcher, Repository, Win
 from workbench.problems import InputError, Problem, refusal
@@ -146,6 +147,9 @@ class Notation(Wording, ABC):
 
     @abstractmethod
     def editor(self, files: Sequence[TextFile]) -> Editor: ...
+
+    @abstractmethod
+    def names(self, files: Sequence[TextFile]) -> Names: ...
 
     @abstractmethod
     def highlight(self, line: str) -> Iterator[Highlight]:

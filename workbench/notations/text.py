@@ -12,6 +12,7 @@ from workbench.grammar.rules import Place, Rule
 from workbench.notations.base import Editor, Notation, Replacement
 from workbench.notations.changes import Change, changed_lines, changes_between, changes_from
 from workbench.notations.choices import choices_text, read_choices
+from workbench.notations.names import Names
 from workbench.notations.registry import NOTATIONS, notation_for_files
 from workbench.problems import InputError
 
@@ -140,6 +141,10 @@ class GrammarText:
     def with_weights(self, weighted: Iterable[Rule]) -> "GrammarText":
         """Return the text with these rules' probabilities, and nothing else changed."""
         return self._refitted(_replaced(self.files, self._editor.set_weights(weighted)))
+
+    @cached_property
+    def names(self) -> Names:
+        return self.notation.names(self.files)
 
     @cached_property
     def _editor(self) -> Editor:

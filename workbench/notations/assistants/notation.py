@@ -17,6 +17,7 @@ from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Rule, Word, shown_name
 from workbench.notations.assistants.layout import only_language
 from workbench.notations.base import Conversion, Editor, Highlight, Notation, Style
+from workbench.notations.names import Names
 from workbench.notations.repairs import RepairGuide
 from workbench.problems import Problem, counted, refusal
 
@@ -122,6 +123,11 @@ class AssistantNotation(Notation):
         from workbench.notations.assistants.editing import LineEditor
 
         return LineEditor(self.templates(files))
+
+    def names(self, files: Sequence[TextFile]) -> Names:
+        from workbench.notations.assistants.names import AssistantNames
+
+        return AssistantNames(self.templates(files))
 
     def guide(self, grammar: Grammar) -> RepairGuide:
         from workbench.notations.assistants.guide import LineGuide

@@ -14,6 +14,7 @@ from workbench.notations import base
 from workbench.notations.base import Conversion, Highlight, Notation
 from workbench.notations.dialects.editing import DialectEditor
 from workbench.notations.dialects.evidence import Evidence, with_weights
+from workbench.notations.dialects.names import DialectNames
 from workbench.notations.dialects.reading import Reading
 from workbench.notations.dialects.source import Mistake, Source, Statement
 from workbench.notations.dialects.spelling import frame_of, rule_number
@@ -83,6 +84,9 @@ class Dialect(Notation):
 
     def editor(self, files: Sequence[TextFile]) -> DialectEditor:
         return DialectEditor(self._reading(files))
+
+    def names(self, files: Sequence[TextFile]) -> DialectNames:
+        return DialectNames(self._reading(files), self.name_span)
 
     def _reading(self, files: Sequence[TextFile]) -> Reading:
         return self.reading_type(self.style, self.sources(files))

@@ -14,6 +14,7 @@ from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Place, Rule
 from workbench.notations.base import Conversion, Editor, Highlight, Notation, Option, Replacement
 from workbench.notations.embedded.strings import String, is_notebook, strings_in, with_sums
+from workbench.notations.names import Mention, Names
 from workbench.problems import InputError, Problem, refusal
 
 Detect = Callable[[Sequence[TextFile], Mapping[str, str]], Notation | None]
@@ -164,6 +165,10 @@ class PythonNotation(Notation):
     def editor(self, files: Sequence[TextFile]) -> Editor:
         return _StringEditor(lambda: self._view(files), self.inner)
 
+    def names(self, files: Sequence[TextFile]) -> Names:
+        view = self._view(files)
+        return _StringNames(view, self.inner.names([view.file]))
+
     def read_rules(self, text: str, grammar: Grammar | None = None, *, features: bool = False) -> list[Rule]:
         return self.inner.read_rules(text, grammar, features=features)
 
@@ -201,6 +206,23 @@ class PythonNotation(Notation):
             return self.inner.weight_warnings(grammar, path)
         message = "CFG.fromstring refuses probabilities. Where the code calls it, call PCFG.fromstring"
         return [Problem(path, grammar.rules[0].line, message, "warning", "weights")]
+
+
+class _StringNames(Names):
+    def __init__(self, view: _View, inner: Names) -> None:
+        self._view, self._inner, self.advice = view, inner, inner.advice
+
+    def mentions(self, category: str) -> list[Mention]:
+        return [Mention(self._view.place(place), role) for place, role in self._inner.mentions(category)]
+
+    def allows(self, stem: str) -> bool:
+        return self._inner.allows(stem)
+
+    def obstacle(self, category: str) -> str:
+        return self._inner.obstacle(category)
+
+    def replacements(self, category: str, stem: str) -> list[tuple[Place, str]]:
+        return [self._view.replacement(Replacement(*each)) for each in self._inner.replacements(category, stem)]
 
 
 class _StringEditor(Editor):

@@ -18,6 +18,7 @@ from workbench.grammar.rules import Place, Rule, Word, shown_name
 from workbench.grammar.sentences import Sentence
 from workbench.notations.base import Conversion, Editor, Highlight, Notation, Option, Replacement
 from workbench.notations.home_assistant.loading import layout
+from workbench.notations.names import Names
 from workbench.notations.repairs import RepairGuide
 from workbench.notations.repository import Matcher, Repository, Win
 from workbench.problems import InputError, Problem, counted, refusal
@@ -230,6 +231,11 @@ class HomeAssistantNotation(Notation):
         from workbench.notations.home_assistant.editing.editor import TemplateEditor
 
         return TemplateEditor(self._merging.language(files))
+
+    def names(self, files: Sequence[TextFile]) -> Names:
+        from workbench.notations.home_assistant.editing.names import TemplateNames
+
+        return TemplateNames(self._merging.language(files), files)
 
     def places(self, rule: Rule) -> dict[tuple[int, ...], Place]:
         from workbench.notations.home_assistant.compiling.places import places_of

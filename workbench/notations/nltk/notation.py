@@ -10,6 +10,7 @@ from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Rule
 from workbench.notations.base import Conversion, Highlight, Notation, Style
 from workbench.notations.nltk.editing import NltkEditor
+from workbench.notations.nltk.names import NltkNames
 from workbench.notations.nltk.reading import read_grammar, read_rule_line, read_template
 from workbench.notations.nltk.rereading import reread
 from workbench.notations.nltk.syntax import HEAD, Mistake, is_odd_name, scan
@@ -86,6 +87,9 @@ class NltkNotation(Notation):
 
     def editor(self, files: Sequence[TextFile]) -> NltkEditor:
         return NltkEditor(files)
+
+    def names(self, files: Sequence[TextFile]) -> NltkNames:
+        return NltkNames(files)
 
     def highlight(self, line: str) -> Iterator[Highlight]:
         head = None if line.lstrip().startswith("#") else HEAD.match(line)

@@ -17,7 +17,7 @@ from workbench.problems import InputError, Problem, refusal
 MAX_MISTAKES = 50
 
 # To NLTK it is a comment.
-_TEMPLATE = re.compile(r"\s*#%\s*template\b(.*)")
+TEMPLATE = re.compile(r"\s*#%\s*template\b(.*)")
 
 
 class _Start(NamedTuple):
@@ -96,7 +96,7 @@ def read_template(text: str, line: int = 0) -> Rule:
 
 def _templates(lines: list[str], source: str, mistakes: list[Problem]) -> Iterator[Rule]:
     for number, line in enumerate(lines, 1):
-        if directive := _TEMPLATE.match(line):
+        if directive := TEMPLATE.match(line):
             try:
                 yield read_template(directive[1], number)
             except Mistake as mistake:

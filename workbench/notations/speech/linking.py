@@ -71,6 +71,12 @@ class LinkedFiles:
         target = self._targets.get(reference)
         return self._categories[target] if target else reference.name
 
+    def target_of(self, reference: Reference) -> Target | None:
+        return self._targets.get(reference)
+
+    def opened(self, link: Link) -> Document | None:
+        return self._opened.get(link)
+
     def used_definitions(self) -> list[tuple[Document, Definition]]:
         """List all rules of the main files, and those of the others that these lead to."""
         pending = [(document, name) for document in self.main_documents for name in document.definitions]

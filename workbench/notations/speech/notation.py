@@ -15,6 +15,7 @@ from workbench.notations.speech.editing import SpeechEditor, Typed
 from workbench.notations.speech.guide import SpeechGuide
 from workbench.notations.speech.linking import LinkedFiles
 from workbench.notations.speech.lowering import Lowering
+from workbench.notations.speech.names import SpeechNames
 from workbench.notations.speech.nodes import Choice, Definition, Document, Item, Verbatim
 from workbench.notations.speech.reading import read_grammar
 from workbench.notations.speech.spelling import Speller
@@ -107,6 +108,9 @@ class SpeechNotation(Notation):
 
     def editor(self, files: Sequence[TextFile]) -> SpeechEditor:
         return SpeechEditor(LinkedFiles(files, self.syntaxes), (file.source for file in files))
+
+    def names(self, files: Sequence[TextFile]) -> SpeechNames:
+        return SpeechNames(LinkedFiles(files, self.syntaxes))
 
     def guide(self, grammar: Grammar) -> SpeechGuide:
         return SpeechGuide(grammar, lambda rule: self._spelt(rule) is not None)

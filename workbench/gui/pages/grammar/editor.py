@@ -74,6 +74,21 @@ class GrammarEditor(QPlainTextEdit):
     def line(self) -> int:
         return self.textCursor().blockNumber() + 1
 
+    @property
+    def selection(self) -> tuple[int, int, int, int]:
+        """The line and column of the selection's start, and those of its end."""
+        if self.is_loading and self._wanted:
+            line, column, length = self._wanted
+            return line, column, line, column + length
+        cursor = self.textCursor()
+        return *self._line_and_column(cursor.selectionStart()), *self._line_and_column(cursor.selectionEnd())
+
+    def _line_and_column(self, position: int) -> tuple[int, int]:
+        cursor = QTextCursor(self.document())
+        cursor.setPosition(position)
+        cursor.movePosition(_Move.StartOfBlock, QTextCursor.MoveMode.KeepAnchor)
+        return cursor.blockNumber() + 1, len(cursor.selectedText())
+
     @contextlib.contextmanager
     def _quietly(self) -> Iterator[None]:
         """Changes made inside are not typing."""

@@ -1,30 +1,31 @@
 """The editor, and beside it the categories, the problems and the changes."""
 
-import re
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtGui import QTextCursor, QTextDocument
-from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QTabWidget
+from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QTabWidget, QWidget
 
 from workbench.files.text import TextFile
 from workbench.grammar.definitions import definition_of
-from workbench.grammar.rules import Rule, shown_name
+from workbench.grammar.rules import Place, Rule, shown_name
 from workbench.gui.jobs import JobRunner
 from workbench.gui.pages.grammar.categories import CategoriesPane
 from workbench.gui.pages.grammar.checks import SlowChecks
 from workbench.gui.pages.grammar.compare_pane import ComparePane
 from workbench.gui.pages.grammar.editor import GrammarEditor
 from workbench.gui.pages.grammar.file_chooser import FileChooser
+from workbench.gui.pages.grammar.find_bar import FindBar
 from workbench.gui.pages.grammar.groups_pane import GroupsPane
 from workbench.gui.pages.grammar.highlighter import DiffHighlighter
 from workbench.gui.pages.grammar.reading_bar import ReadingBar
 from workbench.gui.pages.grammar.review import ReviewPane
+from workbench.gui.pages.grammar.rewriter import Rewriter
 from workbench.gui.pages.grammar.size_pane import SizePane
+from workbench.gui.pages.grammar.uses_pane import UsesPane
 from workbench.gui.pages.page import Page
 from workbench.gui.session import Session
 from workbench.gui.theme import code_font, on_new_theme
-from workbench.gui.widgets.basics import Command, ElidedLabel, column, label, line_edit, named, panel, row, split
+from workbench.gui.widgets.basics import Command, ElidedLabel, column, label, named, panel, split
 from workbench.gui.widgets.table import Cell, Column, Table
 from workbench.problems import Problem
 from workbench.project.diffs import unified_diff
@@ -50,8 +51,10 @@ class GrammarPage(Page):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._diff_runner = JobRunner(self)
-        self.editor, self.search = GrammarEditor(), line_edit("Find in the grammar")
+        self.editor, self.rewriter = GrammarEditor(), Rewriter(session, self)
         self.files, self.reading = FileChooser(session), ReadingBar(session)
+        self.finder = FindBar(session, self.editor, self.files, self._shown, self.rewriter)
+        self.search, self.uses = self.finder.search, UsesPane(session, self.rewriter)
         self._source = ""  # of the file in the editor
         self._texts: dict[str, str] = {}  # as they were last shown, to tell which file a change is in
         self._built_in: dict[str, str] = {}  # the text under the user's files, if there is one
@@ -72,18 +75,19 @@ class GrammarPage(Page):
         self.tabs = named(QTabWidget(), "Views of the grammar")
         self.tabs.addTab(self.categories, "Categories")
         self.tabs.addTab(panel(column((self.problems, 1), self.explanation, self.method)), "Problems")
+        self.tabs.addTab(self.uses, "Uses")
         self.review = ReviewPane(session)
         self.changes = split("changes", (self.diff, 1), (self.review, 1), vertical=True)
         self.tabs.addTab(self.changes, "Changes")
         self.tabs.addTab(self.compare, "Compare")
         self.tabs.addTab(self.sizes, "Size")
         self.tabs.addTab(self.groups, "Groups")
-        left = column(row((self.files, 1), (self.search, 1)), (self.editor, 1), self.used, self.reading)
+        left = column(self.finder, (self.editor, 1), self.used, self.reading)
         self.setLayout(column(split("grammar", (left, 1), (self.tabs, 1)), margin=10))
         self.setFocusProxy(self.editor)
 
-        self.search.textEdited.connect(lambda: self.find_next(from_start_of_selection=True))
-        self.search.returnPressed.connect(self.find_next)
+        self.finder.found.connect(self._select)
+        self.uses.place_chosen.connect(self._select)
         self.editor.typed.connect(self._take_typing)
         self.editor.definition_wanted.connect(self.go_to_definition)
         self.files.chosen.connect(self.show_file)
@@ -105,7 +109,11 @@ class GrammarPage(Page):
 
     def commands(self) -> list[Command | None]:
         return [
-            Command("Find &Next", self.find_next, ("F3",)),
+            Command("Find &Next", self.finder.find_next, ("F3",)),
+            Command("Find Prev&ious", self.finder.find_previous, ("Shift+F3",)),
+            Command("R&eplace", self.finder.open_replacing, ("Ctrl+H",)),
+            Command("&Where the Category Is Used", lambda: self._show_uses(self.uses.table), ("Shift+F12",)),
+            Command("Rena&me the Category", lambda: self._show_uses(self.uses.name), ("F2",)),
             Command("&Complete the Category", self.editor.offer_completions, ("Ctrl+Space",)),
             Command("Go to the &Definition", self.go_to_definition, ("F12",)),
             Command("Go &Back", self.go_back, ("Alt+Left",)),
@@ -184,31 +192,21 @@ class GrammarPage(Page):
     def _take_typing(self, text: str) -> None:
         self.session.change(lambda project: project.edit({Path(self._source): text}))
 
-    def find_next(self, from_start_of_selection: bool = False) -> None:
-        """Select the next match in this file, or else go on in the next file that has one."""
-        document, text, cursor = self.editor.document(), self.search.text(), self.editor.textCursor()
-        flags = QTextDocument.FindFlag(0) if text.islower() else QTextDocument.FindFlag.FindCaseSensitively
-        found = document.find(text, cursor.selectionStart() if from_start_of_selection else cursor.position(), flags)
-        if found.isNull() and text and (place := self._find_in_other_files(text)):
-            self.show_file(place[0])
-            self.editor.select(*place[1:], len(text))
-            return
-        found = document.find(text, QTextCursor(document), flags) if found.isNull() else found
-        if not found.isNull():
-            self.editor.setTextCursor(found)
-            self.editor.centerCursor()
-        elif text:
-            self.session.said.emit(f"“{text}” is not in the grammar")
+    def _shown(self) -> tuple[dict[str, str], str]:
+        return self._texts, self._source
 
-    def _find_in_other_files(self, text: str) -> tuple[str, int, int] | None:
-        """Return the source, line and column of the first match after this file."""
-        sources, pattern = list(self._texts), re.compile(re.escape(text), re.IGNORECASE if text.islower() else 0)
-        index = sources.index(self._source)
-        for source in sources[index + 1 :] + sources[:index]:
-            if match := pattern.search(self._texts[source]):
-                before = match.string[: match.start()]
-                return source, before.count("\n") + 1, len(before.rpartition("\n")[2])
-        return None
+    def _select(self, place: Place) -> None:
+        self.show_file(place.source)
+        self.editor.select(place.line, place.column, (place.end_column - place.column) * (place.line == place.end_line))
+
+    def _show_uses(self, focus: QWidget) -> None:
+        self.editor.settle()
+        selected = self.categories.categories.current
+        otherwise = self.uses.category.text() if self.uses.isVisible() or not selected else selected[0]
+        line, column, *_ = self.editor.selection if self.editor.hasFocus() else (0, 0)
+        self.uses.look_at(self._source, line, column, otherwise)
+        self.tabs.setCurrentWidget(self.uses)
+        focus.setFocus()
 
     def _compare(self, choose: Callable[[], None]) -> None:
         self.tabs.setCurrentWidget(self.compare)

@@ -16,6 +16,7 @@ from workbench.problems import InputError
 if TYPE_CHECKING:
     from workbench.notations.assistants.conversion import Outline
     from workbench.notations.assistants.templates import Templates
+    from workbench.notations.names import Names
 
 LOCALE = re.compile(r"[a-z]{2}[-_][A-Z]{2}")
 _FOLDERS = ("skill-package/interactionModels/custom", "interactionModels/custom", "custom", "models", ".")
@@ -56,6 +57,11 @@ class AlexaNotation(AssistantNotation):
         from workbench.notations.assistants.alexa.templates import Model
 
         return Model(files)
+
+    def names(self, files: Sequence[TextFile]) -> Names:
+        from workbench.notations.assistants.alexa.names import AlexaNames
+
+        return AlexaNames(self.templates(files))
 
     def file_of(self, outline: Outline) -> str:
         from workbench.notations.assistants.alexa.writing import model_file

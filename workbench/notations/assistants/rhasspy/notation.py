@@ -17,6 +17,7 @@ from workbench.problems import InputError
 if TYPE_CHECKING:
     from workbench.notations.assistants.conversion import Outline
     from workbench.notations.assistants.templates import Templates
+    from workbench.notations.names import Names
 
 _HEAD = 20_000  # characters that are looked at
 _OPENING = re.compile(r"(?>\s+|[#;].*)*+\[[^\[\]\n]+\][ \t]*\n")
@@ -79,6 +80,11 @@ class RhasspyNotation(AssistantNotation):
         from workbench.notations.assistants.rhasspy.templates import Profile
 
         return Profile(files)
+
+    def names(self, files: Sequence[TextFile]) -> Names:
+        from workbench.notations.assistants.rhasspy.names import RhasspyNames
+
+        return RhasspyNames(self.templates(files))
 
     def file_of(self, outline: Outline) -> str:
         from workbench.notations.assistants.rhasspy.writing import sentences_ini
