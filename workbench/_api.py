@@ -22,6 +22,7 @@ from workbench.evaluation.impact import Impact, impact, impact_steps
 from workbench.evaluation.phrasebook import Phrases, phrasebook, phrasebook_steps
 from workbench.evaluation.review import ChangeReview, review, review_steps
 from workbench.evaluation.scores import BracketCounts, Scores, score
+from workbench.evaluation.suite import Section, Tally, sections, tally
 from workbench.evaluation.usage import Usage, usage, usage_steps
 from workbench.execution.cluster import Cluster
 from workbench.execution.steps import Progress, finish
@@ -49,6 +50,7 @@ from workbench.problems import InputError, Problem
 from workbench.project.project import Project
 from workbench.project.review import Decision
 from workbench.project.rewriting import mentions, rename_category, replace_text
+from workbench.project.runs import Run, RunComparison, RunDifference, RunResult, Runs, compare_runs
 from workbench.report import html_phrasebook, html_report
 from workbench.training.learner import Learner
 from workbench.training.options import TrainingOptions, usual_prior
@@ -112,11 +114,18 @@ __all__ = [
     "Repeat",
     "RepeatedGroup",
     "Rule",
+    "Run",
+    "RunComparison",
+    "RunDifference",
+    "RunResult",
+    "Runs",
     "ScoredTree",
     "Scores",
+    "Section",
     "Sentence",
     "SentenceGroup",
     "SentenceSource",
+    "Tally",
     "Tightening",
     "Training",
     "TrainingOptions",
@@ -135,6 +144,7 @@ __all__ = [
     "check",
     "check_steps",
     "compare",
+    "compare_runs",
     "compare_steps",
     "conflicts",
     "conflicts_steps",
@@ -174,8 +184,10 @@ __all__ = [
     "review",
     "review_steps",
     "score",
+    "sections",
     "suggest",
     "suggest_steps",
+    "tally",
     "tighten",
     "tighten_steps",
     "tokenize",

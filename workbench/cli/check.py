@@ -45,10 +45,12 @@ def check(
     scores = wb.score(parse for parse in coverage if parse.sentence.must_fit)
     has_tests = any(each.is_test for each in coverage.corpus) and not speech_to_phrase
     audit = run(wb.audit_steps(coverage)) if has_tests else None
+    sections = wb.sections(coverage) if any(sentence.heading for sentence in coverage.corpus) else []
     if json:
         sentences = [places.fields(parse.sentence) | describe(parse) | _objection(parse, audit) for parse in coverage]
         print_json(
             {"total": coverage.total, "parsed": coverage.parsed, "accepted": coverage.accepted, "sentences": sentences}
+            | ({"headings": [_section_as_json(each, places) for each in sections]} if sections else {})
             | ({"brackets": _scores_as_json(scores)} if scores.trees else {})
             | ({"repository": problems_as_json(audit.problems)} if audit else {})
         )
@@ -59,6 +61,9 @@ def check(
             print()
             errors = ((each.times, each.kind, each.rule.notation()) for each in scores.errors[:_MOST_ERRORS])
             print_table(("times", "error", "rule"), errors, "><<")
+        if sections:
+            print()
+            _print_sections(sections, places)
         print(f"\n{coverage}" + (f"\n{scores}" if scores.trees else "") + (f"\n{audit}" if audit else ""))
     surprises = set()
     for parse in coverage.surprises if strict else ():
@@ -81,6 +86,25 @@ def _remark(parse: wb.Parse, audit: wb.Audit | None) -> str:
 def _objection(parse: wb.Parse, audit: wb.Audit | None) -> dict[str, object]:
     objection = audit and audit.objection(parse.sentence)
     return {"as_expected": False, "objection": objection} if objection else {}
+
+
+def _print_sections(sections: list[wb.Section], places: Places) -> None:
+    from workbench.project.corpora import section_title
+
+    def cells(section: wb.Section) -> tuple[object, ...]:
+        own = section.tally
+        shares = (
+            f"{part:,} of {whole:,}" * bool(whole) for part, whole in [(own.covered, own.good), (own.let_in, own.bad)]
+        )
+        return section_title(section, places.names), *shares, own.ambiguous, own.mean_text, section.unexpected
+
+    header = "heading", "coverage", "bad let in", "ambiguous", "mean parses", "unexpected"
+    print_table(header, map(cells, sections), "<>>>>>")
+
+
+def _section_as_json(section: wb.Section, places: Places) -> dict[str, object]:
+    counts = asdict(section.tally) | {"parses": number_as_json(section.tally.parses), "unexpected": section.unexpected}
+    return {"heading": section.heading or None} | ({"file": section.source} if places.names else {}) | counts
 
 
 def _scores_as_json(scores: wb.Scores) -> dict[str, object]:
@@ -107,6 +131,8 @@ def describe(parse: wb.Parse) -> dict[str, object]:
         "labels": parse.labels,
         "winner": parse.winner,
     }
+    if parse.sentence.heading:
+        entry["heading"] = parse.sentence.heading
     if meaning := best and best.meaning:
         entry["meaning"] = meaning
     if parse.winning:

@@ -2,7 +2,7 @@
 
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Unpack
 
@@ -13,6 +13,7 @@ from workbench.corpus.readers.assist.reading import NO_SPEECH, read_assist
 from workbench.corpus.readers.assist.recognition import begins_like_assist, looks_like_assist
 from workbench.corpus.readers.columns import no_sentences
 from workbench.corpus.readers.formats import looks_like_grammar, read_member
+from workbench.corpus.readers.headings import headings_in
 from workbench.corpus.readers.passages import Findings, Passage
 from workbench.corpus.readers.plain import find_sentences
 from workbench.corpus.slot_columns import with_slot_columns
@@ -101,9 +102,13 @@ def _read_file(member: Member, tokenizer: Tokenizer, options: CorpusOptions, fin
     warnings: list[Problem] = []
     for reading in read_member(member, tokenizer.lexicon, options, findings):
         passages: Iterable[Passage] = reading.passages
+        headings = None
         if not (reading.is_split or reading.has_sentences):
             passages = find_sentences(passages, reading, tokenizer.lexicon, options, findings)
-        found = list(sentences_in(passages, reading.source, tokenizer, options, reading.is_split))
+            if findings.format in ("text", "suite") and findings.layout == "lines":
+                passages = list(passages)
+                headings = headings_in(reading.passages, {passage.line for passage in passages})
+        found = list(sentences_in(passages, reading.source, tokenizer, options, reading.is_split, headings))
         if any(reading.further_cells.values()) and (grammar := tokenizer.slotted):
             found = with_slot_columns(found, reading, notation_of(grammar).guide(grammar).slot_names())
         sentences += found
@@ -125,7 +130,12 @@ def _read_tests(member: Member, options: CorpusOptions, findings: Findings) -> C
 
 
 def sentences_in(
-    passages: Iterable[Passage], source: str, tokenizer: Tokenizer, options: CorpusOptions, is_split: bool = False
+    passages: Iterable[Passage],
+    source: str,
+    tokenizer: Tokenizer,
+    options: CorpusOptions,
+    is_split: bool = False,
+    headings: Mapping[int, str] | None = None,
 ) -> Iterator[Sentence]:
     last_line = place = 0
     for line, text, expected, gold, words, is_doubtful in passages:
@@ -135,9 +145,8 @@ def sentences_in(
             tokens = tokenizer.adapt(words or text.split(), options) if is_split else tokenizer.split(text, options)
         if tokens:
             place, last_line = place + 1 if line == last_line else 0, line
-            yield Sentence(
-                tuple(map(sys.intern, tokens)), line, expected, source, place, gold=gold, ignored=is_doubtful
-            )
+            tokens, heading = tuple(map(sys.intern, tokens)), headings.get(line, "") if headings else ""
+            yield Sentence(tokens, line, expected, source, place, gold=gold, ignored=is_doubtful, heading=heading)
 
 
 def _read_folder(files: CorpusFiles, tokenizer: Tokenizer, options: CorpusOptions, findings: Findings) -> Corpus:

@@ -71,6 +71,13 @@ def _is_unchanged(new: Parse, effect: Effect) -> bool:
     return is_kept and (new.count <= 1 or not effect.may_reorder(new.tokens))
 
 
+def changes_of_count(before: int | float, after: int | float, is_bad: bool) -> list[str]:
+    """Name the change, if any, from one number of parses to another, as a key of TITLES."""
+    if bool(before) != bool(after):
+        return [("bad_let_in" if after else "bad_shut_out") if is_bad else ("gained" if after else "lost")]
+    return [] if is_bad or before == after else ["more_ambiguous" if after > before else "less_ambiguous"]
+
+
 def differences(old: Coverage, new: Coverage) -> Steps[Comparison]:
     yield Progress("Comparing")
     grammar = new.parser.grammar
@@ -90,13 +97,11 @@ def differences(old: Coverage, new: Coverage) -> Steps[Comparison]:
         before, after = (parse.count if parse.is_accepted else 0 for parse in pair)
         if pair.old.sentence.ignored or not (before or after):
             continue
-        if pair.old.sentence.expected is False:
-            kinds = {"bad_let_in": not before, "bad_shut_out": not after}
-        elif not (before and after):
-            kinds = {"gained": not before, "lost": not after}
-        else:  # an old best tree that still ties for first place has not been displaced
-            displaced = score(pair.new) > score(pair.old) + 1e-6 and pair.old.best != pair.new.best
-            kinds = {"more_ambiguous": after > before, "less_ambiguous": after < before, "best_changed": displaced}
-        for kind in filter(kinds.__getitem__, kinds):
+        is_bad = pair.old.sentence.expected is False
+        for kind in changes_of_count(before, after, is_bad):
             found[kind].append(pair)
+        # An old best tree that still ties for first place has not been displaced.
+        is_outdone = before and after and not is_bad and score(pair.new) > score(pair.old) + 1e-6
+        if is_outdone and pair.old.best != pair.new.best:
+            found["best_changed"].append(pair)
     return Comparison(old, new, **{kind: tuple(pairs) for kind, pairs in found.items()})

@@ -35,6 +35,7 @@ class Sentence:
     has_all_slots: bool = field(default=True, compare=False, kw_only=True)
     # It should parse, but a test suite passes although it does not yet.
     is_known_failure: bool = field(default=False, compare=False, kw_only=True)
+    heading: str = field(default="", compare=False, kw_only=True)  # that it stands under in a test suite
 
     @property
     def is_test(self) -> bool:

@@ -32,6 +32,7 @@ from workbench.gui.pages.language_model import LanguageModelPage
 from workbench.gui.pages.lessons import LessonsPage
 from workbench.gui.pages.page import Page
 from workbench.gui.pages.sentences.page import SentencesPage
+from workbench.gui.pages.suite.page import SuitePage
 from workbench.gui.pages.training.page import TrainingPage
 from workbench.gui.pages.training.trellis_page import TrellisPage
 from workbench.gui.pages.triage.page import TriagePage
@@ -61,7 +62,7 @@ class Window(QMainWindow):
         self.hypotheses, self.sentences = HypothesesPage(session), SentencesPage(session)
         self.grammar, self.training, self.trellis = GrammarPage(session), TrainingPage(session), TrellisPage(session)
         self.language_model, self.lessons = LanguageModelPage(session), LessonsPage(session)
-        self.chart = ChartPage(session)
+        self.suite, self.chart = SuitePage(session), ChartPage(session)
         self.pages: list[Page] = [
             self.triage,
             self.hypotheses,
@@ -71,6 +72,7 @@ class Window(QMainWindow):
             self.trellis,
             self.language_model,
             self.lessons,
+            self.suite,
             self.chart,
         ]
         self.tabs, self._stack = named(QTabBar(), "Pages"), QStackedWidget()
@@ -91,6 +93,7 @@ class Window(QMainWindow):
         self.status.watch(self.grammar.rewriter.runner)
         self.status.watch(self.model.runner)
         self.training.runner.progressed.connect(lambda progress: None if progress else self.banner.update_notice())
+        self.files.made.connect(self._begin_work)
         self.banner.correction_wanted.connect(self.corpora.correct)
         self.tabs.currentChanged.connect(self._turn_to)
         session.changed.connect(self._show_state)
@@ -179,7 +182,7 @@ class Window(QMainWindow):
         self.session.refresh()
 
     def _view_commands(self) -> list[Command | None]:
-        pages = zip("T12345678", self.pages, strict=True)
+        pages = zip("T123456789", self.pages, strict=True)
         return [
             *(Command(page.title, partial(self.show_page, page), (f"Ctrl+{key}",)) for key, page in pages),
             None,
@@ -198,6 +201,12 @@ class Window(QMainWindow):
             self.tabs.setCurrentIndex(self.pages.index(page))
         else:
             self.session.said.emit(f"{page.title} needs {page.needs}")
+
+    def _begin_work(self) -> None:
+        """Turn to where a new grammar gets its first rules: the list if there are sentences, and else the editor."""
+        self.show_page(self.hypotheses if self.session.project.corpus_paths else self.grammar)
+        self.grammar.editor.go_to_line(2)
+        self.page.setFocus()
 
     def _offer_pages(self) -> None:
         """Hide the tabs of the pages that do not apply to the grammar."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import chain
 
 from workbench.corpus.stream import CorpusStream
+from workbench.evaluation.suite import Section
 from workbench.files.names import short_names
 from workbench.grammar.brackets import tree_of
 from workbench.grammar.sentences import Corpus, Sentence
@@ -81,3 +82,10 @@ def place_text(sentence: Sentence, names: Mapping[str, str]) -> str:
     if is_added(sentence):
         return "added"
     return f"{names[sentence.source]}:{sentence.line}" if names else str(sentence.line)
+
+
+def section_title(section: Section, names: Mapping[str, str]) -> str:
+    """Return a section's heading, after its file's name if `file_names` gave any."""
+    if is_added(section.parses[0].sentence):
+        return "(added sentences)"
+    return ": ".join(filter(None, [names.get(section.source), section.heading])) or "(no heading)"

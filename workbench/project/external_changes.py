@@ -14,6 +14,7 @@ from workbench.project.grammar_files import GrammarFiles, bytes_of, texts_of, wi
 from workbench.project.merging import merge_records, merge_texts
 from workbench.project.project import Project
 from workbench.project.record import Record, dumps_record
+from workbench.project.runs import Runs, united
 from workbench.project.settings import home
 from workbench.project.sources import OpenCorpus, ProjectFile, has_contents, same_file
 from workbench.project.workspace import Workspace
@@ -122,6 +123,7 @@ class _RecordRevision(Revision[Record]):
             workspace.read_as(record.notation)
         known = {corpus.entry: corpus for corpus in workspace.corpora}
         workspace.corpora = tuple(known.get(entry) or OpenCorpus.read(entry) for entry in record.corpora)
+        workspace.runs = Runs(united(record.runs, workspace.runs, self._file.record.runs))
         workspace.file, workspace.tuning = self._file, record.tuning
         workspace.history.do(f"Reload {self.name}", text, record.review)
 

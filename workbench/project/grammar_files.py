@@ -213,8 +213,9 @@ def write_blank_grammar(path: StrPath) -> None:
     name = os.fspath(path)
     if os.path.lexists(name) and not has_contents(Path(name), b"") and not has_contents(Path(name), _BLANK):
         raise refusal(name, "this file exists already. Choose another name for the new grammar")
-    if not name.lower().endswith(".cfg"):
-        raise refusal(name, "a new grammar's name must end in .cfg. `workbench convert` writes other notations later")
+    if not name.lower().endswith(DEFAULT_NOTATION.suffixes):
+        advice = "`workbench convert` writes other notations later"
+        raise refusal(name, f"a new grammar's name must end in .cfg, .fcfg or .pcfg. {advice}")
     write_atomically(name, _BLANK)
 
 

@@ -2,11 +2,13 @@
 
 import difflib
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TypeVar
 
 from workbench.project.history import Splice, splice_between
 from workbench.project.record import Record
 from workbench.project.review import Annotations, Decision, Review
+from workbench.project.runs import united
 
 T = TypeVar("T")
 Key = TypeVar("Key")
@@ -47,6 +49,7 @@ def merge_records(base: Record, mine: Record, theirs: Record) -> Record | None:
         roots, encoding = _changed(*((side.grammar_roots, side.encoding) for side in sides))
         notation = _changed(*(side.notation for side in sides))
         tuning = _changed(*(side.tuning for side in sides))
+        names = _merged(*(dict(side.run_names) for side in sides))
     except _Contradiction:
         return None
     if not notes.keys() <= {
@@ -54,7 +57,8 @@ def merge_records(base: Record, mine: Record, theirs: Record) -> Record | None:
     }:  # one side wrote a note on what the other took back
         return None
     review = Review(tuple(decisions.values()), notes, annotations)
-    return Record(roots[0], encoding, tuple(corpora.values()), tuning, review, roots[1:], notation=notation)
+    runs = united(replace(run, name=names.get(run.time, "")) for run in (*theirs.runs, *mine.runs))
+    return Record(roots[0], encoding, tuple(corpora.values()), tuning, review, roots[1:], notation=notation, runs=runs)
 
 
 def _subject(decision: Decision) -> object:

@@ -29,6 +29,7 @@ from workbench.project.history import History, Step
 from workbench.project.naming import with_category
 from workbench.project.record import CorpusEntry, Record
 from workbench.project.review import Annotations, Decision, Mark, acceptance
+from workbench.project.runs import Runs
 from workbench.project.sources import OpenCorpus, ProjectFile, same_file
 from workbench.project.testing import Tested, asking, with_combination, with_tests
 from workbench.project.workspace import Workspace
@@ -146,6 +147,10 @@ class Project:
     def trees(self) -> Mapping[str, tuple[Bracket, ...]]:
         """The brackets of the gold trees that were picked here, keyed as `marks` are."""
         return self._annotations.trees
+
+    @property
+    def runs(self) -> Runs:
+        return self.workspace.runs
 
     def read_as(self, notation: str | None) -> None:
         """Overrule how the grammar is read, as `notation` does. With None, its evidence decides again."""

@@ -4,6 +4,7 @@ import contextlib
 import os
 import re
 from dataclasses import asdict, dataclass, field, fields
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,10 @@ from workbench.notations.choices import choices_text, read_choices
 from workbench.notations.registry import NOTATIONS
 from workbench.parsing.parser import MAX_LENGTH
 from workbench.project.review import Review
+from workbench.project.runs import Run
 from workbench.project.stored import Fields, dump_fields, heading, load_fields
 from workbench.project.stored_review import REVIEW_KEYS, read_review, review_fields
+from workbench.project.stored_runs import read_runs, runs_fields
 
 VERSION = 3
 SUFFIX = ".workbench"
@@ -47,6 +50,7 @@ class Record:
     `grammar` is a file or a folder, and `further_grammar` any others that were named with it. `encoding` is theirs,
     if the user named one, and so is `notation`.
     `removed` numbers the accepted decisions whose edits the grammar no longer showed.
+    Of the `runs`, only the `run_names` are the user's work, and take part in comparisons.
     """
 
     grammar: str
@@ -57,6 +61,11 @@ class Record:
     further_grammar: tuple[str, ...] = ()
     removed: frozenset[int] = field(default=frozenset(), compare=False)
     notation: str = ""
+    runs: tuple[Run, ...] = field(default=(), compare=False)
+    run_names: tuple[tuple[datetime, str], ...] = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "run_names", tuple((run.time, run.name) for run in self.runs if run.name))
 
     @property
     def grammar_roots(self) -> tuple[str, ...]:
@@ -77,7 +86,7 @@ def is_project(path: StrPath) -> bool:
 def loads_record(data: bytes, path: StrPath) -> Record:
     source = os.fspath(path)
     top = load_fields(decode(data, source).text, source, "project", VERSION)
-    top.allow("format", "version", "grammar", "encoding", "notation", "corpora", "settings", *REVIEW_KEYS)
+    top.allow("format", "version", "grammar", "encoding", "notation", "corpora", "settings", "runs", *REVIEW_KEYS)
     return read_record(top, Path(os.path.realpath(path)).parent)
 
 
@@ -92,7 +101,8 @@ def read_record(top: Fields, folder: Path) -> Record:
     grammar, *further = (_read_path(name, top, "grammar", folder) for name in names)
     tuning, (review, removed) = _read_tuning(top.part("settings")), read_review(top)
     notation = top.checked(lambda: choices_text(read_choices(top.get("notation", str), NOTATIONS)))
-    return Record(grammar, top.get("encoding", str), corpora, tuning, review, tuple(further), removed, notation)
+    encoding, runs = top.get("encoding", str), read_runs(top)
+    return Record(grammar, encoding, corpora, tuning, review, tuple(further), removed, notation, runs)
 
 
 def record_fields(record: Record, project: Path | None = None) -> dict[str, object]:
@@ -106,6 +116,7 @@ def record_fields(record: Record, project: Path | None = None) -> dict[str, obje
         "corpora": [{"path": _relative(entry.path, project)} | entry.options.to_json() for entry in record.corpora],
         "settings": {name: value for name, value in tuning.items() if value != usual[name]},
         **review_fields(record.review, record.removed),
+        **runs_fields(record.runs),
     }
 
 

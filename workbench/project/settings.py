@@ -23,7 +23,7 @@ Opening = Path | Record
 
 
 def opening_of(project: Project) -> Opening:
-    return project.path or replace(project.workspace.record, review=Review())
+    return project.path or replace(project.workspace.record, review=Review(), runs=())
 
 
 def opening_with(grammar: str, *corpora: str) -> Opening:

@@ -14,6 +14,7 @@ from workbench.project.grammar_files import GrammarFiles, texts_of, with_texts
 from workbench.project.history import History
 from workbench.project.record import Record
 from workbench.project.review import Review, sentence_key
+from workbench.project.runs import Runs
 from workbench.project.sources import OpenCorpus, ProjectFile, same_file
 from workbench.project.testing import Tested, tests_for_accepted
 
@@ -25,6 +26,7 @@ class Workspace:
         self.grammar, self.file, self.tuning = grammar, file, record.tuning
         self.corpora = tuple(map(OpenCorpus.read, record.corpora))
         self.history = History(grammar.saved, record.review, self._make_room)
+        self.runs = Runs(record.runs)
         self.defers_tests = False  # if so, whoever accepts sees to `take_tests`, or else saving does
 
     def write_tests(self) -> None:
@@ -56,7 +58,8 @@ class Workspace:
         first, *further = map(str, self.grammar.roots)
         entries = tuple(corpus.entry for corpus in self.corpora)
         review, notation = self.history.review, self.grammar.saved.choice
-        return Record(first, self.grammar.encoding, entries, self.tuning, review, tuple(further), notation=notation)
+        record = Record(first, self.grammar.encoding, entries, self.tuning, review, tuple(further), notation=notation)
+        return replace(record, runs=tuple(self.runs))
 
     @property
     def grammar_is_modified(self) -> bool:
@@ -65,13 +68,15 @@ class Workspace:
     @property
     def record_is_modified(self) -> bool:
         if self.file is None:
-            return self.history.review.needs_file
+            return self.history.review.needs_file or any(run.name for run in self.runs)
         return self.file.is_missing or self.record != self.file.record
 
     @property
     def record_is_outdated(self) -> bool:
-        """Whether saving writes the record: also if it calls accepted what has gone, though that loses no work."""
-        return self.record_is_modified or (self.file is not None and self.file.record.removed != self._removed())
+        """Whether saving writes the record: also for new runs, or if it calls accepted what has gone."""
+        if self.record_is_modified or self.file is None:
+            return self.record_is_modified
+        return self.file.record.removed != self._removed() or self.file.record.runs != tuple(self.runs)
 
     def _removed(self) -> frozenset[int]:
         return frozenset(number for number, each in enumerate(self.history.in_effect()) if each is None)

@@ -30,7 +30,7 @@ from workbench.project.record import SUFFIX, CorpusEntry, Record
 from workbench.project.settings import Opening, Settings, open_project, opening_of, opening_with, paths_of
 
 _GRAMMARS = f"Grammars (*{' *'.join(dict.fromkeys(GRAMMAR_SUFFIXES))});;All files (*)"
-_NEW = "Grammars (*.cfg)"
+_NEW = "Grammars (*.cfg *.fcfg *.pcfg)"
 _PROJECTS = f"Projects (*{SUFFIX});;All files (*)"
 _EITHER = {
     "trees": (
@@ -43,6 +43,7 @@ _EITHER = {
 
 class Files(QObject):
     saving = Signal()
+    made = Signal()  # a new grammar is open
 
     def __init__(
         self, window: QWidget, session: Session, settings: Settings, corpora: Corpora, watcher: Watcher
@@ -60,11 +61,15 @@ class Files(QObject):
         self._remembered: Opening | None = None
 
     def new(self) -> None:
-        """Ask for sentences, and for the file of a grammar that is to be grown from them."""
+        """Ask for the file of a new grammar, and for any sentences that it is to be grown from."""
+        detail = "Type its rules yourself, or have the first ones proposed from a file of sentences."
+        answer = ask(self.window, "How should the new grammar start?", detail, "Empty", "From Sentences…", "Cancel")
         title, folder = "Choose the sentences for a new grammar", usual_folder(self.session.project)
-        if not (corpora := QFileDialog.getOpenFileNames(self.window, title, folder)[0]):
+        corpora = QFileDialog.getOpenFileNames(self.window, title, folder)[0] if answer == "From Sentences…" else []
+        if not (corpora or answer == "Empty"):
             return
-        suggested, options = str(Path(corpora[0]).with_suffix(".cfg")), QFileDialog.Option.DontConfirmOverwrite
+        suggested = str(Path(corpora[0]).with_suffix(".cfg") if corpora else Path(folder, "grammar.cfg"))
+        options = QFileDialog.Option.DontConfirmOverwrite
         path, _ = QFileDialog.getSaveFileName(self.window, "Name the new grammar", suggested, _NEW, options=options)
         if not path:
             return
@@ -76,7 +81,14 @@ class Files(QObject):
         self.runner.call(lambda: list(filter(has_gold, corpora)), partial(self._open_new, path, corpora))
 
     def _open_new(self, grammar: str, corpora: list[str], with_gold: list[str]) -> None:
-        self.open(Record(grammar), partial(self.corpora.open, corpora, with_gold=with_gold))
+        def begin() -> None:
+            if corpora:
+                self.corpora.open(corpora, with_gold=with_gold)
+            else:
+                self.session.said.emit("Type the first rule, such as: Sentence -> 'hello' Name")
+            self.made.emit()
+
+        self.open(Record(grammar), begin)
 
     def choose(self) -> None:
         """Ask for a project, a grammar, corpora or both. A grammar alone leads to the question for its corpus."""
@@ -185,7 +197,7 @@ class Files(QObject):
         question = f"Save the changes to {(project.path or project.grammar_path).name}?"
         detail = "If you don't, they are lost."
         if project.workspace.record_is_modified and not project.path:
-            detail += " Rejections, notes, marks, labels and added sentences are saved in a project file."
+            detail += " Rejections, notes, marks, labels, added sentences and runs are saved in a project file."
         answer = ask(self.window, question, detail, "Save", "Don't Save", "Cancel")
         return self.save() if answer == "Save" else answer is not None
 

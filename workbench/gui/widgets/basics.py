@@ -24,7 +24,7 @@ from PySide6.QtWidgets import (
 Widget = TypeVar("Widget", bound=QWidget)
 
 STRETCH = None
-# Replacements for keys that macOS takes for Spotlight, Show Desktop, Hide and a service of Terminal. Its Ctrl is Command.
+# In place of keys that macOS takes for Spotlight, Show Desktop, a service of Terminal, and Hide. Its Ctrl is Command.
 _MACOS_KEYS = {"Ctrl+Space": "Alt+Esc", "F11": "Ctrl+Shift+P", "Ctrl+Shift+A": "Ctrl+Alt+A", "Ctrl+H": "Ctrl+Alt+F"}
 
 

@@ -1,5 +1,6 @@
 """A comparison's counts, each of which opens its sentences."""
 
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
@@ -12,6 +13,7 @@ from workbench.gui.session import Session
 from workbench.gui.widgets.basics import ElidedLabel, column, split
 from workbench.gui.widgets.file_column import name_files
 from workbench.gui.widgets.table import Cell, Column, Table
+from workbench.project.runs import RunDifference
 
 _HARMFUL = ("lost", "bad_let_in")
 # A hypothesis can lose nothing unless a person has changed it, so an impact has that row only then.
@@ -20,7 +22,7 @@ _OF_AN_IMPACT = ("gained", "more_ambiguous", "best_changed", "bad_let_in")
 
 class _Kind(NamedTuple):
     title: str
-    rows: tuple[Difference, ...]
+    rows: Sequence[Difference | RunDifference]
     ink: str = "ink"
 
 
@@ -52,11 +54,15 @@ class Differences(QWidget):
 
     def show_comparison(self, found: Comparison) -> None:
         names = _OF_AN_IMPACT + ("lost",) * bool(found.lost) if isinstance(found, Impact) else TITLES
-        kinds = [_Kind(TITLES[name], getattr(found, name), "new" if name in _HARMFUL else "ink") for name in names]
+        self.show_kinds({name: getattr(found, name) for name in names}, "Counting…")
+        self._count_runner.call(lambda: f"Size: {change_text(*found.counts)}", self.size_change.setText)
+
+    def show_kinds(self, found: Mapping[str, Sequence[Difference | RunDifference]], remark: str) -> None:
+        """List some effects, by their keys in TITLES, with a line of text under them."""
+        kinds = [_Kind(TITLES[name], rows, "new" if name in _HARMFUL else "ink") for name, rows in found.items()]
         self.sentences.set_rows((), empty="None.")
         self.kinds.set_rows(kinds, self.kinds.current_row)
-        self.size_change.setText("Counting…")
-        self._count_runner.call(lambda: f"Size: {change_text(*found.counts)}", self.size_change.setText)
+        self.size_change.setText(remark)
 
     def show_notice(self, text: str) -> None:
         self._count_runner.cancel()
@@ -69,5 +75,5 @@ class Differences(QWidget):
             self.session.go_sentences.emit(kind.title, parses)
 
     def _open_one(self, row: object) -> None:
-        if isinstance(row, Difference):
+        if isinstance(row, Difference | RunDifference):
             self.session.go_sentence.emit(row.old)

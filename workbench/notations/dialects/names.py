@@ -56,7 +56,9 @@ class DialectNames(Names):
             if kind == "name":
                 yield from self._in_category(source, value, (start, end), name, "use")
 
-    def _in_category(self, source: Source, value: str, span: Span, name: str, role: Role) -> Iterator[tuple[Span, Role]]:
+    def _in_category(
+        self, source: Source, value: str, span: Span, name: str, role: Role
+    ) -> Iterator[tuple[Span, Role]]:
         """`value` is the category as NLTK would write it."""
         has_features, (start, end) = self._reading.style.has_features, self._name_span(source, span)
         if (re.split(r"[\[/]", value)[0] if has_features else value) == name:

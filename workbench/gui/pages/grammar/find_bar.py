@@ -35,7 +35,9 @@ class FindBar(QWidget):
 
     found = Signal(object)  # a Place
 
-    def __init__(self, session: Session, editor: GrammarEditor, beside: QWidget, shown: Shown, rewriter: Rewriter) -> None:
+    def __init__(
+        self, session: Session, editor: GrammarEditor, beside: QWidget, shown: Shown, rewriter: Rewriter
+    ) -> None:
         super().__init__()
         self._session, self._editor, self._shown, self._rewriter = session, editor, shown, rewriter
         self._runner = JobRunner(self)

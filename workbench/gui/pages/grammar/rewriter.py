@@ -21,7 +21,7 @@ class Rewriter(QObject):
         session.opened.connect(self.runner.cancel)
 
     def run(self, work: Callable[[GrammarText], Steps[T]], take: Callable[[T | InputError], object]) -> None:
-        """Hand over the result of some work on the text, after any earlier one. If the text changes, it starts again."""
+        """Do some work on the text, after any earlier one, and hand it over. If the text changes, start again."""
         self.runner.when_idle.run(lambda: self._start(work, take))
 
     def _start(self, work: Callable[[GrammarText], Steps[T]], take: Callable[[T | InputError], object]) -> None:

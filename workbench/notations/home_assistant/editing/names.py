@@ -43,7 +43,9 @@ class TemplateNames(Names):
 
     def _is_built_in(self, category: str) -> bool:
         documents = (each for each in self._language.documents if each.place.source == BUILT_IN)
-        return any(self.stem(category) in each.entries(_DEFINED_UNDER.get(category[:1], "intents")) for each in documents)
+        return any(
+            self.stem(category) in each.entries(_DEFINED_UNDER.get(category[:1], "intents")) for each in documents
+        )
 
     def obstacle(self, category: str) -> str:
         stem, blocks = self.stem(category), [block for block in self._language.blocks if block.intent == category]
