@@ -14,9 +14,20 @@ def test_check_says_which_values_clash(run):
         "feature": "NUM",
         "values": ["sg", "pl"],
         "sources": ["'file'", "'are'"],
+        "origins": [{"rule": "N[NUM=sg] -> 'file'", "line": 2}, {"rule": "V[NUM=pl] -> 'are'", "line": 4}],
         "text": CLASH,
     }
     assert f"{CLASH}, in S -> N V (line 1) over 'file are'" in run("check", "g.cfg", "c.txt").out
+
+
+def test_check_counts_by_the_suites_headings(run):
+    suite = "# Number\nfile is\n*file are\n\n# Order\nis file"
+    found = run("check", "g.cfg", "c.txt", "--json", g_cfg=GRAMMAR, c_txt=suite).json
+    assert [(each["heading"], each["covered"], each["bad"], each["unexpected"]) for each in found["headings"]] == [
+        ("Number", 1, 1, 0),
+        ("Order", 0, 0, 1),
+    ]
+    assert "Number 1 of 1 0 of 1 0 1.00 0" in " ".join(run("check", "g.cfg", "c.txt").out.split())
 
 
 @pytest.mark.parametrize(

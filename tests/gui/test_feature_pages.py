@@ -26,7 +26,7 @@ def test_a_clash_is_shown_and_features_unfold(user):
     assert page.table.text_at(2)[1] == "✓ bad, fails"
     user.press("R")
     assert user.window.trellis.skeleton_note.isVisible()
-    assert "parses: 1" in user.window.trellis.verdict.text()
+    assert user.window.trellis.verdict.text().startswith("No parse. Without features: 1,")
 
 
 def test_hypotheses_are_accepted_and_edited_with_their_features(user):

@@ -6,24 +6,30 @@ from tests.acquisition.test_growing import ORDERS, ROOMS
 def test_new_takes_only_sentences_and_proposes_first_rules(user):
     user.write(ROOMS, ORDERS)
     window = user.start()
-    user.will_answer(user.corpus, user.folder / "orders")
-    user.press("Ctrl+N")
+    user.will_answer("From Sentences…", user.corpus, user.folder / "orders")
+    user.press("Ctrl+3", "Ctrl+N")
     user.qtbot.waitUntil(lambda: window.session.project.corpus_paths == [user.corpus] and window.session.is_current)
     user.wait()
-    assert window.meter.text.text() == "0 of 6 parse"
+    assert (window.meter.text.text(), window.page) == ("0 of 6 parse", window.hypotheses)
     first = window.hypotheses.selected
     user.press("A", "Ctrl+S")
     assert first.rule.is_pattern
     assert (user.folder / "orders.cfg").read_text() == f"%start Sentence\n{first.text}\n"
 
 
-def test_new_never_replaces_a_grammar(user):
+def test_new_never_replaces_a_grammar_and_needs_no_sentences(user):
     user.write(ROOMS, ORDERS)
-    user.start()
-    said = user.will_answer(user.corpus, user.grammar, "OK")
+    window = user.start()
+    said = user.will_answer("Empty", user.grammar, "OK")
     user.press("Ctrl+N")
-    assert "exists already" in said[0]
+    assert "exists already" in said[1]
     assert user.grammar.read_text() == ROOMS
+    user.will_answer("Empty", user.folder / "new.fcfg")
+    user.press("Ctrl+N")
+    user.type("Sentence -> 'hi'")
+    user.press("Ctrl+S")
+    assert (window.page, window.session.project.corpus_paths) == (window.grammar, [])
+    assert (user.folder / "new.fcfg").read_text() == "%start Sentence\nSentence -> 'hi'"
 
 
 def test_a_repeated_group_gets_a_name(user):

@@ -13,7 +13,7 @@ from workbench.grammar.wording import PLAIN_WORDING, Wording
 from workbench.parsing.unification.clash import Clash, ClashSide
 
 _GAP, _DROP = 8.0, 10.0
-_LONGEST_RULE, _LONGEST_ORIGIN, _LONGEST_WORDS, _LONGEST_VALUE = 100, 48, 32, 14
+_LONGEST_RULE, _LONGEST_ORIGIN, _LONGEST_WORDS, _LONGEST_VALUE = 100, 66, 32, 14
 _ROWS = 5  # of a matrix that is not shown whole
 
 
@@ -66,6 +66,8 @@ def _origin(clash: Clash, number: int, wording: Wording) -> Box:
     side, value = clash.sides[number], shortened(clash.values[number], _LONGEST_VALUE)
     if (rule := side.origin) is None:
         return Box(f"{value} is from {shortened(clash.sources[number], _LONGEST_WORDS)}", "faded")
+    if rule is clash.rule and side.span is None:
+        return Box(f"{value} is from the rule itself", target=rule, tooltip=_in_full(rule, wording))
     text = shortened(label_about(rule, [side.path], wording), _LONGEST_ORIGIN)
     detail = f"{value} is from this {'rule' if rule.word is None else 'entry'}, on line {rule.line}"
     return Box(text, "plain", (detail,), rule, _in_full(rule, wording))

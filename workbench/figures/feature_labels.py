@@ -21,26 +21,29 @@ def distinct_labels(rules: Sequence[Rule], wording: Wording = PLAIN_WORDING, lon
     A rule keeps its `rule_label` if that is short and hides no difference. Otherwise it shows the features in which
     it differs from those with the same categories.
     """
-    labels = [rule_label(rule, longest, wording) for rule in with_pauses(rules)]
     groups: dict[Hashable, list[int]] = {}
     for number, rule in enumerate(rules):
         groups.setdefault((rule.lhs, rule.rhs), []).append(number)
-    for group in groups.values():
+    labels: dict[int, str] = {}
+    for group in with_pauses(groups.values()):
         own = [rules[number] for number in group]
-        if _needs_contrast(own, [labels[number] for number in group], wording):
-            tables = [facts_of(rule.all_features) for rule in with_pauses(own)]
-            for number, facts, keys in zip(group, tables, telling_keys(tables), strict=True):
-                labels[number] = _label(rules[number], facts, keys)
-    return labels
+        labels.update(zip(group, _usual_labels(own, wording, longest) or _contrasted(own), strict=True))
+    return [labels[number] for number in range(len(rules))]
 
 
-def _needs_contrast(rules: Sequence[Rule], labels: Sequence[str], wording: Wording) -> bool:
-    featured = next((rule for rule in rules if rule.features), None)
-    if featured is None or wording.show(featured) != PLAIN_WORDING.show(featured):  # such a notation is shown in full
-        return False
-    cut = [label for label in labels if "…]" in label]
-    different = len(set(rules))
-    return len(set(labels)) < different or any(different > 1 or len(label) > _LONGEST for label in cut)
+def _usual_labels(rules: Sequence[Rule], wording: Wording, longest: int) -> list[str] | None:
+    """Return the labels of rules with the same categories, unless those are too long or may hide a difference."""
+    labels = []
+    for rule in rules:
+        labels.append(label := rule_label(rule, longest, wording))
+        if rule.features and "…]" in label and (rules[1:] or len(label) > _LONGEST):
+            return None
+    return labels if not rules[1:] or len(set(labels)) >= len(set(rules)) else None
+
+
+def _contrasted(rules: Sequence[Rule]) -> list[str]:
+    tables = [facts_of(rule.all_features) for rule in with_pauses(rules)]
+    return list(map(_label, rules, tables, telling_keys(tables)))
 
 
 def label_about(rule: Rule, paths: Collection[tuple[str, ...]], wording: Wording = PLAIN_WORDING) -> str:

@@ -64,7 +64,7 @@ def edge_triangle_diagram(chart: FeatureChart, selected: Span | None = None) -> 
         if not (edges := chart.over(span.start, span.end)):
             return _Cell()
         notes = [f"{label}: {counted(n, 'edge')}" for label, n in Counter(e.label for e in edges).most_common(8)]
-        text = f"{len(edges):,}" if edges[1:] else shortened(edges[0].label, _LONGEST_NAME)
+        text = f"×{len(edges):,}" if edges[1:] else shortened(edges[0].label, _LONGEST_NAME)
         return _Cell(text, 1.0 if any(edge.in_parse for edge in edges) else 0.25, notes)
 
     return _triangle(chart.tokens, cell, selected)

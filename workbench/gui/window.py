@@ -111,6 +111,7 @@ class Window(QMainWindow):
             page.wanted.connect(partial(self.show_page, page))
         self.tabs.setExpanding(False)
         self.tabs.setUsesScrollButtons(False)
+        self.tabs.setElideMode(Qt.TextElideMode.ElideRight)
         self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         body = column(panel(row(self.tabs, STRETCH, self.meter), "header"), self.banner, (self._stack, 1))
         body.setSpacing(0)

@@ -165,7 +165,11 @@ class ChartPage(SpanPage):
         self._edge_runner.call(partial(edge_rows, self.chart, edges), take)
 
     def _pick(self) -> None:
-        self._edge_runner.when_idle.run(lambda: self._add(each.edge) if (each := self.edges.current) else None)
+        def pick() -> None:
+            if chosen := self.edges.current:
+                self._add(chosen.edge)
+
+        self.runner.when_idle.run(lambda: self._edge_runner.when_idle.run(pick))
 
     def _add(self, edge: ChartEdge) -> None:
         if self.picked and edge.start == self.picked[-1].end:
@@ -184,7 +188,7 @@ class ChartPage(SpanPage):
             else:
                 self.session.said.emit("Choose a rule that applies to the picked edges first")
 
-        self._rule_runner.when_idle.run(pick)
+        self.runner.when_idle.run(lambda: self._rule_runner.when_idle.run(pick))
 
     def _clear(self) -> None:
         self.search.clear()

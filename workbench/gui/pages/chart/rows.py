@@ -52,7 +52,7 @@ def rule_rows(grammar: Grammar) -> list[RuleRow]:
 
 
 def tried(chart: FeatureChart, rows: Sequence[RuleRow], picked: Sequence[ChartEdge], search: str) -> list[RuleRow]:
-    """Try each rule that a search finds. Those that apply come first, then those that clash or need more."""
+    """Try each rule that a search finds. Those that apply come first, then those that need more, or clash."""
     terms = search.casefold().replace("->", "→").split()
     rows = [row for row in rows if all(term in _searched(row) for term in terms)]
     if picked:

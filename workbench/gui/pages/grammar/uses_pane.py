@@ -48,13 +48,12 @@ class UsesPane(QWidget):
         self.category, self.name = line_edit("A category"), line_edit("A new name for it")
         self.summary, self.message = label(style="muted", wrap=True), label(wrap=True)
         self._files = Column("File", lambda each: Cell(session.grammar_file_name(each.place.source), "muted"), 14)
-        columns = [
-            self._files,
+        self._columns = [
             Column("Line", lambda each: Cell(str(each.place.line), "muted"), 5, numeric=True),
             Column("As", lambda each: Cell(each.role, "muted"), 8),
             Column("Text", self._text),
         ]
-        self.table = Table("Uses of the category", columns, _HINT)
+        self.table = Table("Uses of the category", self._columns, _HINT)
         self.confirm = button("Rename", self._rename, "In all of these places, as one step", primary=True)
         self.message.hide()
         renaming = row((self.name, 1), self.confirm)
@@ -119,7 +118,8 @@ class UsesPane(QWidget):
     def _take(self, found: _Found) -> None:
         selected = self.table.current_row if found.category == self._found.category else 0
         self._found = found
-        self.table.hide_columns([] if len(self._session.text.files) > 1 else [self._files])
+        if (columns := [self._files] * (len(self._session.text.files) > 1) + self._columns) != self.table.columns:
+            self.table.set_columns(columns)
         self.table.set_rows(found.rows, selected, "No file of yours has this name." if found.category else _HINT)
         self.summary.setText(found.summary)
 

@@ -1,6 +1,7 @@
 """The lines of the ranked list: an entry for each repair, with its variants folded beneath it."""
 
 from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,12 +14,12 @@ from workbench.acquisition.ranking import Ranking
 from workbench.figures.feature_labels import distinct_labels
 from workbench.figures.labels import hypothesis_label, mother_length
 from workbench.grammar.rules import Rule, shown_name
+from workbench.grammar.wording import Wording
 from workbench.gui.widgets.table import Cell, Column
 from workbench.notations.changes import differing_ranges
 
 _MOST_VARIANTS = 8  # a search finds the rest
-_MOST_PEERS = 40  # rows that one is told apart from
-_NEAR = 150  # rows on either side among which they are sought
+_PEERS, _NEAR = 15, 60  # on either side, at least: the rows that one is told from, and those that are searched for them
 
 
 class Line(NamedTuple):
@@ -34,12 +35,23 @@ def model_of(hypothesis: Hypothesis) -> Rule | None:
     return hypothesis.edits[0].old or (hypothesis.resembles[0] if hypothesis.edit == "copy" else None)
 
 
+def _around(index: int, block: int) -> slice:
+    """Return the block of an index with the two beside it. Neighbours get the same, so their labels are made once."""
+    return slice(max(index // block - 1, 0) * block, (index // block + 2) * block)
+
+
 def alike_rules(rules: Sequence[Rule], own: int) -> list[Rule]:
-    """List the rules that have the same categories and words as one of them, or the nearest if those are many."""
-    if not any(each.features for each in rules):
-        return []
-    alike = (n for n, each in enumerate(rules) if each.lhs == rules[own].lhs and each.rhs == rules[own].rhs)
-    return [rules[number] for number in sorted(sorted(alike, key=lambda n: abs(n - own))[:_MOST_PEERS])]
+    """List the rules that differ from one of them only in their features, or the nearest if those are many."""
+    alike = [n for n, each in enumerate(rules) if each.lhs == rules[own].lhs and each.rhs == rules[own].rhs]
+    peers = [rules[number] for number in alike[_around(alike.index(own), _PEERS)]]
+    return peers if any(each.features for each in peers) else []
+
+
+def _labels(rules: tuple[Rule, ...], wording: Wording) -> dict[Rule, str]:
+    return dict(zip(rules, distinct_labels(rules, wording), strict=True))
+
+
+_labels_of_peers = lru_cache(maxsize=16)(_labels)
 
 
 def narrowed_name(narrowing: Narrowing) -> str:
@@ -53,8 +65,8 @@ def hypothesis_cell(hypothesis: Hypothesis, indent: str = "", peers: Sequence[Ru
         text = f"{indent}{hypothesis.action}  ·  {narrowed_name(hypothesis)}"
         return Cell(text, "ink" if hypothesis.has_evidence else "muted")
     model = model_of(hypothesis)
-    rules = list(dict.fromkeys([*peers, hypothesis.rule, *filter(None, [model])]))
-    labels = dict(zip(rules, distinct_labels(rules, hypothesis.wording), strict=True))
+    rules = tuple(dict.fromkeys([*peers, hypothesis.rule, *filter(None, [model])]))
+    labels = (_labels_of_peers if peers else _labels)(rules, hypothesis.wording)
     text = labels[hypothesis.rule]
     ranges = differing_ranges(labels[model], text) if model else []
     written = len(hypothesis.text.splitlines())  # a new block's link to the start is an edit, but no line
@@ -140,6 +152,7 @@ class Rows(Sequence[Any]):
                     variants = [each for each in ranking.variants(entry)[:_MOST_VARIANTS] if each not in gone]
                     positions = np.insert(positions, row + 1, variants)
         self.positions = positions
+        self._rules_near: dict[int, list[Rule]] = {}  # by block of rows
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -156,9 +169,11 @@ class Rows(Sequence[Any]):
         ranking = self.ranking
         if not (isinstance(ranking, Ranking) and ranking.coverage.parser.grammar.has_features):
             return []
-        first = max(row - _NEAR, 0)
-        rules = [ranking.edits_at(position)[0].rule for position in self.positions[first : row + _NEAR].tolist()]
-        return alike_rules(rules, row - first)
+        near = _around(row, _NEAR)
+        if row // _NEAR not in self._rules_near:
+            positions = self.positions[near].tolist()
+            self._rules_near[row // _NEAR] = [ranking.edits_at(position)[0].rule for position in positions]
+        return alike_rules(self._rules_near[row // _NEAR], row - near.start)
 
     def row_of(self, hypothesis: Named) -> int | None:
         return self.row_at(self.ranking.position(hypothesis))

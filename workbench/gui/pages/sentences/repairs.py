@@ -36,9 +36,9 @@ class RepairsPane(QWidget):
         self._list()
 
     def _cell(self, hypothesis: Hypothesis) -> Cell:
-        rules = [each.rule for each in self.table.rows]
-        peers = alike_rules(rules, rules.index(hypothesis.rule)) if hypothesis.rule in rules else []
-        return hypothesis_cell(hypothesis, peers=peers)
+        rows = self.table.rows
+        own = next((number for number, each in enumerate(rows) if each is hypothesis), None)
+        return hypothesis_cell(hypothesis, peers=() if own is None else alike_rules([h.rule for h in rows], own))
 
     def accept(self) -> None:
         """Accept the selected hypothesis, once there is a list."""
