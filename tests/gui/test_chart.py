@@ -1,6 +1,8 @@
 """Debugging a unification in the window."""
 
 import workbench as wb
+from tests.support import coverage
+from workbench.gui.pages.hypotheses.rows import COLUMNS, Rows
 
 GRAMMAR = """S -> NP[NUM=?n] V[NUM=?n]
 NP[NUM=?n] -> 'the' N[NUM=?n]
@@ -39,3 +41,11 @@ def test_a_clash_leads_to_its_entries_and_to_the_chart(user):
     assert page.caption.text() == "It unifies, and gives S"
     user.press("Backspace")
     assert len(page.picked) == 1
+
+
+def test_hypotheses_that_differ_deep_in_their_features_show_that():
+    many = ", ".join(f"F{n}=value{n}" for n in range(9))
+    entries = "".join(f"V[{many}, Z=[H={value}]] -> '{value}'\n" for value in "abc")
+    ranking = wb.suggest(coverage(f"S -> 'we' V\n{entries}", "we go"))
+    shown = {COLUMNS[1].text(line) for line in Rows(ranking, "go", "lexical", (), (), True)}
+    assert shown == {f"V[Z.H={value} …] → 'go'" for value in "abc"}

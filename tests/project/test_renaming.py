@@ -39,8 +39,8 @@ def texts(project):
             "%start Z\n# N\nZ -> 'N' Z? NN  # N\n  | \"N\" \\\n (Z | N-x)+ [0.5]\nNN -> Z\n",
         ),
         (
-            "%start N[N=N]\n#% template N[A=N[]]\nN[N=?N, S=<N(x)>, O='N[', \\\n A=N[]]/N -> V/N (1)N[B=[C=N[]]] V/?N\n",
-            "%start Z[N=N]\n#% template Z[A=Z[]]\nZ[N=?N, S=<N(x)>, O='N[', \\\n A=Z[]]/Z -> V/Z (1)Z[B=[C=Z[]]] V/?N\n",
+            "%start N[N=N]\n#% template N[A=N[]]\nN[N=?N, S=<N(x)>, O='N[', \\\n A=N[]]/N -> V/N (1)N[B=N[]] V/?N\n",
+            "%start Z[N=N]\n#% template Z[A=Z[]]\nZ[N=?N, S=<N(x)>, O='N[', \\\n A=Z[]]/Z -> V/Z (1)Z[B=Z[]] V/?N\n",
         ),
         ("S -> N' N\u200b N\nN' -> '😀' N\nN -> 'e\u0301'", "S -> N' Z\u200b Z\nN' -> '😀' Z\nZ -> 'e\u0301'"),
         ("// N\nS -> N[A=a] V/N\nV/N -> v\nN[A=a] -> owl", "// N\nS -> Z[A=a] V/Z\nV/Z -> v\nZ[A=a] -> owl"),

@@ -44,7 +44,7 @@ def clash_diagram(
         marks.append(part.diagram.focus or title)
         origins.append(origin)
     sign.y = min(sum(box.y for box in marks) / 2, *(box.bounds.top - sign.height / 2 - 1 for box in origins))
-    diagram.focus = sign
+    diagram.focus, diagram.keeps_size = sign, is_whole
     return diagram
 
 

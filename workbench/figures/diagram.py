@@ -99,6 +99,7 @@ class Diagram:
     boxes: list[Box] = field(default_factory=list)
     lines: list[Line] = field(default_factory=list)
     focus: Box | None = None  # what to keep in sight when the whole does not fit
+    keeps_size: bool = False  # whether it is cropped rather than shrunk, since its small print is the point
     # What it is a picture of, for the exports that are no pictures.
     trees: Sequence[Tree | str] = ()
     graph: "nx.DiGraph[Any] | None" = None

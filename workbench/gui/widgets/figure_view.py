@@ -126,7 +126,9 @@ class FigureView(QFrame):
         else:
             zoom = min(max(fitting, least), natural if least == READABLE else LARGEST)
         wish = (focus.x, focus.y) if focus else ((bounds.left + bounds.right) / 2, bounds.top)
-        if self.diagram and self.diagram.trees and least == READABLE:  # a tree says little without its words
+        if self.diagram and self.diagram.keeps_size and least == READABLE:
+            zoom = natural if fitting < READABLE else zoom
+        elif self.diagram and self.diagram.trees and least == READABLE:  # a tree says little without its words
             zoom = min(zoom, max(self.height() / (bounds.bottom - bounds.top), _SMALLEST_TREE))
             wish = wish[0], bounds.bottom
         self._move(zoom, QPointF(*wish))

@@ -1,12 +1,12 @@
 """A figure of trees or of a clash, whose features unfold on a click."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 
 from workbench.figures.clash import WholeMatrices, clash_diagram
-from workbench.figures.diagram import Role
+from workbench.figures.diagram import Diagram, Role
 from workbench.figures.tree import Fold, tree_diagram
 from workbench.grammar.trees import Tree
 from workbench.grammar.wording import PLAIN_WORDING
@@ -30,6 +30,7 @@ class TreeView(FigureView):
         self._trees: Sequence[Tree | str] = ()
         self._role: Callable[[Tree], Role | None] = lambda _: None
         self._unfolded: frozenset[int] = frozenset()  # by identity, since equal subtrees can stand twice
+        self._subject: Tree | str | None = None
         self._clash: tuple[Clash, Sequence[str], bool] | None = None  # with its tokens, and whether it is whole
         self.clicked.connect(self._click)
         self.resized.connect(lambda: self._lay_out(keep_view=self.is_placed_by_user) if self._trees else None)
@@ -38,9 +39,11 @@ class TreeView(FigureView):
         self,
         trees: Sequence[Tree | str],
         role: Callable[[Tree], Role | None] = lambda _: None,
-        unfolded: Iterable[Tree | str] = (),
+        subject: Tree | str | None = None,
     ) -> None:
-        self._trees, self._role, self._unfolded, self._clash = trees, role, frozenset(map(id, unfolded)), None
+        """Show some trees. A node that is their `subject` is unfolded, and kept in sight at a readable size."""
+        self._trees, self._role, self._subject, self._clash = trees, role, subject, None
+        self._unfolded = frozenset([id(subject)] if isinstance(subject, Tree) else [])
         self._lay_out(keep_view=False)
 
     def show_clash(self, clash: Clash, tokens: Sequence[str], is_whole: bool = False) -> None:
@@ -79,7 +82,12 @@ class TreeView(FigureView):
 
     def _lay_out(self, keep_view: bool) -> None:
         trees, role, unfolded, wording = self._trees, self._role, self._unfolded, self.wording
-        height = self.room[1]
-        self.show_diagram(
-            lambda: tree_diagram(trees, role, lambda node: id(node) in unfolded, wording, height), keep_view
-        )
+        height, subject = self.room[1], self._subject
+
+        def make() -> Diagram:
+            diagram = tree_diagram(trees, role, lambda node: id(node) in unfolded, wording, height)
+            if id(subject) in unfolded and (box := next((b for b in diagram.boxes if b.target is subject), None)):
+                diagram.focus, diagram.keeps_size = box, True
+            return diagram
+
+        self.show_diagram(make, keep_view)

@@ -223,7 +223,7 @@ class ChartPage(SpanPage):
         def take(tree: Tree | str) -> None:
             assert chosen
             self.caption.setText(f"{chosen.edge.label} over “{chosen.words}”" + ", its likeliest tree" * has_several)
-            self.figure.show_trees([tree], unfolded=[tree])
+            self.figure.show_trees([tree], subject=tree)
 
         if self.chart and chosen:
             has_several = chosen.edge.count > 1
@@ -246,7 +246,7 @@ class ChartPage(SpanPage):
             needs = f"So far it unifies. The rule needs {application.wanted} next"
             self.caption.setText(needs if application.wanted else f"It unifies, and gives {tree.label}")
             last = tree.children[-1] if application.wanted else None
-            self.figure.show_trees([tree], lambda node: "more" if node is last else None, [last or tree])
+            self.figure.show_trees([tree], lambda node: "more" if node is last else None, last or tree)
 
     def _show_nothing(self, notice: str = "") -> None:
         self._tree_runner.cancel()

@@ -52,7 +52,8 @@ class TemplateNames(Names):
         definitions = [place for place, role in self.mentions(category) if role == "definition"]
         if self._is_built_in(category) or (category.startswith("{") and stem in NAME_LISTS):
             return "Home Assistant itself knows it by this name"
-        if any(block.combination for block in blocks) or (blocks and self._language.schema):
+        names_a_file = any(category in PurePath(file.source).stem.split("_") for file in self._files)
+        if blocks and (names_a_file or self._language.schema or any(block.combination for block in blocks)):
             return "in this layout, an intent also names files and folders"
         if category.startswith("{") and not definitions:
             return "no file defines such a list, so its name is only that of a slot"
