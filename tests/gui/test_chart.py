@@ -45,7 +45,9 @@ def test_a_clash_leads_to_its_entries_and_to_the_chart(user):
 
 def test_hypotheses_that_differ_deep_in_their_features_show_that():
     many = ", ".join(f"F{n}=value{n}" for n in range(9))
-    entries = "".join(f"V[{many}, Z=[H={value}]] -> '{value}'\n" for value in "abc")
+    entries = "".join(
+        f"V[{many}, Z=[H={value}]] -> '{word}'\n" for value, word in zip("abc", ("run", "sit", "nod"), strict=True)
+    )
     ranking = wb.suggest(coverage(f"S -> 'we' V\n{entries}", "we go"))
     shown = {COLUMNS[1].text(line) for line in Rows(ranking, "go", "lexical", (), (), True)}
     assert shown == {f"V[Z.H={value} …] → 'go'" for value in "abc"}
