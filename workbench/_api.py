@@ -9,9 +9,11 @@ from workbench.acquisition.narrowing.tightening import Narrowing, Tightening, ti
 from workbench.acquisition.new_words import NewWord, new_words
 from workbench.acquisition.options import GeneratorOptions
 from workbench.acquisition.ranking import Ranking
+from workbench.acquisition.steering import BracketQuestion, bracket_questions
 from workbench.acquisition.suggestion import suggest, suggest_steps
 from workbench.corpus.loading import load_corpus, loads_corpus, tokenize
 from workbench.corpus.options import CorpusOptions
+from workbench.evaluation.ambiguity import Ambiguity
 from workbench.evaluation.audit import Audit, audit, audit_steps
 from workbench.evaluation.comparison import Comparison, Difference, compare, compare_steps
 from workbench.evaluation.conflicts import Conflicts, conflicts, conflicts_steps
@@ -29,9 +31,21 @@ from workbench.execution.steps import Progress, finish
 from workbench.grammar.brackets import Bracket
 from workbench.grammar.edits import Edit
 from workbench.grammar.grammar import Grammar
+from workbench.grammar.normal_form import chomsky_normal_form
 from workbench.grammar.rules import Group, Place, Repeat, Rule, Word
 from workbench.grammar.sentences import Corpus, Sentence
 from workbench.grammar.trees import Tree
+from workbench.lessons.exercises import Exercise, Feedback
+from workbench.lessons.lesson import Frame, Lesson
+from workbench.lessons.slides import lesson_figures_steps, slides_steps
+from workbench.lessons.storage import load_lesson, save_lesson
+from workbench.lessons.worksheet import worksheet_steps
+from workbench.marking.export import write_marks, write_marks_steps
+from workbench.marking.feedback import html_feedback
+from workbench.marking.hints import Hint
+from workbench.marking.marking import Marking, mark, mark_steps
+from workbench.marking.marks import Mark
+from workbench.marking.reading import MarkingOptions
 from workbench.meaning.encoder import Encoder, load_encoder, load_encoder_steps
 from workbench.meaning.triage import Guess, SentenceGroup, Triage, triage, triage_steps
 from workbench.notations.base import Conversion
@@ -62,10 +76,12 @@ from workbench.treebank.reading import Treebank, TreebankEntry, load_treebank
 
 __all__ = [
     "Acquisition",
+    "Ambiguity",
     "Application",
     "Audit",
     "Bracket",
     "BracketCounts",
+    "BracketQuestion",
     "Change",
     "ChangeReview",
     "ChartEdge",
@@ -87,16 +103,24 @@ __all__ = [
     "Distinction",
     "Edit",
     "Encoder",
+    "Exercise",
     "FeatureChart",
+    "Feedback",
+    "Frame",
     "GeneratorOptions",
     "Grammar",
     "Group",
     "Guess",
+    "Hint",
     "Hypothesis",
     "Impact",
     "InputError",
     "Instance",
     "Learner",
+    "Lesson",
+    "Mark",
+    "Marking",
+    "MarkingOptions",
     "Mention",
     "Narrowing",
     "NewWord",
@@ -141,8 +165,10 @@ __all__ = [
     "acquire_steps",
     "audit",
     "audit_steps",
+    "bracket_questions",
     "check",
     "check_steps",
+    "chomsky_normal_form",
     "compare",
     "compare_runs",
     "compare_steps",
@@ -157,21 +183,26 @@ __all__ = [
     "dumps_grammar",
     "finish",
     "generate",
+    "html_feedback",
     "html_phrasebook",
     "html_report",
     "impact",
     "impact_steps",
     "language_model",
+    "lesson_figures_steps",
     "lint",
     "load_corpus",
     "load_encoder",
     "load_encoder_steps",
     "load_grammar",
     "load_head_rules",
+    "load_lesson",
     "load_treebank",
     "loads_corpus",
     "loads_grammar",
     "make_learner",
+    "mark",
+    "mark_steps",
     "mentions",
     "new_words",
     "phrasebook",
@@ -183,8 +214,10 @@ __all__ = [
     "replace_text",
     "review",
     "review_steps",
+    "save_lesson",
     "score",
     "sections",
+    "slides_steps",
     "suggest",
     "suggest_steps",
     "tally",
@@ -198,4 +231,7 @@ __all__ = [
     "usage",
     "usage_steps",
     "usual_prior",
+    "worksheet_steps",
+    "write_marks",
+    "write_marks_steps",
 ]

@@ -180,11 +180,12 @@ def test_the_projects_own_work_follows_in_the_same_step(project):
     project.annotate(rule("V -> 'tea'"), "a noun")
     project.label(["cools"], "V")
     project.pick_tree(["tea", "cools"], wb.Parser(wb.loads_grammar(project.text)).parse("tea cools").best)
+    project.bracket(["tea", "brews"], 1, 2, "V")
     before = project.text, project.workspace.record
     wb.rename_category(project, "V", "Verb")
     assert [each.hypothesis for each in project.decisions] == [rule("Verb -> 'brews'"), rule("Verb -> 'tea'")]
     assert (project.notes, project.labels) == ({rule("Verb -> 'tea'"): "a noun"}, {"cools": "Verb"})
-    assert project.trees["tea cools"][-1].label == "Verb"
+    assert project.trees["tea cools"][-1].label == project.brackets["tea brews"][0].label == "Verb"
     project.undo()
     assert (project.text, project.workspace.record) == before
 

@@ -129,5 +129,5 @@ def test_the_sample_is_read_and_a_run_without_its_base_keeps_its_totals():
     ("old", "new"), [("2026-", "26-"), ('"good": 2', '"good": -2'), ('"bad": 1', '"bad": "1"'), (":1", ":1.2.3")]
 )
 def test_a_mistake_in_a_run_has_its_line(old, new):
-    with pytest.raises(wb.InputError, match=r"workbench:14: error"):
+    with pytest.raises(wb.InputError, match=r"workbench:17: error"):
         loads_record(SAMPLE.read_text("utf-8").replace(old, new).encode(), SAMPLE)

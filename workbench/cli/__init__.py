@@ -19,8 +19,10 @@ from workbench.cli import (
     count,
     generate,
     gui,
+    lesson,
     lint,
     lm,
+    mark,
     parse,
     phrases,
     report,
@@ -51,11 +53,13 @@ for command in (
     tighten.tighten,
     compare.compare,
     review.review,
+    mark.mark,
     report.report,
     train.train,
     generate.generate,
     phrases.phrases,
     convert.convert,
+    lesson.lesson,
 ):
     app.command()(with_grammar_flags(command))
 app.add_typer(lm.app, name="lm")

@@ -30,7 +30,7 @@ def mentions(project: Project, category: str) -> list[Mention]:
 
 
 def rename_category(project: Project, old: str, new: str) -> int:
-    """Rename a category in all of the grammar's files, and in the project's decisions, labels and picked trees.
+    """Rename a category in all of the grammar's files, and in the project's decisions, labels, trees and brackets.
 
     Returns the number of places that changed. Words, comments and corpora stay as they are. Raises InputError, and
     changes nothing, if the grammar has mistakes, the name is taken, or the notation cannot hold it.
@@ -55,15 +55,18 @@ def _renamed_review(review: Review, renaming: Renaming) -> Review:
         for each in review.decisions
     )
     labels = {key: names.get(label, label) for key, label in annotations.labels.items()}
-    trees = {
-        key: tuple(each._replace(label=names.get(each.label, each.label)) for each in brackets)
-        for key, brackets in annotations.trees.items()
-    }
+    trees, brackets = (
+        {
+            key: tuple(each._replace(label=names.get(each.label, each.label)) for each in own)
+            for key, own in kind.items()
+        }
+        for kind in (annotations.trees, annotations.brackets)
+    )
     return replace(
         review,
         decisions=tuple(decisions),
         notes={renaming.rule(rule): note for rule, note in review.notes.items()},
-        annotations=replace(annotations, labels=labels, trees=trees),
+        annotations=replace(annotations, labels=labels, trees=trees, brackets=brackets),
     )
 
 

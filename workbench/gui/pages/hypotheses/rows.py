@@ -18,6 +18,7 @@ from workbench.grammar.wording import Wording
 from workbench.gui.widgets.table import Cell, Column
 from workbench.notations.changes import differing_ranges
 
+CONFIDENCE = "Confidence"  # the plain title of GP
 _MOST_VARIANTS = 8  # a search finds the rest
 _PEERS, _NEAR = 15, 60  # on either side, at least: the rows that one is told from, and those that are searched for them
 
@@ -91,6 +92,7 @@ GP_COLUMN = Column(
     4,
     numeric=True,
     help="Global plausibility: how often hypotheses with such evidence turn out right. The list goes by GP² × gain",
+    plain_title=CONFIDENCE,
 )
 COLUMNS = [
     Column("", lambda line: Cell(line.fold, "accent"), 1, help="Shows or hides other forms of the same repair"),
@@ -121,6 +123,7 @@ NARROWING_COLUMNS = [
         10,
         True,
         "How often narrowings with such evidence turn out right",
+        plain_title=CONFIDENCE,
     ),
 ]
 

@@ -5,14 +5,22 @@ from PySide6.QtWidgets import QWidget
 from workbench.acquisition.hypotheses import Hypothesis
 from workbench.acquisition.one_sentence import repairs_steps
 from workbench.gui.jobs import JobRunner
-from workbench.gui.pages.hypotheses.rows import alike_rules, hypothesis_cell
+from workbench.gui.pages.bracketing import accept_after_naming
+from workbench.gui.pages.hypotheses.rows import CONFIDENCE, alike_rules, hypothesis_cell
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import ElidedLabel, button, column, row
 from workbench.gui.widgets.table import Cell, Column, Table
 from workbench.meaning.mishearing import Mishearings
 from workbench.parsing.parser import Parse
 
-_GP = Column("GP", lambda h: Cell(f"{h.gp:.2f}", bar=h.gp), 4, True, "Global plausibility: the chance of being right")
+_GP = Column(
+    "GP",
+    lambda h: Cell(f"{h.gp:.2f}", bar=h.gp),
+    4,
+    True,
+    "Global plausibility: the chance of being right",
+    plain_title=CONFIDENCE,
+)
 _NONE_FOUND = "No hypothesis was found. The Filters on the Hypotheses page may be too strict."
 
 
@@ -42,7 +50,9 @@ class RepairsPane(QWidget):
 
     def accept(self) -> None:
         """Accept the selected hypothesis, once there is a list."""
-        self.runner.when_idle.run(lambda: self._session.accept(each) if (each := self.table.current) else None)
+        self.runner.when_idle.run(
+            lambda: accept_after_naming(self, self._session, [each]) if (each := self.table.current) else None
+        )
 
     def _list(self) -> None:
         parse, session = self._parse, self._session
@@ -64,7 +74,7 @@ class RepairsPane(QWidget):
         self.table.set_rows(hypotheses, 0, f"No repair is needed: {misheard}." if misheard else _NONE_FOUND)
 
     def _show_reason(self, hypothesis: Hypothesis | None) -> None:
-        self._reason.setText(f"{hypothesis.reason}." if hypothesis else "")
+        self._reason.setText(f"{self._session.in_users_terms(hypothesis.reason)}." if hypothesis else "")
         self.accept_button.setEnabled(hypothesis is not None)
 
     def _open(self, hypothesis: Hypothesis) -> None:

@@ -23,6 +23,7 @@ class SuitePage(Page):
     """The selected run is set against the one before it, unless another was made the base."""
 
     title, menu = "Suite", "S&uite"
+    is_for_templates = False
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
