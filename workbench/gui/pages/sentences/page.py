@@ -57,6 +57,7 @@ class SentencesPage(Page):
         self._typing = QTimer(self, singleShot=True, interval=200)
         self.search, self.filter = line_edit("Search sentences"), choice("Show", list(FILTERS), self._fill)
         self.subset_button = button("", self._show_all, "Show all sentences again")
+        self.subset_button.setAccessibleName("Show all sentences again")
         self.subset_button.hide()
         self.table, self.tally = Table("Sentences", columns_for(None)), label(style="muted")
         self.table.setSelectionMode(Table.SelectionMode.ExtendedSelection)
