@@ -24,6 +24,7 @@ from workbench.evaluation.impact import Impact, impact, impact_steps
 from workbench.evaluation.phrasebook import Phrases, phrasebook, phrasebook_steps
 from workbench.evaluation.review import ChangeReview, review, review_steps
 from workbench.evaluation.scores import BracketCounts, Scores, score
+from workbench.evaluation.suite import Section, Tally, sections, tally
 from workbench.evaluation.usage import Usage, usage, usage_steps
 from workbench.execution.cluster import Cluster
 from workbench.execution.steps import Progress, finish
@@ -52,14 +53,18 @@ from workbench.notations.changes import Change
 from workbench.notations.conversion import convert
 from workbench.notations.lint import lint
 from workbench.notations.loading import dump_grammar, dumps_grammar, load_grammar, loads_grammar
+from workbench.notations.names import Mention
 from workbench.parsing.contest import Contender
 from workbench.parsing.coverage import Coverage, check, check_steps
+from workbench.parsing.feature_chart import Application, ChartEdge, FeatureChart
 from workbench.parsing.forest import ScoredTree
 from workbench.parsing.parser import Parse, Parser
-from workbench.parsing.unification.clash import Clash
+from workbench.parsing.unification.clash import Clash, ClashSide
 from workbench.problems import InputError, Problem
 from workbench.project.project import Project
 from workbench.project.review import Decision
+from workbench.project.rewriting import mentions, rename_category, replace_text
+from workbench.project.runs import Run, RunComparison, RunDifference, RunResult, Runs, compare_runs
 from workbench.report import html_phrasebook, html_report
 from workbench.training.learner import Learner
 from workbench.training.options import TrainingOptions, usual_prior
@@ -72,13 +77,16 @@ from workbench.treebank.reading import Treebank, TreebankEntry, load_treebank
 __all__ = [
     "Acquisition",
     "Ambiguity",
+    "Application",
     "Audit",
     "Bracket",
     "BracketCounts",
     "BracketQuestion",
     "Change",
     "ChangeReview",
+    "ChartEdge",
     "Clash",
+    "ClashSide",
     "Cluster",
     "Comparison",
     "Conflicts",
@@ -96,6 +104,7 @@ __all__ = [
     "Edit",
     "Encoder",
     "Exercise",
+    "FeatureChart",
     "Feedback",
     "Frame",
     "GeneratorOptions",
@@ -112,6 +121,7 @@ __all__ = [
     "Mark",
     "Marking",
     "MarkingOptions",
+    "Mention",
     "Narrowing",
     "NewWord",
     "Parse",
@@ -128,11 +138,18 @@ __all__ = [
     "Repeat",
     "RepeatedGroup",
     "Rule",
+    "Run",
+    "RunComparison",
+    "RunDifference",
+    "RunResult",
+    "Runs",
     "ScoredTree",
     "Scores",
+    "Section",
     "Sentence",
     "SentenceGroup",
     "SentenceSource",
+    "Tally",
     "Tightening",
     "Training",
     "TrainingOptions",
@@ -153,6 +170,7 @@ __all__ = [
     "check_steps",
     "chomsky_normal_form",
     "compare",
+    "compare_runs",
     "compare_steps",
     "conflicts",
     "conflicts_steps",
@@ -185,19 +203,24 @@ __all__ = [
     "make_learner",
     "mark",
     "mark_steps",
+    "mentions",
     "new_words",
     "phrasebook",
     "phrasebook_steps",
     "questions",
     "questions_steps",
+    "rename_category",
     "repeated_groups",
+    "replace_text",
     "review",
     "review_steps",
     "save_lesson",
     "score",
+    "sections",
     "slides_steps",
     "suggest",
     "suggest_steps",
+    "tally",
     "tighten",
     "tighten_steps",
     "tokenize",

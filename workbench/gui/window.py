@@ -30,12 +30,14 @@ from workbench.gui.model_choice import ModelChoice
 from workbench.gui.navigation.history import Visits
 from workbench.gui.navigation.palette import Found, actions_in, find_anything
 from workbench.gui.navigation.panes import Panes
+from workbench.gui.pages.chart.page import ChartPage
 from workbench.gui.pages.grammar.page import GrammarPage
 from workbench.gui.pages.hypotheses.page import HypothesesPage
 from workbench.gui.pages.language_model import LanguageModelPage
 from workbench.gui.pages.lessons.page import LessonsPage
 from workbench.gui.pages.page import Page
 from workbench.gui.pages.sentences.page import SentencesPage
+from workbench.gui.pages.suite.page import SuitePage
 from workbench.gui.pages.training.page import TrainingPage
 from workbench.gui.pages.training.trellis_page import TrellisPage
 from workbench.gui.pages.triage.page import TriagePage
@@ -67,6 +69,7 @@ class Window(QMainWindow):
         self.hypotheses, self.sentences = HypothesesPage(session), SentencesPage(session)
         self.grammar, self.training, self.trellis = GrammarPage(session), TrainingPage(session), TrellisPage(session)
         self.language_model, self.lessons = LanguageModelPage(session), LessonsPage(session)
+        self.suite, self.chart = SuitePage(session), ChartPage(session)
         self.pages: list[Page] = [
             self.triage,
             self.hypotheses,
@@ -76,6 +79,8 @@ class Window(QMainWindow):
             self.trellis,
             self.language_model,
             self.lessons,
+            self.suite,
+            self.chart,
         ]
         self.tabs, self._stack = named(QTabBar(), "Pages"), QStackedWidget()
         self.meter, self.banner, self.status = CoverageMeter(session), Banner(session), StatusBar()
@@ -95,8 +100,10 @@ class Window(QMainWindow):
         for runner in self.files.runner, self.language_model.runner, self.lessons.runner, self.exporter.runner:
             self.status.watch(runner)
         self.status.watch(self.grammar.compare.runner)
+        self.status.watch(self.grammar.rewriter.runner)
         self.status.watch(self.model.runner)
         self.training.runner.progressed.connect(lambda progress: None if progress else self.banner.update_notice())
+        self.files.made.connect(self._begin_work)
         self.banner.correction_wanted.connect(self.corpora.correct)
         self.tabs.currentChanged.connect(self._turn_to)
         session.changed.connect(self._show_state)
@@ -115,6 +122,7 @@ class Window(QMainWindow):
             page.wanted.connect(partial(self._follow_link, page))
         self.tabs.setExpanding(False)
         self.tabs.setUsesScrollButtons(False)
+        self.tabs.setElideMode(Qt.TextElideMode.ElideRight)
         self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.more.setFlat(True)
         self.more.setMenu(QMenu(self.more))
@@ -204,7 +212,7 @@ class Window(QMainWindow):
         self.session.refresh()
 
     def _view_commands(self) -> list[Command | None]:
-        pages = zip("T1234567", self.pages, strict=True)
+        pages = zip("T123456789", self.pages, strict=True)
         return [
             *(Command(page.title, partial(self.show_page, page), (f"Ctrl+{key}",)) for key, page in pages),
             None,
@@ -278,7 +286,13 @@ class Window(QMainWindow):
         if page.applies:
             self.tabs.setCurrentIndex(self.pages.index(page))
         else:
-            self.session.said.emit(f"{page.title} needs a grammar with labels, such as intents")
+            self.session.said.emit(f"{page.title} needs {page.needs}")
+
+    def _begin_work(self) -> None:
+        """Turn to where a new grammar gets its first rules: the list if there are sentences, and else the editor."""
+        self.show_page(self.hypotheses if self.session.project.corpus_paths else self.grammar)
+        self.grammar.editor.go_to_line(2)
+        self.page.setFocus()
 
     def _offer_pages(self) -> None:
         """Fit the tabs and the titles of columns to the kind of grammar."""

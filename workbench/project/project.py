@@ -31,6 +31,7 @@ from workbench.project.naming import with_category, with_named_category
 from workbench.project.record import CorpusEntry, Record
 from workbench.project.retyping import accept_retyped
 from workbench.project.review import Annotations, Decision, Mark, acceptance, sentence_key
+from workbench.project.runs import Runs
 from workbench.project.sources import OpenCorpus, ProjectFile, same_file
 from workbench.project.testing import Tested, asking, with_combination, with_tests
 from workbench.project.workspace import Workspace
@@ -153,6 +154,10 @@ class Project:
     def brackets(self) -> Mapping[str, tuple[Bracket, ...]]:
         """The brackets that sentences were given here, keyed as `marks` are."""
         return self._annotations.brackets
+
+    @property
+    def runs(self) -> Runs:
+        return self.workspace.runs
 
     def read_as(self, notation: str | None) -> None:
         """Overrule how the grammar is read, as `notation` does. With None, its evidence decides again."""

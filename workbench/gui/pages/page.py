@@ -26,6 +26,7 @@ class Page(QWidget):
     title = ""
     menu = ""
     is_for_templates = True  # else it stands under More while the grammar is a voice assistant's
+    needs = ""  # what it does not apply without
     search: QLineEdit | None = None
     wanted = Signal()  # it has followed a link, and asks to be shown
     export_wanted = Signal(object)  # one of its `exports`

@@ -56,7 +56,8 @@ class SentencesPage(Page):
         self._filter_runner, self._trial_runner = JobRunner(self), JobRunner(self)
         self._typing = QTimer(self, singleShot=True, interval=200)
         self.search, self.filter = line_edit("Search sentences"), choice("Show", list(FILTERS), self._fill)
-        self.subset_button = button("Show All", self._show_all, "Show all sentences again")
+        self.subset_button = button("", self._show_all, "Show all sentences again")
+        self.subset_button.setAccessibleName("Show all sentences again")
         self.subset_button.hide()
         self.table, self.tally = Table("Sentences", columns_for(None)), label(style="muted")
         self.table.setSelectionMode(Table.SelectionMode.ExtendedSelection)
@@ -147,6 +148,7 @@ class SentencesPage(Page):
             Command("&Ignore, or Unmark", lambda: self.session.toggle_mark(self.table.current, "ignored"), ("I",)),
             Command("Re&move the Added Sentence", self._remove, ("Del",)),
             Command("Open the T&rellis", self._open_trellis, ("R",)),
+            Command("Open the Chart of Ed&ges", self.pane.open_chart, ("Shift+R",)),
             Command("Show &All Sentences", self._show_all, ("Esc",)),
         ]
 
