@@ -32,8 +32,7 @@ def _in_string(files: Sequence[TextFile], choices: Mapping[str, str]) -> Notatio
 
 
 _PYTHON = PythonNotation(_in_string, DEFAULT_NOTATION)
-_RHASSPY = RhasspyNotation()
-_ASSISTANTS = _RHASSPY, OvosNotation(), AlexaNotation()
+_ASSISTANTS = RhasspyNotation(), OvosNotation(), AlexaNotation()
 _ALL = JsgfNotation(), AbnfNotation(), XmlNotation(), HomeAssistantNotation(), *_ASSISTANTS, _PYTHON, *_OF_RULES
 NOTATIONS = {notation.name: notation for notation in _ALL}
 _SUFFIXES = *(each.suffixes for each in _ALL), *(each.shared_suffixes for each in _ASSISTANTS)
@@ -47,7 +46,11 @@ def recognised_notation(file: TextFile) -> Notation | None:
 
 def is_treebank(file: TextFile) -> bool:
     """Whether a file holds trees. An assistant's templates may open with brackets as well."""
-    return holds_trees(file) and not _recognised(file, _ASSISTANTS)
+    return holds_trees(file) and not (_recognised(file, _ASSISTANTS) or _possible_assistant(file))
+
+
+def _possible_assistant(file: TextFile) -> Notation | None:
+    return next((notation for notation in _ASSISTANTS if notation.may_be(file)), None)
 
 
 def _recognised(file: TextFile, notations: Sequence[Notation]) -> Notation | None:
@@ -61,8 +64,7 @@ def notation_for_files(
     found, named = next(filter(None, map(recognised_notation, files)), None), choices.get("notation")
     if files[0].source.lower().endswith((".py", ".ipynb")) and found not in (DEFAULT_NOTATION, _TEXTBOOK):
         found = _PYTHON
-    if found is None and _RHASSPY.may_be(files[0]):
-        found = _RHASSPY
+    found = found or _possible_assistant(files[0])
     if named and found is not _PYTHON:
         found = NOTATIONS[named]
     return _fitted(found or NOTATIONS[(before or DEFAULT_NOTATION).name], files, choices, before)

@@ -8,10 +8,13 @@ from workbench.notations.text import GrammarText
 from workbench.problems import InputError, Problem
 
 _HEAD = 50_000  # characters that are looked at
-_TELLING = (".talon", ".talon-list", ".gbnf", ".lark")
-_QUOTED_OR_COMMENT = re.compile(r""""(?>[^"\\\n]|\\.)*+"|'(?>[^'\\\n]|\\.)*+'|(?<![^\s;])(?:#|//).*""")
+_TELLING = (".talon", ".talon-list", ".gbnf", ".lark", ".g4")
+_QUOTED_OR_COMMENT = re.compile(
+    r""""(?>[^"\\\n]|\\.)*+"|'(?>[^'\\\n]|\\.)*+'|(?<![^\s;])(?:(?:#|//).*|/\*(?s:.*?)\*/)"""
+)
 _LETTERS = "It describes letters, and only whole words are read here. List the words, each in quotes"
 _RANGE = r"""["']\s*\.\.\s*["']"""
+_OF_LARK = r"^(?:\??start\s*:(?!:)|%import common\b)"
 
 
 class _Unread(NamedTuple):
@@ -44,24 +47,32 @@ _NOTATIONS = (
     _Unread(
         "a Tracery grammar",
         "",
-        r'\A\s*\{\s*"[^"\n]+"\s*:\s*["\[]',
-        r'"origin"\s*:\s*(?:\[|"[^"\n]*#\w)|#(\w+)(?:\.\w+)*#(?=(?s:.*)"\1"\s*:)',
+        r'\A\s*\{\s*"[^"\n]+"\s*:\s*["\[](?!(?s:.*)\}\s*\n\s*\{)',  # one object, where a log has many
+        r'"origin"\s*:\s*(?:\[[^\]]*|"[^"\n]*)#\w[^#\s]*#|#(\w+)(?:\.\w+)*#(?=(?s:.*)"\1"\s*:\s*["\[])',
         "Write each symbol as a rule, such as origin -> 'hello' name",
     ),
     _Unread("GBNF with a class of characters", ".gbnf", r"^root\s*::=", r"\[.*?\]", _LETTERS, True),
     _Unread(
         "a Lark grammar with a class of characters",
         ".lark",
-        r"^(?:\??start\s*:(?!:)|%import common\b)",
+        _OF_LARK,
         rf"/[^/\s][^/\n]*/|^%import common\.(?!WS)|^%import common *\(|{_RANGE}",
         _LETTERS,
+        True,
+    ),
+    _Unread(
+        "a Lark grammar with aliases",
+        ".lark",
+        _OF_LARK,
+        r"^(?:[?!]?[\w.]+[ \t]*:|[ \t]*\|).*->",
+        "Remove each -> with the name after it",
         True,
     ),
     _Unread(
         "an ANTLR grammar with a class of characters",
         ".g4",
         r"^(?:lexer |parser )?grammar \w+\s*;",
-        rf"(?:\[.*?\]|{_RANGE})(?![^;]*->\s*(?:skip|channel))",
+        r"^[ \t]*(?:fragment\s+)?[A-Z]\w*\s*:[^;{]*?[~\[.](?![^;]*->\s*(?:skip|channel))",  # in a lexer's rule
         _LETTERS,
         True,
     ),
@@ -76,11 +87,16 @@ def refuse_unread(text: GrammarText) -> None:
     if text.choice or not (text.notation.is_guessed or text.notation.name == "srgs-xml"):
         return
     for file in text.files:
-        if (problem := unread_notation(file)) and (file.source.lower().endswith(_TELLING) or not _reads(text)):
+        if (problem := _unread_notation(file)) and (file.source.lower().endswith(_TELLING) or not _reads(text)):
             raise InputError([problem])
 
 
-def unread_notation(file: TextFile) -> Problem | None:
+def is_unread_grammar(file: TextFile) -> bool:
+    """Whether a file is surely in such a notation. In plain text, a corpus may have the same signs."""
+    return file.source.lower().endswith((*_TELLING, ".json", ".xml")) and _unread_notation(file) is not None
+
+
+def _unread_notation(file: TextFile) -> Problem | None:
     """Name the notation that a file seems to be in, on the line that shows it."""
     head = file.text[:_HEAD]
     for each in _NOTATIONS:
@@ -100,4 +116,4 @@ def _reads(text: GrammarText) -> bool:
 
 
 def _blanked(found: re.Match[str]) -> str:
-    return '""' if found[0][0] in "\"'" else ""
+    return '""' if found[0][0] in "\"'" else "\n" * found[0].count("\n")

@@ -13,7 +13,7 @@ from workbench.notations.base import Notation
 from workbench.notations.loading import grammars_to_choose_from, load_source
 from workbench.notations.registry import DEFAULT_NOTATION, NOTATIONS, is_treebank, recognised_notation
 from workbench.notations.text import GrammarText
-from workbench.notations.unread import unread_notation
+from workbench.notations.unread import is_unread_grammar
 from workbench.problems import InputError, Problem, refusal
 from workbench.project.record import is_project
 from workbench.treebank.reading import is_treebank_folder
@@ -40,7 +40,7 @@ def kind_of(path: str) -> Kind:
             return "corpus"
         if is_treebank(file):
             return "trees"
-        return "grammar" if recognised_notation(file) or unread_notation(file) else "corpus"
+        return "grammar" if recognised_notation(file) or is_unread_grammar(file) else "corpus"
     return "corpus"
 
 

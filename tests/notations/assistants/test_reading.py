@@ -89,6 +89,14 @@ def test_of_several_languages_one_must_be_chosen(tmp_path, pattern, text):
         ("a.talon", "go home: browser.go_home()\n", "grammar"),
         ("my.ini", "[mysqld]\nskip-networking\nport = (1|2)\n", "corpus"),
         ("said.txt", "[Monday]\nfeed the [noise] owls\n", "corpus"),
+        ("said.txt", "[Kitchen]\nturn on the (light|lamp)\nhello\n", "corpus"),
+        ("said.txt", "start: open a/b/c\n", "corpus"),
+        ("said.voc", "hello there\n", "corpus"),
+        ("locale/en-us/hello.voc", "hello there\n", "grammar"),
+        ("log.jsonl", '{"text": "hi", "origin": ["app"]}\n', "corpus"),
+        ("log.json", '{"text": "hi", "origin": ["app"]}\n{"text": "#origin#", "origin": ["app"]}\n', "corpus"),
+        ("log.json", '{"text": "so #love# it", "love": 1, "origin": ["app"]}\n', "corpus"),
+        ("a.json", '{"origin": ["feed the #bird#"], "bird": ["owl"]}', "grammar"),
         ("said.json", '{"intents": [{"name": "A", "samples": ["feed the owls"]}]}', "corpus"),
         ("said.json", '{"text": "so #happy# today", "origin": "chat"}', "corpus"),
         ("said.jsonl", '{"text": "the \\"languageModel\\": {", "intents": []}', "corpus"),
@@ -96,6 +104,11 @@ def test_of_several_languages_one_must_be_chosen(tmp_path, pattern, text):
 )
 def test_what_a_dropped_file_is_taken_for(tmp_path, name, text, kind):
     assert kind_of(str(write(tmp_path, {name: text}) / name)) == kind
+
+
+def test_a_corpus_may_look_like_an_assistants_files(tmp_path):
+    write(tmp_path, {"said.txt": "[Kitchen]\nturn on the (light|lamp)\n", "train.voc": "hello\n"})
+    assert (kind_of(str(tmp_path)), len(wb.load_corpus(tmp_path))) == ("corpus", 3)
 
 
 @pytest.mark.parametrize(
@@ -132,6 +145,11 @@ def test_what_a_dropped_file_is_taken_for(tmp_path, name, text, kind):
         ("a.txt", 'root ::= "a" n\nn ::= [0-9]+\n', "2: error: this is GBNF"),
         ("a.lark", 'start: "feed" NAME\nNAME: /[a-z]+/\n', "2: error: this is a Lark"),
         ("a.g4", "grammar A;\ns : 'feed' NAME ;\nNAME : [a-z]+ ;\n", "3: error: this is an ANTLR"),
+        ("a.g4", 'grammar A;\nrow : TEXT ;\nTEXT : ~[,\\n"]+ ;\n', "3: error: this is an ANTLR"),
+        ("a.g4", "grammar A;\n/* Two\nlines */\ns : Q ;\nQ : '<' .*? '>' ;\n", "5: error: this is an ANTLR"),
+        ("a.lark", 's: "feed" bird\n | bird -> bare\nbird: "owl"\n', "2: error: this is a Lark grammar with aliases"),
+        ("a.cfg", "[Grammar]\nS -> NP VP\nNP -> (the | a) N\n", "1: error: expected '->' after [Grammar]"),
+        ("a.ini", "[Grammar]\nS -> NP VP\nNP -> (the | a) N\n", "1: error: expected '->' after [Grammar]"),
     ],
 )
 def test_what_is_said(tmp_path, name, text, said):
@@ -144,7 +162,10 @@ def test_what_is_said(tmp_path, name, text, said):
 
 @pytest.mark.parametrize(
     ("name", "text"),
-    [("a.gbnf", 'root ::= "[" bird\nbird ::= "owl"\n'), ("a.g4", "grammar A;\ns : '[' b ;\nb : 'owl' ;\n")],
+    [
+        ("a.gbnf", 'root ::= "[" bird\nbird ::= "owl"\n'),
+        ("a.g4", "grammar A;\ns : '[' B ;\nB : 'owl' /* a bird. */ ;\nWS : [ \\t]+ -> skip ;\n"),
+    ],
 )
 def test_without_classes_of_characters_such_a_grammar_is_read(tmp_path, name, text):
     assert wb.Parser(wb.load_grammar(write(tmp_path, {name: text}) / name)).parse("[ owl").parsed

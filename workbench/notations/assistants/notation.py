@@ -38,6 +38,10 @@ class AssistantNotation(Notation):
     @abstractmethod
     def templates(self, files: Sequence[TextFile]) -> Templates: ...
 
+    def may_be(self, file: TextFile) -> bool:
+        """Whether a file that is given as a grammar is in this notation, though it could be a corpus as well."""
+        return False
+
     @abstractmethod
     def languages_in(self, folder: Path) -> list[Path]:
         """List the grammars, one for each language, that a folder is or holds."""

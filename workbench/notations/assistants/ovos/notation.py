@@ -27,13 +27,19 @@ class OvosNotation(AssistantNotation):
     pieces = re.compile(r"(?P<comment>^\s*(?:#|//).*)|(?P<category>\{+[^{}]*\}+|:0\b|\*)|(?P<operator>[()\[\]|])")
 
     def recognise(self, file: TextFile) -> bool:
+        """Other programs have .voc files too, so those count only in a language's folder."""
+        path = Path(file.source)
+        return self.may_be(file) and (path.suffix.lower() == INTENT or any(map(_is_language, path.parents[:2])))
+
+    def may_be(self, file: TextFile) -> bool:
         return file.source.lower().endswith(SUFFIXES)
 
     def languages_in(self, folder: Path) -> list[Path]:
         """A skill has its languages at its top or in its Python package."""
         entries = entries_of(folder)
-        is_language = name_of(folder / "..") in _PARENTS or re.fullmatch(r"[a-z]{2}-[A-Za-z]{2}", name_of(folder))
-        if any(map(_is_resource, entries)) or (is_language and _resources_below(folder)):
+        suffixes = {each.suffix for each in entries if each.is_file()}
+        has_only_resources = suffixes and suffixes.issubset(SUFFIXES)
+        if INTENT in suffixes or has_only_resources or (_is_language(folder) and _resources_below(folder)):
             return [folder]
         packages = [each for each in entries if "skill" in each.name or each.name == "res"]
         parents = [top / name for top in (folder, *packages) for name in _PARENTS]
@@ -57,6 +63,10 @@ class OvosNotation(AssistantNotation):
         from workbench.notations.assistants.ovos.templates import intent_file
 
         return intent_file(outline)
+
+
+def _is_language(folder: Path) -> bool:
+    return name_of(folder / "..") in _PARENTS or bool(re.fullmatch(r"[a-z]{2}-[A-Za-z]{2}", name_of(folder)))
 
 
 def _is_resource(path: Path) -> bool:

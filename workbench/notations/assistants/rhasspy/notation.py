@@ -22,8 +22,8 @@ _HEAD = 20_000  # characters that are looked at
 _OPENING = re.compile(r"(?>\s+|[#;].*)*+\[[^\[\]\n]+\][ \t]*\n")
 _SECTION = re.compile(r"^[ \t]*\[.+\]", re.MULTILINE)
 _BARE_LINE = re.compile(r"^[ \t]*+([^\s#;\[=][^=\n]*)$", re.MULTILINE)
-_SURE_SIGNS = re.compile(r"\([^()]*\|[^()]*\)|[)>]\{\w")
-_SIGNS = re.compile(rf"{_SURE_SIGNS.pattern}|<[\w.]+>|\w\{{\w|(?<!\S)\$[^\W\d]|[ \\]\[\w")
+_SIGNS = re.compile(r"\([^()]*\|[^()]*\)|[\w)>]\{\w|<[\w.]+>|(?<!\S)\$[^\W\d]|[ \\]\[\w")
+_ARROW = re.compile(r"^[ \t]*+[^\s#;]+[ \t]*(?:-+>|→|::=)", re.MULTILINE)
 
 
 class RhasspyNotation(AssistantNotation):
@@ -37,18 +37,18 @@ class RhasspyNotation(AssistantNotation):
     )
 
     def recognise(self, file: TextFile) -> bool:
-        """It has sections, and Rhasspy's name or templates. Settings and corpora come in sections too."""
+        """It is an .ini file with Rhasspy's name or templates. Settings and corpora come in sections too."""
         path, head = Path(file.source), file.text[:_HEAD]
-        is_ini = path.suffix.lower() == ".ini"
-        if is_ini and (path.name == layout.SENTENCES or layout.INTENTS in path.parts[-3:-1]):
+        if path.suffix.lower() != ".ini":
+            return False
+        if path.name == layout.SENTENCES or layout.INTENTS in path.parts[-3:-1]:
             return bool(_SECTION.search(head))
-        signs = _SIGNS if is_ini else _SURE_SIGNS
-        return bool(_OPENING.match(head)) and any(map(signs.search, _BARE_LINE.findall(head)))
+        return any(map(_SIGNS.search, _sentences_in(head)))
 
     def may_be(self, file: TextFile) -> bool:
-        """Whether a file that is meant as a grammar has plain sentences in sections."""
-        head = file.text[:_HEAD]
-        return file.source.lower().endswith(".ini") and bool(_OPENING.match(head) and _BARE_LINE.search(head))
+        """An .ini file may have only plain sentences. A text without a suffix needs a template."""
+        suffix, sentences = Path(file.source).suffix.lower(), _sentences_in(file.text[:_HEAD])
+        return bool(sentences) if suffix == ".ini" else not suffix and any(map(_SIGNS.search, sentences))
 
     def languages_in(self, folder: Path) -> list[Path]:
         return layout.profiles_in(folder)
@@ -87,3 +87,8 @@ class RhasspyNotation(AssistantNotation):
 
     def advise_word(self, text: str) -> str:
         return f"to list its values in {layout.SLOTS}/{text[1:]}" if text.startswith("$") else "to define it with ="
+
+
+def _sentences_in(text: str) -> list[str]:
+    """List the sentences of a text in sections. One with arrows has none: it is a grammar under a heading."""
+    return _BARE_LINE.findall(text) if _OPENING.match(text) and not _ARROW.search(text) else []
