@@ -87,7 +87,8 @@ class Siblings:
             at_same_edges = (start >= 0 or index == 0) and (stop <= len(parts) or index + len(run) == len(theirs))
             if theirs[index : index + len(run)] == run and at_same_edges and self._can_take(other, change):
                 at = index + offset
-                yield change._replace(line=other, path=path, start=at, stop=at + change.stop - change.start)
+                sibling = change._replace(line=other, path=path, start=at, stop=at + change.stop - change.start)
+                yield from () if _dangles(sibling, change) else [sibling]
 
     def _can_take(self, line: Line, change: Change) -> bool:
         style, parts, names = self._style, change.parts, set().union(*(part.categories for part in change.parts))
@@ -98,6 +99,13 @@ class Siblings:
             return False
         has_them = bool(parts) and all(part.symbols <= line.side.symbols for part in parts)
         return not has_them and all(style.guide.can_use(line.rule.lhs, name) for name in names)
+
+
+def _dangles(sibling: Change, original: Change) -> bool:
+    """Whether an insertion that led up to a needed part, as an article does, would end another template."""
+    if original.kind != "insertion" or sibling.path or sibling.start < len(sibling.line.side.children):
+        return False
+    return not all(part.is_optional for part in original.line.side.at(original.path).children[original.start :])
 
 
 def _repeats(side: Node, original: Line) -> bool:
