@@ -50,7 +50,8 @@ class RedundancySearch:
     """Compares the rules of each category as automata. `undecided` counts the rules for which that took too long.
 
     A recursive category is one letter. In a second pass, the wider rule may also spell it out once, unless it is
-    the rules' own: that could need the rule that is called redundant.
+    the rules' own: that could need the rule that is called redundant. A category whose words the application
+    gets is always one letter.
     """
 
     def __init__(self, graph: DerivationGraph, alphabet: Alphabet) -> None:
@@ -59,8 +60,11 @@ class RedundancySearch:
         uses = nx.DiGraph([(rule.lhs, name) for rule in grammar.phrasal_rules for name in rule.categories[1:]])
         cycles = (each for each in nx.strongly_connected_components(uses) if uses.subgraph(each).number_of_edges())
         self._recursive = {graph.categories[name]: WordClass(name) for name in sorted(set().union(*cycles))}
+        slots = filter(grammar.matching.keeps_words, graph.categories)
+        self._slots = {graph.categories[name]: WordClass(name) for name in slots}
+        self._letters = self._recursive | self._slots
         first = len(alphabet.tokens)
-        self._bits: dict[Word, int] = {word: 1 << first + at for at, word in enumerate(self._recursive.values())}
+        self._bits: dict[Word, int] = {word: 1 << first + at for at, word in enumerate(self._letters.values())}
         self._automaton = Automaton(self._options, self._spell)
         self._work = _WORK
         self.undecided = 0
@@ -76,9 +80,9 @@ class RedundancySearch:
         """Beyond the graph's own nodes stand their copies for the wider rule, by the category that it belongs to."""
         owner, own = divmod(node, self._size)
         options: list[Sequence[Part]] = []
-        if own in self._recursive:
-            options.append([self._recursive[own]])
-            if owner in (0, own):
+        if own in self._letters:
+            options.append([self._letters[own]])
+            if owner in (0, own) or own in self._slots:
                 return options
             owner = 0
         for parts, _ in self._graph.live[own]:
@@ -146,10 +150,10 @@ class RedundancySearch:
         letters, pending = list[int](), list[Part]([node])
         while pending:
             part = pending.pop()
-            if isinstance(part, int) and part not in self._recursive:
+            if isinstance(part, int) and part not in self._letters:
                 pending += reversed(self._graph.shortest[part][1].parts)
             else:
                 letters += [
-                    bits & -bits for bits in self._spell(self._recursive[part] if isinstance(part, int) else part)
+                    bits & -bits for bits in self._spell(self._letters[part] if isinstance(part, int) else part)
                 ]
         return letters

@@ -91,6 +91,7 @@ class Matching:
 
     ignore_case: bool = False
     skip_words: tuple[str, ...] = field(default=(), kw_only=True)  # that are dropped before a sentence is matched
+    empty_labels: frozenset[str] = field(default=frozenset(), kw_only=True, compare=False)  # declared, without rules
     # Whether each way through the rules is a parse of its own, even where two of them give trees that look alike.
     counts_derivations: ClassVar[bool] = False
     # Whether the scanner deals with case and punctuation, so that a sentence is only split at white space.
@@ -117,6 +118,10 @@ class Matching:
     def outcome(self, rule: Rule) -> object:
         """Return what a rule gives the application beside its category, such as a slot's value."""
         return None
+
+    def keeps_words(self, category: str) -> bool:
+        """Whether the application gets the very words that a category takes, so that no other rule can stand for it."""
+        return False
 
     def leaves(self, tokens: Sequence[str]) -> tuple[str, ...]:
         """Return the words that a tree shows for some of a reading's tokens."""

@@ -136,6 +136,10 @@ class Notation(Wording, ABC):
         """Describe what some files hold besides their rules, such as "3 comments"."""
         return []
 
+    def takes_grammars_of(self, origin: "Notation") -> bool:
+        """Whether it converts another notation's grammars as they are, and not in their `portable` form."""
+        return origin.name == self.name
+
     def portable(self, grammar: Grammar, losses: list[str]) -> Grammar:
         """Return one of its grammars without what only this notation can match, and add that to `losses`."""
         return grammar

@@ -34,7 +34,7 @@ def convert(
 def converted(grammar: Grammar, text: GrammarText, target: Notation) -> Conversion:
     """Spell in a notation the grammar that was read from a text. It may have been trained since."""
     losses: list[str] = []
-    grammar = grammar if target.name == text.notation.name else text.notation.portable(grammar, losses)
+    grammar = grammar if target.takes_grammars_of(text.notation) else text.notation.portable(grammar, losses)
     result = target.convert(grammar, text.notation, text.files)
     return Conversion(result.text, (*losses, *result.losses), tuple(file.source for file in text.files))
 

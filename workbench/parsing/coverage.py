@@ -93,7 +93,7 @@ class Coverage:
                 by_label.setdefault(sentence.label, []).append(sentence)
         by_lower_case = {category.lower(): category for category in categories} if by_label else {}
         for label, sentences in by_label.items():
-            if label not in categories:
+            if label not in categories and label not in self.parser.grammar.matching.empty_labels:
                 near = difflib.get_close_matches(label.lower(), by_lower_case, 1, 0.8)
                 message = f"the label {label} is no category of the grammar, so {counted(len(sentences), 'sentence')} "
                 message += "cannot fit" + (f". Is it {by_lower_case[near[0]]}?" if near else "")

@@ -274,7 +274,7 @@ class Parse:
         elif label is None or label in self.labels:
             return self._lost(label, self.winning) if label and self.winning else None
         found = f"parses as {' or '.join(self.labels)}," if self.labels else "parses, but"
-        is_known = label in self.grammar.shown_categories
+        is_known = label in self.grammar.shown_categories or label in self.grammar.matching.empty_labels
         return f"{found} not as {label}" + ("" if is_known else ", which is no category of the grammar")
 
     def _lost(self, label: str, won: Contender) -> str | None:

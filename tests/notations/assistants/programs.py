@@ -46,7 +46,10 @@ def labels(path, *sentences):
 
 
 def rhasspy(profile):
-    """Train as Rhasspy 2.5 does, and return what gives a sentence's intents in its strict mode."""
+    """Train as Rhasspy 2.5 does, and return what gives a sentence's intents in its strict mode.
+
+    Each intent comes with the slots of all its matches.
+    """
     nlu = pytest.importorskip("rhasspynlu")
     paths = [profile / "sentences.ini", *sorted(profile.glob("intents/*.ini"))]
     intents = nlu.parse_ini("\n".join(path.read_text("utf-8") for path in paths))
@@ -67,22 +70,29 @@ def rhasspy(profile):
 
     def intents_of(sentence):
         paths = nlu.fsticuffs.paths_strict(list(nlu.replace_numbers(sentence.split())), graph, word_transform=str.lower)
-        return sorted({graph[0][path[1][0]]["olabel"].removeprefix("__label__") for path in paths})
+        found = {}
+        for path in paths:
+            match = nlu.fsticuffs.path_to_recognition(path, graph)[1]
+            found.setdefault(match.intent.name, []).append({each.entity: each.value for each in match.entities})
+        return dict(sorted(found.items()))
 
     return intents_of
 
 
 def padacioso(folder):
-    """Register a folder's files as OpenVoiceOS does, and return what gives a sentence's intents."""
+    """Register a folder's files as OpenVoiceOS does, and return what gives a sentence's intents with their slots."""
     container = pytest.importorskip("padacioso").IntentContainer()
     for path in sorted(folder.glob("*.intent")):
         container.add_intent(path.stem, [each for each in path.read_text("utf-8").split("\n") if each[:1] not in "#"])
     for path in folder.glob("*.entity"):
         container.add_entity(path.stem, path.read_text("utf-8").splitlines())
-    # Its public method starts several processes for each sentence.
-    return lambda sentence: [
-        name for name, own in container.intent_samples.items() if container._match(sentence, name, own)
-    ]
+
+    def intents_of(sentence):
+        # Its public method starts several processes for each sentence.
+        matches = {name: container._match(sentence, name, own) for name, own in container.intent_samples.items()}
+        return {name: [match["entities"]] for name, match in matches.items() if match}
+
+    return intents_of
 
 
 def rhasspy_template(chance, names, depth=0):

@@ -44,6 +44,15 @@ def test_a_model_has_synonyms_and_built_in_intents(tmp_path):
     assert found == [["Feed"], [], ["AMAZON.StopIntent"], []]
 
 
+def test_an_intent_without_samples_is_no_unknown_label(tmp_path):
+    grammar = wb.load_grammar(write(tmp_path, {"de-DE.json": MODEL}))
+    sentences = [
+        wb.Sentence(text, gold="AMAZON.StopIntent", must_fit=True) for text in [("stopp",), ("look", "for", "it")]
+    ]
+    coverage = wb.check(grammar, wb.Corpus(sentences))
+    assert (coverage.warnings, [parse.remark for parse in coverage if "no category" in parse.remark]) == ((), [])
+
+
 @needs_modes
 def test_a_slot_program_is_never_run(tmp_path):
     write(
@@ -125,10 +134,12 @@ def test_a_corpus_may_look_like_an_assistants_files(tmp_path):
         ("sentences.ini", "[A]\nx\n(a:(b c) | d)\n", "3: warning: Rhasspy misreads a:(b c)"),
         ("sentences.ini", "[A]\nx\nthe\towl\n", "3: warning: Rhasspy parts words only at a space"),
         ("sentences.ini", "[A]\n0..10,5\n", "2: warning: Rhasspy ignores the step"),
+        ("sentences.ini", "[A]\n0..10{n}\n", "2: warning: Rhasspy drops the tag of 0..10{n}"),
         ("sentences.ini", "[A]\nfeed $birds\n", "2: warning: $birds is undefined"),
         ("a.intent", "x\nfeed (a|b\n", "2: warning: this ( is never closed with ), so the template is left out"),
         ("a.intent", "x\nfeed (the) owl\n", "2: warning: without a | in them"),
         ("a.intent", "x\nfeed (the|) owl\n", "2: warning: 1 line can leave two spaces"),
+        ("a.intent", "x\ntime  now\n", "2: warning: this line has two spaces in a row"),
         ("a.intent", "x\n{a} or {a}\n", "2: warning: this line has one slot twice"),
         ("m.json", sample("x")[:-1], "error: this is not valid JSON"),
         ("m.json", sample(5), "17: error: expected a text in quotes"),

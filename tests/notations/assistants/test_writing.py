@@ -66,6 +66,7 @@ def said(text, label=None):
             ["    {", '      "name": {', '        "value": "kites"', "      }", "    }"],
         ),
         ("alexa", "enough", "AMAZON.StopIntent", ['    {"name": "AMAZON.StopIntent", "samples": ["enough"]}']),
+        ("alexa", "again", "AMAZON.RepeatIntent", ['    {"name": "AMAZON.RepeatIntent", "samples": ["again"]}']),
         ("alexa", "good night", "Sleep", ['    {"name": "Sleep", "samples": ["good night"]}']),
     ],
 )
@@ -80,6 +81,19 @@ def test_the_first_repair_is_saved_as_a_small_change(tmp_path, kind, sentence, l
 def test_a_value_among_substitutions_needs_a_look(tmp_path):
     first = ranked(write(tmp_path, FILES["rhasspy"]), said("send crow home"))[0]
     assert "⚠ others here give the application another text" in first.reason
+
+
+@pytest.mark.parametrize(
+    ("kind", "label"), [("alexa", "Option2"), ("alexa", "Bird"), ("rhasspy", "a]"), ("ovos", "a/b")]
+)
+def test_a_label_that_cannot_name_an_intent_is_blamed(tmp_path, kind, label):
+    ranking = ranked(write(tmp_path, FILES[kind]), said("good night", label))
+    assert (len(ranking), f"{label} cannot name an intent" in ranking.warnings[0].message) == (0, True)
+
+
+def test_a_word_from_the_middle_of_a_line_is_not_left_dangling_in_another(tmp_path):
+    first = ranked(write(tmp_path, {"u.intent": "unmute\nunmute audio\n"}), said("unmute the audio"))[0]
+    assert first.text == "u: unmute (the |)audio"
 
 
 def test_no_repair_writes_punctuation(tmp_path):
@@ -131,21 +145,41 @@ def test_a_project_reopens_with_its_decisions(tmp_path):
 @pytest.mark.parametrize(
     ("kind", "good", "bad"),
     [
-        ("rhasspy", "feed herons at twelve", "feed at 1"),
-        ("ovos", "water the owls", "water"),
-        ("alexa", "feed the owls", "a"),
+        (
+            "rhasspy",
+            "feed herons at twelve, feed the owls at one, send barn owl home, please send kite home",
+            "feed at one, feed the kite at one, send owl home, send kite nest, switch the lamp",
+        ),
+        ("ovos", "water the owls, feed the owl, count them", "water, feed owls, feed the owl s, put out"),
+        ("alexa", "feed the owls, feed the night birds, i'd give the herons some seed, stop", "feed the, feed owls"),
     ],
 )
 def test_a_converted_grammar_has_the_same_sentences(tmp_path, target, kind, good, bad):
     conversion = wb.convert(write(tmp_path, FILES[kind]), target)
     parser = wb.Parser(wb.loads_grammar(conversion.text, notation=target))
-    assert (parser.parse(good).parsed, parser.parse(bad).parsed, bool(conversion.losses)) == (True, False, True)
+    taken = [each for each in f"{good}, {bad}".split(", ") if parser.parse(each.split()).parsed]
+    assert (taken, bool(conversion.losses)) == (good.split(", "), True)
 
 
 def test_slots_are_carried_from_one_assistant_to_another(tmp_path):
     assert "bird = <Bird>{bird}\n" in wb.convert(write(tmp_path / "a", FILES["alexa"]), "rhasspy").text
     model = json.loads(wb.convert(write(tmp_path / "r", FILES["rhasspy"]), "alexa").text)
     assert "feed {kind} at {hour}" in model["interactionModel"]["languageModel"]["intents"][0]["samples"]
+
+
+def test_a_slot_keeps_its_name_or_else_a_loss_says_so(tmp_path):
+    write(tmp_path, {"sentences.ini": "[A]\non (x|y) {name}\noff (x|z){name}\n[B]\n(a){name} to (b){name} (c){n2}\n"})
+    text, losses, _ = wb.convert(tmp_path, "alexa")
+    model = json.loads(text)["interactionModel"]["languageModel"]
+    assert [each["samples"] for each in model["intents"]] == [["on {name}", "off {name}"], ["{name} to {name_c} {nc}"]]
+    assert [each["name"]["value"] for each in model["types"][0]["values"]] == ["x", "y", "z"]
+    assert all(part in " ".join(losses) for part in ("{name} of A", "name is now name_c", "n2 is now nc"))
+
+
+def test_a_long_range_without_a_slot_is_written_out(tmp_path):
+    text, losses, _ = wb.convert(write(tmp_path, {"sentences.ini": "[A]\nset [0..800] now\n"}), "ovos")
+    assert "the range 0..800, whose numbers are now written out" in losses
+    assert labels(write(tmp_path, {"A.intent": text}) / "A.intent", "set 750 now", "set 801 now") == [["A"], []]
 
 
 def test_recursion_and_repeats_are_named_as_losses(tmp_path):

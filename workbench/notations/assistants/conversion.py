@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 import re
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import replace
 
 from workbench.files.text import TextFile
@@ -44,16 +44,16 @@ _MOST_NUMBERS, _MOST_REPEATS, _MOST_PARTS = 1001, 3, 200_000
 _SLOT = variant("", "{")  # in the name of a category that was a slot, as Home Assistant's lists have it too
 
 
-def plain_grammar(grammar: Grammar, losses: list[str]) -> Grammar:
-    """Return an assistant's grammar without signs in its names, and without its own classes of words."""
+def plain_grammar(grammar: Grammar, losses: list[str], *, keeps_numbers: bool = False) -> Grammar:
+    """Return an assistant's grammar without signs in its names, and without its own classes of words.
+
+    Another assistant has a way to write ranges, and so `keeps_numbers`.
+    """
     lost = dict[str, None]()
 
     def plain(symbol: Symbol) -> Side:
         if isinstance(symbol, Number):
-            first = replace(symbol, whole=symbol.whole[:_MOST_NUMBERS])
-            lost.update({f"all but {_MOST_NUMBERS:,} numbers of {symbol.text}": None} if first != symbol else {})
-            texts = [*map(str, first.whole), *number_words(first)]
-            return (Group(tuple(tuple(map(Word, text.split())) for text in texts)),)
+            return (symbol,) if keeps_numbers else _written_out(symbol, lost)
         if isinstance(symbol, Shape):
             lost[f"the form of {symbol.text}, which now takes any words"] = None
             return ANY_WORDS
@@ -62,11 +62,22 @@ def plain_grammar(grammar: Grammar, losses: list[str]) -> Grammar:
     # Beside a range, a shape stands for the larger numbers.
     ranges = {rule.lhs for rule in grammar.rules if rule.is_fixed and isinstance(rule.rhs[0], Number)}
     larger = [rule for name in sorted(ranges) for rule in grammar.rules_for(name) if isinstance(rule.rhs[0], Shape)]
-    losses += [f"the numbers of {shown_name(rule.lhs)} from {_MOST_NUMBERS:,} up" for rule in larger]
+    losses += [
+        f"the numbers of {shown_name(rule.lhs)} from {_MOST_NUMBERS:,} up" for rule in larger if not keeps_numbers
+    ]
     kept = (rule for rule in grammar.rules if rule not in larger)
     rules = [Rule(_bare_name(rule.lhs), with_symbols(rule.rhs, plain), rule.weight) for rule in kept]
     losses += lost
     return Grammar(rules, grammar.start, source=grammar.source)
+
+
+def _written_out(numbers: Number, lost: dict[str, None]) -> Side:
+    """Return a range as alternatives, in digits and in words."""
+    first = replace(numbers, whole=numbers.whole[:_MOST_NUMBERS])
+    lost[f"the range {numbers.text}, whose numbers are now written out"] = None
+    lost.update({f"all but {_MOST_NUMBERS:,} numbers of {numbers.text}": None} if first != numbers else {})
+    texts = [*map(str, first.whole), *number_words(first)]
+    return (Group(tuple(tuple(map(Word, text.split())) for text in texts)),)
 
 
 def _bare_name(category: str) -> str:
@@ -147,6 +158,42 @@ class Outline:
             *[optional] * (_MOST_REPEATS - 1) * (not is_bounded),
         )
 
+    def open_numbers(self) -> set[str]:
+        """Make wildcards of the slots that take only numbers, and return those. Other ranges are written out."""
+        numeric, lost = set[str](), dict[str, None]()
+        for name, sides in self.sides.items():
+            if all(len(side) == 1 and (isinstance(side[0], Number) or side[0] in numeric) for side in sides):
+                numeric.add(name)
+        slots = numeric.intersection(self.slots)
+        self.sides |= {name: [(ANY_WORD,)] for name in slots}
+
+        def plain(symbol: Symbol) -> Side:
+            return _written_out(symbol, lost) if isinstance(symbol, Number) else (symbol,)
+
+        used = set(self.intents)
+        for name in (name for name in reversed(list(self.sides)) if name in used):
+            self.sides[name] = [with_symbols(side, plain) for side in self.sides[name]]
+            used.update(*(Rule(name, side).categories for side in self.sides[name]))
+        self.losses += lost
+        return slots
+
+    def slot_names(
+        self, sides: Sequence[Side], kind: Callable[[str], object], spell: Callable[[str], str] = str
+    ) -> dict[str, str]:
+        """Name the slots of one intent. Two share a name unless a sentence has both, or their `kind` differs."""
+        names, met = dict[str, str](), {pair for side in sides for pair in _pairs_in(side)}
+
+        def clash(one: str, other: str) -> bool:
+            return (self.slots[one], kind(one)) != (self.slots[other], kind(other)) or frozenset([one, other]) in met
+
+        for slot in dict.fromkeys(name for side in sides for name in Rule("", side).categories[1:]):
+            old, taken = self.slots[slot], {name for other, name in names.items() if clash(slot, other)}
+            wishes = (spell(f"{old}_{number}" if number > 1 else old) for number in itertools.count(1))
+            names[slot] = new = next(wish for wish in wishes if wish not in taken)
+            if new != old and (loss := f"a slot's name: {old} is now {new}") not in self.losses:
+                self.losses.append(loss)
+        return names
+
     def inlined(self, kept: Container[str]) -> dict[str, list[Side]]:
         """Return `sides` with the rules of all other categories than some in their places. Raises InputError."""
         sides, sizes = dict[str, list[Side]](), dict[Symbol, int]()
@@ -179,3 +226,12 @@ class Outline:
             if any(side == (ANY_WORD,) or (len(side) == 1 and side[0] in wild) for side in sides):
                 wild.add(name)
         return wild.intersection(self.slots)
+
+
+def _pairs_in(side: Side) -> Iterator[frozenset[str]]:
+    """Yield the pairs of categories that one way through a right side can have."""
+    for one, other in itertools.combinations([set(Rule("", (each,)).categories[1:]) for each in side], 2):
+        yield from map(frozenset, itertools.product(one, other))
+    for each in side:
+        inner = each.alternatives if isinstance(each, Group) else [(each.body,)] if isinstance(each, Repeat) else []
+        yield from (pair for option in inner for pair in _pairs_in(option))

@@ -8,8 +8,8 @@ from functools import partial
 from workbench.grammar.edits import Edit
 from workbench.grammar.patterns import Side
 from workbench.grammar.rules import Group, Rule, Symbol, Word
-from workbench.notations.assistants.lines import patched, squeezed
-from workbench.notations.assistants.templates import Template, Templates, Written
+from workbench.notations.assistants.lines import Written, patched, squeezed
+from workbench.notations.assistants.templates import Template, Templates
 from workbench.notations.base import Editor, Replacement
 from workbench.notations.portable import Unwritable, normal_form, with_symbols
 from workbench.notations.speech.editing import alternatives_of

@@ -90,6 +90,9 @@ class LineGuide(RepairGuide):
         demands = Demands(facts.goals)
         if word := next((token for token in facts.tokens if self._is_unspoken(token)), None):
             demands.obstacle = f"the punctuation of “{word}” counts as part of the word. Speech has none, so drop it"
+        for goal in (goal for goal in facts.goals if goal not in {self._grammar.start, *self._templates.intents}):
+            if cause := self._templates.objection_to_intent(goal):
+                demands.goals, demands.obstacle = (), f"{goal} cannot name an intent here: {cause}"
         return demands
 
     def _is_unspoken(self, word: str) -> bool:

@@ -4,9 +4,11 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import NamedTuple
 
 from workbench.files.text import TextFile
-from workbench.grammar.rules import Place
+from workbench.grammar.patterns import Side
+from workbench.grammar.rules import Place, Rule
 from workbench.notations.portable import Unwritable
 from workbench.notations.speech.bracket_parser import ExpressionParser
 from workbench.notations.speech.bracket_writer import BracketWriter
@@ -24,6 +26,18 @@ from workbench.notations.speech.nodes import (
 )
 
 NOWHERE = Place("rule", 1, 0, 1, 0)
+
+
+class Written(NamedTuple):
+    """The `origin` of a rule: the text that its right side has, or is to get. If it `is_typed`, a person chose it."""
+
+    rhs: Side
+    text: str
+    is_typed: bool = False
+
+    @staticmethod
+    def of(rule: Rule) -> "Written | None":
+        return rule.origin if isinstance(rule.origin, Written) and rule.origin.rhs == rule.rhs else None
 
 
 class Harmless(Mistake):

@@ -6,12 +6,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from workbench.grammar.matching import Key, Match, Matching, Reading, Scanner
-from workbench.grammar.rules import ANY_WORD, Rule, Word, WordClass
+from workbench.grammar.rules import ANY_WORD, Rule, Word, WordClass, shown_name
+from workbench.notations.assistants.lines import Written
 from workbench.notations.home_assistant.matching.terminals import Number, spellings
 
 __all__ = ["PUNCTUATION", "Number", "Shape", "SpokenMatching", "number_words"]
 
 PUNCTUATION = '.,;:!?¿¡…"“”„«»。、！？،؟।'
+_OUTPUT = re.compile(r":(?:\([^()]*\)|[^\s()\[\]|{}]*)")
 _WHOLE_NUMBER = re.compile(r"-?[0-9]{1,15}")
 _BEFORE_AND = re.compile(r"hundred(?= (?!thousand|million))|(?:thousand|million)(?= (?!.*(?:hundred|thousand)))")
 
@@ -40,8 +42,11 @@ class SpokenMatching(Matching):
         return _SpokenScanner(self, numbers)
 
     def outcome(self, rule: Rule) -> object:
-        """A listed value tells the program more than a wildcard does, so it is never redundant beside one."""
-        return rule.is_fixed
+        """A listed value tells the program more than a wildcard does, and so does Rhasspy's text after a colon."""
+        return rule.is_fixed, set(_OUTPUT.findall(written.text) if (written := Written.of(rule)) else ())
+
+    def keeps_words(self, category: str) -> bool:
+        return "{" in shown_name(category)
 
     def size(self, word: Word) -> int:
         return word.size if isinstance(word, Number) else 1

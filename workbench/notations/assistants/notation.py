@@ -75,7 +75,7 @@ class AssistantNotation(Notation):
         return _read(self, grammar.dialect if grammar and is_own and isinstance(grammar.dialect, tuple) else ())
 
     def read_rules(self, text: str, grammar: Grammar | None = None, *, features: bool = False) -> list[Rule]:
-        from workbench.notations.assistants.templates import Written
+        from workbench.notations.assistants.lines import Written
 
         name, colon, template = map(str.strip, text.partition(": "))
         if not (colon and template and (grammar is None or name in grammar.shown_categories)):
@@ -91,7 +91,7 @@ class AssistantNotation(Notation):
 
     def spell(self, rule: Rule) -> str:
         from workbench.notations.assistants.conversion import rough_text
-        from workbench.notations.assistants.templates import Written
+        from workbench.notations.assistants.lines import Written
 
         return f"{shown_name(rule.lhs)}: {written.text if (written := Written.of(rule)) else rough_text(rule.rhs)}"
 
@@ -105,11 +105,16 @@ class AssistantNotation(Notation):
         return self.convert(grammar, self if grammar.notation == self.name else None, ()).text
 
     def convert(self, grammar: Grammar, origin: Notation | None, files: Sequence[TextFile]) -> Conversion:
-        from workbench.notations.assistants.conversion import Outline
+        from workbench.notations.assistants.conversion import Outline, plain_grammar
 
         losses = [each for each in origin.extras(files) if each not in (_SLOTS, _CASE)] if origin and files else []
-        text = self.file_of(Outline(self.portable(grammar, losses) if origin is self else grammar, losses))
+        if origin and self.takes_grammars_of(origin):
+            grammar = plain_grammar(grammar, losses, keeps_numbers=True)
+        text = self.file_of(Outline(grammar, losses))
         return Conversion(text, tuple(losses))
+
+    def takes_grammars_of(self, origin: Notation) -> bool:
+        return isinstance(origin, AssistantNotation)
 
     def portable(self, grammar: Grammar, losses: list[str]) -> Grammar:
         from workbench.notations.assistants.conversion import plain_grammar

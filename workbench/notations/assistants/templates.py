@@ -4,14 +4,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 from workbench.execution.pauses import with_pauses
 from workbench.files.text import TextFile, split_lines
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.patterns import Side
 from workbench.grammar.rules import ANY_WORD, Place, Repeat, Rule, Word
-from workbench.notations.assistants.lines import Line, LineParser, LineWriter, parsed, squeezed
+from workbench.notations.assistants.lines import Line, LineParser, LineWriter, Written, parsed, squeezed
 from workbench.notations.assistants.matching import SpokenMatching
 from workbench.notations.base import Replacement
 from workbench.notations.portable import unused_name
@@ -20,18 +20,6 @@ from workbench.notations.speech.nodes import Choice, Definition, Item, Option, R
 from workbench.problems import InputError, Problem, Severity, refusal
 
 ANY_WORDS: Side = (Repeat(ANY_WORD, "+", is_fixed=True),)
-
-
-class Written(NamedTuple):
-    """The `origin` of a rule: the text that its right side has, or is to get. If it `is_typed`, a person chose it."""
-
-    rhs: Side
-    text: str
-    is_typed: bool = False
-
-    @staticmethod
-    def of(rule: Rule) -> "Written | None":
-        return rule.origin if isinstance(rule.origin, Written) and rule.origin.rhs == rule.rhs else None
 
 
 @dataclass(eq=False, slots=True)
@@ -153,7 +141,7 @@ class Templates(ABC):
             start_line=1,
             warnings=[*dict.fromkeys(self.problems), *notes],
             notation=notation,
-            matching=self.matching,
+            matching=replace(self.matching, empty_labels=frozenset(self.intents.keys() - defined)),
             dialect=tuple(self.files),
         )
 
@@ -206,6 +194,10 @@ class Templates(ABC):
 
     def replaced(self, old: Template, text: str) -> list[Replacement]:
         return [Replacement(old.line.extent, text)]
+
+    @abstractmethod
+    def objection_to_intent(self, name: str) -> str:
+        """Say why no intent of some name can be added, if none can."""
 
     @abstractmethod
     def inserted(self, rule: Rule, text: str, after: Template | None) -> list[Replacement]:

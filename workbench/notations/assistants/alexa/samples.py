@@ -9,7 +9,7 @@ from workbench.notations.assistants.lines import LineParser
 from workbench.notations.speech.bracket_parser import Lexeme
 from workbench.notations.speech.nodes import Item, Reference
 
-PHRASE = "AMAZON.SearchQuery"
+NUMBER, PHRASE = "AMAZON.NUMBER", "AMAZON.SearchQuery"
 _SLOT = re.compile(r"\{[^{}]*\}")
 
 

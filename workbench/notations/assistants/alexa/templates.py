@@ -9,14 +9,14 @@ from workbench.grammar.patterns import Side
 from workbench.grammar.rules import Place, Rule, Word, shown_name, variant
 from workbench.notations.assistants.alexa.json_text import JsonLayout, Value, read_json, without
 from workbench.notations.assistants.alexa.notation import LOCALE
-from workbench.notations.assistants.alexa.samples import SampleParser, objection, slot_in
+from workbench.notations.assistants.alexa.samples import NUMBER, SampleParser, objection, slot_in
 from workbench.notations.assistants.matching import Number, Shape, SpokenMatching
 from workbench.notations.assistants.templates import ANY_WORDS, Template, Templates
 from workbench.notations.base import Replacement
 from workbench.notations.portable import Unwritable, unused_name
 from workbench.notations.speech.nodes import Document, Mistake, Patch
 
-_BUILT_IN, _NUMBER, _FALLBACK = "AMAZON.", "AMAZON.NUMBER", "AMAZON.FallbackIntent"
+_BUILT_IN, _FALLBACK = "AMAZON.", "AMAZON.FallbackIntent"
 _MOST_SPELT = 1000
 _LONGEST_VALUE = 140  # characters
 _LEAST_STEM, _LONGEST_ENDING = 3, 2
@@ -86,7 +86,7 @@ class Model(Templates):
                 [tuple(Word(each.lower()) for each in re.findall("[A-Z][a-z]*", found[1]))] if found and is_said else []
             )
         kind = _kind_of(category)
-        if kind == _NUMBER:
+        if kind == NUMBER:
             small = Number(kind, range(_MOST_SPELT + 1), language=self.matching.language)
             return [(small,), (Shape(kind, "[0-9]{4,}", "2000"),)]
         return [] if not kind else [ANY_WORDS if kind.startswith(_BUILT_IN) else (self._types.get(kind, kind),)]
@@ -142,12 +142,15 @@ class Model(Templates):
         value = self._values[old]
         return self._replacements(Patch(value.start, value.end, self._layout.spelt(text)))
 
+    def objection_to_intent(self, name: str) -> str:
+        if not re.fullmatch(r"[A-Za-z][A-Za-z_]*|AMAZON\.[A-Za-z]+Intent", name):
+            return "Alexa takes only the letters A to Z and _ in one"
+        return "a slot type has that name" if any(name in types.values() for types in self._slots.values()) else ""
+
     def inserted(self, rule: Rule, text: str, after: Template | None) -> list[Replacement]:
         layout, holder = self._layout, self._holders.get(rule.lhs)
         if holder is None:
-            if not (self._model and self.intents and re.fullmatch(r"[A-Za-z][A-Za-z_]*", rule.lhs)) or self._is_type(
-                rule.lhs
-            ):
+            if not (self._model and self.intents) or self.objection_to_intent(rule.lhs):
                 raise Unwritable(f"an intent {rule.lhs}")
             patch = layout.appended(self._model, "intents", {"name": rule.lhs, "samples": [text]})
         elif rule.lhs in self.intents:
@@ -161,9 +164,6 @@ class Model(Templates):
         else:
             patch = layout.appended(holder, "values", {"name": {"value": text}})
         return self._replacements(patch)
-
-    def _is_type(self, name: str) -> bool:
-        return any(name in types.values() for types in self._slots.values())
 
     def removed(self, old: Template) -> list[Replacement]:
         value = self._values[old]

@@ -44,14 +44,18 @@ class IntentParser(BareParser):
             option.items = [item for run in _runs(option.items) for item in self._words(run)]
 
     def _words(self, run: list[Item]) -> list[Item]:
-        if run[1:] or self._is_literal(run[0]):
+        if any(map(self._is_literal, run)) or (run[1:] and self._joins_words(run)):
             ways = _product([_ways(item, self._text, str, self._is_literal) for item in run], run[0].start)
-            if any(map(self._is_literal, run)) or any("".join(way).split() != " ".join(way).split() for way in ways):
-                return [self._glued(run, [clean("".join(way)) for way in ways])]
+            return [self._glued(run, [clean("".join(way)) for way in ways])]
         for body in (item.body if isinstance(item, Repetition) else item for item in run):
             if isinstance(body, Choice):
                 self._glue(body)
         return run
+
+    def _joins_words(self, run: list[Item]) -> bool:
+        """Whether some way through a run has no space between two of its parts."""
+        ways = _product([_ways(item, self._text, _edges, self._is_literal) for item in run], run[0].start)
+        return any("".join(way).split() != " ".join(way).split() for way in ways)
 
     def _glued(self, run: list[Item], texts: list[str]) -> Item:
         start, end = run[0].start, run[-1].end
@@ -107,21 +111,22 @@ def _ways(
         empty = re.search(r"^\((\s*)\||\|(\s*)\)$|$", text[node.start : node.end])
         return [*_ways(node.body, text, shorten, is_literal), "".join(empty.groups("")) if empty else ""]
     if isinstance(node, Choice):
-        found = [way for option in node.options for way in _ways(option, text, shorten, is_literal)]
+        found = list(dict.fromkeys(way for option in node.options for way in _ways(option, text, shorten, is_literal)))
         return [f"({way})" for way in found] if is_literal(node) else found
     return [text[node.start : node.end]]
 
 
+def _edges(way: str) -> str:
+    """Reduce a text to how it is spaced, so that a line of any size has few ways."""
+    return "x  x" if "  " in way.strip() else re.sub(" {2,}", "  ", re.sub(r"\S(?:.*\S)?", "x", way))
+
+
 def is_loose(text: str) -> bool:
     """Whether a way through a line leaves two spaces between words, as `a (b|) c` does. padacioso needs both."""
-
-    def edges(way: str) -> str:
-        return "x  x" if "  " in way.strip() else re.sub(" {2,}", "  ", re.sub(r"\S(?:.*\S)?", "x", way))
-
     if "(" not in text and "[" not in text:
         return "  " in text
     body = parsed(BareParser, text).body
-    return bool(body) and any("  " in way.strip() for way in _ways(body or Choice([]), text, edges, lambda _: False))
+    return bool(body) and any("  " in way.strip() for way in _ways(body or Choice([]), text, _edges, lambda _: False))
 
 
 def tightened(text: str) -> str:

@@ -9,7 +9,7 @@ from workbench.files.text import TextFile
 from workbench.grammar.patterns import Side
 from workbench.grammar.rules import ANY_WORD, Element, Group, Place, Repeat, Rule, Word
 from workbench.notations.assistants.conversion import Outline, template_text
-from workbench.notations.assistants.lines import Line, LineParser, LineWriter, lines_of
+from workbench.notations.assistants.lines import Line, LineParser, LineWriter, lines_of, squeezed
 from workbench.notations.assistants.matching import Shape, SpokenMatching
 from workbench.notations.assistants.ovos.notation import ENTITY, INTENT, VOCABULARY
 from workbench.notations.assistants.ovos.syntax import WILDCARD, IntentParser, VocabularyParser, is_loose, tightened
@@ -41,7 +41,6 @@ class Skill(Templates):
         }
         self._kind = next((each for each in (INTENT, VOCABULARY, ENTITY) if each in kinds.values()), INTENT)
         self._keywords = [file for file in files if kinds[file] == VOCABULARY != self._kind]
-        self._sources: dict[str, str] = {}
         own = [file for file in files if kinds[file] == self._kind]
         for file in own:
             self.intents.setdefault(Path(file.source).stem, Place(file.source, 1, 0, 1, 0))
@@ -74,11 +73,7 @@ class Skill(Templates):
         lines = [each for intent in self.intents for each in self.by_category.get(intent, ())]
         for each in (each for each in lines if each.text.count("{") > 1 and _repeats_a_slot(each.rule.rhs)):
             yield each.line.extent, "this line has one slot twice, for which padacioso refuses the whole file"
-        loose = [each for each in lines if is_loose(each.text)]
-        if loose and self._kind == INTENT:
-            cause = f"{counted(len(loose), 'line')} can leave two spaces between words, as a (b|) c does"
-            advice = "They match here and in Padatious, but padacioso needs both spaces. a (b |)c works in all"
-            yield loose[0].line.extent, f"{cause}. {advice}"
+        yield from _notes_on_spaces(lines) if self._kind == INTENT else ()
         if self._keywords:
             cause = "they hold keywords, which only the skill's code makes intents of. Open one by itself to try it"
             place = Place(self._keywords[0].source, 1, 0, 1, 0)
@@ -102,14 +97,28 @@ class Skill(Templates):
             raise Unwritable(":0 without a space on each side, where padacioso takes it for text")
         return text
 
+    def objection_to_intent(self, name: str) -> str:
+        if not re.fullmatch(r"\w[\w.-]*", name):
+            return "a file's name has only letters, digits, dots, - and _"
+        return "" if self.files[1:] else "it needs a new file, which would be found only in a folder with several"
+
     def inserted(self, rule: Rule, text: str, after: Template | None) -> list[Replacement]:
-        """A new intent is a new file, which would be found again only in a folder."""
         if rule.lhs in self.intents:
             place = self.intents[rule.lhs]
             return self.line_after(after.line.extent, text) if after else self.last_lines(place.source, text)
-        if not (self.files[1:] and re.fullmatch(r"\w[\w.-]*", rule.lhs)):
+        if self.objection_to_intent(rule.lhs):
             raise Unwritable(f"an intent {rule.lhs}")
         return self.last_lines(str(Path(self.files[0].source).with_name(rule.lhs + self._kind)), text)
+
+
+def _notes_on_spaces(lines: Sequence[Template]) -> Iterator[tuple[Place, str]]:
+    """Name the lines for which padacioso needs two spaces in a sentence."""
+    for each in (each for each in lines if "  " in each.text and is_loose(each.text)):
+        yield each.line.extent, "this line has two spaces in a row, and padacioso needs both to be said. Drop one"
+    if loose := [each for each in lines if is_loose(squeezed(each.text))]:
+        cause = f"{counted(len(loose), 'line')} can leave two spaces between words, as a (b|) c does"
+        advice = "They match here and in Padatious, but padacioso needs both spaces. a (b |)c works in all"
+        yield loose[0].line.extent, f"{cause}. {advice}"
 
 
 def _wildcard(text: str) -> tuple[str, str]:
@@ -135,11 +144,14 @@ def _repeats_a_slot(side: Side) -> bool:
 def intent_file(outline: Outline) -> str:
     """Write a whole grammar as one intent."""
     outline.restrict(_WORD, has_wildcards=True)
-    wild = outline.wild_slots()
+    numbers, wild = outline.open_numbers(), outline.wild_slots()
     sides, lines = outline.inlined(wild), list[str]()
+    names = outline.slot_names([side for intent in outline.intents for side in sides[intent]], lambda slot: None)
     for side in (side for intent in outline.intents for side in sides[intent] if side):
         side = with_symbols(side, lambda symbol: (Word("*") if symbol == ANY_WORD else symbol,))
-        lines.append(tightened(template_text(side, lambda name: f"{{{name}}}", "|", has_squares=False)))
+        lines.append(tightened(template_text(side, lambda name: f"{{{names[name]}}}", "|", has_squares=False)))
+    if numbers:
+        outline.losses.append("that a slot takes only numbers: it now takes any words")
     if outline.intents[1:]:
         outline.losses.append(f"the division into {len(outline.intents):,} intents, since a file is one intent")
     if outline.slots.keys() - wild:

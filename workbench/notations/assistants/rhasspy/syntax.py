@@ -75,6 +75,10 @@ class RhasspyParser(LineParser):
         if self.next.kind != "tag":
             return None
         text = self._text[item.start : self.take().end]
+        if RANGE.fullmatch(bare := self._text[item.start : item.end]):
+            self.document.report(
+                item.start, f"Rhasspy drops the tag of {text[:40]}. Write ({bare}) before it", "warning"
+            )
         has_words = any(isinstance(node, Token | Reference) for node in walk(item))
         return Tagged(text, inner=span) if has_words else Tag(text)
 

@@ -193,6 +193,11 @@ class Profile(Templates):
             return ""
         return "⚠ others here give the application another text after a colon, and these words give themselves"
 
+    def objection_to_intent(self, name: str) -> str:
+        if RANGE.fullmatch(name) or name == "DEFAULT":
+            return "Rhasspy gives it another meaning"
+        return "" if _NAME.fullmatch(name) else "a section's name has only letters, digits, dots, colons, - and _"
+
     def inserted(self, rule: Rule, text: str, after: Template | None) -> list[Replacement]:
         category, scope = rule.lhs, self.scope_of(rule.lhs)
         if after:
@@ -206,7 +211,7 @@ class Profile(Templates):
             return self.last_lines(file.source if file else str(self._folder / layout.SLOTS / category[1:]), text)
         if scope in self.intents:
             return self._first_line(scope, f"{category[len(scope) + 2 : -1]} = {text}" if category != scope else text)
-        if not (self.files and _NAME.fullmatch(category)) or RANGE.fullmatch(category) or category == "DEFAULT":
+        if not self.files or self.objection_to_intent(category):
             raise Unwritable(f"an intent {category}")
         return self.last_lines(self.files[0].source, f"\n[{category}]\n{text}")
 

@@ -3,9 +3,11 @@
 import re
 from functools import partial
 
-from workbench.grammar.rules import Group, Rule
+from workbench.grammar.patterns import Side
+from workbench.grammar.rules import Group, Rule, Symbol, Word
 from workbench.notations.assistants.conversion import Outline, template_text
-from workbench.notations.portable import normal_form
+from workbench.notations.assistants.matching import Number
+from workbench.notations.portable import normal_form, with_symbols
 
 _WORD = re.compile(r"(?![$#]|.*[0-9]\.\.-?[0-9])[^\s()\[\]{}<>|:!=;%\\]+")
 
@@ -13,6 +15,8 @@ _WORD = re.compile(r"(?![$#]|.*[0-9]\.\.-?[0-9])[^\s()\[\]{}<>|:!=;%\\]+")
 def sentences_ini(outline: Outline) -> str:
     """Each rule stands under the first intent that uses it, and a slot's rule has its tag."""
     outline.restrict(_WORD, has_wildcards=False)
+    plain = partial(_with_range, losses=outline.losses)
+    outline.sides = {name: [with_symbols(side, plain) for side in own] for name, own in outline.sides.items()}
     homes: dict[str, str] = {}
 
     def reference(intent: str, name: str) -> str:
@@ -30,6 +34,17 @@ def sentences_ini(outline: Outline) -> str:
         lines += [re.sub(r"^\[", r"\\[", spell(side)) for side in outline.sides[intent] if side]
         sections.append("".join(f"{line}\n" for line in lines))
     return "\n".join(sections)
+
+
+def _with_range(symbol: Symbol, losses: list[str]) -> Side:
+    """Spell a symbol as a range if it stands for numbers. Without brackets, Rhasspy would drop its tag."""
+    if not isinstance(symbol, Number):
+        return (symbol,)
+    if not symbol.text.startswith("AMAZON."):
+        return (Word(f"({symbol.text})"),)
+    if (loss := f"the numbers of {symbol.text} above {symbol.whole[-1]:,}") not in losses:
+        losses.append(loss)
+    return (Word(f"({symbol.whole[0]}..{symbol.whole[-1]})"),)
 
 
 def _move_in(outline: Outline, intent: str, homes: dict[str, str]) -> list[str]:
