@@ -58,6 +58,7 @@ class RepairGuide:
     has_patterns = True  # whether a strict notation can write alternatives and optional parts
     has_limits = False  # whether there are edits that it does not `permit`
     slots: Collection[str] = frozenset()  # the categories that fill slots
+    infers_slots = False  # whether no sentence can say which slots it has, so that repairs must tell by the words
     has_free_order = False  # whether it can write two runs in either order without writing them twice
     skip_category: str | None = None  # a rule of it stands for words that are dropped from every sentence
 

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 
 import pytest
 
@@ -11,6 +12,15 @@ from tests.notations.assistants.programs import MODEL, labels, sentences_near, w
 
 KINDS = {"rhasspy": (programs.rhasspy_files, programs.rhasspy), "ovos": (programs.ovos_files, programs.padacioso)}
 each_kind = pytest.mark.parametrize("kind", KINDS)
+
+
+def outcomes(intents):
+    return {(intent, str(slots)) for intent, own in intents.items() for slots in own}
+
+
+def slots_shown(tree):
+    """Return the names of the slots in a tree."""
+    return frozenset(name for node in tree.subtrees() for name in re.findall(r"\{(\w+)", node.label))
 
 
 def has_redundant_lines(folder):
@@ -39,11 +49,16 @@ def test_the_program_takes_what_the_repairs_promise(kind, seed, tmp_path):
     sentences, before = sentences_near(grammar, chance, 10), KINDS[kind][1](tmp_path / "g")
     ranking = wb.suggest(wb.check(grammar, wb.loads_corpus("\n".join(sentences), grammar, tokenized=True)))
     project, entries = wb.Project(tmp_path / "g"), [each for each in ranking if each.variant_of is None][:3]
-    promised = [str(sentence) for entry in entries if project.accept(entry) for sentence in entry.sentences]
+    accepted = [entry for entry in entries if project.accept(entry)]
+    promised = [str(sentence) for entry in accepted for sentence in entry.sentences]
     project.save()
     after = KINDS[kind][1](tmp_path / "g")
     assert [each for each in promised if before(each) or not after(each)] == []
-    assert [each for each in sentences if not set(before(each)) <= set(after(each))] == []
+    assert [each for each in sentences if not outcomes(before(each)) <= outcomes(after(each))] == []
+    parser = wb.Parser(wb.load_grammar(tmp_path / "g"))
+    for sentence in promised:
+        filled = {frozenset(slots) for own in after(sentence).values() for slots in own}
+        assert not filled.isdisjoint(slots_shown(each.tree) for each in parser.parse(sentence.split()).trees())
     sentences += sentences_near(wb.load_grammar(tmp_path / "g"), chance, 20)
     assert labels(tmp_path / "g", *sentences) == [list(after(each)) for each in sentences]
 

@@ -4,13 +4,14 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from workbench.grammar.matching import Key, Match, Matching, Reading, Scanner
 from workbench.grammar.rules import ANY_WORD, Rule, Word, WordClass, shown_name
 from workbench.notations.assistants.lines import Written
 from workbench.notations.home_assistant.matching.terminals import Number, spellings
 
-__all__ = ["PUNCTUATION", "Number", "Shape", "SpokenMatching", "number_words"]
+__all__ = ["PUNCTUATION", "Number", "Shape", "SpokenMatching", "last_words", "number_words"]
 
 PUNCTUATION = '.,;:!?¿¡…"“”„«»。、！？،؟।'
 _OUTPUT = re.compile(r":(?:\([^()]*\)|[^\s()\[\]|{}]*)")
@@ -64,6 +65,12 @@ def number_words(numbers: Number) -> Iterator[str]:
     """Yield the ways to say some numbers. In English those with "and" come first, as Rhasspy has them."""
     for text in (text for text in spellings(numbers) if "-" not in text):
         yield from dict.fromkeys([_BEFORE_AND.sub(r"\g<0> and", text), text])
+
+
+@lru_cache(maxsize=64)
+def last_words(numbers: Number) -> frozenset[str]:
+    """Return the words that can end one of some numbers. A mere joint, such as "and", never does."""
+    return frozenset(text.rpartition(" ")[2] for text in number_words(numbers))
 
 
 class _SpokenScanner(Scanner):

@@ -165,6 +165,14 @@ class Templates(ABC):
     def slot_name(self, category: str) -> str | None:
         """Return the name under which the application gets a category's words, if it does."""
 
+    def fixed_value(self, category: str) -> str:
+        """Return a category's slot and value, as in `state: on`, if the application gets that whatever its words."""
+        return ""
+
+    def silent_values(self, rule: Rule) -> list[str]:
+        """List the slots and values that a rule's text gives without words, where its intent has other values too."""
+        return []
+
     def extras(self) -> list[str]:
         """Describe what the files hold besides templates and comments."""
         return []

@@ -13,6 +13,7 @@ from workbench.acquisition.graphs.proposals import goals_of
 from workbench.acquisition.propose.edits.alignment import Aligner, Failure, Match
 from workbench.acquisition.propose.edits.belonging import Guess, fit, weigh_meanings
 from workbench.acquisition.propose.edits.combining import Candidate, Routes
+from workbench.acquisition.propose.edits.doubts import note_doubts
 from workbench.acquisition.propose.edits.kernels import GAP_COST, NEVER
 from workbench.acquisition.propose.edits.meanings import Interpreter, Meaning, NewValue, is_loose
 from workbench.acquisition.propose.edits.nodes import Line
@@ -140,6 +141,8 @@ class Finder:
                 by_label[line.rule.lhs] += 1
                 alignment = match.alignment(at, line)
                 found += interpreter.meanings(failure, alignment) if alignment else ()
+        if self.style.guide.infers_slots:
+            note_doubts(self.style, failure, found)
         preferred = [each for each in found if not each.value and self.style.guide.is_preferred(each.label)]
         return preferred if preferred and failure.parse.sentence.must_fit else found
 

@@ -25,6 +25,18 @@ class NewValue(NamedTuple):
     rule: Rule | None
 
 
+class Opening(NamedTuple):
+    """A `slot` that a sentence leaves empty, though the words of a `gap` stand in its place in a `part`.
+
+    It `is_announced` if the sentence has words that go with it, as "in the" with a room.
+    """
+
+    slot: str
+    part: Node
+    gap: Gap
+    is_announced: bool
+
+
 @dataclass(eq=False)
 class Meaning:
     """A sentence under a `label`, with the `slots` that it fills. `chance` is that of all with its `key`."""
@@ -37,6 +49,8 @@ class Meaning:
     value: NewValue | None = None
     chance: float = 1.0
     is_guess: bool = False  # its new words are taken for one of a list's values, though nothing shows which
+    openings: Sequence[Opening] = ()
+    doubt: str = ""  # what the owner should know about its slots
 
     @property
     def intent(self) -> str:
@@ -96,14 +110,39 @@ class Interpreter:
         slots = self._slots_in(failure, label, [(gap.first, gap.last) for gap in alignment.gaps], alignment.slots)
         filled = frozenset(map(self.term, slots)) if guide.slots else frozenset()
         missing, key = self.missing(failure, label, filled), guide.meaning_of(label)
+        gaps = alignment.gaps if guide.infers_slots else ()
+        openings = [each for gap in gaps for each in self._openings(failure, gap, filled)]
         if not missing:
-            yield self._measured(failure, Meaning(label, alignment, slots, (key, filled)))
+            plain = Meaning(label, alignment, slots, (key, filled), openings=openings)
+            yield self._measured(failure, plain)
+            yield from self._with_optional_slots(failure, plain, alignment)
         for gap in alignment.gaps if guide.slots and len(missing) <= 1 else ():
             needed = frozenset().union(*map(self._style.needed, gap.lost)) - {""}
             if len(gap.lost) == 1 == len(needed) and missing <= needed and not needed & filled and gap.first < gap.last:
-                for value in self._values(failure, gap, *needed):
+                for value in self._values(failure, gap, gap.lost[0], *needed):
                     meaning = Meaning(label, alignment, slots, (key, filled, value.rule or value.category), value=value)
-                    yield self._measured(failure, meaning)
+                    yield self._measured(failure, replace(meaning, openings=openings))
+
+    def _with_optional_slots(self, failure: Failure, plain: Meaning, alignment: Alignment) -> Iterator[Meaning]:
+        """Yield a meaning with each new value of a slot in an optional part, which its alignment skips."""
+        for slot, part, gap, _ in (each for each in plain.openings if each.part.is_optional):
+            gaps = [gap if each.first <= gap.first < each.last else each for each in alignment.gaps]
+            for value in self._values(failure, gap, part, f"{{{slot}}}"):
+                key, narrowed = (plain.key, value.rule), alignment._replace(gaps=gaps)
+                yield self._measured(failure, replace(plain, alignment=narrowed, key=key, value=value))
+
+    def _openings(self, failure: Failure, gap: Gap, filled: Set[str]) -> Iterator[Opening]:
+        """Find the empty slots that a gap's words face, each with the words that are left without its own."""
+        style = self._style
+        for part in gap.lost or gap.parts:
+            needed, own = style.needed(part.body), style.terms(part)
+            left = [at for at in range(gap.first, gap.last) if failure.tokens[at] not in own]
+            if not left or len(slots := needed - {""} - filled) != 1:
+                continue
+            rest = gap._replace(first=left[0], last=left[-1] + 1)
+            is_announced = bool(gap.lost) or rest != gap
+            if is_announced or ("" not in needed and any(failure.terms[at] not in style.rarity for at in left)):
+                yield Opening(min(slots)[1:-1], part, rest, is_announced)
 
     def _slots_in(self, failure: Failure, label: str, runs: list[tuple[int, int]], known: list[Span]) -> list[Span]:
         """Add to some slots those of a label that some unmatched runs of tokens can fill, the longest first."""
@@ -115,11 +154,13 @@ class Interpreter:
             found += [span] if is_free and guide.can_use(label, span[0]) else []
         return found
 
-    def _values(self, failure: Failure, gap: Gap, term: str) -> Iterator[NewValue]:
+    def _values(self, failure: Failure, gap: Gap, part: Node, term: str) -> Iterator[NewValue]:
         style, said = self._style, failure.tokens[gap.first : gap.last]
         is_short = len(style.grammar.matching.leaves(said)) <= _LONGEST_VALUE or failure.demands.knows_slots
-        category = next((name for name in self._slots_below(gap.lost[0]) if term == self.term((name, 0, 0))), None)
-        if category and is_short and category not in self._wildcards:
+        categories = [name for name in self._slots_below(part) if term == self.term((name, 0, 0))]
+        for category in dict.fromkeys(categories if style.guide.infers_slots else categories[:1]):
+            if not is_short or category in self._wildcards:
+                continue
             rules = style.guide.values_for(category, failure.words[gap.first : gap.last], failure.parse.sentence)
             is_new = failure.demands.knows_slots or any(token not in style.rarity for token in said)
             # A name has a word of its own.

@@ -192,6 +192,7 @@ def _hypothesis(
     remarks = [
         remark(kind, edits, files, are_alike(offer.candidate.changes)),
         offer.drafted.remark,
+        next((route.doubt for route in offer.candidate.repairs.values() if route.doubt), ""),
         test_warning(tests) if tests else "",
     ]
     if rival := _rival_intent(offer.candidate, finder):

@@ -36,6 +36,7 @@ class Route(NamedTuple):
     chance: float
     first: int
     last: int
+    doubt: str = ""
 
     @property
     def intent(self) -> str:
@@ -62,9 +63,9 @@ class Search:
         self._steps: dict[Gap, list[tuple[float, Step]]] = {}
 
     def _route(self, changes: Sequence[Change], signals: Signals, gaps: Sequence[Gap] = ()) -> Route:
-        failure, score = self.failure, weighed(signals, EDIT_WEIGHTS)
+        failure, meaning, score = self.failure, self.meaning, weighed(signals, EDIT_WEIGHTS)
         span = (gaps[0].first, gaps[-1].last) if gaps else (0, len(failure.tokens))
-        return Route(failure, self.meaning.label, tuple(changes), signals, score, self.meaning.chance, *span)
+        return Route(failure, meaning.label, tuple(changes), signals, score, meaning.chance, *span, meaning.doubt)
 
     def _unmatched_share(self, alignment: Alignment) -> float:
         return sum(gap.last - gap.first for gap in alignment.gaps) / len(self.failure.tokens)

@@ -1,4 +1,4 @@
-"""A Rhasspy profile as templates. Its categories are intents, `<Intent.rule>`, `$slot`, `0..9` and `{tag}`."""
+"""A Rhasspy profile as templates. Its categories are intents, `<Intent.rule>`, `$slot`, `0..9` and `{tag:value}`."""
 
 import os
 import re
@@ -8,7 +8,7 @@ from pathlib import Path
 from workbench.files.text import TextFile
 from workbench.grammar.patterns import Side
 from workbench.grammar.rules import Place, Rule, Word, shown_name, variant
-from workbench.notations.assistants.lines import Line, LineWriter, lines_of, squeezed
+from workbench.notations.assistants.lines import Line, LineWriter, Written, lines_of, squeezed
 from workbench.notations.assistants.matching import Number, SpokenMatching
 from workbench.notations.assistants.rhasspy import layout
 from workbench.notations.assistants.rhasspy.ini import Entry, entries_in
@@ -28,6 +28,7 @@ _COMMENTS = re.compile(r"\n[ \t]*[#;].*")
 _TAGS = re.compile(r"\{[^{}]*\}|<[^<>]*>|\$[^\s:]+")
 _ONE_OUTPUT = re.compile(r"[^\s:()$]+(:[^\s()]+)")
 _SHARED_OUTPUT = re.compile(rf"{_ONE_OUTPUT.pattern}|\(?\([^():]*\):\S+")
+_HYPHENATED = re.compile(r"(?<![^\s(|])\w+(?:-\w+)+(?![^\s)|])")
 _NAME = re.compile(r"[\w.:-]+")
 
 
@@ -108,7 +109,7 @@ class Profile(Templates):
 
     def category_of(self, scope: str, reference: str) -> str:
         if reference.endswith("}"):
-            name = "{" + re.split("[:!]", reference[reference.rindex("{") + 1 : -1])[0] + "}"
+            name = "{" + reference[reference.rindex("{") + 1 : -1].partition("!")[0] + "}"
             texts = [*self._tagged.get((scope, name), ()), squeezed(reference)]
             return variant(name, f"{texts.index(texts[-1])} {scope}")
         return f"<{scope}.{reference[1:]}" if reference.startswith("<") and "." not in reference else reference
@@ -148,7 +149,19 @@ class Profile(Templates):
 
     def slot_name(self, category: str) -> str | None:
         name = shown_name(category)
-        return name[1:-1] if name.startswith("{") else name if name.startswith("$") or RANGE.fullmatch(name) else None
+        if name.startswith("{"):
+            return name[1:-1].partition(":")[0]
+        return name if name.startswith("$") or RANGE.fullmatch(name) else None
+
+    def fixed_value(self, category: str) -> str:
+        name = shown_name(category)
+        return name[1:-1].replace(":", ": ", 1) if name.startswith("{") and ":" in name else ""
+
+    def silent_values(self, rule: Rule) -> list[str]:
+        written, own = Written.of(rule), self.by_category.get(rule.lhs, ())
+        values = _silent_values(self.typed(rule.lhs, written.text)) if written else []
+        others = {value for each in own for value in _silent_values(each)}
+        return [f"{slot}: {value}" for slot, value in values if any(s == slot and v != value for s, v in others)]
 
     def extras(self) -> list[str]:
         has_outputs = any(self.has_outputs(each) for own in self.by_category.values() for each in own)
@@ -177,10 +190,20 @@ class Profile(Templates):
         text = text.removeprefix("\\")
         if old and (only := _ONE_OUTPUT.fullmatch(old.text)) and text.startswith(f"({old.text} |"):
             text = f"({text.replace(only[1], '', 1)}{only[1]})"  # new words mean what the only one does
+        if rule.lhs not in self.intents:
+            text = self._with_hyphens_kept(rule.lhs, text)
         if rule.lhs.startswith("{") and old and not self._is_one_item(text):
             text = f"({text})"
         opens_line = old.line.extent.start in self._sentence_starts if old else rule.lhs[0] not in "<$"
         return f"\\{text}" if opens_line and text.startswith("[") else text
+
+    def _with_hyphens_kept(self, category: str, text: str) -> str:
+        """Let a new last alternative such as `medium low` give the `medium-low` that the application knows."""
+        known = "\n".join(each.text for each in self.by_category.get(category, ()))
+        for value in _HYPHENATED.findall(known):
+            if (spaced := value.replace("-", " ")) not in known:
+                text = re.sub(rf"(^|\| ?){spaced}(?=\)?$)", rf"\1({spaced}):{value}", text)
+        return text
 
     def _is_one_item(self, text: str) -> bool:
         options = self.typed("", text).body.options
@@ -221,3 +244,9 @@ class Profile(Templates):
         following = (line for line in self.lines_in(head.source)[head.line :] if line.strip()[:1] not in "#;")
         indent = re.split(r"\S", next(following, ""))[0]
         return [each._replace(text=f"\n{indent}{text}") for each in self.line_after(head, text)]
+
+
+def _silent_values(template: Template) -> list[tuple[str, str]]:
+    """List the slots and values of a template's tags without words, such as `(:){state:on}`."""
+    tags = (node.text for node in walk(template.body) if isinstance(node, Tag))
+    return [pair for text in tags for pair in re.findall(r"\{([^{}:]+):([^{}]*)\}", text)]
