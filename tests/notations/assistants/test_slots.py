@@ -87,3 +87,13 @@ def test_a_guess_at_a_wildcards_words_is_shown(tmp_path, sentence, examples, ite
 def test_so_is_a_guess_in_a_new_sample(tmp_path):
     first = ranked(write(tmp_path, {"en-US.json": MODEL}), "dig apples up", "Find")[0]
     assert "⚠ nothing shows which words are q" in first.reason
+
+
+def test_a_new_value_joins_only_the_first_of_a_slots_lists(tmp_path):
+    ranking = ranked(profile(tmp_path, "start ((lamp | bulb){it} | (fan | vent){it})"), "start torch")
+    assert [each.text for each in ranking] == ["{it}: torch"]
+
+
+def test_a_sentence_that_is_all_one_tag_needs_no_other_label(tmp_path):
+    first = ranked(profile(tmp_path, "(good night){to:on}\n(good morning){to:off}"), "sleep well")[0]
+    assert ("⚠ the application gets to: " in first.reason, "give a label" in first.reason) == (True, False)

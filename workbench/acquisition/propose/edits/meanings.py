@@ -165,6 +165,8 @@ class Interpreter:
             is_new = failure.demands.knows_slots or any(token not in style.rarity for token in said)
             # A name has a word of its own.
             yield from (NewValue(gap, category, rule) for rule in rules if rule or is_new)
+            if any(rule and not rule.line for rule in rules):
+                return  # each fixed value is a rival, but a new value would be the same in any further list
 
     def _slots_below(self, node: Node) -> Iterator[str]:
         if node.category in self._style.slots:

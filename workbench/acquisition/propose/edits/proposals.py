@@ -23,6 +23,7 @@ from workbench.execution.steps import Progress, Steps
 from workbench.files.names import short_names
 from workbench.grammar.edits import Edit
 from workbench.grammar.patterns import merged
+from workbench.grammar.rules import shown_name
 from workbench.grammar.sentences import Sentence
 from workbench.meaning.encoder import Encoder
 from workbench.notations.repairs import Drafted
@@ -227,11 +228,12 @@ def _says_the_opposite(candidate: Candidate, finder: Finder) -> bool:
 def _rival_intent(candidate: Candidate, finder: Finder) -> str | None:
     """Name another intent that the repaired sentences mean nearly as likely, by their alignments or by triage."""
     own, others = 0.0, defaultdict[str, float](float)
+    slots = set(map(shown_name, finder.style.guide.slots))  # one can make a whole sentence, and is still no intent
     for failure, route in candidate.repairs.items():
         chances = {each.intent: each.chance for each in sorted(finder.meanings[failure], key=attrgetter("chance"))}
         guess = finder.guesses.get(failure, {})
         own += chances.get(route.intent, 0.0) + guess.get(route.intent, 0.0)
-        for intent in chances.keys() - {route.intent}:
+        for intent in chances.keys() - {route.intent} - slots:
             others[intent] += chances[intent] + guess.get(intent, 0.0)
     rival = max(sorted(others), key=others.__getitem__, default=None)
     return rival if rival and others[rival] >= _RIVAL_SHARE * own else None
