@@ -25,6 +25,7 @@ WRITTEN = {
     "bnf": "s = np, vp ;\nnp = 'the', noun | 'it' ;\nvp = 'runs' | 'sees', [np] ;\nnoun = 'cat' | 'dog' ;\n",
     "textbook": PLAIN.replace("'", ""),
     "dcg": "s --> np, vp.\nnp --> [the], noun.\nnp --> [it].\nvp --> [runs].\nnoun --> [cat].\nnoun --> [dog].\n",
+    "rhasspy": "[S]\nnoun = (cat | dog){pet}\nthe <noun> runs\nit runs\nit sees [the] <noun>\n",
     "columns": "1\tS\tNp Vp\n1\tNp\tthe Noun\n1\tNp\tit\n1\tVp\truns\n1\tNoun\tcat\n2\tNoun\tdog\n",
 }
 SHIPPED = {
@@ -68,7 +69,7 @@ def project_in(name, folder):
     if name in SHIPPED:
         corpus = SHIPPED[name] and ROOT / "sample_corpora" / SHIPPED[name]
         return wb.Project(shutil.copy(shipped.GRAMMARS / name, folder), corpus)
-    path = folder / f"g{(*NOTATIONS[name].suffixes, '.txt')[0]}"
+    path = folder / f"g{(*NOTATIONS[name].suffixes, *NOTATIONS[name].shared_suffixes, '.txt')[0]}"
     (folder / "plain.cfg").write_text(PLAIN, "utf-8")
     (folder / "said.txt").write_text("the cat runs\nthe fox runs\nit sees a dog now\n", "utf-8")
     path.write_text(WRITTEN.get(name) or wb.convert(folder / "plain.cfg", name).text, "utf-8")
