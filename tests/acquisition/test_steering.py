@@ -64,6 +64,9 @@ def test_a_bracketed_sentence_is_accepted_just_if_an_enumerated_tree_agrees():
         (bracketed("she sees the cat dog", ("N", 3, 5)), {"N -> N N"}),
         (bracketed("she sees the cat dog", ("NP", 2, 5)), {"NP -> Det N N", "NP -> NP N"}),
         (bracketed("she sees the cat dog", ("", 2, 4), ("", 3, 5), ("NP", 2, 5)), {"NP -> Det N N"}),
+        (bracketed("she sees the dog", ("", 2, 4)), {"VP -> V Det N"}),
+        (bracketed("the cat dog sees the dog", ("NP", 0, 3), ("", 4, 6)), set()),
+        (bracketed("she sees the dog", ("Q", 0, 4)), set()),
         (bracketed("she sees the dog", ("VP", 2, 4)), set()),
     ],
 )
@@ -71,12 +74,54 @@ def test_what_is_said_to_repair_a_bracketed_sentence_gives_it_a_tree_with_the_br
     ranking = ranked(GRAMMAR, GOOD, sentence)
     found = ranking.repairs_for(ranking.coverage.parses[-1])
     assert found[0].text in wanted or not wanted
-    for each in found[:3]:
+    for each in found:
         repair = ranking.repair(next(i for i in ranking.instances(each) if i.parse.sentence == sentence))
         rules = [*ranking.coverage.parser.grammar.rules, *repair.rules]
         assert wb.Parser(wb.Grammar(rules, "S")).parse(sentence).is_accepted
         alone = wb.Grammar([*ranking.coverage.parser.grammar.rules, *(edit.rule for edit in each.edits)], "S")
         assert (sentence in each.sentences) == wb.Parser(alone).parse(sentence).is_accepted
+
+
+@pytest.mark.parametrize(
+    ("grammar", "text", "bracket"),
+    [
+        ((shipped.GRAMMARS / "agreement.fcfg").read_text("utf-8"), "the job fail", ("NP", 0, 2)),
+        ("S -> 'turn' ('on' | 'off') NP\nNP -> 'the' N\nN -> 'light' | 'fan'", "switch on the light", ("NP", 2, 4)),
+    ],
+    ids=["features", "patterns"],
+)
+def test_a_right_bracket_costs_a_sentence_none_of_its_best_repair(grammar, text, bracket):
+    without, steered = (
+        ranked(grammar, text),
+        wb.suggest(wb.check(wb.loads_grammar(grammar), wb.Corpus((bracketed(text, bracket),)))),
+    )
+    assert (steered[0].text, steered[0].repairs, steered.warnings) == (without[0].text, 1, without.warnings)
+
+
+def test_one_tree_must_have_both_the_label_and_the_brackets():
+    parser = wb.Parser(wb.loads_grammar("S -> X | Y\nX -> 'a' 'b' 'c'\nY -> 'a' B\nB -> 'b' 'c'"))
+    labelled = (wb.Sentence(tuple("abc"), gold=label, must_fit=True) for label in "XY")
+    assert [parser.parse(each.bracketed([wb.Bracket("B", 1, 3)])).is_accepted for each in labelled] == [False, True]
+
+
+SAID = GOOD + "he likes she sleeps\nshe sees the dog sleeps\nthe cat sees he sleeps\n"
+
+
+def test_the_rule_that_uses_a_bracket_is_an_entry_and_a_bracket_of_the_sentence_vouches_for_nothing():
+    plain = ranked(GRAMMAR, SAID + "she sees he sleeps")
+    first = ranked(GRAMMAR, SAID, bracketed("she sees he sleeps", ("S", 2, 4)))[0]
+    assert (first.text, first.repairs, first.gp > 0.5) == ("VP -> V S", 4, True)
+    same = ranked(GRAMMAR, SAID, bracketed("she sees he sleeps", ("S", 0, 4)))
+    assert same[0].gp == pytest.approx(plain[0].gp, abs=0.1)
+    assert all(each.end - each.start < len(each.parse.tokens) for each in wb.bracket_questions(plain))
+
+
+def test_a_list_with_a_bracket_does_not_depend_on_the_one_before():
+    before = ranked(GRAMMAR, SAID + "she sees he sleeps")
+    fresh = ranked(GRAMMAR, SAID, bracketed("she sees he sleeps", ("S", 2, 4)))
+    for earlier, wanted in (before, fresh), (fresh, before):
+        again = wb.suggest(wanted.coverage, earlier=earlier)
+        assert [(each.text, each.gp) for each in again] == [(each.text, each.gp) for each in wanted]
 
 
 def test_one_bracket_decides_between_rivals_for_the_other_sentences():
@@ -123,5 +168,7 @@ def test_the_questions_are_of_different_sentences_and_are_not_asked_twice(demo_r
 
 def test_training_follows_a_bracket():
     grammar = wb.loads_grammar("S -> A 'c' | 'a' B\nA -> 'a' 'b'\nB -> 'b' 'c'")
-    trained = wb.train(grammar, wb.Corpus((bracketed("a b c", ("B", 1, 3)),)), wb.TrainingOptions(iterations=3)).grammar
+    trained = wb.train(
+        grammar, wb.Corpus((bracketed("a b c", ("S", 0, 3), ("B", 1, 3)),)), wb.TrainingOptions(iterations=3)
+    ).grammar
     assert str(wb.Parser(trained).parse("a b c").best) == "(S a (B b c))"

@@ -114,9 +114,9 @@ def test_a_proposed_category_is_named_when_it_is_accepted(user):
     def note(dialog):
         names.append(dialog.findChild(QLineEdit).text())
 
-    user.will_answer(keys_in_dialog(user, note, ["a b"], "Return"), keys_in_dialog(user, note, ["Conj"], "Return"))
+    user.will_answer(keys_in_dialog(user, note, ["NP"], "Return"), keys_in_dialog(user, note, ["Conj"], "Return"))
     user.press("A")
-    assert names == ["AND", "a b"]
+    assert names == ["AND", "NP"]
     assert not window.session.coverage.failures
     assert {"NP -> NP Conj NP", "Conj -> 'and'"} <= set(map(str, window.session.coverage.parser.grammar.rules))
 

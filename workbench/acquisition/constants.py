@@ -75,7 +75,8 @@ LEAST_CORPUS = 100  # a smaller corpus counts as this large, since a few failure
 
 # The user's brackets.
 BRACKET_RIGHT = 0.95  # the GP of the only rule that could build one
-USE_RIGHT = 0.6  # that of one for a new category, together with a rule that uses it, for which nobody vouched
+USE_RIGHT = 0.6  # that of the only rule that could use one
+GENERALITY = 3.0  # the power of its repairs that the use of a new category weighs by
 BRACKET_USES = 2.0  # the further sentences that one counts as
 DENIED = -2.0  # added to the log odds of a rule for each span that it would make a wrong phrase of
 

@@ -46,7 +46,9 @@ def bracket_questions(ranking: Ranking, count: int = 5) -> list[BracketQuestion]
 
 
 def _is_open(instance: Instance) -> bool:
-    return not instance.parse.sentence.must_fit and instance.lp >= constants.OWN_SENTENCE
+    """Whether it is worth a question. What the whole sentence is has only one answer."""
+    is_part = instance.end - instance.start < len(instance.parse.tokens)
+    return is_part and not instance.parse.sentence.must_fit and instance.lp >= constants.OWN_SENTENCE
 
 
 def _clarity(instance: Instance) -> float:

@@ -7,7 +7,7 @@ from functools import partial
 
 from workbench.acquisition.evidence import Effects
 from workbench.acquisition.graphs.pool import Pool
-from workbench.acquisition.graphs.proposals import Proposals
+from workbench.acquisition.graphs.proposals import Proposals, no_hypotheses
 from workbench.acquisition.identity import Named, Rejections
 from workbench.acquisition.options import DEFAULT_RANKER, GeneratorOptions
 from workbench.acquisition.priors.spelling import Spelling
@@ -32,6 +32,7 @@ from workbench.notations.registry import notation_of
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.parser import Parse
 
+_LEAST_ODDS = 0.01  # of a rule of categories, in a grammar that has none
 _MOST_ROUNDS = 3  # of ranking again because a hypothesis at the top turned out to let a bad sentence in
 
 
@@ -94,7 +95,9 @@ def suggest_steps(
     if ranker not in RANKERS:
         raise ValueError(f"there is no ranker {ranker!r}; choose from {', '.join(RANKERS)}")
     options = for_ranker(options or GeneratorOptions(), ranker)
-    cache = earlier.cache if earlier is not None and earlier.ranker == ranker else RankingCache()
+    # A bracket overrules what the earlier ranking had settled on, so the fit must not start from that.
+    is_alike = earlier is not None and earlier.ranker == ranker and _brackets(earlier.coverage) == _brackets(coverage)
+    cache = earlier.cache if earlier is not None and is_alike else RankingCache()
     if earlier is not None:
         Spelling.of(coverage.parser.grammar, earlier.coverage.parser.grammar)
     sources = yield from _propose(coverage, options, executor, RANKERS[ranker].as_published, cache.searched, encoder)
@@ -103,6 +106,10 @@ def suggest_steps(
         cache = RankingCache()
     cache = cache._replace(searched=rules.searched if rules else None)
     return (yield from _rank(Effects(Pool(coverage, sources), cache.rule_use), ranker, cache, rejected))
+
+
+def _brackets(coverage: Coverage) -> list[tuple[object, ...]]:
+    return [(each.tokens, each.brackets) for each in coverage.corpus if each.brackets]
 
 
 def _propose(
@@ -117,7 +124,10 @@ def _propose(
     grammar, failures, sources = coverage.parser.grammar, coverage.failures, list[Proposals]()
     is_open = not (as_published or _is_strict(grammar))
     bracketed = [p for p in failures if is_open and p.sentence.brackets and not p.sentence.has_gold_tree]
-    failures = tuple(parse for parse in failures if parse not in bracketed) if bracketed else failures
+    steered = (yield from propose_from_brackets(coverage, bracketed, options, executor)) if bracketed else None
+    if steered is not None:  # where only features clash across a bracket, the search for features is needed
+        taken = [p for p in bracketed if p.count or p in steered.parses or not grammar.has_features]
+        failures = tuple(parse for parse in failures if parse not in taken)
     if (
         not as_published
         and not grammar.has_features
@@ -130,20 +140,25 @@ def _propose(
     elif as_published:
         sources.append((yield from propose_rules(coverage, failures, options, executor, as_published=True)))
     else:
-        sources += yield from _rules_and_edits(coverage, failures, options, executor, earlier, encoder)
+        sources += yield from _rules_and_edits(coverage, failures, bracketed, options, executor, earlier, encoder)
     of_rules = (each for each in sources if grammar.has_features or isinstance(each, RuleProposals))
     if is_open and (rules := next(of_rules, None)) is not None and rules.style_odds == 1:
         sources += filter(None, [(yield from propose_categories(coverage, rules, options, executor))])
-    if bracketed:
-        sources.append((yield from propose_from_brackets(coverage, bracketed, options, executor)))
+    if steered is not None:
+        sources.append(steered)
+        steered.style_odds = _odds_of_rules(grammar) or _LEAST_ODDS
+        cause = "no few rules would make it parse as your brackets have it"
+        steered.warnings = [no_hypotheses(coverage, parse, cause) for parse in _unexplained(bracketed, sources)]
     if is_open:
-        sources.append((yield from propose_whole_sentences([p for p in _unexplained(failures, sources) if p.tokens])))
+        left = [parse for parse in _unexplained(failures, sources) if parse.tokens and not parse.sentence.brackets]
+        sources.append((yield from propose_whole_sentences(left)))
     return sources
 
 
 def _rules_and_edits(
     coverage: Coverage,
     failures: Sequence[Parse],
+    bracketed: Sequence[Parse],
     options: GeneratorOptions,
     executor: Executor | None,
     earlier: Searched | None,
@@ -151,15 +166,29 @@ def _rules_and_edits(
 ) -> Steps[list[Proposals]]:
     """Run each proposer that can apply. How far the grammar is in its style then weighs on the GP of its findings."""
     grammar, rules = coverage.parser.grammar, None
-    can_edit = _is_strict(grammar) or takes_patterns(grammar) or any(worded_sentence_rules(grammar))
-    plain = 0.0 if _is_strict(grammar) else plain_share(grammar) if can_edit else 1.0
+    can_edit, plain = _can_edit(grammar), _plain_share(grammar)
     if plain:
         rules = yield from propose_rules(
             coverage, failures, options, executor, as_published=False, earlier=earlier, encoder=encoder
         )
-        rules.style_odds = min(2 * plain, 1)
+        rules.style_odds = _odds_of_rules(grammar)
+    failures = (*failures, *bracketed)  # an edit is tried on its sentences, so it agrees with their brackets
     edits = (yield from propose_edits(coverage, failures, options, rules, plain, encoder)) if can_edit else None
     return [source for source in (rules, edits) if source is not None]
+
+
+def _can_edit(grammar: Grammar) -> bool:
+    return _is_strict(grammar) or takes_patterns(grammar) or any(worded_sentence_rules(grammar))
+
+
+def _plain_share(grammar: Grammar) -> float:
+    if _is_strict(grammar):
+        return 0.0
+    return plain_share(grammar) if not grammar.has_features and _can_edit(grammar) else 1.0
+
+
+def _odds_of_rules(grammar: Grammar) -> float:
+    return min(2 * _plain_share(grammar), 1)
 
 
 def _is_strict(grammar: Grammar) -> bool:

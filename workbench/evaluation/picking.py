@@ -56,7 +56,7 @@ def why_no_brackets(parse: Parse) -> str | None:
         return _ONLY_LABELS
     if parse.sentence.expected is False:
         return "A sentence that should fail has no brackets"
-    return "The sentence has a gold tree already" if parse.sentence.has_gold_tree else None
+    return "The sentence has a gold tree already" if isinstance(parse.sentence.gold, Tree) else None
 
 
 def _takes_trees(parse: Parse) -> bool:

@@ -42,6 +42,9 @@ def mother_label(rule: Rule) -> str:
 
 
 def hypothesis_label(hypothesis: Hypothesis, longest: int = 0) -> str:
+    """A hypothesis's first rule. A new category's rules tell it from its rivals only together."""
+    if hypothesis.edit in ("category", "bracket"):
+        return ";  ".join(rule_label(edit.rule, longest, hypothesis.wording) for edit in hypothesis.edits)
     return rule_label(hypothesis.rule, longest, hypothesis.wording)
 
 

@@ -29,6 +29,8 @@ def with_bracket(brackets: Iterable[Bracket], new: Bracket, tokens: Sequence[str
     """Add a user's bracket, in place of any over the same words. Raises ValueError if it cannot hold."""
     if not 0 <= new.start < new.end <= len(tokens):
         raise ValueError("a bracket needs some of the sentence's words")
+    if not all(map(str.strip, tokens)) or any(map(str.isspace, new.label)):
+        raise ValueError("a word may not be empty, and a category's name has no spaces")
     if new.label == NO_PHRASE and new.end - new.start in (1, len(tokens)):
         raise ValueError("one word, and the whole sentence, are always a phrase")
     others = [each for each in brackets if each[1:] != new[1:]]
@@ -52,8 +54,10 @@ def outermost(brackets: Sequence[Bracket]) -> list[Bracket]:
 
 
 def partial_tree(brackets: Sequence[Bracket], tokens: Sequence[str]) -> Tree:
-    """Return the gold tree of a user's outermost phrases, which leaves all else open."""
-    return tree_of([Bracket("", 0, len(tokens)), *outermost(brackets)], tokens)
+    """Return the gold tree of a user's innermost phrases of several words, and of the words beside them."""
+    long = [each for each in brackets if each.label and each.end > each.start + 1]
+    inner = [each for each in brackets if not any(other != each and each.holds(other) for other in long)]
+    return tree_of([Bracket("", 0, len(tokens)), *outermost(inner)], tokens)
 
 
 def bracket_of(node: Tree) -> Bracket:

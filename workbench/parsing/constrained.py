@@ -31,7 +31,7 @@ _Way = tuple[float, Step]
 class ConstrainedForest:
     """A forest's trees that hold each bracket of `having` and none of `lacking`.
 
-    A node that holds one of these brackets is never its own descendant, so turns round a cycle are left out there.
+    Around these brackets, a turn round a cycle is left out unless it passes one of them.
     """
 
     def __init__(
@@ -56,7 +56,7 @@ class ConstrainedForest:
         left, parts = node.needed - {own}, []
         for part in step.parts:
             start, end = self._forest.span(part)
-            above = node.above | {node.node} if (start, end) == (step.start, step.end) else frozenset()
+            above = node.above | {node.node} if (start, end) == own[1:] and own not in node.needed else frozenset()
             if part in above:
                 return None
             needed = frozenset(each for each in left if start <= each.start and each.end <= end)
@@ -115,6 +115,12 @@ class _RankedWays(Sequence[_Way]):
                 heapq.heappush(self._tried, (-score, -len(self._untried), step))
 
 
+def binding_brackets(sentence: Sentence) -> tuple[Bracket, ...]:
+    """Return a sentence's brackets, with that of its label, since one tree must have them all."""
+    label = sentence.gold if sentence.brackets and isinstance(sentence.gold, str) else None
+    return (*sentence.brackets, *([Bracket(label, 0, len(sentence.tokens))] if label else ()))
+
+
 def constraints_of(brackets: Sequence[Bracket], grammar: Grammar) -> tuple[list[Bracket], list[Bracket]]:
     """Return what a tree must have, and must lack, by a user's brackets."""
     denied = (each for each in brackets if not each.label)
@@ -129,9 +135,9 @@ def bracket_misfit(forest: ChartForest | FeatureForest, sentence: Sentence, gram
         part = ConstrainedForest(forest, forest.root, *constraints_of(brackets, grammar))
         return bool(part.ways(part.root)[:1])
 
-    if agrees(sentence.brackets):
+    if agrees(brackets := binding_brackets(sentence)):
         return None
-    if (odd := next((each for each in sentence.brackets if not agrees([each])), None)) is None:
+    if (odd := next((each for each in brackets if not agrees([each])), None)) is None:
         return "never with all your brackets at once"
     words = odd.words(sentence.tokens)
     return f"never with {words} as {odd.label}" if odd.label else f"only with {words} as a phrase"

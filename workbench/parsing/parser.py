@@ -17,7 +17,7 @@ from workbench.grammar.rules import Rule, Word, shown_name
 from workbench.grammar.sentences import Sentence
 from workbench.grammar.trees import Tree
 from workbench.parsing.compiled import ChartForest, ChartTooLarge, CompiledGrammar
-from workbench.parsing.constrained import ConstrainedForest, bracket_misfit, constraints_of
+from workbench.parsing.constrained import ConstrainedForest, binding_brackets, bracket_misfit, constraints_of
 from workbench.parsing.contest import Contender, Contest
 from workbench.parsing.derivations import SEED
 from workbench.parsing.forest import ScoredTree, Step, build_tree, trees_best_first
@@ -266,7 +266,7 @@ class Parse:
     @cached_property
     def as_bracketed(self) -> ScoredTree | None:
         """The best tree that agrees with the sentence's brackets, if it has any."""
-        brackets = self.sentence.brackets
+        brackets = binding_brackets(self.sentence)
         return next(self.trees(*constraints_of(brackets, self.grammar)), None) if brackets else None
 
     @cached_property

@@ -9,6 +9,7 @@ from workbench.evaluation.suite import Section
 from workbench.files.names import short_names
 from workbench.grammar.brackets import tree_of
 from workbench.grammar.sentences import Corpus, Sentence
+from workbench.grammar.trees import Tree
 from workbench.project.review import Annotations, sentence_key
 
 
@@ -49,7 +50,7 @@ def _with(sentence: Sentence, annotations: Annotations, key: str) -> Sentence:
     own = (
         annotations.brackets.get(key) if sentence.expected is not False and annotations.marks.get(key) != "bad" else ()
     )
-    if own and max(each.end for each in own) <= len(sentence.tokens):
+    if own and not isinstance(sentence.gold, Tree) and max(each.end for each in own) <= len(sentence.tokens):
         sentence = sentence.bracketed(own)
     if mark := annotations.marks.get(key):
         sentence = replace(sentence, expected=False) if mark == "bad" else replace(sentence, ignored=True)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from workbench.acquisition.categories import RepeatedGroup
 from workbench.acquisition.hypotheses import Hypothesis
+from workbench.acquisition.propose.categories import KIND as NEW_CATEGORY
 from workbench.grammar.edits import Edit
 from workbench.grammar.rules import Rule, shown_name
 from workbench.notations.text import GrammarText
@@ -23,8 +24,12 @@ def why_no_name(name: str) -> str | None:
 def with_named_category(text: GrammarText, hypothesis: Hypothesis, name: str) -> Retyped:
     """Apply a hypothesis that gives a word a new category, with that category under a name. Raises InputError."""
     source, old = text.files[0].source, hypothesis.edits[-1].rule.lhs
+    if hypothesis.edit != NEW_CATEGORY:
+        raise refusal(source, "the hypothesis makes no new category for a word")
     if cause := why_no_name(name):
         raise refusal(source, cause)
+    if any(rule.word is None for rule in text.read().rules_for(name)):
+        raise refusal(source, f"{name} is a category of phrases already")
 
     def renamed(rule: Rule) -> Rule:
         rhs = tuple(name if symbol == old else symbol for symbol in rule.rhs)

@@ -280,7 +280,7 @@ class Project:
     def bracket(self, tokens: Sequence[str], start: int, end: int, category: str | None, *, add: bool = False) -> None:
         """Say that some words of a sentence are of a category, old or new, or with None that they are no phrase.
 
-        With `add`, a sentence that no corpus has joins the project for as long as it has brackets.
+        With `add`, a sentence that no corpus has joins the project.
         Raises ValueError, with the reason, for a bracket that crosses another.
         """
         _check_tokens(tokens)

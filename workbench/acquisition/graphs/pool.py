@@ -61,7 +61,7 @@ class Pool:
         ]
         self.links, self.node_first = joined([graph.links for graph in self.graphs])
         self._index_instances()
-        self.builds_bracket: Flags = self._by_instance(source.builds_bracket() for source in sources) > 0
+        self.vouched: Floats = self._by_instance(source.vouched() for source in sources)
         self.denials: Floats = np.zeros(len(self))
         for source, first in zip(sources, self._first, strict=False):
             self.denials[self._same_as[first + ints(list(source.denials))]] += list(source.denials.values())
@@ -119,9 +119,10 @@ class Pool:
         return self._by_instance(source.chances() for source in self._sources)
 
     def bracketed(self, instance_lp: Floats) -> Floats:
-        """By hypothesis: the expected number of the user's brackets that it builds."""
-        own = np.flatnonzero(self.builds_bracket)
-        return np.bincount(self.instance_hypothesis[own], instance_lp[own], len(self)).astype(np.float64)
+        """By hypothesis: the expected number of the user's brackets that vouch for it."""
+        own = np.flatnonzero(self.vouched)
+        amounts = instance_lp[own] * self.vouched[own]
+        return np.bincount(self.instance_hypothesis[own], amounts, len(self)).astype(np.float64)
 
     def __len__(self) -> int:
         return len(self.is_lexical)

@@ -89,9 +89,9 @@ class Proposals(ABC):
         """By instance: the chance that its sentence means what the hypothesis gives it."""
         return np.ones(len(self.instance_hypothesis))
 
-    def builds_bracket(self) -> Flags:
-        """By instance: whether it makes a phrase that the user has bracketed."""
-        return np.zeros(len(self.instance_hypothesis), bool)
+    def vouched(self) -> Floats:
+        """By instance: the chance that it is right if its sentence needs it, by the user's brackets."""
+        return np.zeros(len(self.instance_hypothesis))
 
     def signals(self, hypothesis: int) -> Mapping[str, float]:
         """Return the proposer's own measures of a hypothesis, for the calibration."""

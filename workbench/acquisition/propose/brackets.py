@@ -6,7 +6,8 @@ is one stand-in word of its category. Each piece is searched by itself, so its e
 
 import heapq
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
@@ -14,13 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from workbench.acquisition import constants
 from workbench.acquisition.graphs.explanations import Explanation, ListedProposals, Weighed
 from workbench.acquisition.graphs.pool import Pool
-from workbench.acquisition.graphs.proposals import Family, Proposal, no_hypotheses
+from workbench.acquisition.graphs.proposals import Family, Proposal
 from workbench.acquisition.options import GeneratorOptions
 from workbench.acquisition.propose.side_search import Found, SideSearch, Tokens, side_search
-from workbench.acquisition.trials import tree_with
-from workbench.execution.jit import Flags
+from workbench.acquisition.trials import accepted_with_each, tree_with
+from workbench.execution.jit import Flags, Floats
 from workbench.execution.steps import Steps
 from workbench.grammar.brackets import Bracket, outermost
 from workbench.grammar.edits import Edit
@@ -31,6 +33,7 @@ from workbench.parsing.parser import Parse
 
 _OURS = "\ue000"  # a character for private use, which marks the words that are made up here
 _PER_PIECE, _PER_SENTENCE = 16, 80  # explanations
+_MOST_TRIED = 10  # uses of a new category, for each sentence
 _MOST_DAUGHTERS = 5  # within a bracket, which leaves no doubt of a rule's mother and ends
 
 
@@ -84,12 +87,19 @@ def _artefacts(grammar: Grammar, pool: Pool) -> Flags:
 class BracketProposals(ListedProposals):
     defers = True
 
-    def builds_bracket(self) -> Flags:
-        flags = []
+    def vouched(self) -> Floats:
+        chances = []
         for parse, graph, numbers in zip(self.parses, self.graphs, self._hypotheses_by_graph, strict=True):
+            # That a sentence is a sentence is no news.
+            told = {b for b in parse.sentence.brackets if b.label} - {(parse.grammar.start, 0, len(parse.tokens))}
             spans = zip(numbers, graph.start[graph.node].tolist(), graph.end[graph.node].tolist(), strict=True)
-            flags += [(self.proposal(number).rule.lhs, *span) in parse.sentence.brackets for number, *span in spans]
-        return np.array(flags, bool)
+            chances += [self._chance(n, Bracket(self.proposal(n).rule.lhs, *span), told) for n, *span in spans]
+        return np.array(chances, float)
+
+    def _chance(self, number: int, node: Bracket, told: set[Bracket]) -> float:
+        if node in told and self.family[number] != Family.NEW_CATEGORY:  # which comes with a rule that uses it
+            return constants.BRACKET_RIGHT
+        return constants.USE_RIGHT * (self.family[number] != Family.NEW_WORD and any(map(node.holds, told)))
 
 
 def propose_from_brackets(
@@ -104,9 +114,8 @@ def propose_from_brackets(
     search = yield from side_search(coverage, added, sequences, wider, executor, partial(_artefacts, grammar))
     joiner = _Joiner(grammar, search)
     explanations = {parse: list(joiner.explanations(parse, own)) for parse, own in pieces.items()}
-    cause = "no few rules would make it parse as your brackets have it"
-    warnings = [no_hypotheses(coverage, parse, cause) for parse, found in explanations.items() if not found]
-    proposals = BracketProposals(joiner.hypotheses, explanations, tree_with, warnings=warnings)
+    yield from _favour_general(joiner.hypotheses, explanations, coverage.failures)
+    proposals = BracketProposals(joiner.hypotheses, explanations, tree_with)
     for members, number in joiner.numbers.items():
         if members[0] < len(search.pool):
             proposals.traits[number], proposals.guess[number] = (
@@ -114,6 +123,20 @@ def propose_from_brackets(
                 search.pool.guess[members[0]],
             )
     return proposals
+
+
+def _favour_general(
+    hypotheses: list[Weighed], explanations: Mapping[Parse, Sequence[Explanation]], failures: Sequence[Parse]
+) -> Steps[None]:
+    """Weigh the likeliest uses of a new category by the failures that they repair, since no other search has them."""
+    numbers = []
+    for own in explanations.values():
+        new = (n for each in own for n, _, _ in each.instances if hypotheses[n].family == Family.NEW_CATEGORY)
+        numbers += list(dict.fromkeys(new))[:_MOST_TRIED]
+    rules = {number: [edit.rule for edit in hypotheses[number].proposal.edits] for number in numbers}
+    for number, repaired in (yield from accepted_with_each("Trying the new categories", rules, failures, {})).items():
+        more = constants.GENERALITY * math.log(max(len(repaired), 1))
+        hypotheses[number] = hypotheses[number]._replace(log_weight=hypotheses[number].log_weight + more)
 
 
 class _Joiner:
@@ -162,7 +185,7 @@ class _Joiner:
             self.numbers[members], parts = len(self.hypotheses), list(map(self._search.weighed, members))
             edits = tuple(Edit.add(each.proposal.rule) for each in parts)
             remark = "your new category" + ", with the rule that uses it" * bool(edits[1:])
-            joint = Proposal(edits, remark=remark, needs_review=any(each.proposal.needs_review for each in parts))
+            joint = Proposal(edits, "bracket", remark, needs_review=any(each.proposal.needs_review for each in parts))
             weighed = Weighed(joint, parts[0].prior, sum(each.log_weight for each in parts), Family.NEW_CATEGORY)
             self.hypotheses.append(weighed if is_new_category else parts[0])
         return self.numbers[members]

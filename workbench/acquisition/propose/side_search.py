@@ -9,7 +9,7 @@ import numpy as np
 from workbench.acquisition.graphs.arrays import best_weight
 from workbench.acquisition.graphs.explanations import Weighed
 from workbench.acquisition.graphs.pool import Pool
-from workbench.acquisition.graphs.proposals import Family, Proposals
+from workbench.acquisition.graphs.proposals import Family, Proposals, bad_sentences_in
 from workbench.acquisition.options import GeneratorOptions
 from workbench.acquisition.propose.features.proposals import propose_with_features
 from workbench.acquisition.propose.last_resort import last_resort, spelt_out
@@ -17,9 +17,12 @@ from workbench.acquisition.propose.rules.proposals import propose_rules
 from workbench.acquisition.rank import likelihood
 from workbench.execution.jit import Flags, Floats
 from workbench.execution.steps import Steps
+from workbench.grammar.brackets import NO_PHRASE, Bracket
 from workbench.grammar.edits import Edit
-from workbench.grammar.rules import Rule
+from workbench.grammar.rules import Rule, Symbol, Word
 from workbench.grammar.sentences import Corpus, Sentence
+from workbench.grammar.trees import Tree
+from workbench.parsing.constrained import constraints_of
 from workbench.parsing.coverage import Coverage, check_steps
 from workbench.parsing.parser import Parse, Parser
 
@@ -56,17 +59,38 @@ class SideSearch:
     def spelt_out(self, mother: str, tokens: Tokens, start: int) -> Found:
         """Explain the end of a sequence by a rule of whatever parses in it."""
         fragments = self.pool.coverage.parser.parse(tokens[start:]).fragments
-        spelt = last_resort((Edit.add(Rule(mother, spelt_out(mother, fragments))),))
-        self._spelt.append(spelt._replace(proposal=spelt.proposal._replace(remark="it is what your bracket holds")))
-        return Found(0.0, ((len(self.pool) + len(self._spelt) - 1, start, len(tokens)),))
+        number = self._spell(Rule(mother, spelt_out(mother, fragments)), "it is what your bracket holds")
+        return Found(0.0, ((number, start, len(tokens)),))
+
+    def _spell(self, rule: Rule, remark: str) -> int:
+        spelt = last_resort((Edit.add(rule),))
+        if (spelt := spelt._replace(proposal=spelt.proposal._replace(remark=remark))) not in self._spelt:
+            self._spelt.append(spelt)
+        return len(self.pool) + self._spelt.index(spelt)
+
+    def _flattened(self, parse: Parse, denied: Collection[tuple[int, int]]) -> Found:
+        """Explain a sequence that parses. If every tree has a denied phrase, its daughters go to its mother."""
+        _, lacking = constraints_of([Bracket(NO_PHRASE, *span) for span in denied], parse.grammar)
+        if not denied or parse.best is None or next(parse.trees((), lacking), None):
+            return Found(0.0, ())
+
+        def symbols(part: Tree | str) -> list[Symbol]:
+            if isinstance(part, str):
+                return [Word(part)]
+            return [each for child in part.children for each in symbols(child)] if is_denied(part) else [part.label]
+
+        def is_denied(part: Tree | str) -> bool:
+            return isinstance(part, Tree) and (part.start, part.end) in denied
+
+        mothers = (node for node in parse.best.subtrees() if not is_denied(node) and any(map(is_denied, node.children)))
+        rules = ((Rule(n.label, tuple(each for child in n.children for each in symbols(child))), n) for n in mothers)
+        remark = "it does without the phrase that you denied"
+        return Found(0.0, tuple((self._spell(rule, remark), node.start, node.end) for rule, node in rules))
 
     def explanations(self, tokens: Tokens, most: int, denied: Collection[tuple[int, int]] = ()) -> list[Found]:
-        """List the likeliest explanations of a sequence, whose trees have no node over a `denied` span.
-
-        One that parses has just the empty one.
-        """
+        """List the likeliest explanations of a sequence, whose trees have no node over a `denied` span."""
         if self._parses[tokens].parsed:
-            return [Found(0.0, ())]
+            return [self._flattened(self._parses[tokens], denied)]
         return list(dict.fromkeys(self._explanations(self._parses[tokens], most, denied)))
 
     def _explanations(self, parse: Parse, most: int, denied: Collection[tuple[int, int]]) -> Iterator[Found]:
@@ -98,8 +122,9 @@ def side_search(
     parser = Parser(grammar.with_rules([*grammar.rules, *added]), max_length=coverage.parser.max_length)
     good = [parse.tokens for parse in coverage if parse.parsed and parse.sentence.is_evidence]
     every = [*sequences, *good[:: len(good) // _MOST_GOOD + 1]]
+    bad = [parse.sentence for parse in bad_sentences_in(coverage)] if grammar.has_features else []  # they set values
     own = yield from check_steps(
-        parser, Corpus(tuple(map(Sentence, every, range(1, len(every) + 1)))), executor=executor
+        parser, Corpus((*map(Sentence, every, range(1, len(every) + 1)), *bad)), executor=executor
     )
     source: Proposals
     if grammar.has_features:

@@ -62,7 +62,7 @@ def rank_steps(
     history, weights, changed = list[tuple[Ints, Floats]](), [], True
     while True:
         gp = gp_of(support := _support(fit, pool.side_key, at_first))
-        gp = _steered(pool, gp, posterior) if pool.builds_bracket.any() or pool.denials.any() else gp
+        gp = _steered(pool, gp, posterior) if pool.vouched.any() or pool.denials.any() else gp
         history.append((ints(np.flatnonzero(gp)), gp[gp > 0]))
         weights.append(posterior.weights())
         if not changed or len(history) > _MOST_CYCLES:
@@ -78,7 +78,7 @@ def rank_steps(
     uses |= {choice.candidate: sum(choice.sentences.values()) for choice in choices}
     uses |= {number: float(support.uses[number]) for number in np.flatnonzero(pool.family == Family.ATTESTED).tolist()}
     bracketed = pool.bracketed(lp)
-    for number in np.flatnonzero(bracketed > constants.PROBABLE).tolist():
+    for number in np.flatnonzero(bracketed > constants.LIKELY).tolist():
         uses[number] = float(support.uses[number]) + constants.BRACKET_USES * bracketed[number]
     score, leader = (
         np.where(gp > 0, gp, np.minimum(support.claim, constants.LEAST_GP * _UNFITTED)),
@@ -112,8 +112,7 @@ def _calibration(
 def _steered(pool: Pool, gp: Floats, posterior: Posterior) -> Floats:
     """Let the user's brackets count. A rule is right if one needs it, and less likely for each that it contradicts."""
     odds = gp * np.exp(constants.DENIED * pool.denials)
-    most = np.where(pool.family == Family.NEW_CATEGORY, constants.USE_RIGHT, constants.BRACKET_RIGHT)
-    needed = most * np.minimum(pool.bracketed(posterior.instance_lp()), 1)
+    needed = np.minimum(pool.bracketed(posterior.instance_lp()), constants.BRACKET_RIGHT)
     return np.asarray(needed + (1 - needed) * odds / (odds + (1 - gp)))
 
 

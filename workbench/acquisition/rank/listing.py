@@ -18,11 +18,13 @@ class Listing:
     def __init__(self, iteration: Iteration, is_rejected: Flags, harmful: Flags, tried: Tried | None = None) -> None:
         self.iteration, size = iteration, len(iteration.pool)
         self.gp = iteration.gp(ints(np.arange(size)), iteration.cycles)
+        self._is_bracketed = iteration.pool.bracketed(iteration.instance_lp) >= constants.LIKELY
         order, self.score = iteration.order(harmful), iteration.final_score(harmful)
         order = order[(iteration.pool.is_listed & ~is_rejected)[order]]
         # An entry is the first of its group, whichever hypothesis the group was formed around.
         entry = ints(np.arange(size))
-        entry[order] = order[first_equals(row_keys(iteration.leader[order, None]))]
+        leader = np.where(self._is_bracketed, size + entry, iteration.leader)  # the user asked for these
+        entry[order] = order[first_equals(row_keys(ints(leader)[order, None]))]
         if iteration.is_calibrated:
             gp = np.where(harmful, np.minimum(self.gp, self.score), self.gp)
             order, self.score, entry = by_gain(iteration.pool, order, entry, gp, iteration.instance_lp, tried or {})
@@ -33,9 +35,8 @@ class Listing:
         self.is_entry = self.entry == np.arange(len(self.entry))
 
     def bracketed(self) -> list[int]:
-        """Return the hypotheses that probably build one of the user's brackets."""
-        is_needed = self.iteration.pool.bracketed(self.iteration.instance_lp) >= constants.LIKELY
-        return list(self.order[is_needed[self.order]].tolist())
+        """Return the hypotheses that probably build or use one of the user's brackets."""
+        return list(self.order[self._is_bracketed[self.order]].tolist())
 
     def first(self) -> list[int]:
         """Return the hypotheses that a person sees first, whether variants are folded or not."""
