@@ -11,6 +11,7 @@ from workbench.grammar.wording import PLAIN_WORDING, Wording
 from workbench.parsing.parser import Parse
 
 Kind = Literal["rule", "lexical"]
+JOINT_KINDS = "category", "bracket"  # values of `edit`: the rules that build a new category, and those that use it
 
 
 @dataclass(frozen=True)

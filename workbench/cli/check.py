@@ -127,7 +127,7 @@ def count_as_json(parse: wb.Parse) -> object:
 
 
 def describe(parse: wb.Parse) -> dict[str, object]:
-    best = parse.best
+    best = parse.as_bracketed.tree if parse.as_bracketed else parse.best
     entry: dict[str, object] = {
         "line": parse.sentence.line,
         "tokens": parse.sentence.tokens,

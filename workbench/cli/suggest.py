@@ -10,6 +10,7 @@ import typer
 
 import workbench as wb
 from workbench.acquisition.constants import LEAST_SHOWN, LIKELY
+from workbench.acquisition.hypotheses import JOINT_KINDS
 from workbench.cli import options
 from workbench.cli.inputs import Places, connect, open_encoder, open_text, parse_corpus, resolve
 from workbench.cli.output import print_json, run, warn
@@ -175,6 +176,8 @@ def print_ranking(ranking: wb.Ranking, top: int | None) -> None:
         print(*(f"     {line}" for line in [*others, hypothesis.reason]), sep="\n")
         for variant in (variant for variant in variants if variant.gp >= LEAST_SHOWN):
             first, *others = variant.text.split("\n")
+            if variant.edit in JOINT_KINDS:  # its first rule alone may be that of its rivals too
+                first, others = "; ".join([first, *others]), []
             print(f"     Or: {first}{f' and {len(others)} more' if others else ''} ({variant.gp:.2f})")
     if top is None and len(shown) < min(len(entries), TABLE_ROWS):
         print(f"\nThe other entries have a GP below {LEAST_SHOWN}. --top shows them.")

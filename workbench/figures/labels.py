@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from workbench.acquisition.hypotheses import Hypothesis
+from workbench.acquisition.hypotheses import JOINT_KINDS, Hypothesis
 from workbench.grammar.features.matrix import Matrix, matrix_of
 from workbench.grammar.features.text import BUNDLE
 from workbench.grammar.rules import Rule, renamed, shown_name
@@ -43,7 +43,7 @@ def mother_label(rule: Rule) -> str:
 
 def hypothesis_label(hypothesis: Hypothesis, longest: int = 0) -> str:
     """A hypothesis's first rule. A new category's rules tell it from its rivals only together."""
-    if hypothesis.edit in ("category", "bracket"):
+    if hypothesis.edit in JOINT_KINDS:
         return ";  ".join(rule_label(edit.rule, longest, hypothesis.wording) for edit in hypothesis.edits)
     return rule_label(hypothesis.rule, longest, hypothesis.wording)
 

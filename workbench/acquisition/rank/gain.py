@@ -18,7 +18,7 @@ from workbench.parsing.parser import Parse
 
 _ALONE = -1
 _Part = tuple[int, int]  # a sentence's graph, and the hypothesis that does a part of its repair, or _ALONE
-Tried = Mapping[int, Iterable[Parse]]  # what parsing has shown some hypotheses to repair, beyond their graphs
+Tried = Mapping[int, Iterable[Parse]]  # the hypotheses of the user's brackets, with what parsing shows them to repair
 
 
 class Order(NamedTuple):
@@ -40,6 +40,7 @@ def by_gain(pool: Pool, by_gp: Ints, entry: Ints, gp: Floats, instance_lp: Float
     claims = {number: Claim(2 * math.log(gp[number]), _parts(pool, number, instance_lp)) for number in likely}
     for number in claims.keys() & tried.keys():
         parts = {(graph, _ALONE): 1.0 for graph in map(pool.index_of, tried[number]) if graph is not None}
+        parts |= {(-1 - extra, number): 1.0 for extra in range(round(constants.BRACKET_USES))}
         claims[number] = Claim(claims[number].log_weight, {**claims[number].chances, **parts})
     chosen = list(_entries(claims))
     sentences = _further_sentences(pool, instance_lp, [part for each in chosen for part in each.sentences])

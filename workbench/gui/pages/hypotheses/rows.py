@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.acquisition.constants import LEAST_SHOWN
-from workbench.acquisition.hypotheses import Hypothesis, Kind
+from workbench.acquisition.hypotheses import JOINT_KINDS, Hypothesis, Kind
 from workbench.acquisition.identity import Key, Named
 from workbench.acquisition.narrowing.tightening import Narrowing, Tightening
 from workbench.acquisition.ranking import Ranking
@@ -71,7 +71,7 @@ def hypothesis_cell(hypothesis: Hypothesis, indent: str = "", peers: Sequence[Ru
     text = labels[hypothesis.rule]
     ranges = differing_ranges(labels[model], text) if model else []
     written = len(hypothesis.text.splitlines())  # a new block's link to the start is an edit, but no line
-    before = indent + f"{written} × " * (written > 1)
+    before = indent + f"{written} × " * (written > 1 and hypothesis.edit not in JOINT_KINDS)
     mark = (len(before) + ranges[0][0], len(before) + ranges[-1][1]) if ranges else None
     head = len(before) + mother_length(text)
     if hypothesis.bad_lines:

@@ -10,7 +10,7 @@ from workbench.grammar.trees import Tree
 from workbench.gui.jobs import JobRunner
 from workbench.gui.pages.span_page import SpanPage
 from workbench.gui.session import Session
-from workbench.gui.widgets.basics import Command, ElidedLabel, choice, column, label, row, split
+from workbench.gui.widgets.basics import Command, ElidedLabel, choice, column, label, panel, row, split
 from workbench.gui.widgets.figure_view import FigureView
 from workbench.gui.widgets.table import Column, Table
 from workbench.parsing.parser import Parse, Parser
@@ -18,10 +18,10 @@ from workbench.training.network_trellis import NetworkTrellis, Node, Quantity
 from workbench.training.trellis import Constituent, Trellis, probability_text
 
 _QUANTITIES: dict[str, Quantity] = {"α, inside": "alpha", "β, outside": "beta", "Posterior": "posterior"}
+_CELLS_HELP = "Each cell is a stretch of words, darker where a phrase is likelier."
 _LEGEND = (
-    "Above, each cell is a stretch of words, darker where a phrase is likelier. Below, each box is a daughter of the "
-    "chosen phrase, ending or starting at a word. α is the probability of the phrase's words up to there, and β that "
-    "of all the other words. The posterior is the share of all parses, by probability, that pass through it."
+    "Each box is a daughter of the phrase. α is the probability of its words up to there, and β that of all the other "
+    "words. The posterior is the share of all parses that pass through it. Click a box for its terms."
 )
 _TERMS_HELP = (
     "I(X): the chance that the phrase begins with X. a(X, Y): that Y follows X. stop(X): that it ends after X. "
@@ -81,20 +81,17 @@ class TrellisPage(SpanPage):
         )
         self.cell = Table("Categories over the span", _CELL_COLUMNS, "Click a cell of the triangle.")
         self.terms = Table("Terms of the node's value", _TERM_COLUMNS, "Click a node to see the terms that sum to it.")
-        figures = split("trellis and tree", (self.network, 3), (self.tree, 2))
-        top = split("triangle and cell", (self.triangle, 5), (self.cell, 3))
-        middle = column(row((self.heading, 1), self.quantity), (figures, 1))
-        body = split(
-            "trellis",
-            (top, 5),
-            (middle, 6),
-            (column(row((self.sum, 2), (self.terms_key, 3)), self.terms), 2),
-            vertical=True,
-        )
+        self._terms_pane = panel(column(row((self.sum, 2), (self.terms_key, 3)), self.terms))
+        spans = column((self.triangle, 1), label(_CELLS_HELP, "muted", wrap=True))
+        network = column(row((self.heading, 1), self.quantity), (self.network, 1), label(_LEGEND, "muted", wrap=True))
+        left = split("triangle over cell", (spans, 7), (self.cell, 2), vertical=True)
+        right = split("trellis over tree", (network, 5), (self._terms_pane, 2), (self.tree, 5), vertical=True)
+        body = split("spans and trellis", (left, 4), (right, 5))
+        self._terms_pane.hide()
         header = row(self.number, (self.sentence, 3), (self.verdict, 2))
         self.skeleton_note = label(_SKELETON_NOTE, "warning", wrap=True)
         self.skeleton_note.hide()
-        self.setLayout(column(header, self.skeleton_note, (body, 1), label(_LEGEND, "muted", wrap=True), margin=10))
+        self.setLayout(column(header, self.skeleton_note, (body, 1), margin=10))
         self.setFocusProxy(self.cell)
 
         self.triangle.clicked.connect(self.open_cell)
@@ -126,6 +123,8 @@ class TrellisPage(SpanPage):
             parse = parser.parse(tokens)
             return Trellis(parse), parse
 
+        for view in self.triangle, self.network, self.tree, self.cell, self.terms:
+            view.stale.mark()
         self.runner.call(compute, lambda found: self._take(*found))
 
     def show_notice(self, text: str) -> None:
@@ -173,6 +172,8 @@ class TrellisPage(SpanPage):
             self.tree.show_notice("Its best tree shows here.")
             return
         self._category = chosen.category
+        self.network.stale.mark()
+        self.tree.stale.mark()
         self.heading.setText(
             f"{chosen.name} over “{trellis.parse.grammar.matching.text(trellis.tokens[chosen.start : chosen.end])}”"
         )
@@ -202,6 +203,7 @@ class TrellisPage(SpanPage):
         opened, node, quantity = self._opened, self.node, _QUANTITIES[self.quantity.currentText()]
         terms = opened.network.terms(node, quantity) if opened and node else []
         self.terms.set_rows(terms, None)
+        self._terms_pane.setVisible(node is not None)
         self.sum.setText("Terms")
         self.terms_key.setText(_TERMS_HELP if terms else "")
         if opened and node:
