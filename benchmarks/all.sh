@@ -7,7 +7,7 @@ here=$(dirname "$0")
 made=$(mktemp -d)
 trap 'rm -rf "$made"' EXIT
 
-for name in parsing window features feature_rediscovery manual overgeneration home_assistant homes from_nothing; do
+for name in parsing window features feature_rediscovery manual overgeneration home_assistant homes from_nothing small_lexicons; do
     "$python" "$here/$name.py" "$1"
 done
 "$python" "$here/language_model.py" "$1/treebank"

@@ -1,13 +1,16 @@
 """Fit the weights that turn the signals of new rules and words into a GP, on cases such as cases.py makes.
 
 It prints them for workbench/acquisition/rank/confidence_weights.py, and what leaving each signal out costs.
+The weights of words are also fitted on the small lexicons that small_lexicons.py makes from the data folder.
 """
 
 import json
 from collections import defaultdict
+from pathlib import Path
 
 import numpy as np
 from common import arguments
+from small_lexicons import tuning_cases
 
 import workbench as wb
 from workbench.acquisition.automatic import safe_hypotheses
@@ -35,6 +38,12 @@ def examples(case):
         words = [each.rule for each in safe_hypotheses(ranking) if each.kind == "lexical"]
         later = measured(wb.suggest(wb.check(apply_edits(grammar, words)[0], corpus))._iteration, right)
         yield {Family.RULE: later[Family.RULE]}
+
+
+def word_examples(case):
+    right = {(tag, word) for word, tags in case.tags.items() for tag in tags}
+    ranking = wb.suggest(wb.check(case.grammar, case.corpus))
+    return {Family.NEW_WORD: measured(ranking._iteration, right)[Family.NEW_WORD]}
 
 
 def measured(result, right):
@@ -83,9 +92,11 @@ def held_out_loss(cases, family, names):
 
 
 def main():
-    folder, cases = arguments(__doc__).data, defaultdict(list)
-    for case in (case for part in ("tuning", "young") for case in sorted((folder / part).iterdir())):
+    given, cases = arguments(__doc__, cases={"type": Path, "required": True}), defaultdict(list)
+    for case in (case for part in ("tuning", "young") for case in sorted((given.cases / part).iterdir())):
         cases[case.name.split("-")[-2]] += examples(case)
+    for kind, case in tuning_cases(given.data):
+        cases[kind].append(word_examples(case))
     for family in Family.RULE, Family.NEW_WORD:
         names = list(CONFIDENCE[family])
         print(family.name, fitted([case for own in cases.values() for case in own], family, names))

@@ -8,6 +8,7 @@ from workbench.acquisition.narrowing.questions import Question, Questions, quest
 from workbench.acquisition.narrowing.tightening import Narrowing, Tightening, tighten, tighten_steps
 from workbench.acquisition.new_words import NewWord, new_words
 from workbench.acquisition.options import GeneratorOptions
+from workbench.acquisition.priors.word_classes import WordCategory, word_categories
 from workbench.acquisition.ranking import Ranking
 from workbench.acquisition.suggestion import suggest, suggest_steps
 from workbench.corpus.loading import load_corpus, loads_corpus, tokenize
@@ -120,6 +121,7 @@ __all__ = [
     "Usage",
     "Witness",
     "Word",
+    "WordCategory",
     "acquire",
     "acquire_steps",
     "audit",
@@ -175,4 +177,5 @@ __all__ = [
     "usage",
     "usage_steps",
     "usual_prior",
+    "word_categories",
 ]

@@ -59,6 +59,7 @@ def test_the_samples_of_version_3_are_read_whole(tmp_path):
     assert dumps_record(record, sample) == sample.read_bytes()
     project = Snapshot.read(shutil.copy(DATA / "recovery-3.json", tmp_path / "r.json")).restore()
     assert project.rejected.keys == {frozenset([wb.Edit.add(rule("S -> 'b'"))])}
+    assert (record.review.closed, project.closed) == ({"Det": True, "N": False}, {"S": True})
 
 
 def test_merging_keeps_slots_pasted_lines_and_rejections_of_one_new_rule(case):

@@ -1,6 +1,6 @@
 """The automatic loop: accept what is safe, parse again, and stop where the evidence thins out."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 
@@ -67,10 +67,12 @@ def acquire(
     rejected: Iterable[Named] = (),
     executor: Executor | None = None,
     encoder: Encoder | None = None,
+    closed: Mapping[str, bool] | None = None,
 ) -> Acquisition:
     """Accept the safe hypotheses, round after round. It never lets in a sentence that is marked bad.
 
     `min_confidence` is the lowest GP to accept. By default that depends on the kind of hypothesis.
+    A closed class gets no word; `closed` is as for `word_categories`.
     """
     return finish(
         acquire_steps(
@@ -81,6 +83,7 @@ def acquire(
             rejected=rejected,
             executor=executor,
             encoder=encoder,
+            closed=closed,
         )
     )
 
@@ -94,6 +97,7 @@ def acquire_steps(
     rejected: Iterable[Named] = (),
     executor: Executor | None = None,
     encoder: Encoder | None = None,
+    closed: Mapping[str, bool] | None = None,
 ) -> Steps[Acquisition]:
     """`acquire`, as steps."""
     accepted: list[Hypothesis] = []
@@ -101,9 +105,12 @@ def acquire_steps(
     passed_over: set[Key] = set()
     for _ in range(_MOST_ROUNDS):
         ranking = yield from suggest_steps(
-            coverage, options=options, rejected=barred, executor=executor, encoder=encoder
+            coverage, options=options, rejected=barred, executor=executor, encoder=encoder, closed=closed
         )
         safe = [h for h in safe_hypotheses(ranking, min_sentences, min_confidence) if key_of(h) not in passed_over]
+        if accepted and min_confidence is None:
+            # Accepted guesses make the next ones surer, but no more right. So a later word needs a parse for it.
+            safe = [h for h in safe if h.repairs or h.kind == "rule" or h.rule.word in coverage.parser.grammar.words]
         harmless = yield from _harmless_together(coverage, safe)
         for hypothesis in (each for each in safe if each not in harmless):
             # Barring a word's right category would only bring up a wrong one.

@@ -22,6 +22,12 @@ NO_CATEGORY = 0.1  # the chance that an unknown word belongs to no category, and
 NEIGHBOUR_PRIOR = 2.0  # added to how often two categories stand side by side, and to how often they would by chance
 GOLD_TAG = 1e4  # the factor for each time that the corpus itself gives the word a tag
 LEAST_GUESS = 0.05  # from this probability a category is proposed even if it completes no parse
+LENGTH = 0.5  # the power of the fit of its length, of which its shape and ending have told a part
+
+# Closed classes, by their share of words seen once, as a multiple of that share among all tokens.
+CLOSED_GROWTH = 0.5  # below this a category is closed
+GROWTH_PRIOR = 2.0  # added to its words seen once, and to those expected, so that a few tokens close nothing
+FOUND_CLOSED, SET_CLOSED = 0.2, 0.04  # the factor on the GP of its entries; the second if a person has closed it
 
 # The prior odds of a new rule.
 NEW_RULES = 0.1  # that a mother is expected to lack, for each branching rule that it has
@@ -86,7 +92,9 @@ LEAST_GP = 1e-4  # below it a hypothesis counts as deleted
 MIN_SENTENCES = 3  # that must need a rule
 # The least GP, unless the user sets one. In a nearly complete grammar, a rule that is not the right one is mostly
 # another form of it, and gains the same sentences. In a sparse grammar, or among templates, it lets in something else.
-SAFE_RULE, SAFE_SPARSE_RULE, SAFE_EDIT, SAFE_WORD = 0.25, 0.6, 0.8, 0.4
+SAFE_RULE, SAFE_SPARSE_RULE, SAFE_EDIT, SAFE_WORD = 0.25, 0.6, 0.8, 0.5
+# The least mean GP of the unknown words that are taken together. Nine in ten must be right, and the rest is a margin.
+SAFE_WORDS = 0.93
 
 # Typing mistakes. An unknown word that is seen once may be one. Seen more often, it must be this long, and the known
 # word this many times as common.

@@ -1,6 +1,6 @@
 """Hypotheses for a sentence that is in no corpus."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import islice
 
@@ -16,7 +16,11 @@ _MOST_CONTEXT = 1000  # sentences, so that the answer stays quick on any corpus
 
 
 def repairs_steps(
-    parse: Parse, coverage: Coverage, options: GeneratorOptions | None = None, rejected: Iterable[Named] = ()
+    parse: Parse,
+    coverage: Coverage,
+    options: GeneratorOptions | None = None,
+    rejected: Iterable[Named] = (),
+    closed: Mapping[str, bool] | None = None,
 ) -> Steps[list[Hypothesis]]:
     """Rank the repairs of one failed sentence, best first.
 
@@ -26,5 +30,6 @@ def repairs_steps(
     good = islice((each for each in coverage if each.is_accepted and each.sentence.is_evidence), _MOST_CONTEXT)
     parses = (*good, *bad, parse)
     corpus = replace(coverage.corpus, sentences=tuple(each.sentence for each in parses))
-    ranking = yield from suggest_steps(Coverage(coverage.parser, corpus, parses), options=options, rejected=rejected)
+    sample = Coverage(coverage.parser, corpus, parses)
+    ranking = yield from suggest_steps(sample, options=options, rejected=rejected, closed=closed)
     return ranking[:10]

@@ -121,6 +121,7 @@ class Ranking(Sequence[Hypothesis]):
         resembles = self._reasons.resembles(rule) if proposal.resembles is None else proposal.resembles
         typo_of = self._reasons.typo_of(edits) if self._pool.has_typo[number] else None
         stand_ins = list(self._effects.excused.get(number, {}).values())
+        caveats = excuse(stand_ins) + f"; {shown_name(rule.lhs)} is a closed class" * self.is_closed(position)
         written = [edit for edit in proposal.edits if self._reasons.guide.is_written(edit.rule)]
         return Hypothesis(
             rule=rule,
@@ -136,7 +137,7 @@ class Ranking(Sequence[Hypothesis]):
             edits=edits,
             edit=proposal.edit,
             text="\n".join(notation.spell(self._weighted(Edit.add(edit.rule)).rule) for edit in written),
-            reason=reason_text(counts, needs, typo_of, proposal.remark, resembles, notation) + excuse(stand_ins),
+            reason=reason_text(counts, needs, typo_of, proposal.remark, resembles, notation) + caveats,
             needs=needs,
             number=number,
             wording=notation,
@@ -199,6 +200,10 @@ class Ranking(Sequence[Hypothesis]):
     def edits_at(self, position: int) -> tuple[Edit, ...]:
         """Return a hypothesis's edits without their weights, which is far quicker than all of its evidence."""
         return self._pool.proposal(self._order[position]).edits
+
+    def is_closed(self, position: int) -> bool:
+        """Whether a hypothesis would add a word to a closed class."""
+        return bool(self._pool.openness[self._order[position]] < 1)
 
     def positions_by_word(self) -> dict[str, list[int]]:
         """Return where each word's categories stand, best first."""

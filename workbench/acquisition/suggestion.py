@@ -55,6 +55,7 @@ def suggest(
     executor: Executor | None = None,
     earlier: Ranking | None = None,
     encoder: Encoder | None = None,
+    closed: Mapping[str, bool] | None = None,
 ) -> Ranking:
     """Rank the rules, words and edits that would repair a corpus's failures.
 
@@ -63,7 +64,7 @@ def suggest(
     Given the ranking from before an edit, it keeps the graphs that are still valid and starts from its weights.
     The likely entries are then those of a fresh start, though their GP can differ a little.
 
-    With an `encoder`, what sentences and words mean counts too.
+    With an `encoder`, what sentences and words mean counts too. `closed` is as for `word_categories`.
     """
     return finish(
         suggest_steps(
@@ -74,6 +75,7 @@ def suggest(
             executor=executor,
             earlier=earlier,
             encoder=encoder,
+            closed=closed,
         )
     )
 
@@ -87,6 +89,7 @@ def suggest_steps(
     executor: Executor | None = None,
     earlier: Ranking | None = None,
     encoder: Encoder | None = None,
+    closed: Mapping[str, bool] | None = None,
 ) -> Steps[Ranking]:
     """`suggest`, as steps."""
     if ranker not in RANKERS:
@@ -100,7 +103,7 @@ def suggest_steps(
     if not (rules and rules.kept):
         cache = RankingCache()
     cache = cache._replace(searched=rules.searched if rules else None)
-    return (yield from _rank(Effects(Pool(coverage, sources), cache.rule_use), ranker, cache, rejected))
+    return (yield from _rank(Effects(Pool(coverage, sources, closed), cache.rule_use), ranker, cache, rejected))
 
 
 def _propose(

@@ -49,6 +49,7 @@ def acquire(
                 rejected=rejected,
                 executor=executor,
                 encoder=open_encoder(model),
+                closed=record.review.closed,
             )
         )
     described = list(_in_turn(result.accepted, open_text(record))) if json else []

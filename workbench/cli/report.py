@@ -30,7 +30,12 @@ def report(
         coverage = parse_corpus(record, executor)
         ranking = run(
             wb.suggest_steps(
-                coverage, ranker=tuning.ranker, options=tuning.options, rejected=review.rejected, executor=executor
+                coverage,
+                ranker=tuning.ranker,
+                options=tuning.options,
+                rejected=review.rejected,
+                executor=executor,
+                closed=review.closed,
             )
         )
         if iterations and any(parse.parsed and parse.sentence.is_evidence for parse in coverage):

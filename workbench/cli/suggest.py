@@ -77,7 +77,9 @@ def suggest(
     with connect(scheduler) as executor:
         coverage = parse_corpus(record, executor, then_ranks=True)
         settings: dict[str, Any] = {"ranker": name, "options": generator, "encoder": open_encoder(model)}
-        ranking = run(wb.suggest_steps(coverage, rejected=rejected, executor=executor, **settings))
+        ranking = run(
+            wb.suggest_steps(coverage, rejected=rejected, executor=executor, closed=record.review.closed, **settings)
+        )
     warn(ranking.warnings)
     if patch or entry:
         print_patch(coverage, open_text(record), _chosen(ranking, entry or [], top))

@@ -301,10 +301,8 @@ class Session(QObject):
 
     def _start_acquiring(self) -> None:
         if self.coverage and self.coverage.total:
-            rejected = self.project.rejected
-            steps = acquire_steps(
-                self.coverage, options=self.options, rejected=rejected, executor=self.cluster, encoder=self.encoder
-            )
+            acquiring = partial(acquire_steps, rejected=self.project.rejected, closed=self.project.closed)
+            steps = acquiring(self.coverage, options=self.options, executor=self.cluster, encoder=self.encoder)
             self.acquire_runner.start(steps, self._offer_acquisition)
         else:
             self.said.emit(self.why_empty())

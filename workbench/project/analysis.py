@@ -2,6 +2,7 @@
 
 import copy
 import os
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from itertools import chain, repeat
@@ -42,6 +43,7 @@ class Inputs:
     rejected: frozenset[Key]
     tuning: Tuning
     encoder: Encoder | None = None
+    closed: Mapping[str, bool] = field(default_factory=dict)
 
     @staticmethod
     def of(project: Project, encoder: Encoder | None = None) -> "Inputs":
@@ -53,10 +55,14 @@ class Inputs:
             project.rejected.keys,
             workspace.tuning,
             encoder,
+            project.closed,
         )
 
     def parse_alike(self, other: "Inputs") -> bool:
         return self.annotations == other.annotations and self.has_same_files(other)
+
+    def rank_alike(self, other: "Inputs") -> bool:
+        return (self.tuning, self.closed) == (other.tuning, other.closed)
 
     def has_same_files(self, other: "Inputs") -> bool:
         ours, theirs = ((texts_of(each.grammar), each.corpora, each.tuning.max_length) for each in (self, other))
@@ -110,7 +116,7 @@ def analyse(inputs: Inputs, previous: Analysis | None = None, executor: Executor
     if analysis.triage is None and labels_of(coverage.parser):
         analysis = replace(analysis, triage=(yield from _triage(coverage, inputs.encoder)))
         yield Progress("Generating hypotheses", partial=analysis)
-    if previous and previous.ranking is not None and previous.inputs.tuning == inputs.tuning:
+    if previous and previous.ranking is not None and previous.inputs.rank_alike(inputs):
         steps = previous.ranking.rerank_steps(inputs.rejected)
     else:
         ranker, options = inputs.tuning.ranker, inputs.tuning.options
@@ -122,6 +128,7 @@ def analyse(inputs: Inputs, previous: Analysis | None = None, executor: Executor
             executor=executor,
             earlier=earlier,
             encoder=inputs.encoder,
+            closed=inputs.closed,
         )
     return replace(analysis, ranking=(yield from steps), earlier_ranking=None)
 

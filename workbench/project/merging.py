@@ -43,6 +43,7 @@ def merge_records(base: Record, mine: Record, theirs: Record) -> Record | None:
         decisions = _merged(*({_subject(each): each for each in side.review.decisions} for side in sides))
         notes = _merged(*(side.review.notes for side in sides))
         annotations = _merged_annotations(*(side.review.annotations for side in sides))
+        closed = _merged(*(side.review.closed for side in sides))
         corpora = _merged(*({entry.path: entry for entry in side.corpora} for side in sides))
         roots, encoding = _changed(*((side.grammar_roots, side.encoding) for side in sides))
         notation = _changed(*(side.notation for side in sides))
@@ -53,7 +54,7 @@ def merge_records(base: Record, mine: Record, theirs: Record) -> Record | None:
         each.hypothesis for each in decisions.values()
     }:  # one side wrote a note on what the other took back
         return None
-    review = Review(tuple(decisions.values()), notes, annotations)
+    review = Review(tuple(decisions.values()), notes, annotations, closed)
     return Record(roots[0], encoding, tuple(corpora.values()), tuning, review, roots[1:], notation=notation)
 
 

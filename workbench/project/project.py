@@ -14,7 +14,7 @@ from workbench.files.text import StrPath, write_atomically
 from workbench.grammar.brackets import Bracket
 from workbench.grammar.edits import Edit
 from workbench.grammar.grammar import Grammar
-from workbench.grammar.rules import Rule
+from workbench.grammar.rules import Rule, shown_name
 from workbench.grammar.trees import Tree
 from workbench.notations.base import NO_TEST_FILES
 from workbench.notations.changes import Change
@@ -231,6 +231,17 @@ class Project:
         if all(decision.hypothesis != rule for decision in self._history.review.decisions):
             raise ValueError(f"{rule.notation()} has been neither accepted nor rejected")
         self._history.do("Note", review=self._history.review.with_note(rule, note.strip()))
+
+    @property
+    def closed(self) -> Mapping[str, bool]:
+        """The categories that were set closed (True) or open (False). `suggest` and `acquire` take it."""
+        return self._history.review.closed
+
+    def set_closed(self, category: str, is_closed: bool | None) -> None:
+        """Say whether a category is closed to new words. With None, the lexicon and the corpus decide again."""
+        closed = {name: each for name, each in {**self.closed, category: is_closed}.items() if each is not None}
+        verb = "Unset" if is_closed is None else "Close" if is_closed else "Open"
+        self._history.do(f"{verb} {shown_name(category)}", review=replace(self._history.review, closed=closed))
 
     def mark(self, tokens: Sequence[str], mark: Mark | None) -> None:
         """Mark a sentence as 'bad' or 'ignored', so that it yields no hypotheses. None takes the mark off."""

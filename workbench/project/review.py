@@ -140,6 +140,7 @@ class Review:
     decisions: tuple[Decision, ...] = ()
     notes: Mapping[Rule, str] = field(default_factory=dict)  # by hypothesis
     annotations: Annotations = field(default_factory=Annotations)
+    closed: Mapping[str, bool] = field(default_factory=dict)  # the categories that were set closed, or open
 
     @cached_property
     def rejected(self) -> Rejections:
@@ -149,7 +150,7 @@ class Review:
     @property
     def needs_file(self) -> bool:
         """Whether it holds anything that the grammar's own text does not."""
-        return bool(self.rejected or self.notes or self.annotations)
+        return bool(self.rejected or self.notes or self.annotations or self.closed)
 
     def in_effect(self, has_rule: Callable[[Rule], bool]) -> list[Decision | None]:
         """Return each decision with those of its edits that a grammar still shows, or None if it shows none.

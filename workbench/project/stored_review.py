@@ -9,7 +9,7 @@ from workbench.project.review import Annotations, Decision, Mark, Review, senten
 from workbench.project.stored import Fields
 from workbench.project.stored_rules import read_rule, rule_value
 
-REVIEW_KEYS = "decisions", "marks", "sentences", "labels", "trees"
+REVIEW_KEYS = "decisions", "marks", "sentences", "labels", "trees", "classes"
 
 _UNMARKED = "good"  # an added sentence that is neither bad nor ignored
 
@@ -20,7 +20,8 @@ def review_fields(review: Review, removed: Container[int]) -> dict[str, object]:
         _decision_fields(decision, review.notes.get(decision.hypothesis), number in removed)
         for number, decision in enumerate(review.decisions)
     ]
-    return {"decisions": decisions} | _annotation_fields(review.annotations)
+    classes = [{"closed" if is_closed else "open": name} for name, is_closed in sorted(review.closed.items())]
+    return {"decisions": decisions} | _annotation_fields(review.annotations) | ({"classes": classes} if classes else {})
 
 
 def _decision_fields(decision: Decision, note: str | None, is_removed: bool) -> dict[str, object]:
@@ -45,7 +46,13 @@ def read_review(top: Fields) -> tuple[Review, frozenset[int]]:
         if note := part.get("note", str):
             notes[decisions[-1].hypothesis] = note
     removed = frozenset(number for number, part in enumerate(top.parts("decisions")) if "removed" in part.values)
-    return Review(tuple(decisions), notes, _read_annotations(top)), removed
+    return Review(tuple(decisions), notes, _read_annotations(top), dict(_read_classes(top))), removed
+
+
+def _read_classes(top: Fields) -> Iterator[tuple[str, bool]]:
+    for part in top.parts("classes"):
+        part.allow("closed", "open")
+        yield from ((part.need(kind, str), kind == "closed") for kind in part.values)
 
 
 def _read_decision(part: Fields) -> Decision:

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.acquisition.constants import LEAST_GUESS
+from workbench.acquisition.constants import FOUND_CLOSED, LEAST_GUESS, SET_CLOSED
 from workbench.acquisition.graphs.arrays import best_explanation, either, joined
 from workbench.acquisition.graphs.hashing import grouped
 from workbench.acquisition.graphs.proposals import Family, Proposal, Proposals
 from workbench.acquisition.identity import Key, keys_for, rules_of
+from workbench.acquisition.priors.word_classes import WordCategory, word_categories
 from workbench.execution.jit import Flags, Floats, Ints, ints
 from workbench.execution.pauses import with_pauses
 from workbench.grammar.sentences import Sentence
@@ -31,11 +32,13 @@ class Pool:
     """Arrays named `instance_*` run over the instances of all graphs. The others run over the hypotheses.
 
     A rule that two proposers found is the later one's hypothesis, and the earlier one's is not `is_listed`.
-    An unknown word's category may be listed without any instance.
+    An unknown word's category may be listed without any instance. `closed` has what a person said of word classes.
     """
 
-    def __init__(self, coverage: Coverage, sources: Sequence[Proposals]) -> None:
-        self.coverage, self._sources = coverage, sources
+    def __init__(
+        self, coverage: Coverage, sources: Sequence[Proposals], closed: Mapping[str, bool] | None = None
+    ) -> None:
+        self.coverage, self._sources, self._closed = coverage, sources, closed
         self._first = np.cumsum([0, *map(len, sources)])
         self.prior: Floats = np.concatenate([source.prior for source in sources])
         self.is_lexical: Flags = np.concatenate([source.is_lexical for source in sources])
@@ -109,6 +112,28 @@ class Pool:
     def chances(self) -> Floats:
         """By instance: the chance that its sentence means what the hypothesis gives it."""
         return self._by_instance(source.chances() for source in self._sources)
+
+    @functools.cached_property
+    def word_categories(self) -> dict[str, WordCategory]:
+        return word_categories(self.coverage, self._closed) if self.is_lexical.any() else {}
+
+    @functools.cached_property
+    def class_size(self) -> Floats:
+        """For a word's entry, the words that its category has."""
+        return self._by_class({name: each.words for name, each in self.word_categories.items()})
+
+    @functools.cached_property
+    def openness(self) -> Floats:
+        """The factor on its GP: 1, unless it is an entry in a closed class. A gold tree yields only to a person."""
+        closed = [each for each in self.word_categories.values() if each.is_closed]
+        is_set = self._by_class({each.name: 1.0 for each in closed if each.is_set}) > 0
+        is_found = (self._by_class({each.name: 1.0 for each in closed}) > 0) & (self.family != Family.ATTESTED)
+        return np.select([is_set, is_found], [SET_CLOSED, FOUND_CLOSED], 1.0)
+
+    def _by_class(self, values: Mapping[str, float]) -> Floats:
+        if not values:
+            return np.zeros(len(self))
+        return np.asarray(np.concatenate([source.by_mother(values) for source in self._sources]) * self.is_lexical)
 
     def __len__(self) -> int:
         return len(self.is_lexical)

@@ -90,6 +90,10 @@ class Proposals(ABC):
         """Return the proposer's own measures of a hypothesis, for the calibration."""
         return {}
 
+    def by_mother(self, values: Mapping[str, float]) -> Floats:
+        """By hypothesis: the value of its first rule's mother, or 0."""
+        return np.array([values.get(self.proposal(number).rule.lhs, 0.0) for number in range(len(self))], float)
+
     @abstractmethod
     def proposal(self, hypothesis: int) -> Proposal: ...
 

@@ -1,15 +1,14 @@
 """An unknown word's category, from its spelling and from the words beside it. No sentence needs to parse for that."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
 from workbench.acquisition import constants
+from workbench.acquisition.priors.first_guess import first_guess, normalised
 from workbench.acquisition.priors.spelling import Spelling
 from workbench.execution.jit import Floats, Ints, ints
 from workbench.execution.steps import Steps
-from workbench.grammar.trees import Tree
 from workbench.meaning.encoder import Encoder
 from workbench.meaning.word_categories import category_steps
 from workbench.parsing.coverage import Coverage
@@ -33,22 +32,23 @@ def guess_categories(
     unknown = list(dict.fromkeys(word for parse in failures for word in parse.unknown))
     if not unknown or not spelling.tags:
         return {}
-    by_spelling = np.array([spelling.guess(word) for word in unknown]) * _gold_tags(failures, unknown, spelling.tags)
+    first = first_guess(coverage)
+    by_spelling = first.chances[[first.rows[word] for word in unknown]]
     if encoder:
         sentences = (p.tokens for p in (*failures, *coverage.parses[:: coverage.total // _MOST_ENCODED + 1]))
         by_meaning = yield from category_steps(encoder, sentences, spelling.categories, unknown, spelling.tags)
         by_spelling = by_spelling if by_meaning is None else by_meaning**_ENCODER * by_spelling ** (1 - _ENCODER)
     words, tokens = _numbered(coverage, failures, unknown)
     if len(tokens) * len(spelling.tags) > _MOST_CELLS:
-        return dict(zip(unknown, _normalised(by_spelling), strict=True))
+        return dict(zip(unknown, normalised(by_spelling), strict=True))
     prior = _priors(words, np.pad(by_spelling, ((0, 0), (0, 1))), spelling)
     belief, seen = prior[tokens], np.bincount(tokens, None, len(words))[:, None]
     for _ in range(_ROUNDS):
         fit, total = _log_fit(belief), np.zeros_like(prior)
         np.add.at(total, tokens, fit)
         # A word's sentences share their quirks, so their evidence grows more slowly than their number.
-        by_word = _normalised(prior * np.exp((total - total.max(axis=1, keepdims=True)) / np.sqrt(np.maximum(seen, 1))))
-        belief = _normalised((prior + by_word)[tokens] * np.exp(fit))
+        by_word = normalised(prior * np.exp((total - total.max(axis=1, keepdims=True)) / np.sqrt(np.maximum(seen, 1))))
+        belief = normalised((prior + by_word)[tokens] * np.exp(fit))
     return dict(zip(unknown, by_word[: len(unknown), :-1], strict=False))
 
 
@@ -68,7 +68,7 @@ def _priors(words: Sequence[str], of_unknown: Floats, spelling: Spelling) -> Flo
     prior[: len(of_unknown)], places = of_unknown, {tag: place for place, tag in enumerate(spelling.tags)}
     for number, word in enumerate(words[len(of_unknown) :], len(of_unknown)):
         prior[number, [places[tag] for tag in spelling.categories.get(word, ())] or -1] = 1
-    return _normalised(prior)
+    return normalised(prior)
 
 
 def _log_fit(belief: Floats) -> Floats:
@@ -80,17 +80,3 @@ def _log_fit(belief: Floats) -> Floats:
     fit[1:] += np.log(belief[:-1] @ attraction)
     fit[:-1] += np.log(belief[1:] @ attraction.T)
     return fit
-
-
-def _gold_tags(failures: Sequence[Parse], unknown: Sequence[str], tags: Sequence[str]) -> Floats:
-    """By word and category: a factor for the times that the corpus itself tags it so."""
-    counts, places = defaultdict[str, list[int]](list), {tag: place for place, tag in enumerate(tags)}
-    for gold in (parse.sentence.gold for parse in failures if parse.unknown_positions):
-        for node in gold.subtrees() if isinstance(gold, Tree) else ():
-            if len(node.children) == 1 and isinstance(word := node.children[0], str) and node.label in places:
-                counts[word].append(places[node.label])
-    return np.array([1 + constants.GOLD_TAG * np.bincount(ints(counts[word]), None, len(tags)) for word in unknown])
-
-
-def _normalised(rows: Floats) -> Floats:
-    return np.asarray(rows / np.maximum(rows.sum(axis=1, keepdims=True), 1e-300))

@@ -47,7 +47,7 @@ class Spelling:
                 self.categories[word] = (*self.categories.get(word, ()), rule.lhs)
         self.words = grammar.words
         self.tags = list(dict.fromkeys(chain.from_iterable(self.categories.values())))
-        self._numbers = {tag: number for number, tag in enumerate(self.tags)}
+        self.numbers = {tag: number for number, tag in enumerate(self.tags)}
         self._sample = list(self.categories)[:: len(self.categories) // _MOST_TRAINING_WORDS + 1]
         self._alternations: dict[tuple[str, str, int], bool] = {}
         self._changes = 0  # to the lexicon, since the statistics were learnt
@@ -56,7 +56,7 @@ class Spelling:
         """Return the spelling with a changed lexicon and the same statistics, or None if those may be out of date."""
         added, removed = ([rule for rule in rules if rule.word] for rules in (change.added, change.removed))
         changes = self._changes + len(added) + len(removed)
-        if changes > _MOST_CHANGED * len(self.categories) or any(rule.lhs not in self._numbers for rule in added):
+        if changes > _MOST_CHANGED * len(self.categories) or any(rule.lhs not in self.numbers for rule in added):
             return None
         other, words = copy.copy(self), list(dict.fromkeys(str(rule.word) for rule in (*added, *removed)))
         vars(other).update(words=grammar.words, _changes=changes)
@@ -64,6 +64,9 @@ class Spelling:
             other.categories = self.categories | dict.fromkeys(words, ())
             for number in compress(count(), map(set(words).__contains__, with_pauses(grammar.entry_words))):
                 other.categories[str(grammar.entry_words[number])] += (grammar.mothers[number],)
+            vars(other)["sizes"] = (
+                self.sizes + self._sizes_of(other.categories, words) - self._sizes_of(self.categories, words)
+            )
             if "_by_stem" in vars(self):
                 vars(other)["_by_stem"] = _with_stems(
                     dict(self._by_stem), (w for w in words if w not in self.categories)
@@ -73,20 +76,42 @@ class Spelling:
     @cached_property
     def _counts(self) -> dict[object, dict[int, int]]:
         """For each clue, its words by tag. A category of one word says nothing of how others of it are spelt."""
-        is_lone = self.shares * sum(map(len, self.categories.values())) < 1.5
+        is_lone = self.sizes == 1
         clues = ((word, clue) for word in self._sample for clue in chain(*_affixes(word), self._related(word)))
         counts: dict[object, dict[int, int]] = {}
         for (clue, tag), times in Counter((clue, tag) for word, clue in clues for tag in self.categories[word]).items():
-            if not is_lone[self._numbers[tag]]:
-                counts.setdefault(clue, {})[self._numbers[tag]] = times
+            if not is_lone[self.numbers[tag]]:
+                counts.setdefault(clue, {})[self.numbers[tag]] = times
         return counts
 
     @cached_property
+    def sizes(self) -> Floats:
+        """By tag: its words."""
+        return self._sizes_of(self.categories, self.categories)
+
+    def _sizes_of(self, categories: dict[str, tuple[str, ...]], words: Iterable[str]) -> Floats:
+        counts = Counter(tag for word in with_pauses(words) for tag in set(categories.get(word, ())))
+        return np.array([counts[tag] for tag in self.tags], np.float64)
+
+    @cached_property
     def shares(self) -> Floats:
-        """By tag: its share of the lexicon, which is how readily it takes new words."""
-        counts = Counter(chain.from_iterable(with_pauses(self.categories.values())))
-        sizes = np.array([counts[tag] for tag in self.tags], np.float64)
-        return sizes / max(sizes.sum(), 1)
+        """By tag: its share of the lexicon."""
+        return np.asarray(self.sizes / max(self.sizes.sum(), 1))
+
+    def fit_of_length(self, words: Sequence[str]) -> Floats:
+        """By word and tag: how usual its length is there, as a share of the best. Function words are short."""
+        means, variance = self._lengths
+        distances = (np.log([len(word) for word in words])[:, None] - means) ** 2
+        return np.asarray(np.exp((distances.min(axis=1, keepdims=True) - distances) / (2 * variance)))
+
+    @cached_property
+    def _lengths(self) -> tuple[Floats, float]:
+        """The mean log length of each tag's words, and the variance within tags. Each leans on one made-up word."""
+        pairs = [(self.numbers[tag], len(word)) for word in with_pauses(self._sample) for tag in self.categories[word]]
+        tags, lengths = np.array(pairs)[:, 0], np.log(np.array(pairs)[:, 1])
+        sums, counts = (np.bincount(tags, weights, len(self.tags)) for weights in (lengths, None))
+        means = (sums + lengths.mean()) / (counts + 1)
+        return means, float(((lengths - means[tags]) ** 2).sum() + 1) / (len(pairs) + 1)
 
     @cached_property
     def _by_stem(self) -> dict[str, tuple[str, ...]]:
@@ -131,7 +156,7 @@ class Spelling:
         """The power of the prefixes' factor with which the lexicon's own words, each left out, are guessed best."""
         fit = dict.fromkeys((0.0, 0.25, 0.5, 1.0), 0.0)
         for word in self._sample[:: len(self._sample) // _TRIAL_WORDS + 1]:
-            own = [self._numbers[tag] for tag in self.categories.get(word, ())]
+            own = [self.numbers[tag] for tag in self.categories.get(word, ())]
             clues = self._by_affixes(word, own)
             for weight in fit:
                 fit[weight] += np.log(_joined(*clues, weight)[own]).sum()

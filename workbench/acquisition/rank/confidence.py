@@ -46,6 +46,7 @@ def sparseness(pool: Pool, support: Support) -> float:
 def signals(pool: Pool, support: Support, hypotheses: Ints) -> dict[str, Floats]:
     """Measure what speaks for some hypotheses. A signal named sparse_… is the same times the grammar's sparseness."""
     share, guess, leader = support.share[hypotheses], pool.guess[hypotheses], support.leader[hypotheses]
+    guess, doubt = logit(np.where(np.isnan(guess), share, guess)), np.maximum(pool.class_size[hypotheses], 1) ** -0.5
     found = {
         "base": np.ones(len(hypotheses)),
         "share": logit(share),
@@ -54,7 +55,9 @@ def signals(pool: Pool, support: Support, hypotheses: Ints) -> dict[str, Floats]
         "first": np.log(support.at_first[hypotheses] + _LEAST_SUPPORT),
         "gain": np.log(support.alone[hypotheses] + _LEAST_SUPPORT),
         "prior": np.log(pool.prior[hypotheses]),
-        "guess": logit(np.where(np.isnan(guess), share, guess)),  # a word's category by spelling and neighbours alone
+        "guess": guess,  # a word's category by spelling and neighbours alone
+        "few": doubt,  # the error of what is learnt from a category's words falls with the root of their number
+        "few_guess": doubt * guess,
         **{trait.name.lower(): pool.traits[hypotheses, trait] for trait in Trait},
     }
     factor = sparseness(pool, support)
@@ -67,9 +70,10 @@ def is_live(pool: Pool, support: Support) -> Ints:
 
 
 def has_category(pool: Pool) -> Floats:
-    """By hypothesis: the chance that its unknown word belongs to any of the grammar's categories; for others, 1.
+    """By hypothesis: the factor by which its sentences make it less likely that an unknown word has any category.
 
-    If it does, its sentences parse with that category about as often as the sentences without unknown words do.
+    If it has, they parse with that category about as often as the sentences without unknown words do. The chance
+    before any sentence is seen is left out, since the fitted weights hold it already.
     """
     chance, words = np.ones(len(pool)), np.flatnonzero(pool.family == Family.NEW_WORD)
     if not len(words):
@@ -88,7 +92,7 @@ def has_category(pool: Pool) -> Floats:
     log_odds = (
         math.log((1 - odd) / odd) + fits * math.log(usual / odd) + (total - fits) * math.log((1 - usual) / (1 - odd))
     )
-    chance[words] = logistic(log_odds)
+    chance[words] = np.minimum(logistic(log_odds) / (1 - odd), 1)
     return chance
 
 
@@ -98,4 +102,14 @@ def confidence(pool: Pool, support: Support) -> Floats:
     for family in set(pool.family[live].tolist()) - {Family.EDIT}:
         members = live[pool.family[live] == family]
         gp[members] = calibrated(signals(pool, support, members), CONFIDENCE[Family(family)])
+    gp[pool.family == Family.NEW_WORD] *= 1 - sparseness(pool, support) * _unseen_category(pool)
     return gp
+
+
+def _unseen_category(pool: Pool) -> float:
+    """Return the chance that a new word is of a category that has no word yet, by Good and Turing's estimate.
+
+    That is the share of the entries that are alone in their category. In a sparse grammar no parse can tell.
+    """
+    sizes = [each.words for each in pool.word_categories.values()]
+    return sizes.count(1) / (sum(sizes) + 1)

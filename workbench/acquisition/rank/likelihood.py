@@ -97,7 +97,7 @@ def _calibration(
         gp: Floats = confidence(pool, support) * factor
         gp[list(edits)] = list(edits.values())
         odds = gp * pool.style_odds * np.exp(constants.TYPING_MISTAKE * pool.has_typo)
-        gp[:] = odds / (odds + (1 - gp))
+        gp[:] = pool.openness * odds / (odds + (1 - gp))
         gp[harmful] = constants.HARMFUL_SCORE * gp[harmful] / (1 + gp[harmful])
         return gp
 

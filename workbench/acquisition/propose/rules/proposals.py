@@ -29,7 +29,7 @@ from workbench.acquisition.propose.rules.guide import make_guide, padded
 from workbench.acquisition.propose.rules.keeping import Search, Searched, kept_graphs, searched
 from workbench.acquisition.propose.rules.trees import TreeBuilder
 from workbench.acquisition.propose.rules.weights import fit_steps
-from workbench.execution.jit import Flags, Ints, ints
+from workbench.execution.jit import Flags, Floats, Ints, ints
 from workbench.execution.steps import Progress, Steps
 from workbench.grammar.edits import Edit
 from workbench.grammar.rules import Rule, Symbol, Word
@@ -109,6 +109,10 @@ class RuleProposals(Proposals):
     def proposal(self, hypothesis: int) -> Proposal:
         mother, *daughters = (self._symbol(number) for number in self.rows[hypothesis].tolist() if number != NONE)
         return Proposal((Edit.add(Rule(str(mother), tuple(daughters))),))
+
+    def by_mother(self, values: Mapping[str, float]) -> Floats:
+        symbols = self._compiled.tables.symbols
+        return np.array([values.get(each, 0.0) if isinstance(each, str) else 0.0 for each in symbols])[self.rows[:, 0]]
 
     def find(self, rule: Rule) -> list[int]:
         items, width = self._compiled.tables.items, self.rows.shape[1]

@@ -51,7 +51,9 @@ class RepairsPane(QWidget):
         self.show()
         self.table.set_rows([], empty="Looking for hypotheses…")
         if self._is_typed and session.coverage:
-            steps = repairs_steps(parse, session.coverage, session.options, session.project.rejected)
+            steps = repairs_steps(
+                parse, session.coverage, session.options, session.project.rejected, session.project.closed
+            )
             self.runner.start(steps, self._take)
         elif (ranking := session.ranking) is not None and ranking.coverage is session.coverage:
             self.runner.call(lambda: ranking.repairs_for(parse), self._take)
