@@ -1,15 +1,18 @@
 """A grammar as the text of its files, in any notation."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+from workbench.execution.pauses import with_pauses
 from workbench.files.text import TextFile, split_lines
 from workbench.grammar.edits import Edit, rebased
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Place, Rule
 from workbench.notations.base import Editor, Notation, Replacement
+from workbench.notations.batches import Batch
 from workbench.notations.changes import Change, changed_lines, changes_between, changes_from
 from workbench.notations.choices import choices_text, read_choices
 from workbench.notations.registry import NOTATIONS, notation_for_files
@@ -70,25 +73,41 @@ class GrammarText:
                 done.append(applied[1])
         return text, tuple(done)
 
-    def with_additions(self, edits: Sequence[Edit]) -> "tuple[GrammarText, list[Edit]] | None":
-        """Add many rules in one pass over the text. Returns it with the edits as they were written.
+    def edited_together(self, edits: Sequence[Edit], grammar: Grammar) -> "GrammarText":
+        """Make many edits of different rules in a few passes over the text, which reads as `grammar`.
 
-        The result is None if they must be added one by one: where one is there already, starts a category of its
-        own, or changes what is written.
+        Those that do not apply are left out.
+        """
+        last_lines = {lhs: rules[-1].line for lhs in {e.rule.lhs for e in edits} if (rules := grammar.rules_for(lhs))}
+        # Where two categories' new lines meet at one place, each stays beside its own.
+        text, pending = self, sorted(edits, key=lambda edit: last_lines.get(edit.rule.lhs, math.inf))
+        defined = set(last_lines)
+        while pending:
+            editor, batch, later, begun = self.notation.editor(text.files), Batch(), [], set[str]()
+            for edit in with_pauses(pending):
+                if edit.rule.lhs in begun:  # the others join a new category once it is there
+                    later.append(edit)
+                elif applied := editor.apply(edit):
+                    if not batch.take(applied[0]):
+                        later.append(edit)
+                    elif edit.rule.lhs not in defined:
+                        begun.add(edit.rule.lhs)
+            text, pending, defined = text.with_replacements(batch.replacements), later, defined | begun
+        return text
+
+    def with_additions(self, edits: Sequence[Edit]) -> "tuple[GrammarText, list[Edit]] | None":
+        """Add many rules together. Returns the text with the edits as they were written.
+
+        The result is None if they must be added one by one: where one is there already or cannot be written, or the
+        text has mistakes.
         """
         try:
             grammar = self.read()
         except InputError:
             return None
-        if len({edit.rule for edit in edits}) < len(edits) or not all(grammar.rules_for(e.rule.lhs) for e in edits):
+        if len({edit.rule for edit in edits}.difference(grammar.rules)) < len(edits):
             return None
-        # Where two categories' new lines meet at one place, each stays beside its own.
-        in_order = sorted(edits, key=lambda edit: grammar.rules_for(edit.rule.lhs)[-1].line)
-        applied = [self._editor.apply(edit) for edit in in_order]
-        replacements = [each for found in applied if found for each in found[0]]
-        if not all(applied) or any(each.place != each.place.start for each in replacements):
-            return None
-        text = self.with_replacements(replacements)
+        text = self.edited_together(edits, grammar)
         written = [Edit.add(rule) for edit in edits if (rule := text.find(edit.rule))]
         return (text, written) if len(written) == len(edits) else None
 
