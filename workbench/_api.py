@@ -4,6 +4,7 @@ from workbench import language_model
 from workbench.acquisition.automatic import Acquisition, acquire, acquire_steps
 from workbench.acquisition.categories import RepeatedGroup, repeated_groups
 from workbench.acquisition.hypotheses import Hypothesis, Instance, Repair
+from workbench.acquisition.lexicon.importing import ImportedTag, WordImport, plan_import
 from workbench.acquisition.narrowing.questions import Question, Questions, questions, questions_steps
 from workbench.acquisition.narrowing.tightening import Narrowing, Tightening, tighten, tighten_steps
 from workbench.acquisition.new_words import NewWord, new_words
@@ -86,6 +87,7 @@ __all__ = [
     "Guess",
     "Hypothesis",
     "Impact",
+    "ImportedTag",
     "InputError",
     "Instance",
     "Learner",
@@ -122,6 +124,7 @@ __all__ = [
     "Witness",
     "Word",
     "WordCategory",
+    "WordImport",
     "acquire",
     "acquire_steps",
     "audit",
@@ -159,6 +162,7 @@ __all__ = [
     "new_words",
     "phrasebook",
     "phrasebook_steps",
+    "plan_import",
     "questions",
     "questions_steps",
     "repeated_groups",

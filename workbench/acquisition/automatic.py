@@ -110,7 +110,8 @@ def acquire_steps(
         safe = [h for h in safe_hypotheses(ranking, min_sentences, min_confidence) if key_of(h) not in passed_over]
         if accepted and min_confidence is None:
             # Accepted guesses make the next ones surer, but no more right. So a later word needs a parse for it.
-            safe = [h for h in safe if h.repairs or h.kind == "rule" or h.rule.word in coverage.parser.grammar.words]
+            guessed = {word for p in coverage.failures if not p.sentence.has_gold_tree for word in p.unknown}
+            safe = [h for h in safe if h.repairs or h.rule.word not in guessed]
         harmless = yield from _harmless_together(coverage, safe)
         for hypothesis in (each for each in safe if each not in harmless):
             # Barring a word's right category would only bring up a wrong one.

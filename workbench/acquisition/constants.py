@@ -24,9 +24,9 @@ GOLD_TAG = 1e4  # the factor for each time that the corpus itself gives the word
 LEAST_GUESS = 0.05  # from this probability a category is proposed even if it completes no parse
 LENGTH = 0.5  # the power of the fit of its length, of which its shape and ending have told a part
 
-# Closed classes, by their share of words seen once, as a multiple of that share among all tokens.
+# Closed classes, by their rate of words that are unknown or seen once, as a multiple of that rate overall.
 CLOSED_GROWTH = 0.5  # below this a category is closed
-GROWTH_PRIOR = 2.0  # added to its words seen once, and to those expected, so that a few tokens close nothing
+GROWTH_PRIOR = 2.0  # added to a category's such words, and to those expected, so that a few tokens close nothing
 FOUND_CLOSED, SET_CLOSED = 0.2, 0.04  # the factor on the GP of its entries; the second if a person has closed it
 
 # The prior odds of a new rule.

@@ -13,13 +13,14 @@ class NewWord:
     """A word that the grammar lacks, with the failed sentences that have it.
 
     `positions` are those of its hypotheses in the ranking, best first. `is_safe` says whether `acquire` would
-    accept the first of them.
+    accept the first of them, and `gp` is that one's.
     """
 
     word: str
     parses: Sequence[Parse]
     positions: Sequence[int]
     is_safe: bool
+    gp: float
 
 
 def new_words(ranking: Ranking) -> list[NewWord]:
@@ -30,7 +31,7 @@ def new_words(ranking: Ranking) -> list[NewWord]:
             parses.setdefault(word, []).append(parse)
     safe = set(ranking.safe_entries(MIN_SENTENCES, None))
     found = [
-        NewWord(word, parses[word], positions, positions[0] in safe)
+        NewWord(word, parses[word], positions, positions[0] in safe, ranking.gp_at(positions[0]))
         for word, positions in ranking.positions_by_word().items()
         if word in parses
     ]

@@ -13,6 +13,7 @@ from workbench.acquisition.evidence import Effects
 from workbench.acquisition.graphs.arrays import AND, OR, relatives
 from workbench.acquisition.hypotheses import Hypothesis, Instance, Kind, Repair
 from workbench.acquisition.identity import Named, Rejections, key_of
+from workbench.acquisition.priors.word_classes import WordCategory
 from workbench.acquisition.propose.rules.keeping import Searched
 from workbench.acquisition.rank.listing import Listing
 from workbench.acquisition.rank.safety import is_borne_out
@@ -65,7 +66,7 @@ class Ranking(Sequence[Hypothesis]):
         self._iteration, self._pool = listing.iteration, effects.pool
         self.coverage, self.warnings = self._pool.coverage, self._pool.warnings
         self.ranker, self.rejected, self.cycles = ranker, rejected, self._iteration.cycles
-        self._order, self._rank = listing.order, listing.position
+        self._order, self._rank, self._openness = listing.order, listing.position, self._pool.openness
         is_unlikely = listing.gp[self._order] < constants.LEAST_SHOWN
         self.first_unlikely = int(np.append(is_unlikely, True).argmax())
         self._weights = weights_for_new_rules(self.coverage.parser.grammar)
@@ -201,9 +202,18 @@ class Ranking(Sequence[Hypothesis]):
         """Return a hypothesis's edits without their weights, which is far quicker than all of its evidence."""
         return self._pool.proposal(self._order[position]).edits
 
+    def gp_at(self, position: int) -> float:
+        """Return a hypothesis's GP, which is far quicker than all of its evidence."""
+        return float(self._listing.gp[self._order[position]])
+
+    @property
+    def word_categories(self) -> Mapping[str, WordCategory]:
+        """The open and closed categories, as they were when words were ranked."""
+        return self._pool.word_categories
+
     def is_closed(self, position: int) -> bool:
         """Whether a hypothesis would add a word to a closed class."""
-        return bool(self._pool.openness[self._order[position]] < 1)
+        return bool(self._openness[self._order[position]] < 1)
 
     def positions_by_word(self) -> dict[str, list[int]]:
         """Return where each word's categories stand, best first."""

@@ -4,6 +4,7 @@
 """
 
 import operator
+import re
 from collections import deque
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -42,6 +43,11 @@ class WordClass(Word):
 ANY_WORD = WordClass("…")  # any one token; repeat it for a wildcard
 
 _TAG = "\x1f"  # white space to every reader, so no file can have it in a name
+
+
+def is_plain_name(name: str) -> bool:
+    """Whether a new category can have a name in any notation: letters, digits and _, with no digit first."""
+    return re.fullmatch(r"[^\W\d]\w*", name) is not None
 
 
 def variant(category: str, tag: str) -> str:

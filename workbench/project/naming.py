@@ -1,14 +1,10 @@
 """Writing a new category into a grammar's text."""
 
-import re
-
 from workbench.acquisition.categories import RepeatedGroup
-from workbench.grammar.rules import shown_name
+from workbench.grammar.rules import is_plain_name, shown_name
 from workbench.notations.text import GrammarText
 from workbench.problems import InputError, refusal
 from workbench.project.accepting import apply_all
-
-_NAME = re.compile(r"[^\W\d]\w*")
 
 
 def with_category(text: GrammarText, group: RepeatedGroup, name: str) -> GrammarText:
@@ -16,7 +12,7 @@ def with_category(text: GrammarText, group: RepeatedGroup, name: str) -> Grammar
     source, grammar = text.files[0].source, text.read()
     if group.category and name in (group.category, shown_name(group.category)):
         category = group.category
-    elif not _NAME.fullmatch(name):
+    elif not is_plain_name(name):
         raise refusal(source, "a category's name is letters, digits and _, and starts with a letter")
     elif (category := text.notation.category_named(name)) in grammar.shown_categories:
         raise refusal(source, f"the grammar has a category {name} already")

@@ -10,9 +10,10 @@ from workbench.acquisition.categories import RepeatedGroup
 from workbench.acquisition.identity import Rejections, keys_for
 from workbench.corpus.options import Choices, CorpusOptions
 from workbench.evaluation.audit import win_of
+from workbench.execution.steps import finish
 from workbench.files.text import StrPath, write_atomically
 from workbench.grammar.brackets import Bracket
-from workbench.grammar.edits import Edit
+from workbench.grammar.edits import Edit, as_edits
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Rule, shown_name
 from workbench.grammar.trees import Tree
@@ -31,6 +32,7 @@ from workbench.project.record import CorpusEntry, Record
 from workbench.project.review import Annotations, Decision, Mark, acceptance
 from workbench.project.sources import OpenCorpus, ProjectFile, same_file
 from workbench.project.testing import Tested, asking, with_combination, with_tests
+from workbench.project.words import with_words
 from workbench.project.workspace import Workspace
 
 _AUTOMATIC = CorpusOptions()
@@ -197,6 +199,15 @@ class Project:
         """Make a repeated group a category, and use that in its place. Raises InputError if the name will not do."""
         text = self._history.text
         self._history.do(f"Name {name}", with_category(text, group, name))
+
+    def change_words(self, edits: Iterable[Edit | Rule], label: str = "Change the Words") -> list[Edit]:
+        """Add, replace or remove many entries as one step. Returns the edits that the notation cannot write.
+
+        Raises InputError if the grammar has mistakes, or would have.
+        """
+        text, left_out = finish(with_words(self._history.text, self._history.text.read(), as_edits(edits)))
+        self._history.do(label, text)
+        return left_out
 
     def changes(self, hypothesis: Proposal) -> list[Change]:
         """Return the lines that accepting a hypothesis would change now."""

@@ -19,7 +19,7 @@ class TagCounts(NamedTuple):
     """By tag: how a corpus uses the known words. A word that it never has counts as seen once."""
 
     tokens: Floats  # shared out among a word's tags
-    once: Floats  # the words seen once, shared out likewise
+    once: Floats  # the words seen once
     rarity: Floats  # the mean over its words of 1 / the times seen
 
 

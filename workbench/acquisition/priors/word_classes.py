@@ -18,7 +18,7 @@ class WordCategory:
     """A category that has words, and whether it takes new ones.
 
     words: how many the lexicon has.
-    growth: the share of its tokens that are words seen once, as a multiple of that share among all tokens.
+    growth: its words that are unknown or seen once, for each of its tokens, as a multiple of that rate overall.
     is_set: whether a person has said `is_closed`. Otherwise that follows from `growth`.
     """
 
@@ -45,9 +45,9 @@ def word_categories(coverage: Coverage, closed: Mapping[str, bool] | None = None
 
 
 def _growths(coverage: Coverage) -> list[float]:
-    """By tag. The share of the words seen once is the chance that a category's next token is a new word."""
+    """By tag. A word seen once would be new without its sentence, so it shows growth as an unknown one does."""
     (rows, chances, usage), counts = first_guess(coverage), coverage.corpus.token_counts
     seen = np.array([counts[word] for word in rows])
-    once, tokens = usage.once + (seen == 1) @ chances, usage.tokens + seen @ chances
+    once, tokens = usage.once + chances.sum(axis=0), usage.tokens + seen @ chances
     expected = tokens * once.sum() / max(tokens.sum(), 1)
     return list(((once + constants.GROWTH_PRIOR) / (expected + constants.GROWTH_PRIOR)).tolist())

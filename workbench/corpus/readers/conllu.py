@@ -7,7 +7,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from workbench.corpus.lexicon import Lexicon
-from workbench.corpus.readers.passages import Passage, Reading, excerpt
+from workbench.corpus.options import CorpusOptions
+from workbench.corpus.readers.passages import Findings, Passage, Reading, excerpt
 from workbench.corpus.readers.tags import Token, tagged_passage
 from workbench.problems import refusal
 
@@ -16,6 +17,7 @@ SUFFIXES = (".conllu", ".conll", ".conllx")
 _ID = re.compile(r"([0-9]{1,6})(?:-([0-9]{1,6})|(\.[0-9]+))?")
 _CONTENT = re.compile(r"^[^#\n].*", re.MULTILINE)
 _SAMPLE_SENTENCES = 100
+_TAG_COLUMNS = "UPOS", "XPOS"
 
 
 class _Word(NamedTuple):
@@ -36,10 +38,12 @@ def looks_like_conllu(text: str) -> bool:
     return is_numbered and len(rows[0]) <= 14 and rows[0][1].count(" ") < 4 and any("_" in cells for cells in rows)
 
 
-def read_conllu(text: str, source: str, lexicon: Lexicon) -> Reading:
-    """Read the words of each sentence, with their tags as its gold."""
+def read_conllu(text: str, source: str, lexicon: Lexicon, options: CorpusOptions, findings: Findings) -> Reading:
+    """Read the words of each sentence, with their tags as its gold. A label column chooses between UPOS and XPOS."""
     sample = [word for words in islice(_sentences(text, source), _SAMPLE_SENTENCES) for word in words]
-    takes_xpos = _prefers_xpos(sample, lexicon)
+    chosen = (options.label_column or "").upper()
+    takes_xpos = chosen == "XPOS" if chosen in _TAG_COLUMNS else _prefers_xpos(sample, lexicon)
+    findings.columns, findings.label_column = list(_TAG_COLUMNS), _TAG_COLUMNS[takes_xpos]
     return Reading(source, [_passage(words, lexicon, takes_xpos) for words in _sentences(text, source)], is_split=True)
 
 

@@ -45,7 +45,7 @@ def _read(member: Member, text: str, lexicon: Lexicon, options: CorpusOptions, f
     if findings.format == "csv":
         return _with_trees(delimited.read_delimited(text, source, lexicon, options, findings), lexicon)
     if findings.format == "conllu":
-        return conllu.read_conllu(text, source, lexicon)
+        return conllu.read_conllu(text, source, lexicon, options, findings)
     if findings.format == "tagged":
         return tagged.read_tagged(text, source, lexicon, options, findings)
     if findings.format == "vertical":

@@ -27,7 +27,8 @@ _DELIMITERS = "\t,;| "
 _NO_TOKEN = re.compile(
     r"^[ \t]*(?:#+ [^\t\n]*[a-z=:][^\t\n]*|#{2,}\W*|</?\w[^\t\n<>]*>|-DOCSTART-.*|sep=.|```\w*)[ \t]*$", re.MULTILINE
 )
-_WORD_NAME = re.compile(r"(?:word|token|form|wort|mot|palabra)s?", re.IGNORECASE)
+WORD_NAMES = [name + end for name in ("word", "token", "form", "wort", "mot", "palabra") for end in ("", "s")]
+_WORD_NAME = re.compile("|".join(WORD_NAMES), re.IGNORECASE)
 _TAG_NAME = re.compile(r"[ux]?pos(?:[ _-]?tags?)?|tags?|part of speech", re.IGNORECASE)
 _CHUNK_TAG = re.compile(r"O|[BIES]-.+")
 _SAMPLE = 20_000  # characters
@@ -94,11 +95,17 @@ def _find_layout(text: str, lexicon: Lexicon, options: CorpusOptions, is_sure: b
     return _Layout("\t", 0, None) if is_sure or is_bare else None
 
 
-def _layout_of(rows: Sequence[_Row], delimiter: str, lexicon: Lexicon) -> _Layout:
-    line, names = rows[0]
+def named_columns(names: Sequence[str]) -> tuple[int | None, int | None]:
+    """Return which of some names is that of a column of words, and which that of a column of tags."""
     word, tag = (
         next((n for n, name in enumerate(names) if each.fullmatch(name)), None) for each in (_WORD_NAME, _TAG_NAME)
     )
+    return word, tag
+
+
+def _layout_of(rows: Sequence[_Row], delimiter: str, lexicon: Lexicon) -> _Layout:
+    line, names = rows[0]
+    word, tag = named_columns(names)
     has_names = word is not None and (tag is not None or not are_tags(names[word + 1 :][:1], lexicon))
     columns = [_column(rows[has_names:], number) for number in range(len(names))]
     texts = [n for n, cells in enumerate(columns) if share_of(str.isdigit, cells) < 0.8 and share_of(bool, cells)]

@@ -4,7 +4,7 @@ import itertools
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -24,6 +24,7 @@ WORD = "_WORD_"  # in a template, it stands for the word itself
 _SHORTEST_STEM = 3
 _LONGEST_ENDING, _FEWEST_ALIKE, _SPARE = 2, 15, 0.1
 _FEWEST_LEMMAS = 5  # values of one feature, for it to be taken as naming its words
+_NEARLY_ALL = 0.9  # of some words, since a value that one lacks makes a wrong entry of it
 _NAME = re.compile(r"[^\W\d_]\w*")
 
 _Template = tuple[str, Features]
@@ -64,14 +65,30 @@ class Templates:
         """The likeliest entries for a word, by its spelling, with their prior odds."""
         guess = self._guess(word)
         best = np.argsort(-guess, kind="stable")[:most].tolist()
-        return {self._entry(number, word): constants.UNKNOWN_ENTRY * float(guess[number]) for number in best}
+        return {self.entry(self._all[number], word): constants.UNKNOWN_ENTRY * float(guess[number]) for number in best}
 
     def for_known(self, word: str, name: str, wanted: Features, most: int) -> dict[Rule, float]:
         """The likeliest further entries that would make a word fit a category."""
         numbers = (n for n in bits(self._check.candidates(name, wanted.nodes)) if n not in self._own[word])
         priors = sorted(((self._further_prior(word, number), number) for number in numbers), reverse=True)[:most]
-        entries = {self._entry(number, word): prior for prior, number in priors}
+        entries = {self.entry(self._all[number], word): prior for prior, number in priors}
         return {entry: prior for entry, prior in entries.items() if entry.all_features.unify(wanted)}
+
+    def words(self) -> dict[_Template, set[str]]:
+        """Return each template's words."""
+        return {template: self._words[template] for template in self._all}
+
+    def shared_by(self, name: str, words: Collection[str]) -> Features:
+        """Return the commonest template of some words in a category, without the values that many of them lack."""
+        own = [
+            numbers for word in words if (numbers := [n for n in self._own.get(word, ()) if self._all[n][0] == name])
+        ]
+        if not own:
+            return Features.blank()
+        ((best, _),) = Counter(number for numbers in own for number in numbers).most_common(1)
+        counts = Counter(pair for numbers in own for pair in set().union(*(self._atoms[n] for n in numbers)))
+        disputed = (pair for pair in self._atoms[best] if counts[pair] < _NEARLY_ALL * len(own))
+        return _with_atoms(self._all[best][1], dict.fromkeys(disputed))
 
     def _guess(self, word: str) -> Floats:
         """By template. One that the user has asked for counts as much as an even share."""
@@ -119,14 +136,15 @@ class Templates:
                 prior = max(prior, constants.NEAR_ENTRY * constants.FURTHER_DIFFERENCE ** max(differences - 1, 0))
         return prior * math.sqrt(min(self._guess(word)[number] * len(self._all), 1))
 
-    def _entry(self, number: int, word: str) -> Rule:
-        name, features = self._all[number]
-        if any(WORD in atom for _, atom in self._atoms[number]):
+    def entry(self, template: _Template, word: str) -> Rule:
+        """Give a word a template, with its own lemma or meaning wherever that has the placeholder."""
+        name, features = template
+        if any(WORD in atom for _, atom in _atoms(features)):
             identifier = re.sub(r"\W", "_", word)
-            atoms = {pair: pair[1].replace(WORD, identifier) for pair in self._atoms[number]}
+            atoms = {pair: pair[1].replace(WORD, identifier) for pair in _atoms(features)}
             for feature, atom in (pair for pair in atoms if pair[1].startswith("<") and WORD in pair[1]):
                 own = self._meanings.get((name, word, feature))
-                atoms[feature, atom] = own or atom.replace(WORD, self._stem(identifier, self._all[number]))
+                atoms[feature, atom] = own or atom.replace(WORD, self._stem(identifier, template))
             features = _with_atoms(features, {k: string_atom(word) if k[1] == WORD else v for k, v in atoms.items()})
         return Rule(name, (Word(word),), features=features)
 
