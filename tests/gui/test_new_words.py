@@ -14,7 +14,11 @@ def review(user, work):
     def answer(dialog):
         user.qtbot.waitUntil(lambda: len(dialog.table.rows) > 0)
         user.qtbot.waitUntil(dialog.isActiveWindow)
-        work(dialog)
+        try:
+            work(dialog)
+        except Exception:
+            dialog.reject()  # or the failure would hang the tests
+            raise
 
     user.will_answer(answer)
     user.press("W")
@@ -56,3 +60,17 @@ def test_a_word_gets_a_further_category_of_the_users_choice(user):
 def test_escape_changes_nothing(user):
     window, added = review(user, lambda _: user.press("Ctrl+A", "Escape", wait=False))
     assert (added, window.isWindowModified()) == (set(), False)
+
+
+def test_closing_a_class_unticks_its_words_but_not_the_users_own(user):
+    def work(dialog):
+        user.will_answer(lambda picker: user.click(picker.confirm, wait=False))
+        user.press("1", "Up", "C", wait=False)
+        user.wait()
+        assert "N   closed" in " ".join(dialog.table.text_at(0))
+        dialog.activateWindow()
+        user.qtbot.waitUntil(dialog.isActiveWindow)
+        user.press("Ctrl+A", "Return", wait=False)
+
+    window, added = review(user, work)
+    assert (added, window.session.project.closed) == ({rule("N -> 'urn'"), rule("V -> 'whistles'")}, {"N": True})

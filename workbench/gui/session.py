@@ -18,7 +18,7 @@ from workbench.corpus.tokens import Tokenizer
 from workbench.execution.cluster import OptionalCluster
 from workbench.figures.labels import rule_label
 from workbench.grammar.edits import Edit
-from workbench.grammar.rules import Rule, Word
+from workbench.grammar.rules import Rule, Word, shown_name
 from workbench.grammar.trees import Tree
 from workbench.gui.garbage import free_gradually
 from workbench.gui.jobs import JobRunner
@@ -365,6 +365,10 @@ class Session(QObject):
         """Give a sentence its label, or take it off."""
         done = f"has the label {label}" if label else "has no label of yours"
         self.change(lambda project: project.label(tokens, label), f"“{' '.join(tokens)}” {done}")
+
+    def set_closed(self, category: str, is_closed: bool | None) -> None:
+        state = {None: "open or closed as the corpus shows", False: "an open class", True: "a closed class"}[is_closed]
+        self.change(lambda project: project.set_closed(category, is_closed), f"{shown_name(category)} is now {state}")
 
     def undo(self) -> None:
         self.settling.emit()

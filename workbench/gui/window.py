@@ -85,6 +85,7 @@ class Window(QMainWindow):
         for runner in self.files.runner, self.language_model.runner, self.lessons.runner, self.exporter.runner:
             self.status.watch(runner)
         self.status.watch(self.grammar.compare.runner)
+        self.status.watch(self.grammar.lexicon.editor.runner)
         self.status.watch(self.model.runner)
         self.training.runner.progressed.connect(lambda progress: None if progress else self.banner.update_notice())
         self.banner.correction_wanted.connect(self.corpora.correct)

@@ -57,7 +57,7 @@ _CONTROLS: dict[str, tuple[str, dict[Any, str]]] = {
 _TABLES = ("csv", "xlsx", "json", "vertical")
 _ONLY_FOR = {
     "column": _TABLES,
-    "label_column": _TABLES,
+    "label_column": (*_TABLES, "conllu"),
     "header": ("csv", "xlsx"),
     "delimiter": ("csv", "vertical"),
     "sheet": ("xlsx",),
@@ -169,7 +169,7 @@ class ImportDialog(QDialog):
         self._show_findings(preview.findings)
         self.table.set_rows(preview.corpus.sentences, None, "No sentences can be read with these settings.")
         self.summary.setText(preview.summary)
-        self.problems.setText("\n".join(_messages(preview.problems)))
+        self.problems.setText("\n".join(messages(preview.problems)))
         self.problems.setVisible(bool(preview.problems))
         self.import_button.setEnabled(len(preview.corpus) > 0)
 
@@ -197,7 +197,7 @@ def _fill(box: QComboBox, texts: dict[Any, str], value: object) -> None:
     box.setCurrentIndex(list(texts).index(value))
 
 
-def _messages(problems: tuple[Problem, ...]) -> Iterable[str]:
+def messages(problems: tuple[Problem, ...]) -> Iterable[str]:
     for problem in problems[:_SHOWN_PROBLEMS]:
         yield f"{Path(problem.source).name}:{problem.line}: {_FLAG_ADVICE.sub('', problem.message)}"
     if len(problems) > _SHOWN_PROBLEMS:

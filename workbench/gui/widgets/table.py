@@ -13,7 +13,7 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QPainter, QPaintEvent, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QHeaderView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from workbench.gui.theme import colour
@@ -254,6 +254,10 @@ class Table(QTableView):
             index = self._model.index(min(max(row, 0), len(self.rows) - 1), 0)
             self.selectionModel().setCurrentIndex(index, _Select.ClearAndSelect | _Select.Rows)
             self.scrollTo(self.currentIndex())
+
+    def bind(self, key: str, action: Callable[[], object]) -> None:
+        """Give the table a key that works only while it has the focus."""
+        QShortcut(key, self, action).setContext(Qt.ShortcutContext.WidgetShortcut)
 
     def move_selection(self, step: int) -> None:
         self.select(self.current_row + step)

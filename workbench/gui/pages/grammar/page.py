@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtGui import QTextCursor, QTextDocument
-from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QTabWidget
+from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QTabWidget, QWidget
 
 from workbench.files.text import TextFile
 from workbench.grammar.definitions import definition_of
@@ -18,6 +18,7 @@ from workbench.gui.pages.grammar.editor import GrammarEditor
 from workbench.gui.pages.grammar.file_chooser import FileChooser
 from workbench.gui.pages.grammar.groups_pane import GroupsPane
 from workbench.gui.pages.grammar.highlighter import DiffHighlighter
+from workbench.gui.pages.grammar.lexicon.pane import LexiconPane
 from workbench.gui.pages.grammar.reading_bar import ReadingBar
 from workbench.gui.pages.grammar.review import ReviewPane
 from workbench.gui.pages.grammar.size_pane import SizePane
@@ -78,6 +79,8 @@ class GrammarPage(Page):
         self.tabs.addTab(self.compare, "Compare")
         self.tabs.addTab(self.sizes, "Size")
         self.tabs.addTab(self.groups, "Groups")
+        self.lexicon = LexiconPane(session)
+        self.tabs.addTab(self.lexicon, "Lexicon")
         left = column(row((self.files, 1), (self.search, 1)), (self.editor, 1), self.used, self.reading)
         self.setLayout(column(split("grammar", (left, 1), (self.tabs, 1)), margin=10))
         self.setFocusProxy(self.editor)
@@ -89,7 +92,7 @@ class GrammarPage(Page):
         self.files.chosen.connect(self.show_file)
         self.files.chosen.connect(lambda: self.editor.setFocus())
         self.editor.cursorPositionChanged.connect(self._follow_cursor)
-        for pane in self.categories, self.sizes, self.groups:
+        for pane in self.categories, self.sizes, self.groups, self.lexicon:
             pane.rule_chosen.connect(lambda rule: self.show_file(rule.source, rule.line))
         self.checks.conflicts_changed.connect(self._list_problems)
         session.repository.changed.connect(self._list_problems)
@@ -115,7 +118,9 @@ class GrammarPage(Page):
             Command("Pre&vious File", lambda: self.files.turn(-1), ("Ctrl+PgUp",)),
             Command("Show the C&hanges", lambda: self.tabs.setCurrentWidget(self.changes), ("Ctrl+D",)),
             Command("Show the Si&ze", lambda: self.tabs.setCurrentWidget(self.sizes)),
-            Command("Name a Repeated Gr&oup", self._show_groups, ("Ctrl+G",)),
+            Command("Name a Repeated Gr&oup", lambda: self._show_pane(self.groups), ("Ctrl+G",)),
+            Command("Show the L&exicon", lambda: self._show_pane(self.lexicon), ("Ctrl+E",)),
+            Command("&Import Words…", self.lexicon.editor.import_words),
             Command("Shade What Is &Unused", self._toggle_shading, checked=lambda: self._shades),
             Command("Compare with the &Last Save", lambda: self._compare(self.compare.with_saved), ("Ctrl+L",)),
             Command("Compare with Another &File…", lambda: self._compare(self.compare.with_file)),
@@ -125,9 +130,9 @@ class GrammarPage(Page):
     def showEvent(self, event: object) -> None:
         self.checks.update()
 
-    def _show_groups(self) -> None:
-        self.tabs.setCurrentWidget(self.groups)
-        self.groups.setFocus()
+    def _show_pane(self, pane: QWidget) -> None:
+        self.tabs.setCurrentWidget(pane)
+        pane.setFocus()
 
     def _toggle_shading(self) -> None:
         self._shades = not self._shades

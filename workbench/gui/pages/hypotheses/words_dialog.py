@@ -1,5 +1,6 @@
 """A table of all unknown words, in which a person ticks their categories and accepts them together."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -10,6 +11,7 @@ from PySide6.QtWidgets import QDialog, QWidget
 from workbench.acquisition.graphs.proposals import Proposal
 from workbench.acquisition.hypotheses import Hypothesis
 from workbench.acquisition.new_words import NewWord, new_words
+from workbench.acquisition.ranking import Ranking
 from workbench.figures.labels import mother_label
 from workbench.grammar.rules import Rule, Word, shown_name
 from workbench.gui.jobs import JobRunner
@@ -24,9 +26,12 @@ from workbench.problems import counted
 _CANDIDATES = 3
 _EXPLANATION = (
     "The grammar lacks these words. Each has its likeliest categories, with the chance that they are right. "
-    "The safe ones are ticked already."
+    "The safe ones are ticked already: nine in ten of those are right."
 )
-_KEYS = "1, 2, 3: choose a category and go on.  Space: tick or untick.  +: add a further category.  Ctrl+A: tick all."
+_KEYS = (
+    "1, 2, 3: choose a category and go on.  Space: tick or untick.  +: add a further category.  "
+    "T: tick all that are as sure as this one.  Ctrl+A: tick all, except in closed classes."
+)
 _Choice = int | Rule  # a hypothesis's position in the ranking, or a rule that none proposes
 
 
@@ -37,8 +42,10 @@ class WordsDialog(QDialog):
         super().__init__(parent)
         self._session, self._runner = session, JobRunner(self)
         self._is_filled, self._is_open = False, True
+        self._least_gp = math.inf  # from which the user has had words ticked
         self._keys = ActionQueue(lambda: self._is_filled and self._is_open)
         self._ticked: dict[str, list[_Choice]] = {}
+        self._own: dict[str, list[Rule]] = {}  # what the user chose, which outlasts a new ranking
         self._hypotheses: dict[int, Hypothesis] = {}
         self.table = Table("Unknown words", self._columns(), "Looking for their categories…")
         self.sentences = Table("The word's sentences", [Column("Its sentences", self._sentence_cell)])
@@ -46,7 +53,8 @@ class WordsDialog(QDialog):
         self.confirm = button("Accept", partial(self._keys.run, self.accept), "One Undo takes it all back", True)
         skipping = button("Skip  (S)", partial(self._keys.run, self._skip), "Leave this word out, and go on")
         other = button("Other Category…  (O)", partial(self._keys.run, self._choose_other))
-        buttons = row(skipping, other, STRETCH, button("Cancel", self.reject), self.confirm)
+        closing = button("Close or Open a Class…  (C)", partial(self._keys.run, self._toggle_class))
+        buttons = row(skipping, other, closing, STRETCH, button("Cancel", self.reject), self.confirm)
         tables = split("words", (self.table, 7), (self.sentences, 2), vertical=True)
         hints = self.reason, label(_KEYS, "muted", wrap=True)
         self.setLayout(column(label(_EXPLANATION, wrap=True), (tables, 1), *hints, buttons, margin=12))
@@ -70,8 +78,10 @@ class WordsDialog(QDialog):
             "Space": self._toggle,
             "S": self._skip,
             "O": self._choose_other,
+            "C": self._toggle_class,
             "+": partial(self._choose_other, is_further=True),
-            "Ctrl+A": self._tick_all,
+            "T": self._tick_as_sure,
+            "Ctrl+A": partial(self._tick_from, 0.0),
         }
 
     def _columns(self) -> list[Column]:
@@ -94,13 +104,16 @@ class WordsDialog(QDialog):
 
     def _load(self) -> None:
         if self._is_open and (ranking := self._session.ranking) is not None:
-            self._ranking = ranking
-            self._runner.call(partial(new_words, ranking), self._fill)
+            self._runner.call(
+                partial(_words_and_choices, ranking, self._own, self._least_gp), partial(self._fill, ranking)
+            )
 
-    def _fill(self, words: list[NewWord]) -> None:
-        self._ticked = {each.word: [each.positions[0]] for each in words if each.is_safe}
+    def _fill(self, ranking: Ranking, found: tuple[list[NewWord], dict[str, list[_Choice]]]) -> None:
+        (words, self._ticked), current = found, self.table.current
+        self._ranking, self._hypotheses = ranking, {}
+        row = next((n for n, each in enumerate(words) if current and each.word == current.word), 0)
         nothing = "No unknown word has a category of its own to go in. The list of hypotheses has the other repairs."
-        self.table.set_rows(words, 0, self._session.why_empty() or nothing)
+        self.table.set_rows(words, row, self._session.why_empty() or nothing)
         self._is_filled = True
         self._refresh()
         self._keys.resume()
@@ -114,8 +127,11 @@ class WordsDialog(QDialog):
             self._hypotheses[position] = self._ranking[position]
         return self._hypotheses[position]
 
+    def _rule(self, choice: _Choice) -> Rule:
+        return self._ranking.edits_at(choice)[0].rule if isinstance(choice, int) else choice
+
     def _name(self, choice: _Choice) -> str:
-        return mother_label(self._ranking.edits_at(choice)[0].rule if isinstance(choice, int) else choice)
+        return mother_label(self._rule(choice))
 
     def _word_cell(self, each: NewWord) -> Cell:
         typo_of = self._hypothesis(each.positions[0]).typo_of
@@ -126,7 +142,7 @@ class WordsDialog(QDialog):
             return Cell("")
         position = each.positions[number]
         hypothesis, is_ticked = self._hypothesis(position), position in self._ticked.get(each.word, ())
-        text = f"{hypothesis.gp:.2f}  {self._name(position)}"
+        text = f"{hypothesis.gp:.2f}  {self._name(position)}" + "   closed" * self._ranking.is_closed(position)
         return (
             Cell(f"{text}   ⚠ lets in bad", "new")
             if hypothesis.bad_lines
@@ -144,6 +160,7 @@ class WordsDialog(QDialog):
     def _set(self, choices: list[_Choice], step: int = 0) -> None:
         """Give the current word its categories, or none, and move on by some rows."""
         word = self.table.current.word
+        self._own[word] = list(map(self._rule, choices))
         self._ticked = {key: each for key, each in {**self._ticked, word: choices}.items() if each}
         self._refresh()
         self.table.move_selection(step)
@@ -165,9 +182,30 @@ class WordsDialog(QDialog):
         if each := self.table.current:
             self._set([] if each.word in self._ticked else [each.positions[0]])
 
-    def _tick_all(self) -> None:
-        self._ticked = {each.word: self._ticked.get(each.word, [each.positions[0]]) for each in self.table.rows}
+    def _tick_as_sure(self) -> None:
+        if each := self.table.current:
+            self._tick_from(each.gp)
+
+    def _tick_from(self, least_gp: float) -> None:
+        for each in self.table.rows:
+            if each.word not in self._ticked and _is_from(least_gp, self._ranking, each):
+                self._ticked[each.word] = [each.positions[0]]
+                self._own.pop(each.word, None)
+        self._least_gp = min(self._least_gp, least_gp)
         self._refresh()
+
+    def _toggle_class(self) -> None:
+        """Close a class or open it, which is a step of its own, and rank again. The word's likeliest comes first."""
+        if not (each := self.table.current):
+            return
+        classes, likeliest = list(self._ranking.word_categories.values()), self._rule(each.positions[0]).lhs
+        names = [f"{'Open' if one.is_closed else 'Close'} {shown_name(one.name)}" for one in classes]
+        first = next((n for n, one in enumerate(classes) if one.name == likeliest), 0)
+        if (index := pick(self, "Word Classes", "A closed class gets no ticked word.", names, first)) is not None:
+            self._is_filled = False
+            self.reason.setText("Ranking again…")
+            self._session.set_closed(classes[index].name, not classes[index].is_closed)
+            self._session.when_ranked(self._load)
 
     def _click(self, index: QModelIndex) -> None:
         if index.column() == 0:
@@ -186,6 +224,24 @@ class WordsDialog(QDialog):
         if (index := pick(self, "Category", f"What is “{each.word}”?", list(choices))) is not None:
             kept = self._ticked.get(each.word, []) if is_further else []
             self._set(list(dict.fromkeys([*kept, list(choices.values())[index]])), 0 if is_further else 1)
+
+
+def _is_from(least_gp: float, ranking: Ranking, word: NewWord) -> bool:
+    return word.gp >= least_gp and not ranking.is_closed(word.positions[0])
+
+
+def _words_and_choices(
+    ranking: Ranking, own: dict[str, list[Rule]], least_gp: float
+) -> tuple[list[NewWord], dict[str, list[_Choice]]]:
+    """List the words, and tick the safe ones and those from a GP on. The user's `own` choices stand."""
+    words, ticked = new_words(ranking), dict[str, list[_Choice]]()
+    for each in words:
+        if each.word in own:
+            listed = {ranking.edits_at(position)[0].rule: position for position in each.positions}
+            ticked[each.word] = [listed.get(rule, rule) for rule in own[each.word]]
+        elif each.is_safe or _is_from(least_gp, ranking, each):
+            ticked[each.word] = [each.positions[0]]
+    return words, {word: choices for word, choices in ticked.items() if choices}
 
 
 def review_words(parent: QWidget, session: Session) -> None:

@@ -1,0 +1,1 @@
+"""The Lexicon tab of the Grammar page."""

@@ -1,0 +1,102 @@
+"""What the tables of the Lexicon tab show."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from workbench.acquisition.lexicon.entries import Entry, Use, entries_of
+from workbench.acquisition.priors.word_classes import WordCategory, word_categories
+from workbench.execution.pauses import with_pauses
+from workbench.grammar.rules import shown_name
+from workbench.gui.widgets.table import Cell, Column, marked_tokens
+from workbench.parsing.coverage import Coverage
+
+
+class CategoryRow(NamedTuple):
+    """The row without a `category` stands for all of them."""
+
+    name: str
+    entries: int
+    category: WordCategory | None = None
+
+
+class Contents(NamedTuple):
+    """A lexicon, as far as it is worked out off the window's thread."""
+
+    entries: list[Entry]
+    categories: list[CategoryRow]
+    has_features: bool
+
+
+FILTERS: dict[str, Callable[[Entry], object]] = {
+    "All entries": lambda each: True,
+    "In the corpus": lambda each: each.seen,
+    "Not in the corpus": lambda each: not each.seen,
+    "Seen, but in no best tree": lambda each: each.seen and not each.used,
+    "Words with several entries": lambda each: each.siblings > 1,
+}
+
+
+def contents_of(coverage: Coverage, closed: Mapping[str, bool]) -> Contents:
+    entries = entries_of(coverage)
+    sizes = Counter(each.category for each in with_pauses(entries))
+    found = {shown_name(name): each for name, each in word_categories(coverage, closed).items()}
+    rows = [CategoryRow(name, size, found[name]) for name, size in sorted(sizes.items())]
+    return Contents(entries, [CategoryRow("All", len(entries)), *rows], coverage.parser.grammar.has_features)
+
+
+def matching(entries: list[Entry], category: str | None, text: str, kind: str) -> list[Entry]:
+    """Filter entries. Each term of the text is a part of the word or of its features; `ing$` and `^un` are ends."""
+    terms, keep = text.casefold().split(), FILTERS[kind]
+    return [
+        each
+        for each in with_pauses(entries)
+        if category in (None, each.category)
+        and keep(each)
+        and all(term in f"^{each.word}$ {each.features}".casefold() for term in terms)
+    ]
+
+
+def class_text(category: WordCategory | None) -> str:
+    """Say why a category counts as open or closed."""
+    if category is None:
+        return ""
+    state = f"{shown_name(category.name)} is {'closed' if category.is_closed else 'open'}"
+    if category.is_set:
+        return f"{state}, as you set it."
+    return f"{state}: new and rare words are {category.growth:.1f} times as common as overall."
+
+
+def _class_cell(row: CategoryRow) -> Cell:
+    if (category := row.category) is None:
+        return Cell("")
+    text = "closed" if category.is_closed else "open"
+    return Cell(f"{text} ✓", "accent") if category.is_set else Cell(text, "ink" if category.is_closed else "muted")
+
+
+def _count_cell(count: int) -> Cell:
+    return Cell(f"{count:,}", "ink" if count else "muted")
+
+
+def _role_cell(use: Use) -> Cell:
+    return Cell(use.category or "in a rule", "good") if use.parse.parsed else Cell("✗ fails", "new")
+
+
+CATEGORY_COLUMNS = [
+    Column("Category", lambda row: row.name),
+    Column("Entries", lambda row: f"{row.entries:,}", 4, True, is_spare=True),
+    Column("Class", _class_cell, 7, help="A closed class takes no new word unseen. ✓ marks what you have set"),
+]
+FEATURES = Column("Features", lambda each: Cell(each.features, "muted"), key=lambda each: each.features)
+CATEGORY = Column("Category", lambda each: each.category, key=lambda each: each.category)
+ENTRY_COLUMNS = [
+    Column("Word", lambda each: each.word, key=lambda each: each.word.casefold()),
+    CATEGORY,
+    FEATURES,
+    Column("Seen", lambda each: _count_cell(each.seen), 4, True, "Times in the corpus", lambda each: each.seen),
+    Column("Used", lambda each: _count_cell(each.used), 4, True, "Best trees with this entry", lambda each: each.used),
+]
+USE_COLUMNS = [
+    Column("The word's sentences", lambda use: marked_tokens(use.parse, use.start, use.end)),
+    Column("As", _role_cell, 9, help="Its category in the best tree"),
+]
