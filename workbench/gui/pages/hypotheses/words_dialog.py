@@ -26,11 +26,11 @@ from workbench.problems import counted
 _CANDIDATES = 3
 _EXPLANATION = (
     "The grammar lacks these words. Each has its likeliest categories, with the chance that they are right. "
-    "The safe ones are ticked already: nine in ten of those are right."
+    "The safe ones are ticked already."
 )
 _KEYS = (
     "1, 2, 3: choose a category and go on.  Space: tick or untick.  +: add a further category.  "
-    "T: tick all that are as sure as this one.  Ctrl+A: tick all, except in closed classes."
+    "T: tick all that are as sure.  Ctrl+A: tick all."
 )
 _Choice = int | Rule  # a hypothesis's position in the ranking, or a rule that none proposes
 
