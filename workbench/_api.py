@@ -4,10 +4,12 @@ from workbench import language_model
 from workbench.acquisition.automatic import Acquisition, acquire, acquire_steps
 from workbench.acquisition.categories import RepeatedGroup, repeated_groups
 from workbench.acquisition.hypotheses import Hypothesis, Instance, Repair
+from workbench.acquisition.lexicon.importing import ImportedTag, WordImport, plan_import
 from workbench.acquisition.narrowing.questions import Question, Questions, questions, questions_steps
 from workbench.acquisition.narrowing.tightening import Narrowing, Tightening, tighten, tighten_steps
 from workbench.acquisition.new_words import NewWord, new_words
 from workbench.acquisition.options import GeneratorOptions
+from workbench.acquisition.priors.word_classes import WordCategory, word_categories
 from workbench.acquisition.ranking import Ranking
 from workbench.acquisition.steering import BracketQuestion, bracket_questions
 from workbench.acquisition.suggestion import suggest, suggest_steps
@@ -114,6 +116,7 @@ __all__ = [
     "Hint",
     "Hypothesis",
     "Impact",
+    "ImportedTag",
     "InputError",
     "Instance",
     "Learner",
@@ -161,6 +164,8 @@ __all__ = [
     "Usage",
     "Witness",
     "Word",
+    "WordCategory",
+    "WordImport",
     "acquire",
     "acquire_steps",
     "audit",
@@ -207,6 +212,7 @@ __all__ = [
     "new_words",
     "phrasebook",
     "phrasebook_steps",
+    "plan_import",
     "questions",
     "questions_steps",
     "rename_category",
@@ -231,6 +237,7 @@ __all__ = [
     "usage",
     "usage_steps",
     "usual_prior",
+    "word_categories",
     "worksheet_steps",
     "write_marks",
     "write_marks_steps",

@@ -101,6 +101,7 @@ class Window(QMainWindow):
             self.status.watch(runner)
         self.status.watch(self.grammar.compare.runner)
         self.status.watch(self.grammar.rewriter.runner)
+        self.status.watch(self.grammar.lexicon.editor.runner)
         self.status.watch(self.model.runner)
         self.training.runner.progressed.connect(lambda progress: None if progress else self.banner.update_notice())
         self.files.made.connect(self._begin_work)

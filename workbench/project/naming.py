@@ -1,24 +1,21 @@
 """Writing a new category into a grammar's text."""
 
-import re
 from dataclasses import replace
 
 from workbench.acquisition.categories import RepeatedGroup
 from workbench.acquisition.hypotheses import Hypothesis
 from workbench.acquisition.propose.categories import KIND as NEW_CATEGORY
 from workbench.grammar.edits import Edit
-from workbench.grammar.rules import Rule, shown_name
+from workbench.grammar.rules import Rule, is_plain_name, shown_name
 from workbench.notations.text import GrammarText
 from workbench.problems import InputError, refusal
 from workbench.project.accepting import apply_all, edits_of
 from workbench.project.retyping import Retyped
 
-_NAME = re.compile(r"[^\W\d]\w*")
-
 
 def why_no_name(name: str) -> str | None:
     """Say why a new category cannot have a name, or return None if it can."""
-    return None if _NAME.fullmatch(name) else "a category's name is letters, digits and _, and starts with a letter"
+    return None if is_plain_name(name) else "a category's name is letters, digits and _, and starts with a letter"
 
 
 def with_named_category(text: GrammarText, hypothesis: Hypothesis, name: str) -> Retyped:

@@ -11,11 +11,12 @@ from workbench.acquisition.hypotheses import Hypothesis
 from workbench.acquisition.identity import Rejections, keys_for
 from workbench.corpus.options import Choices, CorpusOptions
 from workbench.evaluation.audit import win_of
+from workbench.execution.steps import finish
 from workbench.files.text import StrPath, write_atomically
 from workbench.grammar.brackets import NO_PHRASE, Bracket, with_bracket
-from workbench.grammar.edits import Edit
+from workbench.grammar.edits import Edit, as_edits
 from workbench.grammar.grammar import Grammar
-from workbench.grammar.rules import Rule
+from workbench.grammar.rules import Rule, shown_name
 from workbench.grammar.trees import Tree
 from workbench.notations.base import NO_TEST_FILES
 from workbench.notations.changes import Change
@@ -34,6 +35,7 @@ from workbench.project.review import Annotations, Decision, Mark, acceptance, se
 from workbench.project.runs import Runs
 from workbench.project.sources import OpenCorpus, ProjectFile, same_file
 from workbench.project.testing import Tested, asking, with_combination, with_tests
+from workbench.project.words import with_words
 from workbench.project.workspace import Workspace
 
 _AUTOMATIC = CorpusOptions()
@@ -210,6 +212,15 @@ class Project:
         text = self._history.text
         self._history.do(f"Name {name}", with_category(text, group, name))
 
+    def change_words(self, edits: Iterable[Edit | Rule], label: str = "Change the Words") -> list[Edit]:
+        """Add, replace or remove many entries as one step. Returns the edits that the notation cannot write.
+
+        Raises InputError if the grammar has mistakes, or would have.
+        """
+        text, left_out = finish(with_words(self._history.text, self._history.text.read(), as_edits(edits)))
+        self._history.do(label, text)
+        return left_out
+
     def changes(self, hypothesis: Proposal) -> list[Change]:
         """Return the lines that accepting a hypothesis would change now."""
         return changes_of(self._history.text, edits_of(hypothesis), self._accepted_edits())
@@ -243,6 +254,17 @@ class Project:
         if all(decision.hypothesis != rule for decision in self._history.review.decisions):
             raise ValueError(f"{rule.notation()} has been neither accepted nor rejected")
         self._history.do("Note", review=self._history.review.with_note(rule, note.strip()))
+
+    @property
+    def closed(self) -> Mapping[str, bool]:
+        """The categories that were set closed (True) or open (False). `suggest` and `acquire` take it."""
+        return self._history.review.closed
+
+    def set_closed(self, category: str, is_closed: bool | None) -> None:
+        """Say whether a category is closed to new words. With None, the lexicon and the corpus decide again."""
+        closed = {name: each for name, each in {**self.closed, category: is_closed}.items() if each is not None}
+        verb = "Unset" if is_closed is None else "Close" if is_closed else "Open"
+        self._history.do(f"{verb} {shown_name(category)}", review=replace(self._history.review, closed=closed))
 
     def mark(self, tokens: Sequence[str], mark: Mark | None) -> None:
         """Mark a sentence as 'bad' or 'ignored', so that it yields no hypotheses. None takes the mark off."""

@@ -66,6 +66,7 @@ def _renamed_review(review: Review, renaming: Renaming) -> Review:
         review,
         decisions=tuple(decisions),
         notes={renaming.rule(rule): note for rule, note in review.notes.items()},
+        closed={names.get(name, name): each for name, each in review.closed.items()},
         annotations=replace(annotations, labels=labels, trees=trees, brackets=brackets),
     )
 

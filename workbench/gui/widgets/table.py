@@ -22,6 +22,7 @@ from PySide6.QtGui import (
     QPainter,
     QPaintEvent,
     QResizeEvent,
+    QShortcut,
     QTextCharFormat,
     QTextLayout,
     QTextOption,
@@ -324,6 +325,10 @@ class Table(QTableView):
             index = self._model.index(min(max(row, 0), len(self.rows) - 1), 0)
             self.selectionModel().setCurrentIndex(index, _Select.ClearAndSelect | _Select.Rows)
             self.scrollTo(self.currentIndex())
+
+    def bind(self, key: str, action: Callable[[], object]) -> None:
+        """Give the table a key that works only while it has the focus."""
+        QShortcut(key, self, action).setContext(Qt.ShortcutContext.WidgetShortcut)
 
     def move_selection(self, step: int) -> None:
         self.select(self.current_row + step)
