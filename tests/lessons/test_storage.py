@@ -91,3 +91,25 @@ def test_saving_replaces_neither_a_shipped_lesson_nor_changes_from_outside(own, 
     with pytest.raises(wb.InputError, match="shipped"):
         wb.save_lesson(wb.load_lesson(own), own)
     assert own.read_text("utf-8") == edited
+
+
+def test_saving_a_first_version_keeps_its_comments_own_keys_and_file_names(tmp_path):
+    before = '# my notes\nauthor = "Me"\n' + (DATA / "lesson-1.toml").read_text("utf-8") + 'aside = "Hm."\n'
+    (path := tmp_path / "l.toml").write_text(before, "utf-8")
+    wb.save_lesson(lesson := replace(wb.load_lesson(path), point="New."), path)
+    assert (path.read_text("utf-8").replace('point = "New."\n', ""), wb.load_lesson(path)) == (before, lesson)
+
+
+def test_quoted_keys_and_the_narration_are_changed_in_place(own):
+    own.write_text(own.read_text("utf-8").replace("sentence =", '"sentence" ='), "utf-8")
+    lesson = wb.load_lesson(own)
+    wb.save_lesson(lesson := replace(lesson, sentence="tea", say=lesson.say | {"empty": "No.", "again": "Yes."}), own)
+    assert (wb.load_lesson(own), "# For the second week." in own.read_text("utf-8")) == (lesson, True)
+
+
+def test_a_file_is_not_replaced_when_its_changes_cannot_be_made_in_place(own):
+    lesson, before = wb.load_lesson(own), own.read_bytes()
+    lesson = replace(lesson, say={event: text for event, text in lesson.say.items() if event != "empty"})
+    with pytest.raises(wb.InputError, match="Save under another name"):
+        wb.save_lesson(lesson, own)
+    assert (own.read_bytes(), wb.save_lesson(lesson, own.with_stem("other"))) == (before, lesson)

@@ -36,6 +36,18 @@ def lesson_name(path: Path) -> str:
     return re.sub(r"^\d+-", "", path.stem)
 
 
+def named_paths() -> dict[str, Path]:
+    """Return the shipped and the user's own lesson files, by the names that load them.
+
+    A file whose short name is taken goes by its name with the number, or else by its path.
+    """
+    named: dict[str, Path] = {}
+    for path in _paths():
+        free = (name for name in (lesson_name(path), path.stem) if name and name not in named)
+        named[next(free, os.fspath(path))] = path
+    return named
+
+
 def load_lessons(folders: Iterable[Path] | None = None) -> list[Lesson | InputError]:
     """Read the lessons of some folders, or else the shipped and the user's own ones.
 
@@ -57,11 +69,11 @@ def _paths(folders: Iterable[Path] | None = None) -> list[Path]:
 def load_lesson(path: StrPath) -> Lesson:
     """Read a lesson's file, or the lesson with a short name such as 'earley'. Raises InputError."""
     name = os.fspath(path)
-    if re.fullmatch(r"[\w-]+", name) and not os.path.isfile(name):  # noqa: PTH113  # it takes any name
-        known = {lesson_name(each): each for each in _paths()}
-        if name not in known:
+    if not os.path.isfile(name):  # noqa: PTH113  # it takes any name
+        known = named_paths()
+        if name not in known and re.fullmatch(r"[\w -]+", name):
             raise refusal(name, f"there is no such file or lesson. The lessons are {', '.join(known)}")
-        path = known[name]
+        path = known.get(name, path)
     return _Reader(Path(path), read_text(path)).lesson()
 
 
@@ -138,18 +150,20 @@ def save_lesson(lesson: Lesson, path: StrPath) -> Lesson:
     """Write a lesson whole or not at all, and return it as it now stands there.
 
     Of the file that it came from, only the changed values are rewritten. Raises InputError, also for a shipped
-    lesson's file, and for its own if that has changed since it was read.
+    lesson's file, and for its own if that has changed since it was read, or would lose anything.
     """
     path, file = Path(path), lesson.file
     if is_shipped(path):
         raise refusal(os.fspath(path), "a shipped lesson stays as it came. Save yours in another folder")
-    content = TextFile("", os.fspath(path))
+    content, revised = TextFile("", os.fspath(path)), _revised(lesson, path)
     if file and os.path.realpath(file.path) == os.path.realpath(path) and os.path.exists(path):  # noqa: PTH110
         if read_text(path).text != file.content.text:
             raise refusal(os.fspath(path), "the file has changed since it was opened. Save under another name")
         content = file.content
-    text = _revised(lesson, path) or _whole(lesson)
+    text = revised or _whole(lesson)
     saved = _Reader(path, replace(content, text=text, original=None)).lesson()
+    if content.text and not revised:
+        raise refusal(os.fspath(path), "these changes would replace the whole file. Save under another name")
     write_atomically(path, content.encode(text))
     return saved
 
@@ -168,11 +182,15 @@ def _revised(lesson: Lesson, path: Path) -> str | None:
         with contextlib.suppress(InputError):  # a file that it names may not lie beside the new one
             if reader.origin(key).text == getattr(lesson, key):
                 del changes[key]
-    text = with_values(reader.content.text, changes | ({"version": VERSION} if "point" in changes else {}))
-    with contextlib.suppress(InputError):
-        expected = replace(lesson, **{key: " ".join(getattr(lesson, key).split()) for key in _PROSE})  # type: ignore[arg-type]
-        if _Reader(path, TextFile.of(text, "")).lesson() == expected:
-            return text
+    said = reader.stored["say"]
+    changes |= {f"say.{event}": text for event, text in lesson.say.items() if text != said.get(event)}
+    text = with_values(reader.content.text, changes)
+    expected = replace(lesson, **{key: " ".join(getattr(lesson, key).split()) for key in _PROSE})  # type: ignore[arg-type]
+    # A point came with version 2. But a file with keys of its own keeps version 1, which lets them through.
+    for each in [with_values(text, {"version": VERSION}), text] if "point" in changes else [text]:
+        with contextlib.suppress(InputError):
+            if _Reader(path, TextFile.of(each, "")).lesson() == expected:
+                return each
     return None
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 _STRING = r"""(?:"{3}(?:\\.|[^\\])*?"{3,5}|'{3}.*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*')"""
 _TOKEN = re.compile(
-    rf"^[ \t]*\[(?P<table>[^\]\n]*)\]|^[ \t]*(?P<key>[\w.-]+)[ \t]*=[ \t]*(?P<value>{_STRING}|[^\s#]+)"
+    rf"^[ \t]*\[(?P<table>[^\]\n]*)\]|^[ \t]*(?P<key>[\w.\"'-]+)[ \t]*=[ \t]*(?P<value>{_STRING}|[^\s#]+)"
     rf"|{_STRING}|#[^\n]*",  # in which nothing is a key
     re.MULTILINE | re.DOTALL,
 )
@@ -21,22 +21,22 @@ def value_spans(text: str) -> dict[str, tuple[int, int]]:
         if token["table"] is not None:
             spans[token["table"].strip()], prefix = token.span(), f"{token['table'].strip()}."
         elif token["key"]:
-            spans[prefix + token["key"]] = token.span("value")
+            spans[prefix + token["key"].strip("\"'")] = token.span("value")
     return spans
 
 
 def with_values(text: str, values: Mapping[str, str | int]) -> str:
-    """Set some top-level keys, and change nothing else. A new key goes after the last one."""
+    """Set some dotted keys, and change nothing else. A new key goes after the last one of its table."""
     for key, value in values.items():
         spans = value_spans(text)
         if key in spans:
             text = text[: spans[key][0]] + spelt(value) + text[spans[key][1] :]
         else:
-            ends = [
-                end for name, (start, end) in spans.items() if "." not in name and text[start:end].strip()[0] != "["
-            ]
+            table, _, name = key.rpartition(".")
+            beside = [span for other, span in spans.items() if other.rpartition(".")[0] == table]
+            ends = [end for start, end in beside if text[start:end].strip()[0] != "["]
             line_end = (text + "\n").index("\n", max(ends, default=0))
-            text = f"{text[:line_end]}\n{key} = {spelt(value)}{text[line_end:]}"
+            text = f"{text[:line_end]}\n{name} = {spelt(value)}{text[line_end:]}"
     return text
 
 
