@@ -1,10 +1,12 @@
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+import workbench as wb
 from tests.cli.test_commands import without_display
 from tests.figures.test_export import svg_texts
 from tests.support import DATA
@@ -99,3 +101,25 @@ def test_the_latex_compiles(run):
 def test_bad_input_is_refused(run, arguments, says):
     done = run(*arguments.split(), bad_cfg="S -> A\nA -> 'a")
     assert (done.status, says in done.err, Path("c.txt").read_text()[:3]) == (2, True, "tea"), done.err
+
+
+def test_further_sentences_that_do_not_suit_ones_own_example_are_left_out(run):
+    def sentences(*options):
+        steps = run("lesson", "unification", *options, "--json").json["steps"]
+        return [step["text"].split("”")[0].removeprefix("For “") for step in steps if step["event"] == "words"]
+
+    rules = wb.load_lesson("unification").grammar
+    Path("same.fcfg").write_text(rules)
+    Path("other.fcfg").write_text(rules.replace("barks", "runs"))
+    assert sentences("--grammar", "same.fcfg") == ["the dogs bark", "the dogs barks"]
+    assert sentences("--grammar", "other.fcfg") == ["the dogs bark"]
+    assert sentences("--grammar", "same.fcfg", "--sentence", "this dogs bark") == ["this dogs bark"]
+
+
+def test_every_listed_name_loads_its_own_lesson(run, tmp_path, monkeypatch):
+    monkeypatch.setattr("workbench.lessons.storage.own_folder", lambda: tmp_path)
+    for stem in "2-chart", "chart", "week 1", "v1.2":
+        wb.save_lesson(replace(wb.load_lesson(LESSON), title=stem), tmp_path / f"{stem}.toml")
+    listed = run("lesson", "--json").json["lessons"]
+    assert [wb.load_lesson(each["name"]).title for each in listed] == [each["title"] for each in listed]
+    assert [each["name"] for each in listed[-4:]] == ["2-chart", str(tmp_path / "chart.toml"), "v1.2", "week 1"]

@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -29,6 +28,7 @@ def lesson(
 ) -> None:
     """Print a lesson's steps, or write its slides, worksheet or figures. Without a lesson, list them all."""
     from workbench.figures.export import PICTURES
+    from workbench.lessons.lesson import with_sentence
 
     if kind not in PICTURES:
         raise typer.BadParameter(f"--format must be one of {', '.join(PICTURES)}")
@@ -39,8 +39,8 @@ def lesson(
         return
     if step and (slides or worksheet):
         raise typer.BadParameter("slides and a worksheet hold all the steps, so --step does not go with them")
-    chosen = wb.load_lesson(name).with_files(grammar=rules, corpus=corpus)
-    chosen = chosen if sentence is None else replace(chosen, sentence=sentence)
+    chosen = wb.load_lesson(name)
+    chosen = (chosen if sentence is None else with_sentence(chosen, sentence)).with_files(grammar=rules, corpus=corpus)
     frames = run(chosen.run_steps())
     if step and step > len(frames):
         raise typer.BadParameter(f"the steps run from 1 to {len(frames)}", param_hint="--step")
@@ -58,14 +58,16 @@ def lesson(
 
 
 def _list(json: bool) -> None:
-    from workbench.lessons.storage import lesson_name, load_lessons
+    from workbench.lessons.storage import named_paths
 
     found = []
-    for each in load_lessons():
-        if isinstance(each, wb.InputError):
-            say(each)
-        elif each.file:
-            found.append({"name": lesson_name(each.file.path), "title": each.title, "point": each.point})
+    for name, path in named_paths().items():
+        try:
+            each = wb.load_lesson(path)
+        except wb.InputError as error:
+            say(error)
+        else:
+            found.append({"name": name, "title": each.title, "point": each.point})
     if json:
         print_json({"lessons": found})
     else:

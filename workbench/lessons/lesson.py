@@ -31,6 +31,7 @@ from workbench.lessons.scenes import Example
 from workbench.notations.loading import loads_grammar
 from workbench.notations.registry import notation_of
 from workbench.parsing.compiled import ChartTooLarge
+from workbench.parsing.parser import Parser
 from workbench.problems import InputError, Problem, refusal
 
 MOST_WORDS = 20
@@ -107,10 +108,15 @@ class Lesson:
     file: LessonFile | None = field(default=None, compare=False, repr=False)
 
     def with_files(self, *, grammar: StrPath | None = None, corpus: StrPath | None = None) -> "Lesson":
-        """Return the lesson with its grammar or further sentences read from a file, which messages then name."""
+        """Return the lesson with its grammar or further sentences read from a file, which messages then name.
+
+        With a grammar alone, it keeps only the further sentences whose words that grammar knows.
+        """
         files = {key: read_text(path) for key, path in (("grammar", grammar), ("corpus", corpus)) if path is not None}
         origins = {key: Origin(file.text, file.source, 1, True) for key, file in files.items()}
         lesson = replace(self, file=self.file and self.file._replace(origins=self.file.origins | origins))
+        if grammar is not None and corpus is None:
+            lesson = replace(lesson, corpus=_known_sentences(self.corpus, files["grammar"].text))
         return replace(lesson, **{key: file.text for key, file in files.items()})  # type: ignore[arg-type]
 
     def run(self) -> list[Frame]:
@@ -164,6 +170,24 @@ class Lesson:
         if origin is None or origin.text != getattr(self, key):
             return replace(problem, line=line)
         return replace(problem, source=origin.source, line=origin.line + (line - 1) * origin.has_lines)
+
+
+def with_sentence(lesson: Lesson, sentence: str) -> Lesson:
+    """Return a lesson on another sentence. Its further sentences go if they are only more examples."""
+    return replace(lesson, sentence=sentence, corpus="" if ENGINES[lesson.engine].runs_each_sentence else lesson.corpus)
+
+
+def _known_sentences(corpus: str, rules: str) -> str:
+    """Drop the lines of a corpus that have a word which a grammar lacks."""
+
+    def is_known(line: str) -> bool:
+        return not any(parser.parse(each).unknown for each in loads_corpus(line, grammar, layout="lines"))
+
+    try:
+        parser = Parser(grammar := loads_grammar(rules))
+        return "".join(line for line in corpus.splitlines(keepends=True) if not line.strip() or is_known(line))
+    except (InputError, ChartTooLarge):  # running the lesson reports it, with its place
+        return corpus
 
 
 def _place(grammar: Grammar, rule: Rule) -> Place:

@@ -55,7 +55,9 @@ class Engine:
     events: dict[str, str]
     optional: dict[str, str | None] = field(default_factory=dict)
     takes_features: bool = False
+    runs_each_sentence: bool = False  # whether the further sentences are more examples, and not evidence
     fills_one_figure: bool = False  # whether each exercise's figure holds the answers to those before it
+    shows_earlier_answers: bool = False  # whether its exercises' figures do so, although they differ
 
 
 def listed(items: Iterable[object], nothing: str = "nothing", most: int = 12) -> str:

@@ -154,5 +154,6 @@ UNIFICATION = Engine(
     },
     optional={"skeleton": None},
     takes_features=True,
+    runs_each_sentence=True,
     fills_one_figure=True,
 )
