@@ -1,6 +1,7 @@
 """A lesson's exercises on paper, with the answers on pages of their own."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 
 from workbench.execution.steps import Steps
 from workbench.figures.diagram import Bounds, Diagram
@@ -22,10 +23,28 @@ _PLOT_HEIGHT, _HIGHEST_FIGURE = 130.0, 280.0
 def worksheet_steps(lesson: Lesson) -> Steps[bytes]:
     """Make a PDF file with a lesson's exercises, and then their answers from a new page on. Raises InputError."""
     frames = yield from lesson.run_steps()
-    if not (exercises := [frame.exercise for frame in frames if frame.exercise]):
+    if not (asked := _asked(frames)):
         raise refusal("sentence", "this example gives no exercise, so there is no worksheet")
-    sheets = [*_questions(lesson, exercises), *_answers(lesson, frames)]
+    sheets = [*_questions(lesson, list(asked.values())), *_answers(lesson, frames, asked)]
     return (yield from pdf_steps(sheets, lesson.title, len(sheets)))
+
+
+def _asked(frames: Sequence[Frame]) -> dict[int, Exercise]:
+    """Choose exercises that can stand on one sheet, by the positions of their steps."""
+    asked: dict[int, Exercise] = {}
+    for position, frame in enumerate(frames):
+        if (new := frame.exercise) and not any(
+            _gives_away(new, old) or _gives_away(old, new) for old in asked.values()
+        ):
+            asked[position] = new
+    return asked
+
+
+def _gives_away(exercise: Exercise, other: Exercise) -> bool:
+    """Whether a question repeats another, or states its answer outside the quoted words of a sentence."""
+    if (exercise.prompt, exercise.answer) == (other.prompt, other.answer):
+        return True
+    return bool(re.search(rf" {re.escape(other.answer)}[.,?]? ", re.sub("“.*?”", "", exercise.prompt) + " "))
 
 
 def _questions(lesson: Lesson, exercises: Sequence[Exercise]) -> Iterator[Sheet]:
@@ -39,16 +58,15 @@ def _questions(lesson: Lesson, exercises: Sequence[Exercise]) -> Iterator[Sheet]
         pages.write("Further sentences: " + "; ".join(f"“{line}”" for line in further))
     for number, exercise in enumerate(exercises, 1):
         # A chart is drawn once, to be filled in. Drawn again, it would give the earlier answers away.
-        shown = exercise.figures if number == 1 or not engine.fills_one_figure else ()
+        shown = exercise.figures if number == 1 or not (engine.fills_one_figure or engine.shows_earlier_answers) else ()
         options = [f"({letter}) {text}" for letter, text in zip(LETTERS, exercise.choices, strict=False)]
         pages.item(number, exercise.prompt, options or ["", "_" * 50], [figure() for figure in shown])
     return pages.numbered()
 
 
-def _answers(lesson: Lesson, frames: Sequence[Frame]) -> Iterator[Sheet]:
+def _answers(lesson: Lesson, frames: Sequence[Frame], asked: Mapping[int, Exercise]) -> Iterator[Sheet]:
     pages = _Pages(f"Answers: {lesson.title}")
-    asked = [(position, frame.exercise) for position, frame in enumerate(frames) if frame.exercise]
-    for number, (position, exercise) in enumerate(asked, 1):
+    for number, (position, exercise) in enumerate(asked.items(), 1):
         letter = f"({LETTERS[exercise.choices.index(exercise.answer)]}) " if exercise.choices else ""
         working = [frame.text for frame in frames[position : position + exercise.steps]]
         pages.item(number, letter + exercise.answer, working, ink="muted")

@@ -166,6 +166,7 @@ HOLA = Engine(
     _hola,
     {"observed": "strings counts", "normalised": "shares", "iteration": f"{MOVE} observed sampled", "end": _END},
     optional={"end": None},
+    shows_earlier_answers=True,
 )
 SPAN = Engine(
     _span,

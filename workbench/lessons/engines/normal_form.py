@@ -101,4 +101,5 @@ NORMAL_FORM = Engine(
     {"given": "words probability faulty"}
     | dict.fromkeys(STAGES, "words probability old new start")
     | {"end": "words probability was before after"},
+    shows_earlier_answers=True,
 )
