@@ -3,7 +3,9 @@ import re
 
 import pytest
 
+import workbench as wb
 from tests.lessons.support import frames
+from workbench.lessons import worksheet
 from workbench.lessons.lesson import ENGINES
 
 
@@ -75,3 +77,44 @@ def test_the_numbers_in_a_question_give_the_engines_answer():
     assert asked.check(str(1 - math.prod(1 - float(lp) for lp in re.findall(r"0\.\d+", asked.prompt)))).is_right
     steps = [frame for frame in frames("em") if frame.event == "iteration" and frame.exercise]
     assert [step.exercise.check(step.values["after"]).is_right for step in steps] == [True, True]
+
+
+@pytest.mark.parametrize(
+    ("name", "about", "answer", "says"),
+    [
+        ("em", "which share", "16/21", ""),
+        ("em", "which share", "3/4", "too low"),
+        ("em", "which share", "0.775", "too high"),
+        ("em", "which share", "0.76", "rounded too far"),
+        ("em", "iteration 1", "3/4", "too high"),
+        ("em", "iteration 1", "0.762", "the count itself"),
+        ("viterbi", "1–3", "0.236", "too low"),
+    ],
+)
+def test_a_number_must_have_the_three_digits_that_are_asked_for(name, about, answer, says):
+    asked = exercise(name, about)
+    is_right, reason = asked.check(answer)
+    assert (is_right, says in reason, "three significant digits" in asked.prompt) == (not says, True, True), reason
+
+
+def test_working_from_the_rounded_numbers_on_show_is_right():
+    rules = "S -> A A\nA -> 'a' [0.10049] | 'b' [0.89951]"
+    asked = frames("viterbi", grammar=rules, sentence="a a")[-2].exercise
+    assert [asked.check(answer).is_right for answer in ("0.0101", "0.01", "0.0102")] == [True, True, False]
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_worksheet_gives_no_answer_away(engine, monkeypatch):
+    items, steps = [], frames(engine)
+    monkeypatch.setattr(worksheet._Pages, "item", lambda _, *parts, **__: items.append(parts))
+    monkeypatch.setattr(worksheet._Pages, "draw", lambda *_: None)
+    monkeypatch.setattr(worksheet, "pdf_steps", lambda *_: iter(()))
+    monkeypatch.setattr(wb.Lesson, "run_steps", lambda _: (yield) or steps)
+    list(wb.worksheet_steps(wb.load_lesson(engine)))
+    questions, answers = items[: len(items) // 2], items[len(items) // 2 :]
+    assert [each[0] for each in questions] == [each[0] for each in answers]
+    assert len(questions) >= {"earley": 7, "chart": 15}.get(engine, 1)
+    for _, answer, _ in answers:
+        assert not [prompt for _, prompt, *_ in questions if f" {re.sub(r'^[(].[)] ', '', answer)}" in prompt]
+    if engine in ("hola", "normal-form"):  # their later figures show the shares, and which rule has gone
+        assert not any(figures for *_, figures in questions[1:])

@@ -13,7 +13,7 @@ Figure = Callable[[], Diagram]  # laid out only when it is shown
 
 MOST_CHOICES = 4
 LETTERS = ascii_uppercase[:MOST_CHOICES]
-_TOLERANCE = 0.02  # since a student works from rounded values
+_TIE = 1e-9  # a number so near to halfway may be rounded either way
 
 
 class Feedback(NamedTuple):
@@ -60,22 +60,38 @@ def choice(prompt: str, right: str, wrong: Mapping[str, str], figures: Iterable[
 
 
 def calculation(
-    prompt: str, value: float, hint: str, slips: Iterable[tuple[float, str]], figures: Iterable[Figure]
+    prompt: str,
+    value: float,
+    hint: str,
+    slips: Iterable[tuple[float, str]],
+    figures: Iterable[Figure],
+    worked: float | None = None,
 ) -> Exercise:
-    """Ask for a number. `slips` are the results of likely mistakes with their causes, and any other gets the `hint`."""
-    known = [(value, ""), *slips]
+    """Ask for a number, to three significant digits unless it is an `int`.
+
+    `worked` is what the rounded numbers on show give, which is right too. `slips` are the results of likely mistakes
+    with their causes, and any other gets the `hint`.
+    """
+    known = [(value, ""), (value if worked is None else worked, ""), *slips]
+    known.append((float(f"{value:.2g}"), "That is rounded too far. Give three significant digits."))
 
     def fault(answer: str) -> str:
         if (number := _number(answer)) is None:
             return "Type a number, such as 0.25, 1/4 or 2.5e-1."
-        near = [each for each in known if math.isclose(number, each[0], rel_tol=_TOLERANCE)]
-        if (value, "") in near and f"{number:.3g}" == f"{value:.3g}":
-            return ""
-        if near:
-            return min(near, key=lambda each: abs(number - each[0]))[1]
-        return f"That is too {'high' if number > value else 'low'}, to three digits. {hint}"
+        reasons = (reason for result, reason in known if _agrees(number, result))
+        return next(reasons, f"That is too {'high' if number > value else 'low'}. {hint}")
 
-    return Exercise(prompt, f"{value:.3g}", tuple(figures), fault)
+    rounding = "" if isinstance(value, int) else " Round to three significant digits."
+    return Exercise(prompt + rounding, f"{value:.3g}", tuple(figures), fault)
+
+
+def rounded(value: float) -> float:
+    """Round a number to three significant digits, as the lessons show it."""
+    return float(f"{value:.3g}")
+
+
+def _agrees(number: float, result: float) -> bool:
+    return rounded(number) in (rounded(result * (1 - _TIE)), rounded(result * (1 + _TIE)))
 
 
 def _number(text: str) -> float | None:

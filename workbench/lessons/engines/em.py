@@ -11,7 +11,7 @@ from workbench.figures.tree import tree_diagram
 from workbench.figures.trellis import path_nodes, trellis_diagram
 from workbench.grammar.trees import Tree
 from workbench.lessons.engines.rule_values import MOVE, evidence, moved_most, rule_bars, share_exercise
-from workbench.lessons.exercises import calculation
+from workbench.lessons.exercises import calculation, rounded
 from workbench.lessons.scenes import Engine, Example, Scene, rules_of
 from workbench.parsing.forest import ScoredTree
 from workbench.parsing.parser import Parse, Parser
@@ -78,9 +78,9 @@ def _hidden(parse: Parse, rivals: Sequence[ScoredTree]) -> Scene:
         (1, "EM counts all trees, not just the best."),
     ]
     hint = "Divide its probability by that of the sentence."
-    exercise = calculation(
-        f"{prompt}With which share does EM count the first?", first / (total or 1), hint, slips, figures
-    )
+    worked = rounded(first) / ((rounded(total) if rest else rounded(first) + rounded(second)) or 1)
+    prompt += "With which share does EM count the first?"
+    exercise = calculation(prompt, first / (total or 1), hint, slips, figures, worked)
     one, other = (set(rules_of([each.tree])) for each in rivals)
     return Scene("hidden", values, figures, one ^ other, exercise)
 

@@ -4,7 +4,7 @@ from functools import partial
 
 from workbench.figures.plots import bars
 from workbench.grammar.parameters import Vector
-from workbench.lessons.exercises import Exercise, Figure, calculation
+from workbench.lessons.exercises import Exercise, Figure, calculation, rounded
 from workbench.lessons.scenes import Example, listed, rule_text
 from workbench.training.learner import Tokens
 
@@ -50,4 +50,5 @@ def share_exercise(example: Example, question: str, number: int, counts: Vector)
     ]
     prompt, hint = question.format(counts=given, rule=rule_text(rules[number])), "Divide its count by their sum."
     figure = rule_bars(example, "count", **{"": counts})
-    return calculation(prompt, counts[number] / counts[rivals].sum(), hint, slips, [figure])
+    worked = rounded(counts[number]) / sum(map(rounded, counts[rivals]))
+    return calculation(prompt, counts[number] / counts[rivals].sum(), hint, slips, [figure], worked)
