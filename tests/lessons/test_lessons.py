@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 import workbench as wb
@@ -55,3 +57,13 @@ def test_a_long_grammar_keeps_the_marked_rule_in_sight():
 def test_a_comment_is_no_sentence():
     with pytest.raises(wb.InputError, match="sentence:1: error: this is read as a comment"):
         frames("em", sentence="# fruit")
+
+
+@pytest.mark.parametrize("engine", [name for name in ENGINES if name != "span"])  # which is slow, and counts nothing
+def test_the_narration_suits_the_smallest_example(engine):
+    fails = engine in ("generation", "iteration")
+    rules, sentence = ("S -> A B\nA -> 'a'\nB -> 'b'", "a z") if fails else ("S -> 'a'", "a")
+    steps = frames(engine, grammar=rules, sentence=sentence, corpus="")
+    text = " ".join([*(step.text for step in steps), *(step.exercise.prompt for step in steps if step.exercise)])
+    plural_of_one = r"(?<![\d.])1 (?:possible )?(?!is|has|hypothesis)[a-z]+s\b"
+    assert not re.findall(rf"{plural_of_one}|(?:[Tt]he|all) 1 |only 1\.00|0 of them", text)

@@ -166,3 +166,18 @@ def test_overgeneration_shuts_out_the_bad_sentence_and_keeps_the_good():
     parser = wb.Parser(wb.loads_grammar(edited))
     assert all(parser.parse(line).parsed for line in lesson.corpus.splitlines())
     assert not any(parser.parse(bad).parsed for bad in (lesson.sentence, edit["samples"].split("”")[0][1:]))
+
+
+def test_iteration_follows_the_sentence_in_view_when_others_need_something_else():
+    rules = "S -> NP VP\nNP -> N\nVP -> V\nPP -> P NP\nN -> 'cats'\nV -> 'sleep'\nP -> 'with'"
+    steps = frames("iteration", grammar=rules, sentence="cats with cats sleep", corpus="cats purr\n" * 3)
+    assert not [step.text for step in steps if "purr" in step.text]
+    assert steps[0].values["winner"] == steps[-2].values["leader"] == steps[-1].values["rule"]
+    assert steps[-1].figures[0]().trees[0].leaves() == ["cats", "with", "cats", "sleep"]
+
+
+def test_iterations_winner_has_the_sentences_own_support():
+    rules = "S -> NP VP\nNP -> D N\nVP -> V\nPP -> P NP\nD -> 'a'\nN -> 'cat'\nV -> 'slept'\nP -> 'in'"
+    sentence, corpus = "a cat in a cat slept", "a cat a cat slept\n" * 3
+    (winner,) = values("iteration", "winner", grammar=rules, sentence=sentence, corpus=corpus)
+    assert wb.Parser(wb.loads_grammar(f"{rules}\n{winner['rule'].replace('→', '->')}")).parse(sentence).parsed

@@ -1,6 +1,8 @@
 """The lessons on hypothesis generation and the GP/LP iteration."""
 
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import networkx as nx
@@ -77,6 +79,8 @@ def _generation(example: Example) -> Iterator[Scene]:
         yield Scene(event, values, (figure,), _incomplete_rules(chart, graph, shown, node), exercise)
     instances = [data["rule"] for _, data in graph.nodes(data=True) if "rule" in data]
     values = {"nodes": len(graph), "instances": len(instances), "hypotheses": len(set(instances))}
+    hypotheses = counted(len(set(instances)), "hypothesis", "hypotheses")
+    values["contents"] = f"{counted(len(instances), 'instance')} of {hypotheses}"
     yield Scene("end", values, (partial(and_or_diagram, graph, outline),))
 
 
@@ -117,11 +121,12 @@ def _repair_exercise(
 
 def _iteration(example: Example) -> Iterator[Scene]:
     ranking, parse = _failure(example)
-    outline = _outline(example, ranking, parse)
-    watched = [ranking[at] for rule in example.focus if (at := ranking.position(rule)) is not None]
-    watched = (watched or ranking.repairs_for(parse))[:_BARS]
+    own = _own_hypotheses(ranking, parse)
+    focus = [each for rule in example.focus for each in own[1:] if each.rule == rule]
+    watched = [own[0], *(focus or own[1:])][:_BARS]
+    outline = _outline(replace(example, focus=tuple(each.rule for each in watched)), ranking, parse)
     positions, names = [ranking.position(each.rule) or 0 for each in watched], [listed([each.rule]) for each in watched]
-    yield _alone(example, ranking[0])
+    yield _alone(example, own[0])
     for cycle in range(ranking.cycles + 1):
         graph, all_gp = ranking.graph(parse, cycle), np.array(ranking.gp_in_cycle(cycle))
         gp = all_gp[positions]
@@ -130,9 +135,10 @@ def _iteration(example: Example) -> Iterator[Scene]:
             "failures": counted(ranking.coverage.total - ranking.coverage.parsed, "failed sentence"),
             "cut": counted(sum(data["deleted"] == cycle for *_, data in graph.edges(data=True)), "link"),
             "left": np.count_nonzero(all_gp),
+            "remaining": counted(int(np.count_nonzero(all_gp)), "hypothesis", "hypotheses"),
             "leader": names[int(gp.argmax())],
             "gp": f"{gp.max():.2f}",
-            "best": listed(hypothesis.rule for hypothesis in ranking[:3]),
+            "best": listed(hypothesis.rule for hypothesis in own[:3]),
         }
         if 0 < cycle < ranking.cycles and values["left"] == np.count_nonzero(ranking.gp_in_cycle(cycle - 1)):
             continue  # no hypothesis was deleted
@@ -142,7 +148,16 @@ def _iteration(example: Example) -> Iterator[Scene]:
         leader = watched[int(gp.argmax())].rule
         exercise = _gp_exercise(ranking, leader, gp.max(), cycle, outcome(parse).figures) if event == "halt" else None
         yield Scene(event, values, (figure, plot), (), exercise)
-    yield _winner(ranking, parse)
+    yield _winner(ranking, parse, own)
+
+
+def _own_hypotheses(ranking: Ranking, parse: Parse) -> list[Hypothesis]:
+    """List a sentence's hypotheses by their final LP in it.
+
+    One with a higher GP than the first owes that to other sentences, and is left out.
+    """
+    own = ranking.repairs_for(parse, len(ranking.graph(parse)))
+    return [each for each in own if each.gp <= own[0].gp]
 
 
 def _alone(example: Example, winner: Hypothesis) -> Scene:
@@ -152,6 +167,7 @@ def _alone(example: Example, winner: Hypothesis) -> Scene:
     values = {
         "words": example.words(),
         "hypotheses": len(alone),
+        "choices": counted(len(alone), "possible repair"),
         "best": rule_text(shown[0].rule),
         "gp": f"{shown[0].gp:.2f}",
         "winner": rule_text(winner.rule),
@@ -162,24 +178,25 @@ def _alone(example: Example, winner: Hypothesis) -> Scene:
     return Scene("alone", values, (plot, *fragments.figures), fragments.rules)
 
 
-def _winner(ranking: Ranking, parse: Parse) -> Scene:
-    """Make the scene with the tree that the best hypothesis gives, if it can to the sentence in view."""
-    best = ranking[0]
+def _winner(ranking: Ranking, parse: Parse, own: Sequence[Hypothesis]) -> Scene:
+    """Make the scene with the tree that the first of its own hypotheses gives to the sentence in view."""
+    best, shown, words = own[0], own[:_BARS], " ".join(parse.tokens)
     instance = min(ranking.instances(best), key=lambda each: each.parse is not parse)
     tree, new = ranking.repair(instance)
     failures = counted(ranking.coverage.total - ranking.coverage.parsed, "failed sentence")
     values = {"rule": rule_text(best.rule), "gp": f"{best.gp:.2f}", "repairs": best.repairs, "failures": failures}
     figure = partial(tree_diagram, [tree], lambda node: "new" if node.rule in new else None)
-    shown = ranking[:_BARS]
     plot = partial(bars, [rule_text(each.rule) for each in shown], {"": [each.gp for each in shown]}, "The best", "GP")
     wrong = {
-        rule_text(each.rule): f"It repairs {each.repairs} of them by itself, and ends with a GP of {each.gp:.2f}."
-        for each in ranking.repairs_for(parse, _BARS)
+        rule_text(
+            each.rule
+        ): f"By itself it repairs {counted(each.repairs, 'sentence')}, and ends with a GP of {each.gp:.2f}."
+        for each in shown
         if each.gp < best.gp - 0.1
     }
-    prompt = f"The iteration has run over all {failures}. Which hypothesis do they bear out best?"
+    prompt = f"The iteration has run over {failures}. Which hypothesis for “{words}” is borne out best?"
     exercise = choice(prompt, rule_text(best.rule), wrong, outcome(parse).figures)
-    return Scene("winner", values, (figure, plot), rules_of([tree]), exercise)
+    return Scene("winner", values | {"words": words}, (figure, plot), rules_of([tree]), exercise)
 
 
 def _gp_exercise(ranking: Ranking, rule: Rule, gp: float, cycle: int, figures: Sequence[Figure]) -> Exercise | None:
@@ -194,22 +211,23 @@ def _gp_exercise(ranking: Ranking, rule: Rule, gp: float, cycle: int, figures: S
     ]
     prompt = f"In cycle {cycle}, the instances of one hypothesis have the LPs {listed(f'{lp:.3f}' for lp in lps)}. "
     hint = "Multiply the chances that each instance is wrong, and take the result from 1."
-    return calculation(f"{prompt}What is its GP?", gp, hint, slips, figures)
+    worked = 1 - math.prod(1 - round(lp, 3) for lp in lps)
+    return calculation(f"{prompt}What is its GP?", gp, hint, slips, figures, worked)
 
 
-_CYCLE = "cycle failures cut left leader gp best"
+_CYCLE = "cycle failures cut left remaining leader gp best"
 GENERATION = Engine(
     _generation,
     dict.fromkeys(("top", "need", "several"), "category words ways")
     | dict.fromkeys(("new_rule", "new_word"), "category words rule lp")
-    | {"failed": OUTCOME, "end": "nodes instances hypotheses"},
+    | {"failed": OUTCOME, "end": "nodes instances hypotheses contents"},
     fills_one_figure=True,
 )
 ITERATION = Engine(
     _iteration,
-    {"alone": "words hypotheses best gp winner winner_gp"}
+    {"alone": "words hypotheses choices best gp winner winner_gp"}
     | dict.fromkeys(("initial", "cycle", "halt"), _CYCLE)
-    | {"winner": "rule gp repairs failures"},
+    | {"winner": "words rule gp repairs failures"},
     optional={"alone": None, "winner": None},
     fills_one_figure=True,
 )

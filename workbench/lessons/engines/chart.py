@@ -13,6 +13,7 @@ from workbench.lessons.engines.ways import FilledChart, Way, splits
 from workbench.lessons.exercises import Exercise, Figure
 from workbench.lessons.scenes import Engine, Example, Scene, listed, rule_text, rules_of
 from workbench.parsing.parser import Parse
+from workbench.problems import counted
 
 OUTCOME = "start count fragments"
 _NOTHING = "nothing", "none", "empty", "-", "∅"
@@ -21,7 +22,7 @@ _NOTHING = "nothing", "none", "empty", "-", "∅"
 def _chart(example: Example) -> Iterator[Scene]:
     chart, cells = FilledChart(example.grammar, example.tokens), dict[Cell, list[str]]()
     draw = partial(chart_diagram, chart.tokens, final={cell: chart.categories(cell) for cell in chart.ways})
-    yield Scene("start", {"length": len(chart.tokens), "cells": len(chart.ways)}, (partial(draw, {}),))
+    yield Scene("start", size_values(chart), (partial(draw, {}),))
     for cell, ways in chart.ways.items():
         exercise: Exercise | None = _cell_exercise(chart, cell, partial(draw, cells | {cell: ["?"]}, cell))
         cells[cell] = []
@@ -50,6 +51,12 @@ def _event(way: Way, cells: Cells) -> str:
     if way.cell[1] - way.cell[0] == 1:
         return "word"
     return "again" if way.category in cells[way.cell] else "unary" if way.within else "phrase"
+
+
+def size_values(chart: FilledChart) -> dict[str, object]:
+    """Fill the blanks that say how large a chart is."""
+    length, cells = len(chart.tokens), len(chart.ways)
+    return {"length": length, "cells": cells, "size": f"{counted(cells, 'cell')} for {counted(length, 'word')}"}
 
 
 def way_values(chart: FilledChart, way: Way) -> dict[str, object]:
@@ -126,10 +133,11 @@ def _why_not(chart: FilledChart, cell: Cell, category: str) -> str:
     return f"{rule_text(rule)} would need {needs}, but the cell {lacking[0]}–{lacking[1]} has no {symbol}."
 
 
+SIZE = "length cells size"
 WAY = "words category rules parts"
 CHART = Engine(
     _chart,
-    {"start": "length cells", "empty": "words"}
+    {"start": SIZE, "empty": "words"}
     | dict.fromkeys(("word", "phrase", "unary", "again"), WAY)
     | dict.fromkeys(("parsed", "failed"), OUTCOME),
     optional={"empty": None, "unary": "phrase", "again": "phrase"},

@@ -70,8 +70,11 @@ def _end(example: Example, chart: EarleyChart) -> Scene:
     whole = complete.get((chart.grammar.start, (0, len(chart.tokens))))
     last, filled = outcome(bottom_up.parse), [len(column) for column in chart.columns]
     values = {"edges": counted(len(edges), "edge"), "built": len(built), "spared": len(spared)}
+    examples = listed(spared, "none", most=_MOST_NAMED)
+    values |= {"constituents": counted(len(built), "constituent"), "examples": examples}
+    values["savings"] = f"{len(spared)}: {examples}" if spared else "nothing"
     return last._replace(
-        values=last.values | values | {"examples": listed(spared, "none", most=_MOST_NAMED)},
+        values=last.values | values,
         figures=(partial(_diagram, chart, filled, {whole: "new"}), *last.figures),
     )
 
@@ -129,7 +132,7 @@ _MOVE = "edge symbol position next added partners"
 EARLEY = Engine(
     _earley,
     dict.fromkeys(("start", "predict", "scan", "complete", "miss", "repeat"), _MOVE)
-    | dict.fromkeys(("parsed", "failed"), f"{OUTCOME} edges built spared examples"),
+    | dict.fromkeys(("parsed", "failed"), f"{OUTCOME} edges built constituents spared examples savings"),
     optional={"miss": None, "repeat": None},
     fills_one_figure=True,
 )

@@ -7,9 +7,9 @@ from functools import partial
 from itertools import groupby
 
 from workbench.figures.chart import Cell, Use, chart_diagram
-from workbench.lessons.engines.chart import OUTCOME, WAY, newest_tree, outcome, way_values
+from workbench.lessons.engines.chart import OUTCOME, SIZE, WAY, newest_tree, outcome, size_values, way_values
 from workbench.lessons.engines.ways import FilledChart, Way
-from workbench.lessons.exercises import Exercise, Figure, calculation
+from workbench.lessons.exercises import Exercise, Figure, calculation, rounded
 from workbench.lessons.scenes import Engine, Example, Scene, rule_text
 from workbench.training.trellis import probability_text
 
@@ -20,7 +20,7 @@ def _viterbi(example: Example) -> Iterator[Scene]:
     chart, kept = FilledChart(example.grammar, example.tokens), _Kept()
     final = {cell: [_entry(name, math.log(1.11e-4)) for name in chart.categories(cell)] for cell in chart.ways}
     draw = partial(chart_diagram, chart.tokens, final=final)
-    yield Scene("start", {"length": len(chart.tokens), "cells": len(chart.ways)}, (partial(draw, {}),))
+    yield Scene("start", size_values(chart), (partial(draw, {}),))
     for cell, ways in chart.ways.items():
         kept[cell] = {}
         for category, group in groupby(ways, lambda way: way.category):
@@ -86,13 +86,15 @@ def _exercise(chart: FilledChart, rivals: Sequence[Way], figure: Figure) -> Exer
     ]
     prompt = f"Which probability does the cell {best.cell[0]}–{best.cell[1]} keep for {best.category}, "
     hint = "For each way, multiply the rule's probability by those of its daughters, and keep the highest."
-    exercise = calculation(f"{prompt}over “{chart.words(best.cell)}”?", math.exp(best.log_prob), hint, slips, [figure])
+    prompt += f"over “{chart.words(best.cell)}”?"
+    worked = math.prod(rounded(math.exp(each)) for each in (best.weight, *(part.log_prob for part in best.daughters)))
+    exercise = calculation(prompt, math.exp(best.log_prob), hint, slips, [figure], worked)
     return replace(exercise, steps=len(rivals))
 
 
 VITERBI = Engine(
     _viterbi,
-    {"start": "length cells"}
+    {"start": SIZE}
     | dict.fromkeys(("word", "phrase"), f"{WAY} product probability")
     | dict.fromkeys(("better", "worse"), f"{WAY} product probability rival")
     | {"parsed": f"{OUTCOME} probability total share", "failed": OUTCOME},
