@@ -45,7 +45,11 @@ def test_bad_input(run, arguments, message):
         ([RIGHT, RIGHT], 1, True),
         ([RIGHT, "S -> N V\nN -> 'pot'\n"], 1, True),
         ([RIGHT, "Top -> N V\nN -> 'pot'\nV -> 'cools'\n"], 1, True),
-        (["S -> 'tea' 'cools'\n", "S -> 'pot'\n"], 1, True),
+        (["S -> 'tea' 'cools'\n", "S -> 'tea' 'cools'\n"], 1, True),
+        (["S -> 'tea' 'cools'\n", "S -> 'pot'\n"], 0, True),
+        (["%start S\n" + RIGHT, "S -> 'hello' | 'good' 'morning'\n"], 0, True),
+        ([RIGHT, "Idiom -> V N\nN -> 'pot'\nV -> 'boils'\n"], 0, True),
+        (["S -> 'stop' | N 'cools'\nN -> 'tea'\n", "S -> 'stop' | 'pour' N\nN -> 'tea'\n"], 0, True),
         (["S -> A\nA -> 'tea' 'cools'\n", "S -> B\nB -> 'pot'\n"], 0, True),
         ([RIGHT, CLASS["bo.cfg"], "%start S\n"], 0, False),
         (["S -> N V\n", "S -> V\n", "N -> 'tea'\nV -> 'cools'\n"], 0, False),
@@ -55,9 +59,17 @@ def test_a_folder_of_rival_grammars_does_not_merge_in_silence(run, texts, status
     hand_in("hw", {f"{name}.cfg": text for name, text in zip("abc", texts, strict=False)})
     outcome = run("check", "hw", "s.txt", "--strict", s_txt="tea cools\n")
     assert (outcome.status, "a.cfg and b.cfg each define" in outcome.err) == (status, warns)
+    assert run("mark", "hw", "g.cfg").status == 2 * status
 
 
-def test_nor_does_a_folder_in_jsgf(run):
-    hand_in("hw", {f"{name}.gram": f"#JSGF V1.0;\ngrammar {name};\npublic <s> = tea {name};\n" for name in "ab"})
+@pytest.mark.parametrize(("rule", "status"), [("tea <x>; <x> = {}", 1), ("tea {}", 0)])
+def test_nor_does_a_folder_in_jsgf(run, rule, status):
+    hand_in("hw", {f"{n}.gram": f"#JSGF V1.0;\ngrammar {n};\npublic <s> = {rule.format(n)};\n" for n in "ab"})
     outcome = run("check", "hw", "s.txt", "--strict", s_txt="tea a\n")
-    assert outcome.status == 1 and "a.gram and b.gram each define a start symbol" in outcome.err
+    assert outcome.status == status and "a.gram and b.gram each define a start symbol" in outcome.err
+
+
+def test_nor_one_with_a_syntax_error(run):
+    hand_in("hw", CLASS)
+    outcome = run("check", "hw", "c.txt")
+    assert outcome.status == 2 and "use `workbench mark`" in outcome.err

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -88,7 +88,22 @@ def read_grammar(record: Record, speech_to_phrase: bool = False) -> wb.Grammar:
         return treebank_grammar(source)
     if description := source.notation.describe():
         say(f"{source.files[0].source}:1: note: read as {description}. {source.notation.overruling}")
-    return source.notation.read_speech_to_phrase(source.files) if speech_to_phrase else source.read()
+    try:
+        return source.notation.read_speech_to_phrase(source.files) if speech_to_phrase else source.read()
+    except InputError as error:
+        _warn_of_rivals(source, error)
+        raise
+
+
+def _warn_of_rivals(text: GrammarText, error: InputError) -> None:
+    """Point to `mark` if the files without mistakes are rival grammars, since a class seldom has none with any."""
+    from workbench.grammar.rival_files import rival_files
+
+    faulty = {problem.source for problem in error.problems}
+    sound = tuple(file for file in text.files if file.source not in faulty)
+    if sound[1:] and not text.notation.has_layout:
+        with suppress(InputError):
+            warn(rival_files(text.with_files(sound).read()))
 
 
 def open_grammar(record: Record, speech_to_phrase: bool = False) -> wb.Grammar:
