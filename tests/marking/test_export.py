@@ -40,8 +40,10 @@ def test_names_and_words_stay_text(tmp_path):
     with (tmp_path / "marks.csv").open(encoding="utf-8-sig", newline="") as file:
         rows = {row["Student"]: row for row in csv.DictReader(file)}
     pages = {name: row["Feedback"].removeprefix("feedback/") for name, row in rows.items()}
-    assert pages == {"'=1+1": "1_1.html", "a&b": "a_b.html", "A+B": "A_B_2.html", "con": "con_.html"}
-    page = (tmp_path / "feedback/1_1.html").read_text("utf-8")
+    plain = {name: re.sub(r"-[0-9a-f]{6}\.html", "", page) for name, page in pages.items()}
+    assert plain == {"'=1+1": "1_1", "a&b": "a_b", "A+B": "A_B", "con": "con_"}
+    assert len({page.casefold() for page in pages.values()}) == 4
+    page = (tmp_path / "feedback" / pages["'=1+1"]).read_text("utf-8")
     assert "<script" not in page and "“<script>”" in text_of(page) and rows["'=1+1"]["Wrongly accepts"] == "“<script>”"
 
 
@@ -56,3 +58,25 @@ def test_earlier_marks_are_no_submissions_and_no_input_is_replaced(tmp_path):
     with pytest.raises(wb.InputError, match="would replace this input"):
         wb.write_marks(wb.mark(solution, tmp_path), tmp_path)
     assert (tmp_path / "marks.csv").read_text() == TINY
+
+
+@pytest.mark.parametrize("name", ["marks.csv", "feedback/ann.html"])
+def test_the_teachers_own_files_are_not_replaced(tmp_path, name):
+    own = "Student,Result\n<title>Feedback for ann</title>\n"
+    marking = wb.mark(wb.loads_grammar(TINY), hand_in(tmp_path / "class", {"ann.cfg": TINY}))
+    with pytest.raises(wb.InputError, match="would replace this file"):
+        wb.write_marks(marking, hand_in(tmp_path, {name: own}))
+    assert (tmp_path / name).read_text() == own
+
+
+def test_a_rerun_removes_its_stale_pages_and_passes_no_name_on(tmp_path):
+    def pages(folder, *names):
+        files = hand_in(tmp_path / folder, {f"{name}.cfg": TINY for name in names})
+        wb.write_marks(wb.mark(wb.loads_grammar(TINY), files), tmp_path)
+        return {path.name: path.read_bytes() for path in (tmp_path / "feedback").iterdir()}
+
+    before = pages("first", "a&b", "a+b", "gone")
+    hand_in(tmp_path / "feedback", {"kept.html": before["gone.html"]})
+    after = pages("second", "a+b", "new")
+    (same,) = before.keys() & after.keys()
+    assert after.keys() == {same, "new.html", "kept.html"} and after[same] == before[same]

@@ -1,5 +1,7 @@
 """A student's page of feedback. It is made from their own grammar and from sentences, and never from the solution."""
 
+import html
+import re
 from collections.abc import Sequence
 
 from workbench.figures.web_page import Markup, page, table, tag
@@ -12,6 +14,7 @@ from workbench.problems import counted
 
 _MOST_SENTENCES, _MOST_POINTERS, _MOST_PROBLEMS, _MOST_FAILURES = 3, 3, 10, 5
 _MOST_NODES = 120  # of a tree that is drawn
+_TITLE = re.compile(rb"<title>Feedback for ([^<]*)</title>")
 
 
 def html_feedback(mark: Mark) -> str:
@@ -26,6 +29,12 @@ def html_feedback(mark: Mark) -> str:
     }
     parts = (tag("section", tag("h2", title), *parts) for title, parts in sections.items() if parts)
     return page(f"Feedback for {mark.name}", [tag('p class="headline"', _headline(mark)), *parts])
+
+
+def student_of(data: bytes) -> str | None:
+    """Return whose page of feedback a file is, or None if `html_feedback` did not write it."""
+    title = _TITLE.search(data)
+    return html.unescape(title[1].decode(errors="replace")) if title and b'<p class="headline">' in data else None
 
 
 def _headline(mark: Mark) -> str:

@@ -12,18 +12,19 @@ from workbench.grammar.grammar import Grammar
 from workbench.grammar.lint import deriving
 from workbench.grammar.rival_files import MERGED, rival_files
 from workbench.grammar.sentences import Corpus
+from workbench.marking.feedback import student_of
 from workbench.marking.groups import with_groups
 from workbench.marking.hand_ins import File
 from workbench.marking.marks import Mark, mark_one
 from workbench.marking.reading import MarkingOptions
 from workbench.marking.submissions import collect_steps
+from workbench.marking.table import marks_csv
 from workbench.notations.loading import GrammarPaths
 from workbench.parsing.coverage import check_steps
 from workbench.problems import InputError, Problem, counted, refusal
 from workbench.project.sources import same_file
 
 TABLE, PAGES = "marks.csv", "feedback"  # in the folder that the marks are written to
-_SIGNS = {TABLE: b"Student", PAGES: b"<title>Feedback for "}  # near the start of what an earlier run wrote
 _USUAL = MarkingOptions()
 
 
@@ -102,11 +103,16 @@ def _sources(solution: Grammar, suite: Corpus | None) -> Iterator[str]:
 
 def _is_teachers(teachers: Sequence[str], file: File) -> bool:
     """Whether a file among the submissions is the solution, the suite, or the marks of an earlier run."""
-    if sign := _SIGNS.get(PAGES if Path(file.source).parent.name == PAGES else file.name):
+    if file.name == TABLE or Path(file.source).parent.name == PAGES:
         with contextlib.suppress(InputError):
-            if sign in file.read()[:1000]:
+            if is_earlier_output(file.source, file.read()):
                 return True
     return any(same_file(file.source, each) for each in teachers)
+
+
+def is_earlier_output(source: str, data: bytes) -> bool:
+    """Whether a file is a page, or a table with just the columns that are written. One with more is the teacher's."""
+    return data.startswith(marks_csv([], [])) if Path(source).name == TABLE else student_of(data) is not None
 
 
 def _shown_as(progress: Progress, steps: Steps[Mark]) -> Steps[Mark]:
