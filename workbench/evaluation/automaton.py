@@ -8,6 +8,7 @@ import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from workbench.evaluation.derivations import Part
+from workbench.execution.pauses import pause_if_needed
 from workbench.grammar.rules import Word
 
 State = frozenset[int]
@@ -16,6 +17,7 @@ Letters = tuple[int, ...]  # a word as a sequence: each has a bit for every lett
 
 _DONE = 0  # the empty stack
 _DEEPEST = 150  # nodes that begin at one word
+_BETWEEN_PAUSES = 1024  # steps
 
 
 class TooHard(Exception):
@@ -72,6 +74,8 @@ class Automaton:
         return known
 
     def spend(self, work: int) -> None:
+        if self.work % _BETWEEN_PAUSES < work:
+            pause_if_needed()
         self.work -= work
         if self.work < 0:
             raise TooHard

@@ -57,6 +57,7 @@ class Distinction:
     If a grammar accepts anything of at most `searched_to` words that the other does not, its list starts with a
     shortest such sentence. None stands for any length, and a glued part counts as a word. Unless they are
     `matched_alike`, that holds only for sentences as the rules spell them. The `reinterpreted` ones come from samples.
+    A search also ends just short of a difference that is too long for the parsers to confirm.
     """
 
     old: Grammar
@@ -96,6 +97,8 @@ def distinguish_steps(
     sides = [_Side(each if isinstance(each, Parser) else Parser(each)) for each in (old, new)]
     sides[0].other, sides[1].other = sides[1], sides[0]
     searched_to = yield from _search(sides, top)
+    if unsettled := [length for side in sides if (length := side.unsettled_length()) is not None]:
+        searched_to = min(limit for limit in (searched_to, max(min(unsettled) - 1, 0)) if limit is not None)
     reinterpreted = []
     tried = [*sentences, *(Sentence(tokens) for side in sides for tokens in side.samples())]
     fold = str.casefold if sides[1].grammar.matching.ignore_case else str
@@ -121,6 +124,7 @@ class _Side:
         self.parser, self.grammar = parser, parser.grammar
         self.found: dict[Tokens, Rule] = {}
         self._refused: set[Tokens] = set()
+        self.skipped: set[Tokens] = set()  # by a parser, so that they may tell the two apart or not
 
     @cached_property
     def graph(self) -> DerivationGraph:
@@ -146,11 +150,18 @@ class _Side:
         """Keep a sentence if only this grammar accepts it."""
         if tokens not in self.found and tokens not in self._refused:
             theirs = self.other.parser.parse(tokens)
-            if not (theirs.parsed or theirs.skipped) and (parse := self.parser.parse(tokens)).parsed:
-                self.found[tokens] = self._rule_behind(parse)
+            ours = None if theirs.parsed or theirs.skipped else self.parser.parse(tokens)
+            if ours and ours.parsed:
+                self.found[tokens] = self._rule_behind(ours)
             else:
                 self._refused.add(tokens)
+                self.skipped.update([tokens] if theirs.skipped or (ours and ours.skipped) else [])
         return tokens in self.found
+
+    def unsettled_length(self) -> int | None:
+        """Return the length of the shortest skipped sentence, unless one that was found is as short."""
+        length = min(map(len, self.skipped), default=None)
+        return None if length is None or any(len(tokens) <= length for tokens in self.found) else length
 
     def _rule_behind(self, parse: Parse) -> Rule:
         """Return the innermost rule that the other grammar lacks, or else the template."""
@@ -249,7 +260,7 @@ class _Walk(NamedTuple):
         """Find the shortest such sentence, or that there is none, and then a few of each template. Raises TooHard."""
         yield Progress("Comparing the grammars")
         for tries, tokens in enumerate(self._sentences(templates), 1):
-            if self.side.take(tokens):
+            if self.side.take(tokens) or tokens in self.side.skipped:
                 break
             if tries == _TRIES:
                 raise TooHard
