@@ -12,6 +12,7 @@ from workbench.notations.dialects.bnf import Bnf
 from workbench.notations.dialects.columns import Columns
 from workbench.notations.dialects.dcg import Dcg
 from workbench.notations.dialects.departures import departing
+from workbench.notations.dialects.handwriting import Handwriting as Handwriting  # for marking
 from workbench.notations.dialects.textbook import Textbook
 from workbench.notations.embedded.notation import PythonNotation
 from workbench.notations.home_assistant.notation import HomeAssistantNotation

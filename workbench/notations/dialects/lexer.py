@@ -7,13 +7,12 @@ from typing import Literal, NamedTuple
 from workbench.notations.dialects.source import FEATURES, FILL, QUOTE, Mistake, Source, Statement, blanked
 from workbench.notations.dialects.style import NUMBER, Style
 from workbench.notations.dialects.weights import Weight
+from workbench.notations.known_words import EMPTY, EMPTY_UNLESS_WORDS
 
 Kind = Literal["name", "word", "empty", "bar", "comma", "open", "close", "operator", "share", "weight"]
 
 ARROW = r"(?:-+>+|=+>|::=|:=|[→⟶⇒⟹➔➝➞➜↦]|[–—]+>|\\(?:to|rightarrow)\b)"
 BINARISED = re.compile(r"[^\s|]+\|<\S*?>(?:\^<\S*?>)?(?![^\s|)\]}?*+])")
-_EMPTY = {*"εϵ𝜀𝜖ɛЄєλΛ∅", "epsilon", "Epsilon", "EPSILON", "eps", "EPS", "%empty", "EMPTY", "NULL", "\\epsilon", "<>"}
-_EMPTY_UNLESS_WORDS = {"empty", "lambda", "null", "nil", "''", '""'}
 _PIECE = re.compile(
     rf"""(?P<quoted>{QUOTE}{FILL}*) | (?P<continuation>\\(?=[ \t]*(?:\n|$))) | (?P<arrow>{ARROW}(?=\s|$))
     | (?P<share>(?<=[)\]?*+])\{{{NUMBER}\}}) | (?P<sign>.)""",
@@ -85,7 +84,7 @@ class Lexer:
                 text = angled_name(text)
             elif kind == "name" and not self.is_category(text):
                 kind = "word"
-            elif kind == "name" and text[0] in "'\"‘“" and text not in self.mothers and text not in _EMPTY_UNLESS_WORDS:
+            elif kind == "name" and text[0] in "'\"‘“" and text not in self.mothers and text not in EMPTY_UNLESS_WORDS:
                 raise Mistake(first + chunk.start(), f"the quote that opens {text[:30]} is never closed")
             before = Lexeme(kind, text, first + chunk.start(), first + position)
             yield before
@@ -163,9 +162,9 @@ class Lexer:
 
     def means_nothing(self, text: str, is_name: bool = False) -> bool:
         return (
-            text in _EMPTY
+            text in EMPTY
             or text == self.style.empty == "e"
-            or (is_name and text.strip("<>").lower() in _EMPTY_UNLESS_WORDS)
+            or (is_name and text.strip("<>").lower() in EMPTY_UNLESS_WORDS)
         )
 
     def _with_commas_read(self, lexemes: list[Lexeme]) -> list[Lexeme]:
