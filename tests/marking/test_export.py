@@ -80,3 +80,12 @@ def test_a_rerun_removes_its_stale_pages_and_passes_no_name_on(tmp_path):
     after = pages("second", "a+b", "new")
     (same,) = before.keys() & after.keys()
     assert after.keys() == {same, "new.html", "kept.html"} and after[same] == before[same]
+
+
+def test_a_page_counts_its_pointers_and_names_nothing_that_the_student_did_not_write(tmp_path):
+    files = {"a.cfg": "S -> 'a' S 'c' | 'b' S 'c' |\n"}
+    page = wb.html_feedback(marks_of(tmp_path / "1", files, "S -> 'a' S 'c' | M\nM -> 'b' M 'c' |\n")["a"])
+    assert "4 changes are enough. Begin here:" in page and "missing" not in page
+    files = {"a.gram": "#JSGF V1.0;\ngrammar a;\npublic <s> = a b;\npublic <t> = a;\n"}
+    mark = marks_of(tmp_path / "2", files, TINY)["a"]
+    assert mark.hint and "ROOT" not in wb.html_feedback(mark)

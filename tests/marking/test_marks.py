@@ -2,13 +2,14 @@
 
 import random
 import re
+import time
 from dataclasses import replace
 
 import nltk
 import pytest
 
 import workbench as wb
-from tests.marking.classes import AMBIGUOUS, RULES, SOLUTION, SWAPPED, WORDS, marks_of
+from tests.marking.classes import AMBIGUOUS, RULES, SOLUTION, SWAPPED, TINY, WORDS, marks_of
 from tests.oracle import random_grammar
 from workbench.marking import table
 from workbench.notations.changes import changed_lines
@@ -141,3 +142,33 @@ def test_a_fault_of_ours_costs_one_row(tmp_path, monkeypatch):
     monkeypatch.setattr("workbench.marking.marks.lint", lambda grammar: [] if grammar.start == "S" else 1 / 0)
     marks = marks_of(tmp_path, {"a.cfg": "X -> 'a'\n", "b.cfg": SOLUTION})
     assert "marking it failed: ZeroDivisionError" in table.remarks(marks["a"]) and marks["b"].is_equal
+
+
+def with_doubling(times):
+    return TINY + "S -> A0\n" + "".join(f"A{n} -> A{n + 1} A{n + 1}\n" for n in range(times)) + f"A{times} -> 'a'\n"
+
+
+def test_a_difference_too_long_to_parse_is_not_called_equal(tmp_path):
+    mark = marks_of(tmp_path, {"a.cfg": with_doubling(9)}, TINY)["a"]
+    assert (mark.searched_to, mark.is_equal, table.result(mark)) == (511, False, "check by hand")
+    assert "a sentence of 512 words" in table.remarks(mark)
+
+
+def test_the_time_limit_holds_for_the_walk_through_a_long_sentence(tmp_path):
+    begun = time.thread_time()
+    assert marks_of(tmp_path, {"a.cfg": with_doubling(40)}, TINY, seconds=0.2)["a"].is_cut_off
+    assert time.thread_time() - begun < 2
+
+
+def test_a_suite_is_split_as_the_solution_is_and_counts_only_what_that_passes(tmp_path):
+    solution, suite = "S -> 'a' S 'b' |\n", "ab\naabb\n*aab\nε\nba\n"
+    marks = marks_of(tmp_path, {"a.cfg": solution, "b.cfg": "S -> 'a' S 'b' | 'a' 'b' | 'a'\n"}, solution, suite)
+    assert [mark.suite_score for mark in marks.values()] == [(4, 4), (2, 4)]
+
+
+def test_needless_ambiguity_is_not_hidden_by_the_solutions_own(tmp_path):
+    solution = "S -> S S | 'a' | 'b' 'b' 'b' 'b'\n"
+    files = {"a.cfg": solution + "S -> 'b' 'b' B\nB -> 'b' 'b'\n", "b.cfg": "S -> S S | 'a' | B B\nB -> 'b' 'b'\n"}
+    marks = marks_of(tmp_path, files, solution)
+    assert list(map(table.ambiguous, marks.values())) == ["“b b b b”", "“a a a” (in the solution too)"]
+    assert not marks["a"].ambiguity.is_shortest

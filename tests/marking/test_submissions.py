@@ -94,3 +94,30 @@ def test_what_would_take_for_ever_is_not_read(tmp_path):
     os.mkfifo(tmp_path / "class/pipe.cfg")
     found = said(marks_of(tmp_path, {"huge.cfg": TINY * 100_000}, TINY).values())
     assert "limit of 1 MB" in found["huge"] and "no ordinary file" in found["pipe"]
+
+
+MAIN, LEXICON = "S -> A 'b'\n", "Adj -> 'grey'\nA -> 'a'\n"
+SECTIONS = {"mon/ann.cfg": TINY, "mon/bo.cfg": TINY, "mon/cy.pdf": PDF, "tue/ed.cfg": TINY, "tue/flo.pdf": PDF}
+OF_BOTH = {"mon/ann": "equal", "mon/bo": "equal", "mon/cy": "unreadable", "tue/ed": "equal", "tue/flo": "unreadable"}
+
+
+@pytest.mark.parametrize(
+    ("files", "named", "rows"),
+    [
+        ({"ann/rules.cfg": MAIN, "ann/lex.cfg": LEXICON, "bo/a.pdf": PDF}, ".", {"ann": "equal", "bo": "unreadable"}),
+        ({"ann.cfg": MAIN, "bo.cfg": LEXICON}, ".", {"ann": "check by hand", "bo": "check by hand"}),
+        (SECTIONS, "mon tue", OF_BOTH),
+        (SECTIONS, ".", OF_BOTH),
+        ({"ann/g.cfg": TINY, "ann/report.pdf": PDF}, "ann", {"ann": "equal"}),
+        ({"ann/a.cfg": MAIN, "ann/b.cfg": LEXICON, "ann/README.txt": "S -> A b is mine\n"}, ".", {"ann": "equal"}),
+        ({"ann/a.cfg": MAIN, "ann/b.cfg": "A -> 'a\n"}, ".", {"ann": "unreadable"}),
+        ({"ann/ex2.txt": "S -> 'a' 'b\n", "ann/sorry.txt": "Note -> I gave up\n"}, ".", {"ann": "unreadable"}),
+        ({"ann.cfg": TINY}, "ann.cfg ../key.cfg ../suite.txt", {"ann": "equal"}),
+        ({"ann.cfg": TINY}, "../key.cfg", {"key": "equal"}),
+    ],
+)
+def test_each_student_has_one_row(tmp_path, files, named, rows):
+    hand_in(tmp_path, {"key.cfg": TINY, "suite.txt": "a b\n"})
+    paths = [hand_in(tmp_path / "class", files) / name for name in named.split()]
+    marking = wb.mark(wb.load_grammar(tmp_path / "key.cfg"), paths, wb.load_corpus(tmp_path / "suite.txt"))
+    assert {mark.name: table.result(mark) for mark in marking.marks} == rows

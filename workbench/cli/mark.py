@@ -89,6 +89,7 @@ def _as_json(mark: wb.Mark) -> dict[str, object]:
         "name": mark.name,
         "error": "\n".join(map(str, mark.errors)) or None,
         "cut_off": mark.is_cut_off,
+        "unsure": mark.is_unsure,
         "wrongly_accepted": mark.wrongly_accepted,
         "wrongly_rejected": mark.wrongly_rejected,
         "searched_to": mark.searched_to,

@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from workbench.evaluation.alphabet import Alphabet
@@ -17,6 +18,7 @@ from workbench.parsing.parser import Parser
 
 _WORK, _LONGEST = 600_000, 16
 _TRIES = 20  # sentences of one length that the parser may find unambiguous
+_TRIES_PAST_EXCUSED, _FURTHER = 80, 3  # sentences of one length, and lengths after that of the first
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,11 @@ class Ambiguity:
         return self.tokens is not None and len(self.tokens) <= self.searched_to + 1
 
 
-def ambiguity_steps(parser: Parser) -> Steps[Ambiguity]:
-    """Find a shortest ambiguous sentence of up to 16 words, as far as a fixed amount of work goes."""
+def ambiguity_steps(parser: Parser, is_excused: Callable[[tuple[str, ...]], bool] | None = None) -> Steps[Ambiguity]:
+    """Find a shortest ambiguous sentence of up to 16 words, as far as a fixed amount of work goes.
+
+    If that one `is_excused`, one that is not is preferred, among some that are as long or a little longer.
+    """
     yield Progress("Looking for ambiguity")
     graph, alphabet = _graph(parser.grammar), Alphabet(parser)
 
@@ -48,20 +53,31 @@ def ambiguity_steps(parser: Parser) -> Steps[Ambiguity]:
     slices, root = AmbiguousSlices(options, spell, _WORK), len(options) - 1
     has_spacing = any(map(parser.grammar.matching.is_spacing, alphabet.classes))
     longest = _LONGEST if graph.complete_up_to is None else min(_LONGEST, graph.complete_up_to)
-    searched = -1
+
+    def sentences(phrases: int) -> Iterator[tuple[str, ...]]:
+        tried = itertools.islice(slices.only_in(phrases, NONE), _TRIES_PAST_EXCUSED if is_excused else _TRIES)
+        return (tokens for tokens in map(alphabet.sentence, tried) if parser.parse(tokens).count > 1)
+
+    searched, excused = -1, None
     with contextlib.suppress(TooHard):
         for length in range(longest + 1):
             yield Progress("Looking for ambiguity", length, longest)
             slices.grow()
             phrases = slices.ambiguous[root][length]
-            for letters in itertools.islice(slices.only_in(phrases, NONE), _TRIES):
-                tokens = alphabet.sentence(letters)
-                if (parse := parser.parse(tokens)).count > 1:
-                    return Ambiguity(tokens, tuple(each.tree for each in itertools.islice(parse.trees(), 2)), searched)
-            if phrases:  # the parser has the last word, but it was not asked about them all
-                break
-            searched = (length + 1) // 2 if has_spacing else length
-    return Ambiguity(None, (), searched)
+            for tokens in sentences(phrases):
+                if not (is_excused and is_excused(tokens)):
+                    return _with_trees(parser, tokens, searched)
+                excused = tokens if excused is None else excused
+            if excused is None and not phrases:
+                searched = (length + 1) // 2 if has_spacing else length
+            elif excused is None or length >= len(excused) + _FURTHER:
+                break  # the parser has the last word, but it was not asked about them all
+    return Ambiguity(None, (), searched) if excused is None else _with_trees(parser, excused, searched)
+
+
+def _with_trees(parser: Parser, tokens: tuple[str, ...], searched_to: int) -> Ambiguity:
+    trees = itertools.islice(parser.parse(tokens).trees(), 2)
+    return Ambiguity(tokens, tuple(each.tree for each in trees), searched_to)
 
 
 def _graph(grammar: Grammar) -> DerivationGraph:

@@ -69,7 +69,7 @@ def _kind(grammar: Grammar, files: dict[str, list[Rule]], tops: dict[str, list[R
 
 
 class _Outline(NamedTuple):
-    """A file's `rules`, the `categories` that they define, and the `openings` among them, whose mother is left blank."""
+    """A file's `rules` and their `categories`. The `openings` are its top rules, whose mother is left blank."""
 
     rules: set[Rule]
     categories: set[str]

@@ -40,6 +40,8 @@ def student_of(data: bytes) -> str | None:
 def _headline(mark: Mark) -> str:
     if mark.errors:
         return "Your grammar could not be marked." if mark.grammar else "Your submission could not be read."
+    if mark.is_unsure:
+        return "Your grammar has to be checked by hand. The warnings say why, and the rest may not hold."
     if not mark.is_equal:
         return "Your grammar does not yet describe the language."
     if mark.searched_to is None:
@@ -110,10 +112,10 @@ def _figure(tree: Tree) -> Markup:
 def _hint(mark: Mark) -> list[Markup]:
     if (hint := mark.hint) is None:
         return []
-    pointers = hint.for_student()
+    pointers = hint.for_student()[:_MOST_POINTERS]
     if not hint.is_complete:
         said = f"This mends {quoted(hint.mends[0])}, but it is not all:"
     else:
         said = "One change is enough:" if hint.size == 1 else f"{hint.size:,} changes are enough:"
-        said = said.replace(":", ". Begin here:") if pointers[_MOST_POINTERS:] else said
-    return [tag("p", said), *_list(pointers[:_MOST_POINTERS])]
+        said = said.replace(":", ". Begin here:") if len(pointers) != hint.size else said
+    return [tag("p", said), *_list(pointers)]

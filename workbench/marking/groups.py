@@ -22,7 +22,7 @@ def with_groups(marks: Sequence[Mark], seconds: float) -> Steps[list[Mark]]:
     groups: list[list[Mark]] = []
     for done, mark in enumerate(marks):
         yield Progress("Grouping the mistakes", done, len(marks))
-        if not mark.errors and (mark.is_needlessly_ambiguous or not mark.is_equal):
+        if not (mark.errors or mark.is_unsure) and (mark.is_needlessly_ambiguous or not mark.is_equal):
             own = None
             with contextlib.suppress(InputError), as_input_error(mark.file, "grouping it", seconds):
                 own = yield from TimeLimit(seconds).run(_group_of(mark, groups))

@@ -62,10 +62,12 @@ class Hint:
         return list(dict.fromkeys(self._pointers()))
 
     def _pointers(self) -> Iterator[str]:
-        if self.start:
-            yield f"Your start symbol is {shown_name(self.grammar.start)}. Is that what you meant?"
+        if self.start and self._name(self.grammar.start):
+            yield f"Your start symbol is {self._name(self.grammar.start)}. Is that what you meant?"
+        elif self.start:
+            yield "Are the right rules public?"
         for edit in self.edits:
-            name = shown_name((edit.old or edit.rule).lhs)
+            name = self._name((edit.old or edit.rule).lhs)
             if edit.old:
                 rule = f"a rule for {name}" if name else "a rule"
                 verdict = "needs a change" if edit.new else "lets in too much"
@@ -73,8 +75,14 @@ class Hint:
                 yield f"Look {'again' if is_in_notebook else 'at ' + self._place(edit.old)}: {rule} {verdict}."
             elif name and edit.rule.lhs in self.grammar.categories:
                 yield f"{name} lacks {'a word' if edit.rule.word else 'a rule'}."
+            elif edit.rule.lhs in self.grammar.categories:
+                yield "Your grammar lacks a rule."
             else:
-                yield "Something that the language has is missing from your grammar altogether."
+                yield "A further category would help."
+
+    def _name(self, category: str) -> str:
+        """Return a category as the student wrote it, or nothing for one that the notation made, such as JSGF's root."""
+        return "" if any(rule.is_fixed for rule in self.grammar.rules_for(category)) else shown_name(category)
 
     def _place(self, rule: Rule) -> str:
         is_main = rule.source in ("", self.grammar.source)

@@ -18,9 +18,10 @@ from workbench.marking.hand_ins import File
 from workbench.marking.marks import Mark, mark_one
 from workbench.marking.reading import MarkingOptions
 from workbench.marking.submissions import collect_steps
+from workbench.marking.suites import fair_suite
 from workbench.marking.table import marks_csv
+from workbench.notations.known_words import tokens_of
 from workbench.notations.loading import GrammarPaths
-from workbench.parsing.coverage import check_steps
 from workbench.problems import InputError, Problem, counted, refusal
 from workbench.project.sources import same_file
 
@@ -49,8 +50,10 @@ class Marking:
 
     def __str__(self) -> str:
         equal, failed = sum(mark.is_equal for mark in self.marks), sum(bool(mark.errors) for mark in self.marks)
-        counts = f"{equal:,} with no difference found, {len(self.marks) - equal - failed:,} wrong"
-        return f"{counted(len(self.marks), 'submission')}: {counts}" + f", {failed:,} not marked" * bool(failed)
+        unsure = sum(mark.is_unsure for mark in self.marks)
+        counts = f"{equal:,} with no difference found, {len(self.marks) - equal - failed - unsure:,} wrong"
+        counts += f", {unsure:,} to check by hand" * bool(unsure) + f", {failed:,} not marked" * bool(failed)
+        return f"{counted(len(self.marks), 'submission')}: {counts}"
 
 
 def mark(
@@ -68,10 +71,11 @@ def mark_steps(
     solution: Grammar, submissions: GrammarPaths, suite: Corpus | None = None, *, options: MarkingOptions = _USUAL
 ) -> Steps[Marking]:
     """`mark`, as steps. Their `partial` results are the marks so far, without groups."""
-    warnings = yield from _check_solution(solution, suite)
+    _check_solution(solution)
+    suite, warnings = (None, ()) if suite is None else (yield from fair_suite(solution, suite))
     paths = [os.fspath(each) for each in ([submissions] if isinstance(submissions, str | os.PathLike) else submissions)]
     teachers = list(dict.fromkeys(filter(None, _sources(solution, suite))))
-    collection = yield from collect_steps(paths, options, partial(_is_teachers, teachers))
+    collection = yield from collect_steps(paths, options, tokens_of(solution), partial(_is_teachers, teachers))
     marks: list[Mark] = []
     for submission in collection.submissions:
         progress = Progress(f"Marking {submission.name[:40]}", len(marks), len(collection.submissions))
@@ -81,18 +85,12 @@ def mark_steps(
     return Marking(tuple(marks), tuple(collection.passed_over), warnings, (*teachers, *paths, *collection.files))
 
 
-def _check_solution(solution: Grammar, suite: Corpus | None) -> Steps[tuple[Problem, ...]]:
-    """Refuse a solution by which everyone would be wrong, and warn of sentences on which it fails the suite."""
+def _check_solution(solution: Grammar) -> None:
+    """Refuse a solution by which everyone would be wrong."""
     if any(problem.kind == MERGED for problem in rival_files(solution)):
         raise refusal(str(Path(solution.source).parent), "this holds several grammars. The solution comes first")
     if solution.start not in deriving(solution, words=True):
         raise refusal(solution.source, "the solution accepts no sentence at all. `workbench lint` says why")
-    surprises = (yield from check_steps(solution, suite or Corpus(()))).surprises
-    places = ((each.sentence.source or (suite.source if suite else ""), each.sentence) for each in surprises)
-    return tuple(
-        Problem(source, sentence.line, f"the solution itself fails the suite on “{sentence}”", "warning", "suite")
-        for source, sentence in places
-    )
 
 
 def _sources(solution: Grammar, suite: Corpus | None) -> Iterator[str]:

@@ -12,11 +12,13 @@ from workbench.marking.alignment import in_names_of
 from workbench.marking.guards import CUT_OFF, as_input_error, safe_parser
 from workbench.marking.hint_search import hint_steps
 from workbench.marking.hints import Hint
+from workbench.marking.misreading import DOUBT, misreadings
 from workbench.marking.submissions import Submission
 from workbench.marking.trials import Tokens
+from workbench.notations.known_words import tokens_of
 from workbench.notations.lint import lint
 from workbench.parsing.coverage import Coverage, check_steps
-from workbench.parsing.parser import Parser
+from workbench.parsing.parser import MAX_LENGTH, Parser
 from workbench.problems import InputError, Problem
 
 _WITNESSES = 10  # of each kind
@@ -48,8 +50,13 @@ class Mark:
 
     @property
     def is_equal(self) -> bool:
-        """Whether it was compared, and no sentence was found that tells it from the solution."""
-        return not (self.errors or self.wrongly_accepted or self.wrongly_rejected)
+        """Whether it was compared, and nothing was found that tells it from the solution."""
+        return not (self.errors or self.wrongly_accepted or self.wrongly_rejected or self.is_unsure)
+
+    @property
+    def is_unsure(self) -> bool:
+        """Whether a person should look at it, since it may have been misread or misjudged. Its `warnings` say why."""
+        return not self.errors and any(each.kind == DOUBT for each in self.warnings)
 
     @property
     def is_cut_off(self) -> bool:
@@ -57,7 +64,7 @@ class Mark:
 
     @property
     def is_needlessly_ambiguous(self) -> bool:
-        """Whether its shortest ambiguous sentence has just one tree in the solution, or none."""
+        """Whether its ambiguous sentence has just one tree in the solution, or none."""
         return bool(self.ambiguity and self.ambiguity.trees) and not self.solution_is_ambiguous
 
     @property
@@ -76,13 +83,14 @@ class Mark:
 def mark_one(solution: Grammar, submission: Submission, suite: Corpus | None, seconds: float) -> Steps[Mark]:
     """Mark a submission. Whatever goes wrong with it ends up in its `errors`."""
     attempt, limit = submission.attempt, TimeLimit(seconds)
-    mark = Mark(submission.name, attempt.source, attempt.errors, grammar=attempt.grammar)
+    mark = Mark(submission.name, attempt.source, attempt.errors, attempt.remarks, attempt.grammar)
     if attempt.grammar is None or attempt.text is None:
         return mark
     try:
         with as_input_error(mark.file, "marking it", seconds):
             with limit.running():
-                mark = replace(mark, warnings=_warnings(attempt.grammar))
+                doubts = misreadings(attempt.grammar, attempt.text.files, tokens_of(solution))
+                mark = replace(mark, warnings=(*doubts, *attempt.remarks, *_warnings(attempt.grammar)))
                 parser, target = safe_parser(attempt.grammar), in_names_of(solution, attempt.grammar)
                 # With the student's names, the same rules are seen to be the same. But features can name categories.
                 # Each submission compiles it anew, since one that is cut off may leave a parser half built.
@@ -99,7 +107,7 @@ def mark_one(solution: Grammar, submission: Submission, suite: Corpus | None, se
         with as_input_error(mark.file, "looking for ambiguity", seconds):
             mark = yield from limit.run(_with_ambiguity(mark, parser, reference))
         with as_input_error(mark.file, "looking for a hint", seconds):
-            if not mark.is_equal:
+            if found.only_old or found.only_new:
                 mark = replace(mark, hint=(yield from hint_steps(reference, target, attempt.text, found, limit)))
     except InputError as error:  # the comparison still stands
         return replace(mark, warnings=(*(replace(p, severity="warning") for p in error.problems), *mark.warnings))
@@ -118,16 +126,31 @@ def _with_differences(mark: Mark, found: Distinction) -> Mark:
     accepted, rejected = (tuple(each.tokens for each in side) for side in (found.only_new, found.only_old))
     message = "it deals otherwise than the solution with case, punctuation or skip words, which were only sampled"
     caveats = [] if found.matched_alike else [Problem(mark.file, 1, message, "warning", "notation")]
+    warnings = mark.warnings
+    if not (accepted or rejected):  # then it cannot have been misread to its harm
+        warnings = (*_too_long(mark, found), *(each for each in warnings if each.kind != DOUBT))
     return replace(
         mark,
         wrongly_accepted=accepted,
         wrongly_rejected=rejected,
         searched_to=found.searched_to,
-        warnings=(*mark.warnings, *caveats),
+        warnings=(*warnings, *caveats),
     )
 
 
+def _too_long(mark: Mark, found: Distinction) -> list[Problem]:
+    """Warn if the search ended at a difference that is too long for the parsers to confirm."""
+    if found.searched_to is None or found.searched_to < MAX_LENGTH:
+        return []
+    message = f"it seems to be wrong on a sentence of {found.searched_to + 1:,} words, which is too long to parse"
+    return [Problem(mark.file, 1, message, "warning", DOUBT)]
+
+
 def _with_ambiguity(mark: Mark, parser: Parser, solution: Parser) -> Steps[Mark]:
-    ambiguity = yield from ambiguity_steps(parser)
-    is_shared = ambiguity.tokens is not None and solution.parse(ambiguity.tokens).count > 1
-    return replace(mark, ambiguity=ambiguity, solution_is_ambiguous=is_shared)
+    def is_shared(tokens: Tokens) -> bool:
+        return solution.parse(tokens).count > 1
+
+    is_copy = set(parser.grammar.rules) == set(solution.grammar.rules)
+    ambiguity = yield from ambiguity_steps(parser, None if is_copy else is_shared)
+    in_solution = ambiguity.tokens is not None and is_shared(ambiguity.tokens)
+    return replace(mark, ambiguity=ambiguity, solution_is_ambiguous=in_solution)

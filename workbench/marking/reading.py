@@ -1,21 +1,28 @@
 """Reading handed-in files as grammars. Nothing in them is run, and nothing that they do stops the others."""
 
 import contextlib
+import math
 import os
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass, replace
+from pathlib import PurePath
+from textwrap import shorten
 
 from workbench.execution.time_limit import TimeLimit
 from workbench.files.text import TextFile, decode
 from workbench.grammar.grammar import Grammar
-from workbench.grammar.lint import reachable_categories
+from workbench.grammar.lint import listed, reachable_categories
 from workbench.marking.guards import as_input_error
 from workbench.marking.hand_ins import File
-from workbench.notations.registry import GRAMMAR_SUFFIXES, recognised_notation
+from workbench.marking.misreading import count_strangers
+from workbench.notations.registry import GRAMMAR_SUFFIXES, Handwriting, recognised_notation
 from workbench.notations.text import GrammarText
 from workbench.problems import InputError, Problem, refusal
 
-_MOST_PARTS = 8
+_MOST_PARTS, _LONGEST_REMARK = 8, 200
+_WITH_ARROWS = "nltk", "textbook", "bnf", "columns"  # the notations that rules written by hand may be taken for
+_MOTHER = re.compile(r"^[ \t]*([\w<>-]+?)[ \t]*(?:->|→|::=)", re.MULTILINE)
 _ADVICE_ON_ARGUMENTS = ". Is it the corpus? The grammar comes first"
 
 
@@ -42,7 +49,8 @@ class MarkingOptions:
 class Attempt:
     """An attempt to read one grammar: its `text` and `grammar` as far as that got, or else its `errors`.
 
-    `part` tells it from the other grammars in its file, such as the strings of a notebook.
+    `part` tells it from the other grammars in its file, such as the strings of a notebook. `remarks` say how it
+    was read, where that took a decision.
     """
 
     source: str
@@ -50,6 +58,7 @@ class Attempt:
     grammar: Grammar | None = None
     errors: tuple[Problem, ...] = ()
     part: str = ""
+    remarks: tuple[Problem, ...] = ()
 
     @property
     def is_meant_as_grammar(self) -> bool:
@@ -60,22 +69,62 @@ class Attempt:
         return [file.source for file in self.text.files] if self.text else [self.source]
 
 
-def read_file(file: File, options: MarkingOptions) -> list[Attempt]:
-    """Read each grammar in a file. There is always one attempt at least."""
+def read_file(file: File, options: MarkingOptions, words: Set[str]) -> list[Attempt]:
+    """Read each grammar in a file, with the solution's `words` as a guide. There is always one attempt at least."""
     try:
         with _limited(file.source, options):
             text = _text_of([_decoded(file, options)], options)
             strings = [each.value for each in text.notation.options() if each.key == "string"]
             if "string=" in text.choice or not strings:
-                return [_attempt(text)]
+                return [_likeliest(_attempt(text), text, words)]
             texts = {name: GrammarText.of(text.files, f"{text.choice},string={name}") for name in strings}
             return [replace(_attempt(each), part=name) for name, each in texts.items()]
     except InputError as error:
         return [Attempt(file.source, errors=error.problems)]
 
 
+def _likeliest(plain: Attempt, text: GrammarText, words: Set[str]) -> Attempt:
+    """Choose the reading with the fewest strange symbols, and among those the one that changes least."""
+
+    def strangers(attempt: Attempt) -> float:
+        return count_strangers(attempt.grammar, words) if attempt.grammar else math.inf
+
+    if text.choice or text.notation.name not in _WITH_ARROWS:
+        return plain
+    writing = Handwriting(text.files[0].text, words)
+    if not (writing.mothers and (writing.has_heading or strangers(plain))):
+        return plain
+    tidied = list(_tidied(text.files[0], writing))
+    # A heading can pass for a rule without bringing in any strange symbol.
+    readings = [*tidied, plain] if writing.has_heading else [plain, *tidied]
+    return min(readings, key=strangers)
+
+
+def _tidied(file: TextFile, writing: Handwriting) -> Iterator[Attempt]:
+    """Read a file without its prose, and then with its rules respelt too."""
+
+    def read(lines: Sequence[str], choice: str | None, remarks: Sequence[Problem]) -> Attempt:
+        text = GrammarText.of([replace(file, text="\n".join(lines), original=None)], choice)
+        return replace(_attempt(text), remarks=tuple(remarks))
+
+    def remark(at: int, message: str) -> Problem:
+        return Problem(file.source, at + 1, shorten(message, _LONGEST_REMARK, placeholder=" …"), "warning", "notation")
+
+    remarks, before, after = [], writing.without_prose(), writing.respelt()
+    if prose := writing.prose:
+        lines = f"{'lines' if prose[1:] else 'line'} {listed([str(at + 1) for at in prose], 'and')}"
+        remarks.append(remark(prose[0], f"passed over what is no rule, on {lines}"))
+        yield read(before, None, remarks)
+    if changed := [at for at, line in enumerate(after) if line.split() != before[at].split()]:
+        remarks.append(remark(changed[0], "read as " + "; ".join(after[at].rstrip(";") for at in changed)))
+        yield read(after, "bnf" if any(name[0] == "<" for name in writing.mothers) else "textbook", remarks)
+
+
 def read_together(attempts: Sequence[Attempt], options: MarkingOptions) -> Attempt | None:
-    """Read files as one grammar, if one of them is incomplete and the others hold what it needs."""
+    """Read files as one grammar, if one of them is incomplete and the others hold what it needs.
+
+    The result has errors if a file has.
+    """
     files = {each.source: each.text.files[0] for each in attempts if each.text}
     if not 1 < len(files) == len(attempts) <= _MOST_PARTS:
         return None
@@ -83,8 +132,10 @@ def read_together(attempts: Sequence[Attempt], options: MarkingOptions) -> Attem
         with contextlib.suppress(InputError), _limited(main.source, options):
             in_order = sorted(files.values(), key=lambda file: file.source != main.source)
             whole = _attempt(_text_of(in_order, options))
-            if whole.grammar and _needs_each(whole.grammar, list(files)):
-                return whole
+            if _needs_each(whole.grammar, list(files)) if whole.grammar else _seems_to_need_each(in_order):
+                names = listed([PurePath(file.source).name for file in in_order[1:]], "and")
+                own = Problem(main.source, 1, f"read as one grammar with {names}", "warning", "notation")
+                return replace(whole, remarks=(own, *(remark for each in attempts for remark in each.remarks)))
     return None
 
 
@@ -137,9 +188,15 @@ def _lacks_parts(attempt: Attempt) -> bool:
 
 
 def _needs_each(grammar: Grammar, sources: Sequence[str]) -> bool:
-    """Whether only the first file defines the start symbol, and each file begins with a category below that."""
+    """Whether only the first file defines the start symbol, and each file defines a category below that."""
     rules = [*grammar.rules, *(copy for copy, _ in grammar.repeated_rules)]
-    firsts = {rule.source: rule.lhs for rule in sorted(rules, key=lambda rule: rule.line, reverse=True)}
     reachable = reachable_categories(grammar)
     has_one_start = {rule.source for rule in rules if rule.lhs == grammar.start} == {grammar.source}
-    return has_one_start and all(firsts.get(source) in reachable for source in sources)
+    return has_one_start and {rule.source for rule in rules if rule.lhs in reachable}.issuperset(sources)
+
+
+def _seems_to_need_each(files: Sequence[TextFile]) -> bool:
+    """`_needs_each` for files that have mistakes, so that there is only their text to go by."""
+    main, *others = (_MOTHER.findall(file.text) for file in files)
+    lacking = set(re.findall(r"[\w<>-]+", files[0].text)).difference(main)
+    return bool(main) and all(main[0] not in mothers and lacking.intersection(mothers) for mothers in others)

@@ -30,6 +30,8 @@ def reach(searched_to: int | None) -> str:
 def result(mark: Mark) -> str:
     if mark.errors:
         return "cut off" if mark.is_cut_off else "not marked" if mark.grammar else "unreadable"
+    if mark.is_unsure:
+        return "check by hand"
     if mark.is_equal:
         return "equal" if mark.searched_to is None else f"equal {reach(mark.searched_to)}"
     if mark.wrongly_accepted and mark.wrongly_rejected:
