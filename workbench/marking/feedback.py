@@ -1,5 +1,7 @@
 """A student's page of feedback. It is made from their own grammar and from sentences, and never from the solution."""
 
+import html
+import re
 from collections.abc import Sequence
 
 from workbench.figures.web_page import Markup, page, table, tag
@@ -12,6 +14,7 @@ from workbench.problems import counted
 
 _MOST_SENTENCES, _MOST_POINTERS, _MOST_PROBLEMS, _MOST_FAILURES = 3, 3, 10, 5
 _MOST_NODES = 120  # of a tree that is drawn
+_TITLE = re.compile(rb"<title>Feedback for ([^<]*)</title>")
 
 
 def html_feedback(mark: Mark) -> str:
@@ -28,9 +31,17 @@ def html_feedback(mark: Mark) -> str:
     return page(f"Feedback for {mark.name}", [tag('p class="headline"', _headline(mark)), *parts])
 
 
+def student_of(data: bytes) -> str | None:
+    """Return whose page of feedback a file is, or None if `html_feedback` did not write it."""
+    title = _TITLE.search(data)
+    return html.unescape(title[1].decode(errors="replace")) if title and b'<p class="headline">' in data else None
+
+
 def _headline(mark: Mark) -> str:
     if mark.errors:
         return "Your grammar could not be marked." if mark.grammar else "Your submission could not be read."
+    if mark.is_unsure:
+        return "Your grammar has to be checked by hand. The warnings say why, and the rest may not hold."
     if not mark.is_equal:
         return "Your grammar does not yet describe the language."
     if mark.searched_to is None:
@@ -101,10 +112,10 @@ def _figure(tree: Tree) -> Markup:
 def _hint(mark: Mark) -> list[Markup]:
     if (hint := mark.hint) is None:
         return []
-    pointers = hint.for_student()
+    pointers = hint.for_student()[:_MOST_POINTERS]
     if not hint.is_complete:
         said = f"This mends {quoted(hint.mends[0])}, but it is not all:"
     else:
         said = "One change is enough:" if hint.size == 1 else f"{hint.size:,} changes are enough:"
-        said = said.replace(":", ". Begin here:") if pointers[_MOST_POINTERS:] else said
-    return [tag("p", said), *_list(pointers[:_MOST_POINTERS])]
+        said = said.replace(":", ". Begin here:") if len(pointers) != hint.size else said
+    return [tag("p", said), *_list(pointers)]
