@@ -6,15 +6,14 @@ from dataclasses import replace
 from common import arguments, print_header, print_row
 
 import workbench as wb
-from workbench.grammar.brackets import NO_PHRASE, brackets_of
+from workbench.grammar.brackets import brackets_of
 
 ROUNDS, PER_ROUND = 4, 5
 
 
 def answer(tree: wb.Tree, start: int, end: int) -> wb.Bracket:
-    """The lowest category over some words, since that is the one whose rule joins them."""
-    labels = [each.label for each in brackets_of(tree) if each[1:] == (start, end)]
-    return wb.Bracket(labels[-1] if labels else NO_PHRASE, start, end)
+    """The lowest category over some words. If they are no phrase, the smallest phrase that holds them."""
+    return [each for each in brackets_of(tree) if each.start <= start and end <= each.end][-1]
 
 
 def asked(coverage: wb.Coverage, trees: dict, chance: random.Random) -> dict:

@@ -113,7 +113,10 @@ def test_the_rule_that_uses_a_bracket_is_an_entry_and_a_bracket_of_the_sentence_
     assert (first.text, first.repairs, first.gp > 0.5) == ("VP -> V S", 4, True)
     same = ranked(GRAMMAR, SAID, bracketed("she sees he sleeps", ("S", 0, 4)))
     assert same[0].gp == pytest.approx(plain[0].gp, abs=0.1)
-    assert all(each.end - each.start < len(each.parse.tokens) for each in wb.bracket_questions(plain))
+    asked = [
+        (each.hypothesis.lhs, each.end - each.start - len(each.parse.tokens)) for each in wb.bracket_questions(plain)
+    ]
+    assert ("S", 0) not in asked
 
 
 def test_a_list_with_a_bracket_does_not_depend_on_the_one_before():

@@ -1,6 +1,7 @@
 """Asking the user what would help most: the spans whose bracketing would settle the most rivals."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 from workbench.acquisition import constants
@@ -36,7 +37,7 @@ def bracket_questions(ranking: Ranking, count: int = 5) -> list[BracketQuestion]
     for position in ranking.entries()[:_CONSIDERED]:
         entry = ranking[position]
         instances = [each for each in ranking.instances(entry) if each.lp > 0] if not entry.edits[0].old else []
-        if best := max(filter(_is_open, instances), key=_clarity, default=None):
+        if best := max(filter(partial(_is_open, entry), instances), key=_clarity, default=None):
             uses = sum(each.lp for each in instances)
             found.append((uses * _doubt(entry.gp), BracketQuestion(best.parse, best.start, best.end, entry, uses)))
     chosen: dict[tuple[str, ...], BracketQuestion] = {}
@@ -45,10 +46,11 @@ def bracket_questions(ranking: Ranking, count: int = 5) -> list[BracketQuestion]
     return list(chosen.values())[:count]
 
 
-def _is_open(instance: Instance) -> bool:
-    """Whether it is worth a question. What the whole sentence is has only one answer."""
-    is_part = instance.end - instance.start < len(instance.parse.tokens)
-    return is_part and not instance.parse.sentence.must_fit and instance.lp >= constants.OWN_SENTENCE
+def _is_open(entry: Hypothesis, instance: Instance) -> bool:
+    """Whether it is worth a question. That the whole sentence is of the start symbol is not."""
+    parse = instance.parse
+    is_news = (entry.lhs, instance.start, instance.end) != (parse.grammar.start, 0, len(parse.tokens))
+    return is_news and not parse.sentence.must_fit and instance.lp >= constants.OWN_SENTENCE
 
 
 def _clarity(instance: Instance) -> float:

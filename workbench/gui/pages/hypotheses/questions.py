@@ -47,6 +47,7 @@ class QuestionsButton(QPushButton):
             rule, bearing = self._session.show(entry.rule), counted(max(round(sentences), 1), "sentence")
             question = f"{number} of {len(questions)}. What is {guess.words(parse.tokens)} here?"
             question += f" The list guesses {rule}, which bears on about {bearing}."
+            question += " If they are no phrase, bracket the smallest one that holds them." * (end > start + 1)
             skip = "&Skip", partial(skipped.append, True)
             if not (ask_for_bracket(self.window(), self._session, parse, guess, question, skip) or skipped):
                 return
