@@ -8,7 +8,7 @@ from common import arguments, print_header, print_row
 import workbench as wb
 from workbench.grammar.brackets import brackets_of
 
-ROUNDS, PER_ROUND = 4, 5
+ROUNDS, PER_ROUND, SEEDS = 4, 5, 3
 
 
 def answer(tree: wb.Tree, start: int, end: int) -> wb.Bracket:
@@ -53,8 +53,9 @@ def main() -> None:
     folder = arguments(__doc__).data
     print_header("case", "no brackets", "20 at random", "20 asked for", "scrambled let in: none, asked")
     for case in [folder] if (folder / "grammar.cfg").exists() else sorted(p for p in folder.iterdir() if p.is_dir()):
-        none, some, chosen = (steered(case, each) for each in (None, at_random, asked))
-        print_row(case.name, *(f"{each[0]:.3f}" for each in (none, some, chosen)), f"{none[1]:.0%}, {chosen[1]:.0%}")
+        none, chosen = steered(case, None), steered(case, asked)
+        some = ", ".join(f"{steered(case, at_random, seed)[0]:.3f}" for seed in range(SEEDS))
+        print_row(case.name, f"{none[0]:.3f}", some, f"{chosen[0]:.3f}", f"{none[1]:.0%}, {chosen[1]:.0%}")
 
 
 if __name__ == "__main__":
