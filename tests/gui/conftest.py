@@ -91,6 +91,8 @@ class User:
             dialog = QApplication.activeModalWidget()
             if dialog and callable(answers[0]):
                 timer.stop()  # the function may wait for the dialog's own work
+                dialog.activateWindow()  # which selects a field's text, and so must come before any typing
+                self.qtbot.waitUntil(dialog.isActiveWindow)
                 answers.pop(0)(dialog)
                 timer.start()
             elif isinstance(dialog, QMessageBox):

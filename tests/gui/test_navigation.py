@@ -78,7 +78,7 @@ def test_back_and_forward_retrace_links(user):
     window.hypotheses.table.select(0)
     user.press("Alt+Left")
     assert window.page is window.sentences
-    user.qtbot.mouseClick(window, Qt.MouseButton.BackButton)
+    user.qtbot.mouseClick(window.sentences.table.viewport(), Qt.MouseButton.BackButton)
     assert (window.page, window.hypotheses.selected) == (window.hypotheses, wanted)
     user.press("Alt+Right", "Ctrl+]")
     assert (window.page, window.grammar.editor.line) == (window.grammar, 3)
@@ -105,6 +105,26 @@ def test_a_pane_is_enlarged_and_put_back(user):
     assert tree.width() > 0.95 * window.width()
     user.press("Ctrl+Shift+F")
     assert (tree.size(), table.size()) == before
+
+
+def test_a_command_for_a_hidden_pane_puts_the_enlarged_one_back(user):
+    page = start(user).grammar
+    user.press("Ctrl+3", "Ctrl+Shift+F")
+    assert not page.tabs.isVisible()
+    user.press("Ctrl+E")
+    assert page.lexicon.table.isVisible()
+
+
+def test_the_replace_bar_keeps_its_keys_beside_a_page(user):
+    window = start(user)
+    user.press("Ctrl+3", "Ctrl+H")
+    user.type("cat")
+    user.press("Ctrl+B", "Ctrl+4")
+    user.click(window.grammar.finder.replacement)
+    user.type("cow")
+    user.press("Ctrl+Return")
+    assert "cow" in window.session.coverage.parser.grammar.words
+    assert not window.training.results()
 
 
 def test_an_old_tree_is_dimmed_until_the_new_one_is_there(user):

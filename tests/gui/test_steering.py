@@ -19,8 +19,6 @@ def keys_in_dialog(user, *steps):
     """A step is a key, a text to type in a list, or a function of the dialog."""
 
     def answer(dialog):
-        dialog.activateWindow()
-        user.qtbot.waitUntil(dialog.isActiveWindow)
         for step in steps:
             if callable(step):
                 step(dialog)

@@ -77,9 +77,12 @@ def test_runs_outlast_edits_of_the_corpus():
 
 def test_only_a_name_makes_a_run_unsaved_work(project, tmp_path):
     run = project.runs.add(results(project), "Opened")
+    project.save()
+    assert not wb.Project.open(project.path).runs  # opening and saving leaves the file alone
+    later = project.runs.add(coverage(project.text, "other words"), "Later")
     assert not project.is_modified
     project.save()
-    assert list(wb.Project.open(project.path).runs) == [run]
+    assert list(wb.Project.open(project.path).runs) == [run, later]
     project.runs.name(run, "before verbs")
     Snapshot.of(project).write(tmp_path / "recovery.json")
     recovered = Snapshot.read(tmp_path / "recovery.json").restore()
@@ -129,5 +132,5 @@ def test_the_sample_is_read_and_a_run_without_its_base_keeps_its_totals():
     ("old", "new"), [("2026-", "26-"), ('"good": 2', '"good": -2'), ('"bad": 1', '"bad": "1"'), (":1", ":1.2.3")]
 )
 def test_a_mistake_in_a_run_has_its_line(old, new):
-    with pytest.raises(wb.InputError, match=r"workbench:17: error"):
+    with pytest.raises(wb.InputError, match=r"workbench:21: error"):
         loads_record(SAMPLE.read_text("utf-8").replace(old, new).encode(), SAMPLE)

@@ -75,7 +75,7 @@ def test_words_move_in_other_dialects(name):
 def test_words_change_in_speech_grammars_as_one_step(name, category, tmp_path):
     project = wb.Project(shutil.copy(ROOT / "grammars" / name, tmp_path))
     original, before = project.text, wb.load_grammar(tmp_path / name)
-    old = [each for each in before.rules if each.word][-2:]
+    old = [each for each in before.rules if each.word and each.word != "roof"][-2:]  # which has a tag
     edits = [*Kinds(before).moves(old, "spare"), *(wb.Edit.add(entry(category, word)) for word in ("x", "y"))]
     assert project.change_words(edits) == []
     project.save(tmp_path / f"new-{name}")
@@ -135,3 +135,35 @@ def test_a_class_is_set_saved_merged_and_undone(project):
     for _ in range(3):
         project.undo()
     assert project.closed == {"N": True}
+
+
+def project_of(folder, name, text):
+    (folder / name).write_text(text, encoding="utf-8")
+    return wb.Project(folder / name)
+
+
+def test_a_changed_entry_keeps_its_comment_and_a_stale_change_is_refused(tmp_path):
+    project = project_of(tmp_path, "g.fcfg", "S -> N\nN[NUM=sg] -> 'a'  # one\nN[NUM=sg] -> 'b'\n")
+    old = rule("N[NUM=sg] -> 'a'")
+    project.change_words([wb.Edit(old, rule("N[NUM=pl] -> 'a'"))])
+    with pytest.raises(wb.InputError, match="changed meanwhile"):
+        project.change_words([wb.Edit(old, rule("N[NUM=sg, PER=3] -> 'a'"))])
+    project.save()
+    assert (tmp_path / "g.fcfg").read_text("utf-8") == "S -> N\nN[NUM=pl] -> 'a'  # one\nN[NUM=sg] -> 'b'\n"
+
+
+def test_a_word_with_a_tag_is_not_moved(tmp_path):
+    text = "#JSGF V1.0;\ngrammar g;\npublic <s> = <a> <b>;\n<a> = x {tag} | y | w;\n<b> = z;\n"
+    project = project_of(tmp_path, "g.gram", text)
+    with pytest.raises(wb.InputError, match="lose its tag"):
+        project.change_words([wb.Edit(rule("a -> 'x'"), rule("b -> 'x'"))])
+    project.change_words([wb.Edit(rule("a -> 'y'"), rule("b -> 'y'"))])
+    assert project.is_modified
+
+
+@pytest.mark.parametrize("typed", ["AGR.PER=3", "NUM=sg"])
+def test_a_feature_that_lies_within_another_is_not_set_at_the_top(typed):
+    grammar = wb.loads_grammar("S -> N\nN[AGR=[NUM=pl]] -> 'a'")
+    with pytest.raises(wb.InputError, match=r"AGR=\[NUM=pl\]"):
+        Kinds(grammar).settings(grammar.rules[1:], typed)
+    assert str(Kinds(grammar).settings(grammar.rules[1:], "CASE=acc")[0].new) == "N[AGR=[NUM=pl], CASE=acc] -> 'a'"

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from workbench.figures.diagram import Box, Diagram, Line
 from workbench.figures.feature_labels import label_about
@@ -53,7 +54,13 @@ def _head(clash: Clash, tokens: Sequence[str], wording: Wording) -> Box:
     if clash.rule is None:
         return Box("The start symbol", "accent", (over,))
     text = shortened(label_about(clash.rule, [side.path for side in clash.sides], wording), _LONGEST_RULE)
-    return Box(text, "accent", (f"line {clash.rule.line}, {over}",), clash.rule, _in_full(clash.rule, wording))
+    return Box(text, "accent", (f"{_place(clash.rule, clash)}, {over}",), clash.rule, _in_full(clash.rule, wording))
+
+
+def _place(rule: Rule, clash: Clash) -> str:
+    """Name a rule's line, and its file if the clash involves several."""
+    sources = {each.source for each in (clash.rule, *(side.origin for side in clash.sides)) if each}
+    return f"line {rule.line}" + f" of {Path(rule.source).name}" * (len(sources) > 1)
 
 
 def _title(clash: Clash, side: ClashSide, tokens: Sequence[str]) -> Box:
@@ -69,7 +76,7 @@ def _origin(clash: Clash, number: int, wording: Wording) -> Box:
     if rule is clash.rule and side.span is None:
         return Box(f"{value} is from the rule itself", target=rule, tooltip=_in_full(rule, wording))
     text = shortened(label_about(rule, [side.path], wording), _LONGEST_ORIGIN)
-    detail = f"{value} is from this {'rule' if rule.word is None else 'entry'}, on line {rule.line}"
+    detail = f"{value} is from this {'rule' if rule.word is None else 'entry'}, on {_place(rule, clash)}"
     return Box(text, "plain", (detail,), rule, _in_full(rule, wording))
 
 

@@ -33,7 +33,7 @@ class CoverageMeter(QWidget):
         super().__init__()
         self.session = session
         self._before: tuple[int, int] | None = None
-        self.text, self.gain, self._bar = label(style="strong"), label(style="muted"), _bar("Coverage", 120)
+        self.text, self.gain, self._bar = label(style="strong"), label(style="muted"), _bar("Coverage", 80)
         self.bad = label(style="muted")
         self.verdict = button("", self._go_to_problem, "What the checks of Home Assistant's repository would say")
         self.verdict.setFlat(True)

@@ -115,6 +115,7 @@ class Window(QMainWindow):
         session.opened.connect(self.visits.clear)
         self.show_page(self.hypotheses)
         self.files.take(project)
+        self.page.setFocus()
 
     def _lay_out(self) -> None:
         for page in self.pages:
@@ -190,7 +191,7 @@ class Window(QMainWindow):
                 enabled=lambda: session.project.next_redo is not None,
             ),
             None,
-            Command("&Find", lambda: self.page.start_search(), (_Key.Find,)),
+            Command("&Find", self._start_search, (_Key.Find,)),
             Command("Find An&ything…", self._find_anything, ("Ctrl+K",)),
             None,
             Command("&Cancel the Running Job", self.status.cancel, ("Ctrl+.",)),
@@ -237,6 +238,10 @@ class Window(QMainWindow):
             Command("&Next Pane", partial(self.panes.move_focus, 1), ("F6",)),
             Command("&Previous Pane", partial(self.panes.move_focus, -1), ("Shift+F6",)),
         ]
+
+    def _start_search(self) -> None:
+        focus = self.focusWidget()
+        (self.grammar if focus and self.grammar.text_pane.isAncestorOf(focus) else self.page).start_search()
 
     def _find_anything(self) -> None:
         pages, found = {actions[0]: page for page, actions in self._page_actions.items()}, list[Found]()

@@ -77,6 +77,7 @@ class Notation(Wording, ABC):
     title: ClassVar[str]
     suffixes: ClassVar[tuple[str, ...]]
     shared_suffixes: ClassVar[tuple[str, ...]] = ()  # that files other than grammars have too
+    tag_opener: ClassVar[str] = ""  # of what a rule gives the application, where rules do not hold that
     has_layout: ClassVar[bool] = False  # whether only `files_of` can tell which of a folder's files are its own
     # The beginning of a `reference`, at the end of what was typed.
     begun_reference: ClassVar[re.Pattern[str]] = re.compile(r"[^\s'\"|()\[\]{}?*+#>]+$")

@@ -27,6 +27,7 @@ def with_words(text: GrammarText, grammar: Grammar, edits: Sequence[Edit]) -> St
             grammar.source, f"{text.notation.title} has no lexicon of entries. Change its words in the editor"
         )
     before, left_out = _entries(grammar), list[Edit]()
+    _check_current(text, edits, before)
     while True:
         yield Progress("Writing the words")
         new = {edit.new for edit in with_pauses(edits) if edit.new}
@@ -43,7 +44,23 @@ def with_words(text: GrammarText, grammar: Grammar, edits: Sequence[Edit]) -> St
     if lost := before - gone - after:
         rule = min(lost, key=lambda each: (each.source, each.line))
         raise refusal(rule.source, f"this would also remove {text.notation.show(rule)}", rule.line)
+    if any(edit.old and edit.new for edit in edits):
+        _check_tags(text, changed)
     return changed, left_out
+
+
+def _check_current(text: GrammarText, edits: Sequence[Edit], before: Collection[Rule]) -> None:
+    """Raise InputError for a change of an entry that has gone meanwhile, which would bring it back."""
+    for edit in with_pauses(edits):
+        if edit.old and edit.new and edit.old not in before and edit.new not in before:
+            raise refusal(text.files[0].source, f"{text.notation.show(edit.old)} has changed meanwhile. Try again")
+
+
+def _check_tags(text: GrammarText, changed: GrammarText) -> None:
+    if opener := text.notation.tag_opener:
+        before, after = (sum(file.text.count(opener) for file in each.files) for each in (text, changed))
+        if after < before:
+            raise refusal(text.files[0].source, "a word would lose its tag. Move it in the editor")
 
 
 def _entries(grammar: Grammar) -> set[Rule]:

@@ -76,7 +76,8 @@ class Workspace:
         """Whether saving writes the record: also for new runs, or if it calls accepted what has gone."""
         if self.record_is_modified or self.file is None:
             return self.record_is_modified
-        return self.file.record.removed != self._removed() or self.file.record.runs != tuple(self.runs)
+        runs = tuple(self.runs)  # opening a project makes one, which alone is no history and no reason to write
+        return self.file.record.removed != self._removed() or (len(runs) > 1 and self.file.record.runs != runs)
 
     def _removed(self) -> frozenset[int]:
         return frozenset(number for number, each in enumerate(self.history.in_effect()) if each is None)

@@ -78,7 +78,21 @@ class Kinds:
         """Return the edits that set features, as in `NUM=pl, +wh`. `NUM=` drops one."""
         text = text.strip()
         given = self.read(f"X{text}" if text.startswith("[") else f"X[{text}]").features
+        entries, typed = list(entries), _levels(given)[0]
+        for outer, inner in (_levels(entry.features) for entry in with_pauses(entries)):
+            if odd := sorted(name for name in typed - outer if "." in name or name in inner):
+                cause = f"{odd[0]} would be a new feature at the top. Write one within another as in AGR=[NUM=pl]"
+                raise refusal(self.grammar.source, cause)
         return [_changed(entry, entry.lhs, given) for entry in with_pauses(entries)]
+
+
+def _levels(features: Features | None) -> tuple[set[str], set[str]]:
+    """Return the names of an entry's own features, and of those within their values."""
+    if features is None:
+        return set(), set()
+    root = features.roots[0]
+    named = {at: {str(name) for name, _ in node} for at, node in enumerate(features.nodes) if type(node) is tuple}
+    return named.pop(root, set()), set().union(*named.values())
 
 
 def _changed(entry: Rule, category: str, given: Features | None) -> Edit:

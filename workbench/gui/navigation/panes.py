@@ -1,16 +1,27 @@
 """Enlarging the pane that has the focus, and moving the focus from pane to pane."""
 
+from PySide6.QtCore import QObject, Slot
 from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QHeaderView, QSplitter, QWidget
 
 from workbench.gui.widgets.figure_view import FigureView
 
 
-class Panes:
+class Panes(QObject):
     """A pane is enlarged by hiding all that shares a splitter with it, so the splitters keep their sizes."""
 
     def __init__(self, root: QWidget) -> None:
+        super().__init__(root)
         self._root = root
         self._hidden: list[QWidget] = []
+        if isinstance(application := QApplication.instance(), QApplication):
+            application.focusChanged.connect(self._uncover_focus)
+
+    @Slot()
+    def _uncover_focus(self) -> None:
+        """A command may send the keyboard to a hidden pane, where nobody should type unseen."""
+        focus = QApplication.focusWidget()
+        if focus and any(each is focus or each.isAncestorOf(focus) for each in self._hidden):
+            self.put_back()
 
     @property
     def is_enlarged(self) -> bool:
@@ -21,6 +32,8 @@ class Panes:
         if self._hidden:
             self.put_back()
             return
+        if pane:
+            pane.setFocus()
         part = pane or QApplication.focusWidget()
         while part is not None and self._root.isAncestorOf(part):
             if isinstance(splitter := part.parentWidget(), QSplitter):

@@ -19,6 +19,7 @@ from PySide6.QtGui import (
     QFont,
     QFontMetrics,
     QKeyEvent,
+    QMouseEvent,
     QPainter,
     QPaintEvent,
     QResizeEvent,
@@ -288,6 +289,12 @@ class Table(QTableView):
         else:
             self.chosen.emit(None)
 
+    def renew_rows(self, rows: Sequence[Any]) -> None:
+        """Replace the rows by newer values for the same things, and keep the selection."""
+        self._model.rows = rows
+        self.refresh()
+        self.chosen.emit(self.current)
+
     def in_order(self, rows: Sequence[Any]) -> Any:
         """The rows as the user has sorted the table. Any thread may ask."""
         if (sort := self._sort) and (key := self.columns[sort[0]].key):
@@ -354,6 +361,12 @@ class Table(QTableView):
             self.select(0 if event.key() == Qt.Key.Key_Home else len(self.rows))
         else:
             super().keyPressEvent(event)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() in (Qt.MouseButton.BackButton, Qt.MouseButton.ForwardButton):
+            event.ignore()  # they are the window's
+        else:
+            super().mousePressEvent(event)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         if len(self.rows) and self.is_exported:

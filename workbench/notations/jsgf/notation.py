@@ -50,6 +50,7 @@ class Jsgf(Syntax):
 
 
 class JsgfNotation(SpeechNotation):
+    tag_opener = "{"
     name = "jsgf"
     title = "JSGF"
     suffixes = SUFFIXES

@@ -149,7 +149,15 @@ class NltkEditor(Editor):
         top = Place(document.source, first, 0, first, 0)
         loses_statement = all(rule == old for rule in holders[0].rules)
         in_place = new is not None and loses_statement and new.lhs == old.lhs
-        if new is not None and in_place:
+        text = document.lines[first - 1]
+        is_one_line = first == holders[0].statement.last_line and text == document.cleaned[first - 1]
+        if new is not None and in_place and is_one_line:  # its comment stays beside it
+            comments = (each.start for each in scan(text, 0, holders[0].statement.arrow_end) if each.kind == "comment")
+            code = text[: next(comments, None)].rstrip()
+            own = top._replace(column=len(holders[0].indent), end_column=len(code))
+            found = [Replacement(own, str(new)), *(each for other in holders[1:] for each in _removals(other, old))]
+            new = _placed(new, document.source, first)
+        elif new is not None and in_place:
             found.insert(0, Replacement(top, f"{holders[0].indent}{new}\n"))
             new = _placed(new, document.source, first)
         elif new is not None:

@@ -53,6 +53,7 @@ class Xml(Syntax):
 
 
 class AbnfNotation(SpeechNotation):
+    tag_opener = "{"
     name = "srgs-abnf"
     title = "SRGS ABNF"
     suffixes = (".abnf", ".gram")
@@ -61,6 +62,7 @@ class AbnfNotation(SpeechNotation):
 
 
 class XmlNotation(SpeechNotation):
+    tag_opener = "<tag"
     name = "srgs-xml"
     title = "SRGS XML"
     suffixes = (".grxml", ".srgs")

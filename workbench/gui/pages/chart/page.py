@@ -233,6 +233,8 @@ class ChartPage(SpanPage):
 
     def _show_rule(self, chosen: RuleRow | None) -> None:
         application = chosen.application if chosen else None
+        if chosen and chosen.rule and self.isVisible():
+            self.session.in_hand.emit(chosen.rule.source, chosen.rule.line)
         self.result_button.setEnabled(bool(application and application.edge))
         if not (self.chart and self.picked):
             return

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QWidget
 
@@ -67,6 +67,8 @@ class FindBar(QWidget):
         return TextSearch(text, self.match_case.isChecked(), self.whole_words.isChecked())
 
     def open_replacing(self) -> None:
+        if self.replacing.isHidden() and self.search.text():  # what was found stays found
+            self.match_case.setChecked(not self.search.text().islower())
         self.replacing.show()
         box = self.replacement if self.search.hasFocus() and self.search.text() else self.search
         box.setFocus()
@@ -77,6 +79,15 @@ class FindBar(QWidget):
         self.replacing.hide()
         self.tally.clear()
         self._editor.setFocus()
+
+    def event(self, event: QEvent) -> bool:
+        """Keep its own keys from the commands of a page that it stands beside."""
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.replacement.hasFocus()
+            if is_enter or event.key() == Qt.Key.Key_Escape:
+                event.accept()
+                return True
+        return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.replacement.hasFocus()
@@ -129,6 +140,7 @@ class FindBar(QWidget):
         def take(result: Replaced | InputError) -> None:
             if isinstance(result, Replaced) and result.matches:
                 done = f"Replaced {counted(result.matches, 'match', 'matches')} in {counted(result.files, 'file')}"
+                self._editor.setFocus()  # a box would take Undo for its own text
                 self._session.change(lambda project: apply_replacing(project, result), done)
             else:
                 self._session.said.emit(f"“{query.text}” is in no file that can be changed")

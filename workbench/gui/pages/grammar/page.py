@@ -230,7 +230,10 @@ class GrammarPage(Page):
         self.editor.settle()
         selected = self.categories.categories.current
         otherwise = self.uses.category.text() if self.uses.isVisible() or not selected else selected[0]
+        if self.lexicon.isVisible() and not self.editor.hasFocus() and (entry := self.lexicon.table.current):
+            otherwise = entry.category
         line, column, *_ = self.editor.selection if self.editor.hasFocus() else (0, 0)
+        self.uses.name.selectAll()
         self.uses.look_at(self._source, line, column, otherwise)
         self.tabs.setCurrentWidget(self.uses)
         focus.setFocus()

@@ -149,6 +149,7 @@ class UsesPane(QWidget):
         done = f"Renamed {renaming.old} to {renaming.new} in {counted(renaming.places, 'place')}"
         self.category.setText(renaming.new)
         self.name.clear()
+        self.table.setFocus()  # a box would take Undo for its own text
         self._session.change(lambda project: apply_renaming(project, renaming), done)
         gold = f" The corpus is never changed: the gold of {counted(outdated, 'sentence')} still has {renaming.old}."
         self._say(f"{done}.{gold}" if outdated else "")

@@ -108,7 +108,7 @@ class ParsePane(QWidget):
         else:
             self.figure.show_trees(shown.trees, lambda node: "new" if id(node) in own else None)
         self.caption.setText(shown.caption)
-        if rule := _main_rule(shown.trees):
+        if rule := shown.clash.rule if shown.clash else _main_rule(shown.trees):
             self.session.in_hand.emit(rule.source, rule.line)
         self.meaning.setText(f"Meaning:  {shortened(shown.meaning, 2 * _LONGEST_VERDICT)}")
         self.meaning.setVisible(bool(shown.meaning))

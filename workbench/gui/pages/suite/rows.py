@@ -63,7 +63,7 @@ _TALLY_COLUMNS = [
     Column("Mean parses", lambda row: row.tally.mean_text, 10, True, "Of a covered sentence"),
 ]
 HEADING_COLUMNS = [
-    Column("Heading", lambda row: row.title, help="A comment above some sentences. Enter lists them"),
+    Column("Heading, as it parses now", lambda row: row.title, help="A comment above some sentences. Enter lists them"),
     *_TALLY_COLUMNS,
     Column("Unexpected", lambda row: _count(row.unexpected, "new"), 10, True, "Those that make the suite fail"),
 ]

@@ -129,7 +129,10 @@ class LexiconPane(QWidget):
         entries, row = found
         nothing = "No entry matches." if self._entries else "The grammar has no entries: no rule is a single word."
         empty = nothing if self._session.coverage else self._session.why_empty()
-        self.table.set_rows(entries, self.table.current_row if row is None else row, empty)
+        if entries and [each.rule for each in entries] == [each.rule for each in self.table.rows]:
+            self.table.renew_rows(entries)
+        else:
+            self.table.set_rows(entries, self.table.current_row if row is None else row, empty)
         self._commands.resume()
 
     def _show_entry(self, entry: Entry | None) -> None:

@@ -79,6 +79,8 @@ def _count_cell(count: int) -> Cell:
 
 
 def _role_cell(use: Use) -> Cell:
+    if use.parse.sentence.expected is False:
+        return Cell("✗ bad, let in", "new") if use.parse.parsed else Cell("✓ bad, fails", "muted")
     return Cell(use.category or "in a rule", "good") if use.parse.parsed else Cell("✗ fails", "new")
 
 
@@ -88,15 +90,31 @@ CATEGORY_COLUMNS = [
     Column("Class", _class_cell, 7, help="A closed class takes no new word unseen. ✓ marks what you have set"),
 ]
 FEATURES = Column("Features", lambda each: Cell(each.features, "muted"), key=lambda each: each.features)
-CATEGORY = Column("Category", lambda each: each.category, key=lambda each: each.category)
+CATEGORY = Column("Category", lambda each: each.category, 6, key=lambda each: each.category, fits=True)
 ENTRY_COLUMNS = [
     Column("Word", lambda each: each.word, key=lambda each: each.word.casefold()),
     CATEGORY,
     FEATURES,
-    Column("Seen", lambda each: _count_cell(each.seen), 4, True, "Times in the corpus", lambda each: each.seen),
-    Column("Used", lambda each: _count_cell(each.used), 4, True, "Best trees with this entry", lambda each: each.used),
+    Column(
+        "Seen",
+        lambda each: _count_cell(each.seen),
+        4,
+        True,
+        "Times that the word stands in the corpus",
+        lambda each: each.seen,
+        is_spare=True,
+    ),
+    Column(
+        "Trees",
+        lambda each: _count_cell(each.used),
+        4,
+        True,
+        "Sentences whose best tree has this entry",
+        lambda each: each.used,
+        is_spare=True,
+    ),
 ]
 USE_COLUMNS = [
     Column("The word's sentences", lambda use: marked_tokens(use.parse, use.start, use.end)),
-    Column("As", _role_cell, 9, help="Its category in the best tree"),
+    Column("As", _role_cell, 11, help="Its category in the best tree"),
 ]
