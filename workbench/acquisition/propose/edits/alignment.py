@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -85,12 +85,23 @@ class Aligner:
         leaves, symbols = self.numbering.leaves, coverage.parser.compiled.tables.symbols
         self.leaf_of_item = ints([-1 if symbol is None else leaves.get(symbol, -1) for symbol in symbols])
         self.is_slot = np.array([symbol in style.slots for symbol in symbols], bool)
+        self.labels_under = cache(partial(_labels_under, style))
 
     @cached_property
     def usual_values(self) -> set[tuple[str, str]]:
         """The slots, each with a text that a test gives it."""
         tests = (*self.style.guide.tests(), *self._coverage.corpus)
         return {(slot, str(value).casefold()) for sentence in tests for slot, value in sentence.slots or ()}
+
+
+def _labels_under(style: Style, goals: Sequence[str]) -> list[str]:
+    found = dict.fromkeys(goals)
+    pending = list(found)
+    for label in pending:
+        links = [str(line.rule.rhs[0]) for line in style.lines[label] if style.is_link(line)]
+        pending += [name for name in links if name not in found]
+        found |= dict.fromkeys(links)
+    return [name for name in pending if not (lines := style.lines[name]) or not all(map(style.is_link, lines))]
 
 
 class Failure:
@@ -120,7 +131,7 @@ class Failure:
         joins = [False, *map(style.guide.joins_words, self.words), False]
         self.can_cut = [not (joins[at] or joins[at + 1]) for at in range(len(self.tokens) + 1)]
         spans = [span for span in spans if span not in self.demands.ruled_out]
-        self.guesses = {span for span in spans if span[0] in style.wildcards and not self._is_known(span)}
+        self.guesses = self._unknown([span for span in spans if span[0] in style.wildcards])
         self.spans = [s for s in spans if s not in self.guesses and self.can_cut[s[1]] and self.can_cut[s[2]]]
         self.terms = self._find_terms()
         self._tokens = Tokens(ints(list(map(self._token_cost, range(len(self.tokens))))), np.array(self.can_cut))
@@ -128,10 +139,11 @@ class Failure:
         others = np.column_stack([aligner.leaf_of_item[others[:, 0]], others[:, 1:], np.zeros(len(others))])
         self._seeds = ints(np.vstack([others, ints(list(self._slot_seeds(spans))).reshape(-1, 4)]))
 
-    def _is_known(self, span: Span) -> bool:
-        """Whether a wildcard's text is what the sentence's own test has, or else some other."""
-        text = self._style.grammar.matching.text(self.tokens[span[1] : span[2]])
-        return span in self.demands.given or (self._style.slots[span[0]], text.casefold()) in self._aligner.usual_values
+    def _unknown(self, spans: Sequence[Span]) -> set[Span]:
+        """Keep the wildcards' spans whose text is neither what the sentence's own test has, nor any other."""
+        text, slots, usual = self._style.grammar.matching.text, self._style.slots, self._aligner.usual_values
+        texts = {(start, end): text(self.tokens[start:end]).casefold() for start, end in {span[1:] for span in spans}}
+        return {s for s in spans if s not in self.demands.given and (slots[s[0]], texts[s[1:]]) not in usual}
 
     def is_given(self, category: str) -> bool:
         """Whether the sentence says which value a slot has."""
@@ -163,13 +175,7 @@ class Failure:
     @cached_property
     def labels(self) -> list[str]:
         """The labels that it may be repaired under, without those that only choose among other labels."""
-        style, found = self._style, dict.fromkeys(self.demands.goals)
-        pending = list(found)
-        for label in pending:
-            links = [str(line.rule.rhs[0]) for line in style.lines[label] if style.is_link(line)]
-            pending += [name for name in links if name not in found]
-            found |= dict.fromkeys(links)
-        return [name for name in pending if not (lines := style.lines[name]) or not all(map(style.is_link, lines))]
+        return self._aligner.labels_under(tuple(self.demands.goals))
 
     def match(self, templates: Ints, parts: Ints) -> "Match":
         """Align it with some templates, and match some further parts. Both are given by their numbers."""

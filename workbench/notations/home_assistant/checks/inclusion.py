@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Mapping
+from functools import cached_property, lru_cache
 
 from workbench.grammar.rules import Element, Repeat, Rule, Word, shown_name
 from workbench.notations.home_assistant.compiling.categories import glued_edges
@@ -24,9 +25,20 @@ class Pattern:
 
     def includes(self, other: "Pattern") -> bool:
         """It is tried on samples that take every alternative of the other, alone and in random company."""
-        return all(map(self._matches, other.samples()))
+        return self == other or _includes(self, other)
 
-    def _matches(self, text: str) -> bool:
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Pattern) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @cached_property
+    def _key(self) -> str:
+        """Equal elements may still differ in whether they are implied, which shows in their text."""
+        return repr((self._side, self._helpers, self._space))
+
+    def matches(self, text: str) -> bool:
         self._known_ends = {}
         return any(offset == len(text) for offset, _ in self._after(self._side, text, {(0, True)}))
 
@@ -99,3 +111,8 @@ class Pattern:
         if (name, state) not in self._known_ends:
             self._known_ends[name, state] = self._after(self._helpers[name], text, {state})
         return self._known_ends[name, state]
+
+
+@lru_cache(maxsize=1024)  # one list drafts mostly the same edits as the one before
+def _includes(wider: Pattern, other: Pattern) -> bool:
+    return all(map(wider.matches, other.samples()))

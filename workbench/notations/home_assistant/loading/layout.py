@@ -4,6 +4,7 @@ import contextlib
 import os
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from workbench.files.folders import files_below
@@ -248,6 +249,7 @@ def folder_name(file: str) -> str:
     return _name(Path(file).parent)
 
 
+@lru_cache(maxsize=20_000)  # every reading asks about each of hundreds of files
 def _above(path: Path, levels: int) -> Path:
     return Path(os.path.normpath(path.joinpath(*[".."] * levels)))
 

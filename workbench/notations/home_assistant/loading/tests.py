@@ -1,6 +1,7 @@
 """Files of test sentences."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from workbench.files.text import TextFile, clean
@@ -11,10 +12,11 @@ from workbench.notations.home_assistant.syntax.documents import Entries, Scalar,
 
 def read_tests(file: TextFile) -> list[Sentence]:
     """Raises InputError."""
-    return tests_in(read_document(file.text, file.source))
+    return list(tests_in(read_document(file.text, file.source)))
 
 
-def tests_in(document: Entries) -> list[Sentence]:
+@lru_cache(maxsize=2000)  # a file that has not changed keeps its document
+def tests_in(document: Entries) -> tuple[Sentence, ...]:
     sentences = [_sentence(scalar, is_known_failure=True) for scalar in document.each("sentences", Scalar)]
     for group in document.each("tests", Entries):
         known: dict[str, Any] = {"is_known_failure": is_known_failures(document.place.source)}
@@ -27,7 +29,7 @@ def tests_in(document: Entries) -> list[Sentence]:
     for sentence in filter(lambda each: each.tokens, sentences):
         places[sentence.line] = places.get(sentence.line, -1) + 1
         result.append(replace(sentence, place=places[sentence.line]))
-    return result
+    return tuple(result)
 
 
 def intent_of(group: Entries) -> tuple[str, dict[str, Any]]:
