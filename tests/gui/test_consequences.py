@@ -1,5 +1,6 @@
 from PySide6.QtCore import QPoint, Qt
 
+import workbench as wb
 from tests.acquisition.test_likelihood import CORPUS, GRAMMAR
 from tests.support import rule
 from workbench.gui.widgets.table import Table
@@ -29,6 +30,18 @@ def test_the_impact_follows_the_edit_and_its_counts_open_their_sentences(user):
     assert impact.kinds.text_at(0) == ["Sentences gained", "2"]
     user.click_row(impact.kinds, 0, double=True)
     assert [parse.sentence.line for parse in window.page.table.rows] == [4, 6]
+
+
+def test_the_next_entrys_impact_is_ready_when_it_is_selected(user):
+    window, page = start(user)
+    await_impact(user)
+    user.wait()
+    page.table.move_selection(1)
+    fresh = wb.impact(window.session.coverage, page.selected.edits)
+    assert page.evidence.effect.text().startswith("Impact")
+    assert [row.new.sentence for row in page.evidence.impact.kinds.rows[0].rows] == [
+        row.new.sentence for row in fresh.gained
+    ]
 
 
 def test_variants_unfold_and_the_other_ranker_is_a_click_away(user):

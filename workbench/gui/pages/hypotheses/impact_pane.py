@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 
 from workbench.acquisition.hypotheses import Hypothesis
 from workbench.acquisition.narrowing.tightening import Narrowing
@@ -20,6 +20,7 @@ from workbench.project.accepting import edits_of
 
 _SETTLING_MS = 150  # so that running down the list starts no parse
 _MOST_UNASKED = 10_000  # sentences. For more, only the samples are made until the pane is in sight
+AHEAD = 2  # entries after the selected one, whose impact is worked out while a person reads
 
 
 class _Subject(NamedTuple):
@@ -38,17 +39,61 @@ class ImpactPane(Differences):
         self.runner = JobRunner(self)
         self.timer = QTimer(self, singleShot=True, interval=_SETTLING_MS)
         self._subject, self._is_put_off = _Subject(None, (), None), False
+        self._ready: list[tuple[_Subject, Impact | str]] = []  # only the latest, since each holds a parser
+        self._next: Sequence[Hypothesis] = ()
+        self._in_hand: _Subject | None = None
         self.timer.timeout.connect(self._start)
-        session.analysed.connect(lambda: self.show_hypotheses(*self._subject[1:]))
+        session.ranked.connect(self._prepare, Qt.ConnectionType.QueuedConnection)  # once the list has been filled
+        session.analysed.connect(lambda: self.show_hypotheses(*self._subject[1:], self._next))
 
-    def show_hypotheses(self, hypotheses: Sequence[Hypothesis], line: str | None = None) -> None:
-        if (subject := _Subject(self.session.coverage, tuple(hypotheses), line)) != self._subject:
-            self._subject = subject
+    def show_hypotheses(
+        self, hypotheses: Sequence[Hypothesis], line: str | None = None, following: Sequence[Hypothesis] = ()
+    ) -> None:
+        """Show the impact of some hypotheses, and then prepare that of each of the `following`."""
+        self._next = following
+        if (subject := _Subject(self.session.coverage, tuple(hypotheses), line)) == self._subject:
+            return
+        self._subject = subject
+        self._ready = [pair for pair in self._ready if pair[0].coverage is subject.coverage]
+        self.timer.stop()
+        if (known := self._known(subject)) is not None:
+            self._take(known)
+            self._prepare()
+            return
+        self.show_notice("Parsing the corpus with it…" if hypotheses else "No hypothesis is selected.")
+        self.summed_up.emit("Working out its impact…" if hypotheses else "")
+        self.sampled.emit((), "")
+        if not (self.runner.busy and subject == self._in_hand):
             self.runner.cancel()
-            self.show_notice("Parsing the corpus with it…" if hypotheses else "No hypothesis is selected.")
-            self.summed_up.emit("Working out its impact…" if hypotheses else "")
-            self.sampled.emit((), "")
             self.timer.start()
+
+    def _known(self, subject: _Subject) -> Impact | str | None:
+        return next((impact for each, impact in self._ready if each == subject), None)
+
+    def _prepare(self) -> None:
+        """Start on the next entry that is not ready, unless the list is about to change."""
+        coverage, is_busy = (
+            self._subject.coverage,
+            self.runner.busy or self.timer.isActive() or self.session.runner.busy,
+        )
+        if coverage and coverage.total <= _MOST_UNASKED and not is_busy:
+            wanted = (_Subject(coverage, (each,), None) for each in self._next)
+            if subject := next((each for each in wanted if self._known(each) is None), None):
+                self._work_out(coverage, subject)
+
+    def _work_out(self, coverage: Coverage, subject: _Subject) -> None:
+        def take(impact: Impact | str) -> None:
+            self._ready = [*self._ready[-AHEAD - 1 :], (subject, impact)] if subject.line is None else self._ready
+            if subject == self._subject:
+                self._take(impact)
+            self._prepare()
+
+        def take_examples(examples: object) -> None:
+            if subject == self._subject:
+                self._take_examples(examples)
+
+        self._in_hand = subject
+        self.runner.start(self._steps(coverage, subject.hypotheses, subject.line), take, take_examples)
 
     def _start(self) -> None:
         coverage, hypotheses, line = self._subject
@@ -56,12 +101,12 @@ class ImpactPane(Differences):
             self.timer.start()  # the corpus is being parsed again, which would make the result useless
         elif coverage and hypotheses:
             self._is_put_off = coverage.total > _MOST_UNASKED and line is None and not self.isVisible()
-            steps = self._steps(coverage, hypotheses, line)
             if self._is_put_off:
                 self.summed_up.emit(f"Press M for its impact on the {coverage.total:,} sentences")
-                self.runner.start(_first_partial(steps), self._take_examples)
+                self._in_hand = None
+                self.runner.start(_first_partial(self._steps(coverage, hypotheses, line)), self._take_examples)
             else:
-                self.runner.start(steps, self._take, self._take_examples)
+                self._work_out(coverage, self._subject)
 
     def showEvent(self, event: object) -> None:
         if self._is_put_off:

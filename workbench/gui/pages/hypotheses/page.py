@@ -20,6 +20,7 @@ from workbench.gui.pages.hypotheses.asking import Asking, save_answers
 from workbench.gui.pages.hypotheses.change_pane import SAMPLES
 from workbench.gui.pages.hypotheses.evidence import EvidencePane
 from workbench.gui.pages.hypotheses.filters import filter_commands
+from workbench.gui.pages.hypotheses.impact_pane import AHEAD
 from workbench.gui.pages.hypotheses.narrowing import Narrower
 from workbench.gui.pages.hypotheses.rows import COLUMNS, NARROWING_COLUMNS, Rows
 from workbench.gui.pages.hypotheses.safe_dialog import confirm_acquisition
@@ -266,7 +267,9 @@ class HypothesesPage(Page):
         if self._editing:
             self.evidence.impact.show_hypotheses([self._editing], self.editor.text())
         else:
-            self.evidence.impact.show_hypotheses(self._selection())
+            rows, start = self.table.rows, self.table.current_row + 1
+            following = [rows[at].hypothesis for at in range(start, min(start + AHEAD, len(rows)))]
+            self.evidence.impact.show_hypotheses(self._selection(), following=following)
 
     def _toggle_full_graph(self) -> None:
         graph = self.evidence.graph
