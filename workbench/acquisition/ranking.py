@@ -13,6 +13,7 @@ from workbench.acquisition.evidence import Effects
 from workbench.acquisition.graphs.arrays import AND, OR, relatives
 from workbench.acquisition.hypotheses import Hypothesis, Instance, Kind, Repair
 from workbench.acquisition.identity import Named, Rejections, key_of
+from workbench.acquisition.propose.edits.proposals import EditProposals
 from workbench.acquisition.propose.rules.keeping import Searched
 from workbench.acquisition.rank.listing import Listing
 from workbench.acquisition.rank.safety import is_borne_out
@@ -43,6 +44,7 @@ class RankingCache(NamedTuple):
     searched: Searched | None = None
     fitted: Sequence[tuple[Rule, float]] = ()  # with their expected uses
     rule_use: Mapping[Rule, int] | None = None
+    edits: EditProposals | None = None
 
 
 class Ranking(Sequence[Hypothesis]):
@@ -72,7 +74,7 @@ class Ranking(Sequence[Hypothesis]):
         self._reasons, self._rivals = effects.reasons, self._find_rivals()
         uses = self._iteration.uses.items() if cache.searched else ()
         fitted = [(self._pool.proposal(number).rule, count) for number, count in uses]
-        self.cache = RankingCache(cache.searched, fitted, self._reasons.rule_use)
+        self.cache = RankingCache(cache.searched, fitted, self._reasons.rule_use, cache.edits)
         self.groundwork = self.cache
 
     def _find_rivals(self) -> dict[Parse, list[int]]:

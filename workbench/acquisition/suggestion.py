@@ -13,12 +13,11 @@ from workbench.acquisition.options import DEFAULT_RANKER, GeneratorOptions
 from workbench.acquisition.priors.spelling import Spelling
 from workbench.acquisition.propose.brackets import propose_from_brackets
 from workbench.acquisition.propose.categories import propose_categories
-from workbench.acquisition.propose.edits.proposals import propose_edits
+from workbench.acquisition.propose.edits.proposals import EditProposals, propose_edits
 from workbench.acquisition.propose.edits.style import has_templates, plain_share, takes_patterns
 from workbench.acquisition.propose.features.proposals import propose_with_features
 from workbench.acquisition.propose.gold_trees import propose_from_trees
 from workbench.acquisition.propose.last_resort import propose_whole_sentences
-from workbench.acquisition.propose.rules.keeping import Searched
 from workbench.acquisition.propose.rules.proposals import RuleProposals, propose_rules
 from workbench.acquisition.rank import likelihood, plausibility
 from workbench.acquisition.rank.iteration import Iteration
@@ -97,11 +96,12 @@ def suggest_steps(
     cache = earlier.cache if earlier is not None and earlier.ranker == ranker else RankingCache()
     if earlier is not None:
         Spelling.of(coverage.parser.grammar, earlier.coverage.parser.grammar)
-    sources = yield from _propose(coverage, options, executor, RANKERS[ranker].as_published, cache.searched, encoder)
+    sources = yield from _propose(coverage, options, executor, RANKERS[ranker].as_published, cache, encoder)
     rules = next((source for source in sources if isinstance(source, RuleProposals)), None)
     if not (rules and rules.kept):
         cache = RankingCache()
-    cache = cache._replace(searched=rules.searched if rules else None)
+    edits = next((source for source in sources if isinstance(source, EditProposals)), None)
+    cache = cache._replace(searched=rules.searched if rules else None, edits=edits)
     return (yield from _rank(Effects(Pool(coverage, sources), cache.rule_use), ranker, cache, rejected))
 
 
@@ -110,7 +110,7 @@ def _propose(
     options: GeneratorOptions,
     executor: Executor | None,
     as_published: bool,
-    earlier: Searched | None,
+    earlier: RankingCache,
     encoder: Encoder | None,
 ) -> Steps[list[Proposals]]:
     """Hand each failure to the proposers that suit it. What none of them explains is spelt out."""
@@ -146,19 +146,20 @@ def _rules_and_edits(
     failures: Sequence[Parse],
     options: GeneratorOptions,
     executor: Executor | None,
-    earlier: Searched | None,
+    earlier: RankingCache,
     encoder: Encoder | None,
 ) -> Steps[list[Proposals]]:
     """Run each proposer that can apply. How far the grammar is in its style then weighs on the GP of its findings."""
-    grammar, rules = coverage.parser.grammar, None
+    grammar, rules, edits = coverage.parser.grammar, None, None
     can_edit = _is_strict(grammar) or takes_patterns(grammar) or has_templates(grammar)
     plain = 0.0 if _is_strict(grammar) else plain_share(grammar) if can_edit else 1.0
     if plain:
         rules = yield from propose_rules(
-            coverage, failures, options, executor, as_published=False, earlier=earlier, encoder=encoder
+            coverage, failures, options, executor, as_published=False, earlier=earlier.searched, encoder=encoder
         )
         rules.style_odds = min(2 * plain, 1)
-    edits = (yield from propose_edits(coverage, failures, options, rules, plain, encoder)) if can_edit else None
+    if can_edit:
+        edits = yield from propose_edits(coverage, failures, options, rules, plain, encoder, earlier.edits)
     return [source for source in (rules, edits) if source is not None]
 
 

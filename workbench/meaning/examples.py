@@ -13,7 +13,7 @@ from workbench.grammar.grammar import Grammar
 from workbench.grammar.sentences import Sentence
 from workbench.notations.registry import notation_of
 from workbench.parsing.coverage import Coverage
-from workbench.parsing.parser import Parser
+from workbench.parsing.parser import Parse, Parser
 
 _LEAST_DRAWN, _MOST_DRAWN = 30, 120  # for a label; each of its templates gets two
 _MOST_TESTS, _MOST_SAID = 80, 200  # of a label
@@ -26,7 +26,7 @@ class Example(NamedTuple):
     weight: float = 1.0
 
 
-_of_grammars = WeakKeyDictionary[Parser, list[Example]]()
+_of_grammars = WeakKeyDictionary[Parser, tuple[list[Example], list[Example]]]()  # drawn, and from tests
 
 
 def labels_of(parser: Parser) -> tuple[str, ...]:
@@ -45,10 +45,13 @@ def examples_in(coverage: Coverage) -> list[Example]:
     """Collect the examples. The same coverage always gives the same ones."""
     if (parser := coverage.parser) not in _of_grammars:
         grammar = parser.grammar
+        drawn = [example for label in with_pauses(labels_of(parser)) for example in _drawn(grammar, label)]
         tests = (test for test in notation_of(grammar).guide(grammar).tests() if test.label and test.is_evidence)
-        found = [example for label in with_pauses(labels_of(parser)) for example in _drawn(grammar, label)]
-        _of_grammars[parser] = found + _some((Example(text_of(t, grammar), str(t.label)) for t in tests), _MOST_TESTS)
-    found = list(dict.fromkeys([*_of_grammars[parser], *_some(_said(coverage), _MOST_SAID)]))
+        _of_grammars[parser] = drawn, [Example(text_of(test, grammar), str(test.label)) for test in with_pauses(tests)]
+    drawn, tested = _of_grammars[parser]
+    lines = {example[:2] for example in _said(parse for parse in coverage if not parse.sentence.is_test)}
+    others = (example for example in tested if example[:2] not in lines)  # making a test of a line says nothing new
+    found = list(dict.fromkeys([*drawn, *_some(others, _MOST_TESTS), *_some(_said(coverage), _MOST_SAID)]))
     return found or [Example(label.casefold(), label) for label in labels_of(parser)]  # if none derives any words
 
 
@@ -60,13 +63,13 @@ def _drawn(grammar: Grammar, label: str) -> list[Example]:
     return [Example(" ".join(grammar.matching.leaves(tokens)).casefold(), label) for tokens in drawn if tokens]
 
 
-def _said(coverage: Coverage) -> Iterator[Example]:
-    for parse in (parse for parse in coverage if parse.sentence.is_evidence):
+def _said(parses: Iterable[Parse]) -> Iterator[Example]:
+    for parse in (parse for parse in parses if parse.sentence.is_evidence):
         sentence = parse.sentence
         if sentence.must_fit and sentence.label:
-            yield Example(text_of(sentence, coverage.parser.grammar), sentence.label, _SAID)
+            yield Example(text_of(sentence, parse.parser.grammar), sentence.label, _SAID)
         elif parse.parsed and (label := parse.winner if parse.labels[1:] else next(iter(parse.labels), None)):
-            yield Example(text_of(sentence, coverage.parser.grammar), label, _SAID)
+            yield Example(text_of(sentence, parse.parser.grammar), label, _SAID)
 
 
 def _some(examples: Iterable[Example], most: int) -> list[Example]:

@@ -156,6 +156,8 @@ class Triage:
 
 # The ranking asks for the triage that the window has just made.
 _in_use = WeakValueDictionary[tuple[Coverage, Encoder | None], Triage]()
+# A new test often leaves the examples and the failures as they were.
+_guessers = WeakValueDictionary[tuple[tuple[Example, ...], tuple[str, ...], Encoder | None], Guesser]()
 
 
 def verdicts(chances: Floats) -> Ints:
@@ -189,8 +191,8 @@ def _triage_steps(coverage: Coverage, encoder: Encoder | None) -> Steps[Triage]:
         is_answered = _is_confirmed(sentence) or not sentence.is_evidence
         key = text_of(sentence, grammar), is_answered, sentence.label if is_answered and sentence.is_evidence else None
         rows[sentence] = numbers.setdefault(key, len(numbers))
-    guesser = Guesser(examples := examples_in(coverage), [text for text, _, _ in numbers] or [""])
-    yield from guesser.steps(encoder if numbers else None)
+    examples, texts = tuple(examples_in(coverage)), tuple(text for text, _, _ in numbers)
+    guesser = yield from _guesser(examples, texts or ("",), encoder if numbers else None)
     answers = {row: label for (_, is_answered, label), row in numbers.items() if is_answered}
     chances, find = guesser.chances(answers), Mishearings(coverage.parser).find
     naming = _naming(guesser.texts, notation_of(grammar).guide(grammar).own_names())
@@ -208,6 +210,14 @@ def _triage_steps(coverage: Coverage, encoder: Encoder | None) -> Steps[Triage]:
         chances[row, -1] += _MISHEARD
     remarks = {row: f"“{word}” may turn it round" for row, word in negated.items()}
     return Triage(coverage, guesser, rows, chances, remarks | {row: str(each) for row, each in misheard.items()})
+
+
+def _guesser(examples: tuple[Example, ...], texts: tuple[str, ...], encoder: Encoder | None) -> Steps[Guesser]:
+    if (guesser := _guessers.get(key := (examples, texts, encoder))) is None:
+        guesser = Guesser(examples, texts)
+        yield from guesser.steps(encoder)
+        _guessers[key] = guesser
+    return guesser
 
 
 def _naming(texts: Sequence[str], names: Iterable[str]) -> list[int]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Hashable, Sequence
 from typing import NamedTuple
 
 from workbench.grammar.edits import Edit
+from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Rule, Word
 from workbench.grammar.sentences import Sentence
 from workbench.grammar.trees import Tree
@@ -107,6 +108,14 @@ class RepairGuide:
     def tests(self) -> Sequence[Sentence]:
         """Return the tests that came with the grammar. No edit should change what they match."""
         return ()
+
+    def changed_tests(self, earlier: Grammar) -> set[str] | None:
+        """Return the files of tests that differ from an earlier grammar's. None if anything else may differ."""
+        return None
+
+    def file_of_test(self, sentence: Sentence) -> str | None:
+        """Return the grammar's file of tests that a sentence stands in, if any."""
+        return None
 
     def joins_words(self, word: Word) -> bool:
         """Whether a word says that its neighbours are pieces of one written word."""

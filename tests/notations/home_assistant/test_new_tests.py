@@ -1,9 +1,11 @@
 import shutil
+from functools import partial
 
 import yaml
 
 import workbench as wb
 from tests.notations.home_assistant.homes import EXAMPLE, language
+from workbench.project.analysis import Inputs, analyse
 
 
 def add(root, sentence, label):
@@ -47,3 +49,48 @@ def test_a_project_keeps_an_added_sentence_with_its_label(tmp_path):
     assert wb.Project.open(tmp_path / "p.workbench").workspace.record == project.workspace.record
     project.label(["shut", "it"], None)
     assert not project.workspace.history.review.annotations.added
+
+
+LOG = """turn the desk fan on
+switch on the desk fan
+turn on the desk fan right away
+add oat milk to my shopping list
+put oat milk onto my shopping list
+kill the desk fan
+what a day
+"""
+
+
+def listed(project, previous=None):
+    tasks = set()
+    analysis = wb.finish(analyse(Inputs.of(project), previous), lambda progress: tasks.add(progress.task))
+    assert len(analysis.ranking)
+    assert set(analysis.ranking.coverage.failures) == set(analysis.coverage.failures)
+    return analysis, "Combining edits" in tasks
+
+
+def test_a_new_test_keeps_the_edits_only_where_a_fresh_search_finds_the_same(tmp_path):
+    (tmp_path / "log.txt").write_text(LOG)
+    project = wb.Project(EXAMPLE, tmp_path / "log.txt", layout="lines")
+    analysis = listed(project)[0]
+    parses, typed = analysis.coverage.parses, analysis.coverage.parser.parse("add oat to my shopping list")
+    for change, must_search in [
+        (partial(project.add_test, parses[0]), False),
+        (partial(project.add_test, parses[3]), False),
+        (project.undo, False),
+        (partial(project.add_test, typed), True),
+        (partial(project.accept, analysis.ranking[0]), True),
+    ]:
+        change()
+        analysis, has_searched = listed(project, analysis)
+        assert has_searched == must_search
+        assert list(analysis.ranking) == list(listed(project)[0].ranking)
+
+
+def test_a_new_test_that_an_edit_would_change_makes_a_new_list():
+    project = wb.Project(EXAMPLE)
+    project.add_sentence(["add", "the", "desk", "fan", "to", "my", "shopping", "list"], "HassTurnOn")
+    analysis = listed(project)[0]
+    project.add_test(analysis.coverage.parser.parse("add the piano lamp to my shopping list"))
+    again = listed(project, analysis)[0].ranking
+    assert list(again) == list(listed(project)[0].ranking) != list(analysis.ranking)

@@ -9,6 +9,7 @@ import yaml
 
 import workbench as wb
 from tests.notations.home_assistant.homes import EXAMPLE, oracle
+from workbench.parsing.reach import Sieve
 
 HOME = """\
 language: en
@@ -231,3 +232,17 @@ def test_the_example_is_repaired_after_templates_are_lost(tmp_path, seed):
         project.save()
     assert not coverage.failures
     assert not coverage.parser.parse("piano lamp").parsed
+
+
+def test_the_sieve_never_hides_a_sentence_that_an_edit_would_match(monkeypatch):
+    grammar, chance = wb.load_grammar(EXAMPLE), random.Random(0)
+    said = [list(each.tokens) for each in wb.load_corpus(EXAMPLE / "tests/en", grammar)]
+    for words in said:
+        at = chance.randrange(len(words))
+        pair = words[at : at + 2]
+        words[at : at + 2] = chance.choice([pair[1:], pair[::-1], ["now", *pair], [pair[0] + "s", *pair[1:]]])
+    coverage = wb.check(grammar, wb.Corpus(tuple(wb.Sentence(tuple(each), line) for line, each in enumerate(said, 1))))
+    sifted = list(wb.suggest(coverage))
+    monkeypatch.setattr(Sieve, "_reached", lambda *_: -1)
+    assert len(sifted) > 10
+    assert sifted == list(wb.suggest(coverage))

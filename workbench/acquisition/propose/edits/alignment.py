@@ -16,7 +16,7 @@ from workbench.acquisition.propose.edits.style import Style
 from workbench.execution.jit import Ints, ints
 from workbench.grammar.rules import Path
 from workbench.grammar.trees import Tree
-from workbench.notations.repairs import Facts, Span
+from workbench.notations.repairs import Facts, RepairGuide, Span
 from workbench.parsing.compiled import ChartForest
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.parser import Parse
@@ -89,9 +89,14 @@ class Aligner:
 
     @cached_property
     def usual_values(self) -> set[tuple[str, str]]:
-        """The slots, each with a text that a test gives it."""
-        tests = (*self.style.guide.tests(), *self._coverage.corpus)
-        return {(slot, str(value).casefold()) for sentence in tests for slot, value in sentence.slots or ()}
+        return usual_values(self.style.guide, self._coverage)
+
+
+def usual_values(guide: RepairGuide, coverage: Coverage) -> set[tuple[str, str]]:
+    """Return the slots, each with a text that a test gives it. Making a test of a corpus's line says nothing new."""
+    lines = {str(each).casefold() for each in coverage.corpus if each.slots is None}
+    tests = (*(each for each in guide.tests() if str(each).casefold() not in lines), *coverage.corpus)
+    return {(slot, str(value).casefold()) for sentence in tests for slot, value in sentence.slots or ()}
 
 
 def _labels_under(style: Style, goals: Sequence[str]) -> list[str]:

@@ -28,7 +28,8 @@ def weigh_meanings(
     Those are estimated among the sentences that parse or nearly do. Talk of other things says nothing about them.
     """
     foreign, log_odds = dict[Failure, float](), 0.0
-    for number in range(1 if guesses else _ROUNDS):
+    is_told = guesses or all(failure.parse.sentence.must_fit for failure in found)  # the odds then change no chance
+    for number in range(1 if is_told else _ROUNDS):
         if number:
             log_odds = _log_odds(list(foreign.values()), log_odds, parsed)
         foreign = {each: _share_out(each, own, guesses.get(each), log_odds) for each, own in found.items()}

@@ -30,7 +30,7 @@ from workbench.meaning.encoder import Encoder
 from workbench.meaning.examples import labels_of
 from workbench.meaning.mishearing import Misheard, Mishearings
 from workbench.meaning.negation import negation_in
-from workbench.meaning.triage import triage_steps
+from workbench.meaning.triage import Triage, triage_steps
 from workbench.parsing.compiled import ChartTooLarge
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.parser import Parse
@@ -63,6 +63,7 @@ class Finder:
         self.misheard: dict[Parse, Misheard] = {}
         self.guesses: dict[Failure, Guess] = {}
         self.foreign: dict[Failure, float] = {}
+        self.triage: Triage | None = None
 
     def interpret(self, failures: Sequence[Parse]) -> Steps[None]:
         """Find what each sentence may mean, and with what chance."""
@@ -70,8 +71,7 @@ class Finder:
         self.misheard = {copies[0]: found for copies in with_pauses(distinct) if (found := find(copies[0]))}
         distinct = [copies for copies in distinct if copies[0] not in self.misheard]
         self._are_few = len(distinct) <= _FEW
-        has_guesses = labels_of(self._coverage.parser) and not all(each.sentence.must_fit for each in failures)
-        triage = (yield from triage_steps(self._coverage, encoder=self._encoder)) if has_guesses else None
+        triage = self.triage = yield from triage_for(self._coverage, failures, self._encoder)
         if self._encoder and distinct:
             said = {token for copies in distinct for token in copies[0].tokens}
             words = sorted(word for word in said.union(*self.style.words_to_compare()) if word.isalpha())
@@ -258,6 +258,12 @@ class Finder:
             if alignment and (not alignment.gaps or (is_seed and left)):
                 left -= bool(alignment.gaps)
                 yield from search.through(origin, alignment)
+
+
+def triage_for(coverage: Coverage, failures: Sequence[Parse], encoder: Encoder | None) -> Steps[Triage | None]:
+    """Return the triage, if some failure needs a guess at its label."""
+    has_guesses = labels_of(coverage.parser) and not all(each.sentence.must_fit for each in failures)
+    return (yield from triage_steps(coverage, encoder=encoder)) if has_guesses else None
 
 
 def _is_small(route: Route) -> bool:

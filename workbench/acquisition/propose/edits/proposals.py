@@ -15,6 +15,7 @@ from workbench.acquisition.propose.edits.changes import edits_of
 from workbench.acquisition.propose.edits.checking import tried
 from workbench.acquisition.propose.edits.combining import Candidate
 from workbench.acquisition.propose.edits.finding import Finder, select
+from workbench.acquisition.propose.edits.keeping import Basis, Findings, basis_after
 from workbench.acquisition.propose.edits.remarks import are_alike, kind_of, remark, test_warning
 from workbench.acquisition.propose.edits.style import Style
 from workbench.acquisition.propose.rules.proposals import RuleProposals
@@ -45,6 +46,16 @@ class _Offer(NamedTuple):
     drafted: Drafted
 
 
+class EditProposals(ListedProposals):
+    """The next list may keep its `findings`, if their `basis` still holds."""
+
+    def __init__(self, findings: Findings, basis: Basis, plain: float) -> None:
+        hypotheses, explanations, foreign, warnings = findings
+        super().__init__(hypotheses, explanations, tree_with, warnings=warnings, foreign=foreign)
+        self.findings, self.basis = findings, basis
+        self.is_tried, self.style_odds = True, min(2 * (1 - plain), 1) or _LEAST_STYLE
+
+
 def propose_edits(
     coverage: Coverage,
     failures: Sequence[Parse],
@@ -52,11 +63,15 @@ def propose_edits(
     rules: RuleProposals | None,
     plain: float,
     encoder: Encoder | None,
-) -> Steps[ListedProposals]:
+    earlier: EditProposals | None = None,
+) -> Steps[EditProposals]:
     """Find edits for some failures, write the best in the grammar's notation, and try them.
 
     `plain` is the share of the grammar's rules that are of the kind of the new `rules`, with which the edits share LP.
     """
+    if earlier and not plain and (basis := (yield from basis_after(earlier.basis, coverage, failures, encoder))):
+        moved = dict(zip(earlier.basis.failures, failures, strict=True))
+        return EditProposals(earlier.findings.moved(moved), basis, plain)
     finder = Finder(coverage, encoder)
     yield from finder.interpret(failures)
     style, candidates = finder.style, (yield from finder.candidates())
@@ -80,9 +95,10 @@ def propose_edits(
     foreign = {parse: chance for failure, chance in finder.foreign.items() for parse in failure.copies if plain < 1 / 2}
     left = {failure for failure in finder.meanings if failure.parse not in explanations}
     warnings = list(_warnings(coverage, finder, left, writer.is_cut_short)) if style.guide.is_strict else []
-    proposals = ListedProposals(hypotheses, explanations, tree_with, warnings=warnings, foreign=foreign)
-    proposals.is_tried, proposals.style_odds = True, min(2 * (1 - plain), 1) or _LEAST_STYLE
-    return proposals
+    wild_slots = frozenset(style.slots[name] for name in style.wildcards)
+    upset = frozenset(test.tokens for tests in changed.values() for test in tests)
+    basis = Basis(coverage, failures, encoder, finder.triage, wild_slots, effects, upset)
+    return EditProposals(Findings(hypotheses, explanations, foreign, warnings), basis, plain)
 
 
 def _without_needless_words(

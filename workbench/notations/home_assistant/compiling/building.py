@@ -175,7 +175,10 @@ class Builder:
         for value in scope.values(part):
             if found := self._of_value(value, Source(lhs, value.scalar, scope, is_plain=value.is_plain)):
                 alike.setdefault(found.rhs, (found, []))[1].append(value)
-        for rule, values in alike.values():
+        made = list(alike.values())
+        if slot_list.node is None:  # names, whose order must not depend on which file of tests has one first
+            made.sort(key=lambda each: repr(each[0].rhs))
+        for rule, values in made:
             assert isinstance(rule.origin, Origin)
             origin = Origin(
                 rule.rhs, name, rule.origin.text, rule.origin.source, rule.origin.side, tuple(values), slot_list

@@ -26,6 +26,7 @@ from workbench.notations.home_assistant.loading.language import Block
 from workbench.notations.home_assistant.loading.layout import BUILT_IN, FIXTURES
 from workbench.notations.home_assistant.loading.lists import NAME_LISTS, Value
 from workbench.notations.home_assistant.loading.tests import tests_in
+from workbench.notations.home_assistant.matching.matcher import TemplateMatching
 from workbench.notations.home_assistant.matching.slots import agree, block_slots
 from workbench.notations.home_assistant.matching.terminals import GLUE, SPACE
 from workbench.notations.home_assistant.syntax.scalars import changed_text
@@ -111,6 +112,18 @@ class TemplateGuide(RepairGuide):
     def tests(self) -> Sequence[Sentence]:
         documents = (each for each in self._meanings.language.documents if "tests" in each.values)
         return [sentence for document in documents for sentence in tests_in(document)]
+
+    def changed_tests(self, earlier: Grammar) -> set[str] | None:
+        ours, theirs = self._meanings.matching, earlier.matching
+        if not isinstance(theirs, TemplateMatching) or (ours, ours.has_own_names) != (theirs, theirs.has_own_names):
+            return None
+        # A file whose text is unchanged keeps its document.
+        changed = {each.place.source for each in {*ours.language.documents} ^ {*theirs.language.documents}}
+        is_rest_alike = changed <= {*ours.test_files, *theirs.test_files} and self._grammar.rules == earlier.rules
+        return changed if is_rest_alike else None
+
+    def file_of_test(self, sentence: Sentence) -> str | None:
+        return self._meanings.matching.test_file(sentence.source)
 
     def demands(self, facts: Facts) -> Demands:
         is_test = facts.sentence.slots is not None and facts.sentence.must_fit

@@ -146,8 +146,9 @@ class Language:
     @property
     def own_documents(self) -> list[Entries]:
         """The files of custom sentences."""
-        others = (each for each in self.documents if is_own_file(each.place.source))
-        return [each for each in others if each.values.keys() & OF_SENTENCES or not each.values.keys() & _OF_TESTS]
+        keys = ((each, each.values.keys()) for each in self.documents)
+        others = (each for each, own in keys if own & OF_SENTENCES or not own & _OF_TESTS)
+        return [each for each in others if is_own_file(each.place.source)]
 
     def kinds_of(self, values: tuple[Value, ...]) -> list[Value]:
         """Return for each of a list's values the first one with the same context. It fits the same blocks."""

@@ -186,17 +186,17 @@ class TemplateMatching(Matching):
 
         A checkout runs each test with only its own names. Any other sentence is said in the user's home, if known.
         """
-        own, has_home = self._test_file(sentence.source), self.has_own_names
+        own, has_home = self.test_file(sentence.source), self.has_own_names
 
         def is_at_home(value: Value) -> bool:
             source = value.scalar.place.source
             if not value.is_name or (own and (source == own or source.endswith(FIXTURES))):
                 return True
-            return not own and not (has_home and (source.endswith(FIXTURES) or self._test_file(source)))
+            return not own and not (has_home and (source.endswith(FIXTURES) or self.test_file(source)))
 
         return is_at_home
 
-    def _test_file(self, source: str) -> str | None:
+    def test_file(self, source: str) -> str | None:
         """Return the grammar's name for a file of tests, which a corpus may reach by another path."""
         if source not in (known := self._test_files):
             known[source] = known.get(os.path.realpath(source))

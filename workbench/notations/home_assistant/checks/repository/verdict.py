@@ -46,7 +46,7 @@ class TemplateRepository(Repository):
         return Responses(self.checkout.language)
 
     @cached_property
-    def _tests(self) -> dict[Key, list[Sentence]]:
+    def _tests(self) -> dict[Key, tuple[Sentence, ...]]:
         return {key: tests_in(file) for key, file in self.checkout.tests.items() if key in self.checkout.declared}
 
     def tests(self) -> list[Sentence]:
