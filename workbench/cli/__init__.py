@@ -5,6 +5,7 @@ import gc
 import io
 import os
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 import typer
@@ -35,9 +36,7 @@ from workbench.problems import InputError
 
 _OBJECTS_PER_COLLECTION = 200_000
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-app.callback(invoke_without_command=True)(gui.bare)
-for command in (
+_COMMANDS: tuple[Callable[..., None], ...] = (
     gui.gui,
     check.check,
     parse.parse,
@@ -56,9 +55,19 @@ for command in (
     generate.generate,
     phrases.phrases,
     convert.convert,
-):
-    app.command()(with_grammar_flags(command))
-app.add_typer(lm.app, name="lm")
+)
+
+
+def application(first_word: str = "") -> typer.Typer:
+    """Make the application. If the first word names a command, it gets only that: typer is slow to prepare them all."""
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback(invoke_without_command=True)(gui.bare)
+    named = [command for command in _COMMANDS if command.__name__ == first_word]
+    for command in named or _COMMANDS:
+        app.command()(with_grammar_flags(command))
+    if not named:
+        app.add_typer(lm.app, name="lm")
+    return app
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -69,7 +78,8 @@ def main(arguments: list[str] | None = None) -> None:
         atexit.register(gc.freeze)  # Python would look through them all once more
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # ours fill the cores, and its own take time to start
     try:
-        app(_process_arguments() if arguments is None else arguments, prog_name="workbench")
+        words = _process_arguments() if arguments is None else arguments
+        application(*words[:1])(words, prog_name="workbench")
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(2)

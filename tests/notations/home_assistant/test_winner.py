@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 import workbench as wb
 from tests.notations.home_assistant.homes import grammar_of
 from tests.support import public_data
-from workbench.cli import app
+from workbench.cli import application
 from workbench.notations.home_assistant.matching.slots import FROM_CONTEXT
 
 LISTS = {
@@ -126,7 +126,7 @@ def write(folder, files):
 
 
 def run(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False).stdout
+    return CliRunner().invoke(application(), list(map(str, arguments)), catch_exceptions=False).stdout
 
 
 def test_a_users_own_sentence_comes_before_a_built_in_one(tmp_path):
