@@ -9,6 +9,7 @@ import pytest
 import workbench as wb
 from tests import oracle
 from tests.support import coverage, parse, public_data
+from workbench.parsing.compiled import ChartForest
 
 
 @pytest.mark.parametrize("kind", [{}, {"empty": True}, {"patterns": True}], ids=["plain", "empty", "patterns"])
@@ -183,3 +184,19 @@ def test_repeating_something_that_can_be_empty():
     assert parse("S -> A* 'b'\nA -> 'a' |", "b").log_prob == pytest.approx(math.log(2 / 3))
     series = sum(0.7 * 0.3 ** (n - 1) * n * 0.25 * 0.75 ** (n - 1) for n in range(1, 60))
     assert parse("S -> B+{0.3}\nB -> 'y' [0.25] | [0.75]", "y").log_prob == pytest.approx(math.log(series))
+
+
+def test_a_chart_for_the_whole_sentence_lacks_only_what_no_parse_has():
+    grammar = wb.loads_grammar("S -> A B? A | S 'c'\nA -> 'a' | A B | \nB -> 'b' | 'a' A 'c'\n")
+    compiled, chance, saved = wb.Parser(grammar).compiled, random.Random(0), 0
+    for _ in range(50):
+        tokens = chance.choices("abc", k=chance.randint(1, 7))
+        full, whole = (
+            ChartForest(compiled, tokens, *compiled.seeds(compiled.matches(tokens)), whole=each)
+            for each in (False, True)
+        )
+        cells = [slice(each.chart.first[0, 1], None) for each in (full, whole)]
+        assert full.chart.item[cells[0]].tolist() == whole.chart.item[cells[1]].tolist()
+        assert full.chart.value[cells[0]].tolist() == whole.chart.value[cells[1]].tolist()
+        saved += len(full.chart.item) - len(whole.chart.item)
+    assert saved

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.execution.jit import Floats, Hashes, Ints, index, inlined, kernel
+from workbench.execution.jit import Flags, Floats, Hashes, Ints, index, inlined, kernel
 from workbench.parsing.productions import NONE
 from workbench.parsing.simd import LANES, add_products, keep_best_sums, lowest_bit
 from workbench.parsing.tables import Structure
@@ -113,6 +113,11 @@ def _add(cell: Cell, mode: int, item: int, value: float) -> None:
 
 
 @inlined
+def _is_among(items: Flags, item: int) -> bool:
+    return len(items) > 0 and items[index(item)]
+
+
+@inlined
 def _close_cycle(weights: Weights, cell: Cell, first: int) -> None:
     for step in range(weights.step_first[first], weights.step_first[first + 1]):
         target, source = weights.step_target[step], weights.step_source[step]
@@ -125,7 +130,9 @@ def _close_cycle(weights: Weights, cell: Cell, first: int) -> None:
 
 
 @inlined
-def _complete(grammar: Structure, weights: Weights, cell: Cell, items: Ints, values: Floats, size: int) -> int:
+def _complete(
+    grammar: Structure, weights: Weights, cell: Cell, items: Ints, values: Floats, size: int, left_out: Flags
+) -> int:
     """Follow the links upward, and move the cell's items to the chart. Returns the chart's new size."""
     closed, block = NONE, 0
     while block < len(cell.marks):
@@ -144,7 +151,7 @@ def _complete(grammar: Structure, weights: Weights, cell: Cell, items: Ints, val
         items[index(size)], values[index(size)] = item, value
         size += 1
         for link in range(index(grammar.link_first[index(item)]), index(grammar.link_first[index(item + 1)])):
-            if weights.link[link] != weights.zero:
+            if weights.link[link] != weights.zero and not _is_among(left_out, grammar.link_parent[link]):
                 _add(cell, weights.mode, grammar.link_parent[link], times(weights.mode, weights.link[link], value))
     return size
 
@@ -179,12 +186,20 @@ def open_slot(row: Row, used: int, item: int, zero: float) -> int:
 
 @inlined
 def _extend(
-    grammar: Structure, weights: Weights, item: int, value: float, end: int, rights: Rights, row: Row, used: int
+    grammar: Structure,
+    weights: Weights,
+    item: int,
+    value: float,
+    end: int,
+    rights: Rights,
+    row: Row,
+    used: int,
+    left_out: Flags,
 ) -> int:
     """Combine an item with each right part that begins at its end. Returns the number of the row's slots."""
     for pair in range(index(grammar.pair_first[index(item)]), index(grammar.pair_first[index(item + 1)])):
         source = rights.slot[index(end), index(grammar.pair_right[pair])]
-        if source != NONE:
+        if source != NONE and not _is_among(left_out, grammar.pair_parent[pair]):
             parent = grammar.pair_parent[pair]
             used = open_slot(row, used, parent, weights.zero)
             _combine(weights, row, row.slot[index(parent)], value, rights, source)
@@ -236,6 +251,12 @@ def workspace(grammar: Structure, length: int, right_slots: int) -> tuple[Row, R
 @kernel
 def fill_chart(grammar: Structure, weights: Weights, seeds: Seeds, length: int) -> Chart:
     """Compute the value of every item over every span of a sentence."""
+    return fill_chart_without(grammar, weights, seeds, length, np.zeros(0, np.bool_))
+
+
+@kernel
+def fill_chart_without(grammar: Structure, weights: Weights, seeds: Seeds, length: int, initial: Flags) -> Chart:
+    """Fill a chart in which the `initial` items are built only from the first token. It may be empty, for none."""
     count, first = len(grammar.kind), np.zeros((length + 1, length + 2), np.int32)
     # Memory that is never written costs nothing, so it pays to ask for more than is likely to be used.
     room = max(min(count * length * (length + 1) // 2, 2_000_000), 2 * count)
@@ -251,7 +272,7 @@ def fill_chart(grammar: Structure, weights: Weights, seeds: Seeds, length: int) 
         cells = (length - start - 1) * (length - start)
         if size > MAX_CHART_ITEMS // 8 and size * length * (length + 1) > MAX_CHART_ITEMS * cells:
             return Chart(first, items[:0], values[:0], TOO_LARGE)
-        row_used = 0
+        row_used, left_out = 0, initial if start else initial[:0]
         first[start, start] = first[start, start + 1] = size
         for end in range(start + 1, length + 1):
             if size > MAX_CHART_ITEMS:
@@ -263,14 +284,14 @@ def fill_chart(grammar: Structure, weights: Weights, seeds: Seeds, length: int) 
                 if seeds.value[seed] != weights.zero:
                     _add(cell, weights.mode, seeds.item[seed], seeds.value[seed])
                 seed += 1
-            size = first[start, end + 1] = _complete(grammar, weights, cell, items, values, size)
+            size = first[start, end + 1] = _complete(grammar, weights, cell, items, values, size, left_out)
             for place in range(index(first[start, end]), index(size)):
                 item, value = items[place], values[place]
                 status = MAY_OVERFLOW if _LARGEST < value < np.inf else status
                 number = grammar.right_number[index(item)]
                 if number != NONE:
                     rights_used = offer(rights, rights_used, number, start, end, value, weights.zero)
-                row_used = _extend(grammar, weights, item, value, end, rights, row, row_used)
+                row_used = _extend(grammar, weights, item, value, end, rights, row, row_used, left_out)
         for slot in range(row_used):
             row.slot[row.item[slot]] = NONE
     return Chart(first, items[:size], values[:size], status)

@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Hashable, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import cast
 
 import numpy as np
@@ -15,7 +16,7 @@ from workbench.grammar.grammar import Grammar
 from workbench.grammar.matching import Reading
 from workbench.grammar.rules import ANY_WORD, shown_name
 from workbench.grammar.trees import Tree
-from workbench.parsing.chart import MAY_OVERFLOW, TOO_LARGE, Chart, Seeds, fill_chart, value_of
+from workbench.parsing.chart import MAY_OVERFLOW, TOO_LARGE, Chart, Seeds, fill_chart_without, value_of
 from workbench.parsing.derivations import SEED, best_derivation, best_items, shown_rows, ways_to_build
 from workbench.parsing.forest import Step
 from workbench.parsing.productions import NONE, Productions
@@ -35,6 +36,7 @@ from workbench.parsing.weights import (
 # Whatever underflows weighs less than 1e-300, so a total above this is exact to the last digit.
 LEAST_PLAIN_TOTAL = 1e-250
 _MOST_BARRED_SETS = 64
+_NO_ITEMS = np.zeros(0, bool)
 
 
 class ChartTooLarge(Exception):
@@ -58,8 +60,10 @@ def look_up(matches: Ints, first: Ints, item: Ints, value: Floats) -> tuple[Seed
 
 
 @kernel
-def _total(grammar: Structure, weights: Weights, seeds: Seeds, length: int, root: int) -> tuple[float, int]:
-    chart = fill_chart(grammar, weights, seeds, length)
+def _total(
+    grammar: Structure, weights: Weights, seeds: Seeds, length: int, root: int, initial: Flags
+) -> tuple[float, int]:
+    chart = fill_chart_without(grammar, weights, seeds, length, initial)
     return 0.0 if chart.status == TOO_LARGE else value_of(chart, weights, root, 0, length), chart.status
 
 
@@ -84,7 +88,7 @@ class Summation:
     def _run(self, weights: Weights, matches: Ints, length: int) -> tuple[float, int]:
         lexicon = self.tables.lexicon
         seeds, _ = look_up(matches, lexicon.first, lexicon.item, weights.entry)
-        total, status = _total(self.tables.structure, weights, seeds, length, self._root)
+        total, status = _total(self.tables.structure, weights, seeds, length, self._root, self.tables.is_initial)
         if status == TOO_LARGE:
             raise ChartTooLarge
         return total, status
@@ -168,9 +172,9 @@ class CompiledGrammar(LargeValue):
         return look_up(matches, self.tables.lexicon.first, self.tables.lexicon.item, self.best.entry)
 
     def forest(self, reading: Reading) -> "ChartForest":
-        """Fill the chart of one reading. Raises ChartTooLarge."""
+        """Fill the chart of one reading, for parses of all of it. Raises ChartTooLarge."""
         allowed = self.without(reading.barred)
-        return ChartForest(allowed, reading.tokens, *allowed.seeds(allowed.matches(reading.tokens)))
+        return ChartForest(allowed, reading.tokens, *allowed.seeds(allowed.matches(reading.tokens)), whole=True)
 
     def count(self, tokens: Sequence[str], matches: Ints) -> int | float:
         """The number of trees: an exact integer below 2**53, else a float, or infinity."""
@@ -195,8 +199,9 @@ class CompiledGrammar(LargeValue):
             math.log(total) if total > LEAST_PLAIN_TOTAL else self.log_prob(self.matches(forest.tokens), length),
         )
 
-    def best_chart(self, seeds: Seeds, length: int) -> Chart:
-        chart = fill_chart(self.tables.structure, self.best, seeds, length)
+    def best_chart(self, seeds: Seeds, length: int, whole: bool = False) -> Chart:
+        initial = self.tables.is_initial if whole else _NO_ITEMS
+        chart = fill_chart_without(self.tables.structure, self.best, seeds, length, initial)
         if chart.status == TOO_LARGE:
             raise ChartTooLarge
         return chart
@@ -233,7 +238,7 @@ class CompiledGrammar(LargeValue):
 
 
 def matches_in(tables: Tables, tokens: Sequence[str]) -> Ints:
-    return ints(tables.lexicon.scanner.matches(tokens)).reshape(-1, 3)
+    return np.fromiter(chain.from_iterable(tables.lexicon.scanner.matches(tokens)), np.int32).reshape(-1, 3)
 
 
 def _huge(logarithm: float) -> int | float:
@@ -247,9 +252,12 @@ def _huge(logarithm: float) -> int | float:
 class ChartForest:
     """The packed forest that a chart of best scores holds. Its nodes are (item, start, end)."""
 
-    def __init__(self, compiled: CompiledGrammar, tokens: Sequence[str], seeds: Seeds, entries: Ints) -> None:
+    def __init__(
+        self, compiled: CompiledGrammar, tokens: Sequence[str], seeds: Seeds, entries: Ints, *, whole: bool = False
+    ) -> None:
+        """With `whole`, it may lack the nodes that no parse of the whole sentence could have. That is quicker."""
         self.compiled, self.tokens, self.seeds, self.entries = compiled, tokens, seeds, entries
-        self.chart = compiled.best_chart(seeds, len(tokens))
+        self.chart = compiled.best_chart(seeds, len(tokens), whole)
         self.root = (compiled.root, 0, len(tokens))
         self._arguments = compiled.tables.structure, compiled.best, self.chart, seeds
         self._ways: dict[Hashable, list[tuple[float, Step]]] = {}

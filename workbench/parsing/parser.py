@@ -164,8 +164,9 @@ class Parse:
 
     def _analyse(self, matches: Ints) -> ChartForest | None:
         compiled = self.compiled
+        needs_pieces = self.sentence.must_fit and not compiled.grammar.matching.picks_one  # to say why it does not fit
         if compiled.sums_from_the_top and self.tokens:
-            forest = ChartForest(compiled, self.tokens, *compiled.seeds(matches))
+            forest = ChartForest(compiled, self.tokens, *compiled.seeds(matches), whole=not needs_pieces)
             if not forest.has(*forest.root):
                 return None
             self.count, self.log_prob = compiled.totals(forest)
@@ -174,7 +175,7 @@ class Parse:
             if not self.count:
                 return None
             self.log_prob = compiled.log_prob(matches, len(self.tokens))
-            forest = ChartForest(compiled, self.tokens, *compiled.seeds(matches))
+            forest = ChartForest(compiled, self.tokens, *compiled.seeds(matches), whole=not needs_pieces)
         self.unknown_positions = ()  # a wildcard took them
         self._derivation = forest.best_derivation(*forest.root).copy()
         # Keep the lexicon's entry for each seed, since the seeds themselves go with the chart.
@@ -182,7 +183,7 @@ class Parse:
         self._entries = forest.entries[self._derivation[is_seed, 4]]
         self._derivation[is_seed, 4] = range(len(self._entries))
         self.label_categories = self.parser.gold_matcher.labels(forest.items_over(0, len(self.tokens)))
-        if self.sentence.must_fit and not compiled.grammar.matching.picks_one:  # now, while the chart is at hand
+        if needs_pieces:  # now, while the chart is at hand
             self._misfit = self._find_misfit(forest)
         return forest
 

@@ -5,12 +5,13 @@ other part is empty. These are the *links*. Items are numbered so that links poi
 of a cycle are adjacent. One ascending sweep then completes a cell.
 """
 
+from functools import cached_property
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
-from workbench.execution.jit import Floats, Ints, ints, row_starts
+from workbench.execution.jit import Flags, Floats, Ints, ints, row_starts
 from workbench.execution.pauses import with_pauses
 from workbench.execution.steps import LargeValue
 from workbench.grammar.matching import Key
@@ -105,7 +106,7 @@ class Tables(LargeValue):
 
         pairs = np.flatnonzero(right != NONE)
         pairs = pairs[np.lexsort((right[pairs], left[pairs]))]
-        rights = np.unique(right[pairs])
+        rights = np.flatnonzero(np.bincount(right[pairs]))  # np.unique would load numpy.ma, which is slow
         right_number = np.full(size, NONE, np.int32)
         right_number[rights] = np.arange(len(rights))
         self.structure = Structure(
@@ -126,6 +127,16 @@ class Tables(LargeValue):
             left=left,
             right=right,
         )
+
+    @cached_property
+    def is_initial(self) -> Flags:
+        """By item: whether it is in no right part, so that a parse has it only at the sentence's start."""
+        left, right = self.structure.left, self.structure.right
+        is_later = np.zeros(len(self.symbols) + 1, bool)
+        is_later[right] = is_later[NONE] = True
+        while len(new := left[is_later[self.parent] & ~is_later[left]]):
+            is_later[new] = True
+        return np.asarray(~is_later[:-1])
 
 
 def _kind(symbol: Symbol) -> int:

@@ -78,6 +78,7 @@ class SpacedText:
         self._glue, self._wild_glue, self._mark_glue = map(numbers.get, GLUES)
         self._cut: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {}
         self._found: dict[tuple[str, ...], list[Match]] = {}
+        self._after: dict[tuple[str, ...], set[str]] = {}  # the letters with which a phrase can go on
 
     def tokens(self, text: str) -> list[tuple[str, ...]]:
         """Return text with as few cuts as make sense of it and then, if they differ, with all that might."""
@@ -182,9 +183,12 @@ class SpacedText:
         return sorted(found, key=_chart_order) if has_phrases else found
 
     def _may_start_phrase(self, pieces: tuple[str, ...], following: str) -> bool:
-        starts = self._vocabulary.phrase_starts
-        rests = (folded("".join(pieces[at::2])) for at in range(0, len(pieces), 2))
-        return any(folded(following)[0] in starts.get(rest, "") for rest in rests)
+        if (letters := self._after.get(pieces)) is None:
+            rests = (folded("".join(pieces[at::2])) for at in range(0, len(pieces), 2))
+            letters = set[str]().union(*(self._vocabulary.phrase_starts.get(rest, ()) for rest in rests))
+            if len(self._after) < _MOST_REMEMBERED:
+                self._after[pieces] = letters
+        return bool(letters) and folded(following)[0] in letters
 
     def _matches_in(self, tokens: Sequence[str], whole: bool) -> list[Match]:
         """Find the words in the tokens of one `whole` word, or in any. An open word takes the glue after it."""
