@@ -16,10 +16,12 @@ done
 "$python" "$here/narrowing.py" "$1/real-edits"
 "$python" "$here/logs.py" "$1/real-logs" ${WORKBENCH_MODEL:+--model "$WORKBENCH_MODEL"}
 "$python" "$here/learners.py"
+"$python" "$here/marking.py"
 "$python" "$here/scale.py"
 "$python" "$here/cases.py" "$1" --output "$made" --seeds 4
 "$python" "$here/open_text.py" "$made/open"
 "$python" "$here/open_text.py" "$made/other"
+"$python" "$here/steering.py" "$made/open"
 "$python" "$here/ranking.py" "$made/aside"
 "$python" "$here/waiting.py" "$1" --cases "${2:-$made/tuning}"
 for flags in "" "--ranker plausibility" "--speed --atis $1/large"; do

@@ -13,6 +13,7 @@ from workbench.acquisition.steering import BracketQuestion, bracket_questions
 from workbench.acquisition.suggestion import suggest, suggest_steps
 from workbench.corpus.loading import load_corpus, loads_corpus, tokenize
 from workbench.corpus.options import CorpusOptions
+from workbench.evaluation.ambiguity import Ambiguity
 from workbench.evaluation.audit import Audit, audit, audit_steps
 from workbench.evaluation.comparison import Comparison, Difference, compare, compare_steps
 from workbench.evaluation.conflicts import Conflicts, conflicts, conflicts_steps
@@ -23,15 +24,28 @@ from workbench.evaluation.impact import Impact, impact, impact_steps
 from workbench.evaluation.phrasebook import Phrases, phrasebook, phrasebook_steps
 from workbench.evaluation.review import ChangeReview, review, review_steps
 from workbench.evaluation.scores import BracketCounts, Scores, score
+from workbench.evaluation.suite import Section, Tally, sections, tally
 from workbench.evaluation.usage import Usage, usage, usage_steps
 from workbench.execution.cluster import Cluster
 from workbench.execution.steps import Progress, finish
 from workbench.grammar.brackets import Bracket
 from workbench.grammar.edits import Edit
 from workbench.grammar.grammar import Grammar
+from workbench.grammar.normal_form import chomsky_normal_form
 from workbench.grammar.rules import Group, Place, Repeat, Rule, Word
 from workbench.grammar.sentences import Corpus, Sentence
 from workbench.grammar.trees import Tree
+from workbench.lessons.exercises import Exercise, Feedback
+from workbench.lessons.lesson import Frame, Lesson
+from workbench.lessons.slides import lesson_figures_steps, slides_steps
+from workbench.lessons.storage import load_lesson, save_lesson
+from workbench.lessons.worksheet import worksheet_steps
+from workbench.marking.export import write_marks, write_marks_steps
+from workbench.marking.feedback import html_feedback
+from workbench.marking.hints import Hint
+from workbench.marking.marking import Marking, mark, mark_steps
+from workbench.marking.marks import Mark
+from workbench.marking.reading import MarkingOptions
 from workbench.meaning.encoder import Encoder, load_encoder, load_encoder_steps
 from workbench.meaning.triage import Guess, SentenceGroup, Triage, triage, triage_steps
 from workbench.notations.base import Conversion
@@ -39,14 +53,18 @@ from workbench.notations.changes import Change
 from workbench.notations.conversion import convert
 from workbench.notations.lint import lint
 from workbench.notations.loading import dump_grammar, dumps_grammar, load_grammar, loads_grammar
+from workbench.notations.names import Mention
 from workbench.parsing.contest import Contender
 from workbench.parsing.coverage import Coverage, check, check_steps
+from workbench.parsing.feature_chart import Application, ChartEdge, FeatureChart
 from workbench.parsing.forest import ScoredTree
 from workbench.parsing.parser import Parse, Parser
-from workbench.parsing.unification.clash import Clash
+from workbench.parsing.unification.clash import Clash, ClashSide
 from workbench.problems import InputError, Problem
 from workbench.project.project import Project
 from workbench.project.review import Decision
+from workbench.project.rewriting import mentions, rename_category, replace_text
+from workbench.project.runs import Run, RunComparison, RunDifference, RunResult, Runs, compare_runs
 from workbench.report import html_phrasebook, html_report
 from workbench.training.learner import Learner
 from workbench.training.options import TrainingOptions, usual_prior
@@ -58,13 +76,17 @@ from workbench.treebank.reading import Treebank, TreebankEntry, load_treebank
 
 __all__ = [
     "Acquisition",
+    "Ambiguity",
+    "Application",
     "Audit",
     "Bracket",
     "BracketCounts",
     "BracketQuestion",
     "Change",
     "ChangeReview",
+    "ChartEdge",
     "Clash",
+    "ClashSide",
     "Cluster",
     "Comparison",
     "Conflicts",
@@ -81,15 +103,25 @@ __all__ = [
     "Distinction",
     "Edit",
     "Encoder",
+    "Exercise",
+    "FeatureChart",
+    "Feedback",
+    "Frame",
     "GeneratorOptions",
     "Grammar",
     "Group",
     "Guess",
+    "Hint",
     "Hypothesis",
     "Impact",
     "InputError",
     "Instance",
     "Learner",
+    "Lesson",
+    "Mark",
+    "Marking",
+    "MarkingOptions",
+    "Mention",
     "Narrowing",
     "NewWord",
     "Parse",
@@ -106,11 +138,18 @@ __all__ = [
     "Repeat",
     "RepeatedGroup",
     "Rule",
+    "Run",
+    "RunComparison",
+    "RunDifference",
+    "RunResult",
+    "Runs",
     "ScoredTree",
     "Scores",
+    "Section",
     "Sentence",
     "SentenceGroup",
     "SentenceSource",
+    "Tally",
     "Tightening",
     "Training",
     "TrainingOptions",
@@ -129,7 +168,9 @@ __all__ = [
     "bracket_questions",
     "check",
     "check_steps",
+    "chomsky_normal_form",
     "compare",
+    "compare_runs",
     "compare_steps",
     "conflicts",
     "conflicts_steps",
@@ -142,32 +183,44 @@ __all__ = [
     "dumps_grammar",
     "finish",
     "generate",
+    "html_feedback",
     "html_phrasebook",
     "html_report",
     "impact",
     "impact_steps",
     "language_model",
+    "lesson_figures_steps",
     "lint",
     "load_corpus",
     "load_encoder",
     "load_encoder_steps",
     "load_grammar",
     "load_head_rules",
+    "load_lesson",
     "load_treebank",
     "loads_corpus",
     "loads_grammar",
     "make_learner",
+    "mark",
+    "mark_steps",
+    "mentions",
     "new_words",
     "phrasebook",
     "phrasebook_steps",
     "questions",
     "questions_steps",
+    "rename_category",
     "repeated_groups",
+    "replace_text",
     "review",
     "review_steps",
+    "save_lesson",
     "score",
+    "sections",
+    "slides_steps",
     "suggest",
     "suggest_steps",
+    "tally",
     "tighten",
     "tighten_steps",
     "tokenize",
@@ -178,4 +231,7 @@ __all__ = [
     "usage",
     "usage_steps",
     "usual_prior",
+    "worksheet_steps",
+    "write_marks",
+    "write_marks_steps",
 ]

@@ -24,7 +24,7 @@ def test_a_lesson_steps_plays_and_leaves_the_project_alone(user):
     first = page.narration.text()
     user.click(page.step)
     user.press("]", "[")
-    assert (page.counter.text(), page.narration.text()) == ("Step 2 of 17", "The word “the” goes in by DET → 'the'.")
+    assert (page.counter.text(), page.narration.text()) == ("Step 2 of 18", "The word “cats” goes in by NP → 'cats'.")
     page.player.setInterval(1)
     user.click(page.play)
     user.qtbot.waitUntil(lambda: page.play.text() == "Play")
@@ -32,7 +32,7 @@ def test_a_lesson_steps_plays_and_leaves_the_project_alone(user):
     user.click(page.reset)
     assert page.narration.text() == first
 
-    user.click(page.grammar.viewport())
+    user.click(page.library.grammar.viewport())
     user.press("Ctrl+A")
     user.type("S -> 'the")
     user.press("Ctrl+Return")
@@ -97,7 +97,7 @@ def test_no_two_menu_entries_share_a_key(user):
         window.show_page(page)
         titles = [action for action in window.menuBar().actions() if action.isVisible()]
         menus = [menu.actions() for menu in window.findChildren(QMenu) if menu.menuAction() in titles]
-        assert len(menus) == 5
+        assert len(menus) == 6
         for actions in titles, *menus:
             letters = [QKeySequence.mnemonic(action.text()).toString() for action in actions]
             assert [letter for letter in letters if letter and letters.count(letter) > 1] == []

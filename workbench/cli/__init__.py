@@ -20,8 +20,10 @@ from workbench.cli import (
     count,
     generate,
     gui,
+    lesson,
     lint,
     lm,
+    mark,
     parse,
     phrases,
     report,
@@ -50,11 +52,13 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     tighten.tighten,
     compare.compare,
     review.review,
+    mark.mark,
     report.report,
     train.train,
     generate.generate,
     phrases.phrases,
     convert.convert,
+    lesson.lesson,
 )
 
 

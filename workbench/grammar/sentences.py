@@ -38,6 +38,7 @@ class Sentence:
     is_known_failure: bool = field(default=False, compare=False, kw_only=True)
     # With `must_fit`, spans that a parse must have as that category, or as none if the label is empty.
     brackets: tuple[Bracket, ...] = field(default=(), compare=False, kw_only=True)
+    heading: str = field(default="", compare=False, kw_only=True)  # that it stands under in a test suite
 
     def bracketed(self, brackets: Iterable[Bracket]) -> "Sentence":
         """Return it with binding brackets. Any gold that does not bind is dropped."""

@@ -24,8 +24,8 @@ from PySide6.QtWidgets import (
 Widget = TypeVar("Widget", bound=QWidget)
 
 STRETCH = None
-# Replacements for keys that macOS takes for Spotlight, Show Desktop and a service of Terminal. Its Ctrl is Command.
-_MACOS_KEYS = {"Ctrl+Space": "Alt+Esc", "F11": "Ctrl+Shift+P", "Ctrl+Shift+A": "Ctrl+Alt+A"}
+# In place of keys that macOS takes for Spotlight, Show Desktop, a service of Terminal, and Hide. Its Ctrl is Command.
+_MACOS_KEYS = {"Ctrl+Space": "Alt+Esc", "F11": "Ctrl+Shift+P", "Ctrl+Shift+A": "Ctrl+Alt+A", "Ctrl+H": "Ctrl+Alt+F"}
 
 
 def named(widget: Widget, name: str) -> Widget:
@@ -73,6 +73,11 @@ def plain_tooltip(text: str) -> str:
     """Escape a text for a tooltip, which would otherwise guess whether it holds markup."""
     wrap = "pre-wrap" if len(text) > 80 else "pre"
     return text and f"<p style='white-space:{wrap}'>{html.escape(text)}</p>"
+
+
+def utf16_length(text: str) -> int:
+    """Qt counts in UTF-16 units."""
+    return len(text) if text.isascii() else len(text.encode("utf-16-le", "replace")) // 2
 
 
 def menu_text(text: str) -> str:

@@ -8,10 +8,11 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QResizeEvent, QS
 from PySide6.QtWidgets import QCompleter, QPlainTextEdit, QTextEdit
 
 from workbench.grammar.grammar import Grammar
-from workbench.gui.pages.grammar.highlighter import Highlighter, utf16_length
+from workbench.gui.pages.grammar.highlighter import Highlighter
 from workbench.gui.pages.grammar.margin import Margin, blocks_in_sight
 from workbench.gui.pages.grammar.shading import Shading
 from workbench.gui.theme import code_font, colour
+from workbench.gui.widgets.basics import utf16_length
 from workbench.notations.base import Notation
 from workbench.project.history import Splice, splice_between
 
@@ -73,6 +74,21 @@ class GrammarEditor(QPlainTextEdit):
     @property
     def line(self) -> int:
         return self.textCursor().blockNumber() + 1
+
+    @property
+    def selection(self) -> tuple[int, int, int, int]:
+        """The line and column of the selection's start, and those of its end."""
+        if self.is_loading and self._wanted:
+            line, column, length = self._wanted
+            return line, column, line, column + length
+        cursor = self.textCursor()
+        return *self._line_and_column(cursor.selectionStart()), *self._line_and_column(cursor.selectionEnd())
+
+    def _line_and_column(self, position: int) -> tuple[int, int]:
+        cursor = QTextCursor(self.document())
+        cursor.setPosition(position)
+        cursor.movePosition(_Move.StartOfBlock, QTextCursor.MoveMode.KeepAnchor)
+        return cursor.blockNumber() + 1, len(cursor.selectedText())
 
     @contextlib.contextmanager
     def _quietly(self) -> Iterator[None]:

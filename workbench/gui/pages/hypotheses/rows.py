@@ -1,6 +1,7 @@
 """The lines of the ranked list: an entry for each repair, with its variants folded beneath it."""
 
 from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,12 +11,16 @@ from workbench.acquisition.hypotheses import Hypothesis, Kind
 from workbench.acquisition.identity import Key, Named
 from workbench.acquisition.narrowing.tightening import Narrowing, Tightening
 from workbench.acquisition.ranking import Ranking
-from workbench.figures.labels import hypothesis_label, mother_length, rule_label
+from workbench.figures.feature_labels import distinct_labels
+from workbench.figures.labels import hypothesis_label, mother_length
 from workbench.grammar.rules import Rule, shown_name
+from workbench.grammar.wording import Wording
 from workbench.gui.widgets.table import Cell, Column
 from workbench.notations.changes import differing_ranges
 
+CONFIDENCE = "Confidence"  # the plain title of GP
 _MOST_VARIANTS = 8  # a search finds the rest
+_PEERS, _NEAR = 15, 60  # on either side, at least: the rows that one is told from, and those that are searched for them
 
 
 class Line(NamedTuple):
@@ -23,6 +28,7 @@ class Line(NamedTuple):
     hypothesis: Hypothesis
     fold: str
     is_beneath: bool = False  # whether it is shown under its entry
+    peers: Sequence[Rule] = ()  # the rules of other rows that differ from its own only in their features
 
 
 def model_of(hypothesis: Hypothesis) -> Rule | None:
@@ -30,18 +36,40 @@ def model_of(hypothesis: Hypothesis) -> Rule | None:
     return hypothesis.edits[0].old or (hypothesis.resembles[0] if hypothesis.edit == "copy" else None)
 
 
+def _around(index: int, block: int) -> slice:
+    """Return the block of an index with the two beside it. Neighbours get the same, so their labels are made once."""
+    return slice(max(index // block - 1, 0) * block, (index // block + 2) * block)
+
+
+def alike_rules(rules: Sequence[Rule], own: int) -> list[Rule]:
+    """List the rules that differ from one of them only in their features, or the nearest if those are many."""
+    alike = [n for n, each in enumerate(rules) if each.lhs == rules[own].lhs and each.rhs == rules[own].rhs]
+    peers = [rules[number] for number in alike[_around(alike.index(own), _PEERS)]]
+    return peers if any(each.features for each in peers) else []
+
+
+def _labels(rules: tuple[Rule, ...], wording: Wording) -> dict[Rule, str]:
+    return dict(zip(rules, distinct_labels(rules, wording), strict=True))
+
+
+_labels_of_peers = lru_cache(maxsize=16)(_labels)
+
+
 def narrowed_name(narrowing: Narrowing) -> str:
     """Return the name that a person knows a narrowing's rule by."""
     return shown_name(narrowing.lhs) or hypothesis_label(narrowing).partition(":")[0]
 
 
-def hypothesis_cell(hypothesis: Hypothesis, indent: str = "") -> Cell:
-    """Show a hypothesis's rule, marked from its first change to its last."""
+def hypothesis_cell(hypothesis: Hypothesis, indent: str = "", peers: Sequence[Rule] = ()) -> Cell:
+    """Show a hypothesis's rule, marked from its first change to its last, with what tells it from its `peers`."""
     if isinstance(hypothesis, Narrowing):  # what is gone cannot be marked
         text = f"{indent}{hypothesis.action}  ·  {narrowed_name(hypothesis)}"
         return Cell(text, "ink" if hypothesis.has_evidence else "muted")
-    text, model = hypothesis_label(hypothesis), model_of(hypothesis)
-    ranges = differing_ranges(rule_label(model, 0, hypothesis.wording), text) if model else []
+    model = model_of(hypothesis)
+    rules = tuple(dict.fromkeys([*peers, hypothesis.rule, *filter(None, [model])]))
+    labels = (_labels_of_peers if peers else _labels)(rules, hypothesis.wording)
+    text = labels[hypothesis.rule]
+    ranges = differing_ranges(labels[model], text) if model else []
     written = len(hypothesis.text.splitlines())  # a new block's link to the start is an edit, but no line
     before = indent + f"{written} × " * (written > 1)
     mark = (len(before) + ranges[0][0], len(before) + ranges[-1][1]) if ranges else None
@@ -64,10 +92,11 @@ GP_COLUMN = Column(
     4,
     numeric=True,
     help="Global plausibility: how often hypotheses with such evidence turn out right. The list goes by GP² × gain",
+    plain_title=CONFIDENCE,
 )
 COLUMNS = [
     Column("", lambda line: Cell(line.fold, "accent"), 1, help="Shows or hides other forms of the same repair"),
-    Column("Hypothesis", lambda line: hypothesis_cell(line.hypothesis, "    or  " * line.is_beneath)),
+    Column("Hypothesis", lambda line: hypothesis_cell(line.hypothesis, "    or  " * line.is_beneath, line.peers)),
     REPAIRS_COLUMN,
     GP_COLUMN,
 ]
@@ -94,6 +123,7 @@ NARROWING_COLUMNS = [
         10,
         True,
         "How often narrowings with such evidence turn out right",
+        plain_title=CONFIDENCE,
     ),
 ]
 
@@ -125,16 +155,28 @@ class Rows(Sequence[Any]):
                     variants = [each for each in ranking.variants(entry)[:_MOST_VARIANTS] if each not in gone]
                     positions = np.insert(positions, row + 1, variants)
         self.positions = positions
+        self._rules_near: dict[int, list[Rule]] = {}  # by block of rows
 
     def __len__(self) -> int:
         return len(self.positions)
 
     def __getitem__(self, index: Any) -> Line:
         position = int(self.positions[index])
+        hypothesis, peers = self.ranking[position], self._peers(index % len(self))
         if self._is_search:
-            return Line(position, self.ranking[position], "")
+            return Line(position, hypothesis, "", peers=peers)
         fold = ("▾" if position in self._unfolded else "▸") if self.ranking.has_variants(position) else ""
-        return Line(position, hypothesis := self.ranking[position], fold, hypothesis.variant_of is not None)
+        return Line(position, hypothesis, fold, hypothesis.variant_of is not None, peers)
+
+    def _peers(self, row: int) -> list[Rule]:
+        ranking = self.ranking
+        if not (isinstance(ranking, Ranking) and ranking.coverage.parser.grammar.has_features):
+            return []
+        near = _around(row, _NEAR)
+        if row // _NEAR not in self._rules_near:
+            positions = self.positions[near].tolist()
+            self._rules_near[row // _NEAR] = [ranking.edits_at(position)[0].rule for position in positions]
+        return alike_rules(self._rules_near[row // _NEAR], row - near.start)
 
     def row_of(self, hypothesis: Named) -> int | None:
         return self.row_at(self.ranking.position(hypothesis))

@@ -7,8 +7,10 @@ from PySide6.QtWidgets import QWidget
 
 from workbench.evaluation.scores import TreeScore
 from workbench.figures.style import shortened
+from workbench.grammar.rules import Rule
 from workbench.grammar.trees import Tree
 from workbench.gui.jobs import JobRunner
+from workbench.gui.pages.bracketing import brackets_text
 from workbench.gui.pages.sentences.repairs import RepairsPane
 from workbench.gui.pages.sentences.rows import slots_text
 from workbench.gui.pages.sentences.trees import FACTOR_COLUMNS, Shown, Trees, gold_caption
@@ -47,7 +49,9 @@ class ParsePane(QWidget):
         self.factors = Table("Differences from the best tree", FACTOR_COLUMNS)
         self.previous = button("‹ Previous", lambda: self.turn(-1), "The likelier tree")
         self.next = button("Next ›", lambda: self.turn(1), "The next likeliest tree")
-        turner = row(self.previous, self.next, STRETCH, *buttons)
+        self.chart_button = button("Chart", self.open_chart, "See its edges, and try rules on them (Shift+R)")
+        self.chart_button.hide()
+        turner = row(self.previous, self.next, STRETCH, *buttons, self.chart_button)
         above = self.heading, self.verdict, (self.figure, 3), self.caption, self.meaning, turner
         self.setLayout(column(*above, (self.gold, 3), self.gold_caption, (self.repairs, 2), (self.factors, 1)))
         self._show_gold(None)
@@ -60,6 +64,10 @@ class ParsePane(QWidget):
         return self._trees.parse if self._trees else None
 
     def show_parse(self, parse: Parse | None, is_typed: bool) -> None:
+        if parse and self.parse and parse.tokens != self.parse.tokens:
+            self.caption.setText("")
+            for view in self.figure, self.gold, self.factors:
+                view.stale.mark()
         self._trees, self._number = Trees(parse.as_won()) if parse else None, 0
         self.heading.setText(str(parse.sentence)[:400] if parse else "")
         self.verdict.setText("")
@@ -68,11 +76,16 @@ class ParsePane(QWidget):
         else:
             self._verdict_runner.cancel()
         self.repairs.show_parse(parse, is_typed)
+        self.chart_button.setVisible(bool(parse and parse.parser.unifier))
         self.turn(0)
+
+    def open_chart(self) -> None:
+        if self.parse:
+            self.session.go_chart.emit(self.parse)
 
     def turn(self, step: int) -> None:
         trees = self._trees
-        count = trees.parse.count if trees else 0
+        count = trees.count if trees else 0
         number = self._number = int(max(min(self._number + step, count - 1), 0))
         self.previous.setEnabled(number > 0)
         self.next.setEnabled(number + 1 < count)
@@ -90,8 +103,13 @@ class ParsePane(QWidget):
         score = shown.score
         marked = [*score.wrong, *score.wrong_tags] if score else [factor.node for factor in shown.factors]
         own, self.figure.wording = set(map(id, marked)), self.session.text.notation
-        self.figure.show_trees(shown.trees, lambda node: "new" if id(node) in own else None)
+        if shown.clash and self.parse:
+            self.figure.show_clash(shown.clash, self.parse.tokens)
+        else:
+            self.figure.show_trees(shown.trees, lambda node: "new" if id(node) in own else None)
         self.caption.setText(shown.caption)
+        if rule := _main_rule(shown.trees):
+            self.session.in_hand.emit(rule.source, rule.line)
         self.meaning.setText(f"Meaning:  {shortened(shown.meaning, 2 * _LONGEST_VERDICT)}")
         self.meaning.setVisible(bool(shown.meaning))
         self._list_factors(() if score else shown.factors)
@@ -113,6 +131,8 @@ class ParsePane(QWidget):
 
     def _take_verdict(self, verdict: str) -> None:
         self.verdict.setText(shortened(verdict, _LONGEST_VERDICT))
+        if self.parse and self.parse.cached_clash:
+            self.turn(0)
         self.judged.emit()
 
 
@@ -124,4 +144,11 @@ def _verdict(parse: Parse) -> str:
         won = [f"parses as {parse.winner}" + f" with {slots}" * bool(slots), parse.winning_reason]
         verdict = "; ".join(filter(None, [*(won if parse.is_accepted else ()), parse.remark]))
         return verdict[:1].upper() + verdict[1:]
-    return "; ".join(filter(None, [total, labels, parse.remark]))
+    own = f". You said: {brackets_text(parse)}" if parse.sentence.brackets else ""
+    return "; ".join(filter(None, [total, labels, parse.remark])) + own
+
+
+def _main_rule(trees: Sequence[Tree | str]) -> Rule | None:
+    """Return the highest written rule with several parts, such as the template that matched."""
+    nodes = (node for tree in trees if isinstance(tree, Tree) for node in tree.subtrees())
+    return next((node.rule for node in nodes if node.rule and node.rule.line and node.children[1:]), None)

@@ -5,17 +5,22 @@ from PySide6.QtWidgets import QWidget
 from workbench.acquisition.hypotheses import Hypothesis
 from workbench.acquisition.one_sentence import repairs_steps
 from workbench.gui.jobs import JobRunner
-from workbench.gui.pages.hypotheses.rows import hypothesis_cell
+from workbench.gui.pages.bracketing import accept_after_naming
+from workbench.gui.pages.hypotheses.rows import CONFIDENCE, alike_rules, hypothesis_cell
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import ElidedLabel, button, column, row
 from workbench.gui.widgets.table import Cell, Column, Table
 from workbench.meaning.mishearing import Mishearings
 from workbench.parsing.parser import Parse
 
-_COLUMNS = [
-    Column("Hypotheses for this sentence", hypothesis_cell),
-    Column("GP", lambda h: Cell(f"{h.gp:.2f}", bar=h.gp), 4, True, "Global plausibility: the chance of being right"),
-]
+_GP = Column(
+    "GP",
+    lambda h: Cell(f"{h.gp:.2f}", bar=h.gp),
+    4,
+    True,
+    "Global plausibility: the chance of being right",
+    plain_title=CONFIDENCE,
+)
 _NONE_FOUND = "No hypothesis was found. The Filters on the Hypotheses page may be too strict."
 
 
@@ -25,7 +30,8 @@ class RepairsPane(QWidget):
         self._session, self.runner = session, JobRunner(self)
         self._parse: Parse | None = None
         self._is_typed = False
-        self.table, self._reason = Table("Hypotheses for the sentence", _COLUMNS), ElidedLabel("muted")
+        columns = [Column("Hypotheses for this sentence", self._cell), _GP]
+        self.table, self._reason = Table("Hypotheses for the sentence", columns), ElidedLabel("muted")
         self.accept_button = button("Accept", self.accept, "Write the selected hypothesis into the grammar")
         self.setLayout(column((self.table, 1), row((self._reason, 1), self.accept_button)))
         self.hide()
@@ -37,9 +43,16 @@ class RepairsPane(QWidget):
         self._parse, self._is_typed = parse, is_typed
         self._list()
 
+    def _cell(self, hypothesis: Hypothesis) -> Cell:
+        rows = self.table.rows
+        own = next((number for number, each in enumerate(rows) if each is hypothesis), None)
+        return hypothesis_cell(hypothesis, peers=() if own is None else alike_rules([h.rule for h in rows], own))
+
     def accept(self) -> None:
         """Accept the selected hypothesis, once there is a list."""
-        self.runner.when_idle.run(lambda: self._session.accept(each) if (each := self.table.current) else None)
+        self.runner.when_idle.run(
+            lambda: accept_after_naming(self, self._session, [each]) if (each := self.table.current) else None
+        )
 
     def _list(self) -> None:
         parse, session = self._parse, self._session
@@ -61,7 +74,7 @@ class RepairsPane(QWidget):
         self.table.set_rows(hypotheses, 0, f"No repair is needed: {misheard}." if misheard else _NONE_FOUND)
 
     def _show_reason(self, hypothesis: Hypothesis | None) -> None:
-        self._reason.setText(f"{hypothesis.reason}." if hypothesis else "")
+        self._reason.setText(f"{self._session.in_users_terms(hypothesis.reason)}." if hypothesis else "")
         self.accept_button.setEnabled(hypothesis is not None)
 
     def _open(self, hypothesis: Hypothesis) -> None:
