@@ -88,6 +88,11 @@ def test_the_command_line_offers_every_ranker_method_and_start():
     assert tuple(LEARNERS) == METHODS
 
 
+def test_the_window_and_the_command_line_do_not_reach_into_a_project():
+    files = (path for name in ("gui", "cli") for path in (ROOT / "workbench" / name).rglob("*.py"))
+    assert not [path.name for path in files if re.search(r"\w\.workspace\b", path.read_text("utf-8"))]
+
+
 def test_the_dependencies_are_exactly_what_is_imported():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     declared = project["dependencies"] + [r for e in ("cluster", "model") for r in project["optional-dependencies"][e]]

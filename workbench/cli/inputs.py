@@ -64,7 +64,7 @@ def open_for_output(first: str, record: Record, output: str) -> wb.Project:
 
 
 def check_output(project: wb.Project, first: str, record: Record, output: str) -> None:
-    files = project.workspace.grammar.for_output(output, project.workspace.history.text)
+    files = project.files.for_output(output, project.grammar_text)
     inputs = {first, record.grammar} if files.is_treebank else {first} - {record.grammar}
     check_writable(output, *inputs, *(entry.path for entry in record.corpora), folder=not files.is_one_file)
     files.targets(output)
@@ -73,7 +73,7 @@ def check_output(project: wb.Project, first: str, record: Record, output: str) -
 def write_output(project: wb.Project, output: str) -> str:
     """Save a project's grammar to `output`, and return the path by which it opens there."""
     project.save(output, overwrite=True)
-    roots, inside = project.workspace.grammar.roots, Path(output).absolute()
+    roots, inside = project.files.roots, Path(output).absolute()
     return str(output / roots[0].relative_to(inside)) if len(roots) == 1 and inside in roots[0].parents else output
 
 

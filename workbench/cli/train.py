@@ -113,7 +113,7 @@ def _writer(first: str, record: "Record", output: str) -> "Callable[[wb.Grammar]
 
     weighted = tuple(s for each in NOTATIONS.values() if each.has_weights and each.is_target for s in each.suffixes)
     project = wb.Project(record.grammar_roots, encoding=record.encoding, notation=record.notation)
-    text = project.workspace.grammar.saved
+    text = project.files.saved
 
     def write_converted(trained: wb.Grammar) -> str:
         write_conversion(converted(trained, text, NOTATIONS[notation_for(output)]), first, output)

@@ -12,7 +12,7 @@ from workbench.project.settings import Settings
 
 
 def choose_limits(window: QWidget, session: Session) -> None:
-    tuning, form = session.project.workspace.tuning, QFormLayout()
+    tuning, form = session.project.tuning, QFormLayout()
     words = _add_number(form, "&Words in a sentence", tuning.max_length, MOST_WORDS)
     size = _add_number(form, "&Alternatives in a sentence's graph", tuning.options.graph_size, MOST_GRAPH_SIZE)
     if fill_in(window, "Limits", "Longer sentences are skipped. Of more alternatives, the likeliest are kept.", form):

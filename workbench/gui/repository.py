@@ -42,7 +42,7 @@ class RepositoryWatch(QObject):
         if coverage is None or coverage is self._coverage or not session.is_current:
             return
         self._coverage = coverage
-        if (asking := session.project.workspace.history.asking) is None:
+        if (asking := session.project.awaiting_tests) is None:
             self.runner.start(audit_steps(coverage, whole=True), self._take_audit)
         else:
             self.runner.start(tests_for_accepted(text, asking, coverage), partial(self._take_tests, coverage))
@@ -55,8 +55,8 @@ class RepositoryWatch(QObject):
     def _take_tests(self, coverage: Coverage, tested: Tested) -> None:
         session, self._coverage = self._session, None
         session.settling.emit()
-        if coverage is session.current_coverage and session.project.workspace.history.asking is not None:
-            session.project.workspace.take_tests(tested)
+        if coverage is session.current_coverage and session.project.awaiting_tests is not None:
+            session.project.take_tests(tested)
             if tested.added or tested.refused:
                 cause = f". {tested.refused[0].message}" if tested.refused else ""
                 session.said.emit(f"Wrote {counted(len(tested.added), 'test')} for what was accepted{cause}")

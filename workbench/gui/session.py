@@ -36,7 +36,7 @@ from workbench.project.analysis import Analysis, Imported, Inputs, analyse
 from workbench.project.corpora import is_added
 from workbench.project.project import Project
 from workbench.project.record import Tuning
-from workbench.project.retyping import Retyped, accept_retyped, retyped
+from workbench.project.retyping import Retyped, retyped
 from workbench.project.review import Annotations, Decision, Mark, sentence_key
 
 
@@ -86,25 +86,25 @@ class Session(QObject):
 
     @property
     def options(self) -> GeneratorOptions:
-        return self.project.workspace.tuning.options
+        return self.project.tuning.options
 
     @property
     def ranker(self) -> str:
-        return self.project.workspace.tuning.ranker
+        return self.project.tuning.ranker
 
     @property
     def text(self) -> GrammarText:
         """The grammar's files as they now stand."""
-        return self.project.workspace.history.text
+        return self.project.grammar_text
 
     @property
     def decisions_made(self) -> tuple[Decision, ...]:
         """All decisions that were made. Finding those still in effect would slow down typing."""
-        return self.project.workspace.history.review.decisions
+        return self.project.review.decisions
 
     @property
     def annotations(self) -> Annotations:
-        return self.project.workspace.history.review.annotations
+        return self.project.review.annotations
 
     @property
     def has_intents(self) -> bool:
@@ -120,7 +120,7 @@ class Session(QObject):
         return rule_label(rule, 0, self.text.notation)
 
     def grammar_file_name(self, source: str) -> str:
-        return self.project.workspace.grammar.name_of(source)
+        return self.project.files.name_of(source)
 
     def use_scheduler(self, address: str) -> None:
         """Send later jobs to a cluster. Without an address, they stay on this computer."""
@@ -144,7 +144,7 @@ class Session(QObject):
 
     def refresh(self) -> None:
         """Compute whatever the project's present state needs."""
-        self.project.workspace.defers_tests = True
+        self.project.defer_tests()
         decisions, was_acquiring = self.decisions_made, self.acquire_runner.busy
         self.acquire_runner.cancel()
         steps = analyse(self._inputs(), self.analysis, self.cluster)
@@ -203,7 +203,7 @@ class Session(QObject):
 
     def split_words(self, text: str) -> tuple[str, ...]:
         """Split a typed sentence as those of the first corpus are."""
-        options = next((corpus.entry.options for corpus in self.project.workspace.corpora), CorpusOptions())
+        options = next((corpus.entry.options for corpus in self.project.corpora), CorpusOptions())
         return (self._tokenizer or Tokenizer(None)).split(text, options)
 
     @property
@@ -273,7 +273,7 @@ class Session(QObject):
         return retyped(self.text, self.coverage.parser.grammar, self.project.changes(hypothesis), line)
 
     def accept_retyped(self, hypothesis: Proposal, result: Retyped) -> None:
-        self.accept_by(lambda project: accept_retyped(project.workspace.history, hypothesis, result))
+        self.accept_by(lambda project: project.accept_retyped(hypothesis, result))
 
     def accept_by(self, action: Callable[[Project], object]) -> None:
         """Run an action that accepts one hypothesis, and say what happened."""
@@ -394,11 +394,11 @@ class Session(QObject):
             self.change(Project.redo, f"Redone: {change.label}")
 
     def configure(self, options: GeneratorOptions, ranker: str) -> None:
-        self.tune(replace(self.project.workspace.tuning, options=options, ranker=ranker))
+        self.tune(replace(self.project.tuning, options=options, ranker=ranker))
 
     def tune(self, tuning: Tuning) -> None:
         self.settling.emit()
-        self.project.workspace.tuning = tuning
+        self.project.tune(tuning)
         self.refresh()
 
     def follow(self, target: object) -> None:

@@ -16,10 +16,12 @@ from workbench.grammar.brackets import NO_PHRASE, Bracket, with_bracket
 from workbench.grammar.edits import Edit
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Rule
+from workbench.grammar.sentences import Sentence
 from workbench.grammar.trees import Tree
 from workbench.notations.base import NO_TEST_FILES
 from workbench.notations.changes import Change
 from workbench.notations.loading import GrammarPaths
+from workbench.notations.text import GrammarText
 from workbench.parsing.parser import Parse
 from workbench.problems import InputError, Problem, counted
 from workbench.project.accepting import Proposal, apply_each, changes_of, check_writable, edits_of, rule_of
@@ -28,9 +30,10 @@ from workbench.project.file_types import has_gold
 from workbench.project.grammar_files import GrammarFiles, texts_of, with_texts, write_blank_grammar
 from workbench.project.history import History, Step
 from workbench.project.naming import with_category, with_named_category
-from workbench.project.record import CorpusEntry, Record
+from workbench.project.record import CorpusEntry, Record, Tuning
+from workbench.project.retyping import Retyped, accept_retyped
 from workbench.project.retyping import accept_retyped
-from workbench.project.review import Annotations, Decision, Mark, acceptance, sentence_key
+from workbench.project.review import Annotations, Decision, Mark, Review, acceptance, sentence_key
 from workbench.project.runs import Runs
 from workbench.project.sources import OpenCorpus, ProjectFile, same_file
 from workbench.project.testing import Tested, asking, with_combination, with_tests
@@ -111,9 +114,64 @@ class Project:
         return {Path(file.source): file.text for file in self._history.text.files}
 
     @property
+    def grammar_text(self) -> GrammarText:
+        """The grammar's files as they now stand, with their notation. It is opaque."""
+        return self._history.text
+
+    @property
+    def files(self) -> GrammarFiles:
+        """The grammar's files as they were saved. It is opaque."""
+        return self.workspace.grammar
+
+    def use_files(self, files: GrammarFiles) -> None:
+        """Take another reading of the grammar's `files` as the saved state."""
+        self.workspace.use_grammar(files)
+
+    @property
+    def corpora(self) -> tuple[OpenCorpus, ...]:
+        """The open corpora. Each is opaque."""
+        return self.workspace.corpora
+
+    def use_corpora(self, corpora: Iterable[OpenCorpus]) -> None:
+        """Take other `corpora` in place of the present ones."""
+        self.workspace.corpora = tuple(corpora)
+
+    @property
+    def tuning(self) -> Tuning:
+        """The `ranker`, its `options` and the `max_length` of a sentence."""
+        return self.workspace.tuning
+
+    def tune(self, tuning: Tuning) -> None:
+        self.workspace.tuning = tuning
+
+    @property
+    def review(self) -> Review:
+        """All decisions that were made, in effect or not, and what was said of sentences. It is opaque."""
+        return self._history.review
+
+    @property
+    def record(self) -> Record:
+        """What a project file would now hold. It is opaque."""
+        return self.workspace.record
+
+    @property
+    def grammar_is_modified(self) -> bool:
+        return self.workspace.grammar_is_modified
+
+    @property
+    def record_is_modified(self) -> bool:
+        """Whether closing would lose something that only a project file keeps."""
+        return self.workspace.record_is_modified
+
+    @property
+    def record_is_outdated(self) -> bool:
+        """Whether saving would write the project file, or would need one."""
+        return self.workspace.record_is_outdated
+
+    @property
     def is_modified(self) -> bool:
         """Whether closing would lose anything. Only a project file keeps rejections, notes, marks and gold."""
-        return self.workspace.grammar_is_modified or self.workspace.record_is_modified
+        return self.grammar_is_modified or self.record_is_modified
 
     @property
     def decisions(self) -> list[Decision]:
@@ -204,6 +262,23 @@ class Project:
             if not self.workspace.defers_tests:
                 self.workspace.write_tests()
         return tuple(rule for decision in decisions for rule in decision.rules)
+
+    def accept_retyped(self, hypothesis: Proposal, result: Retyped) -> None:
+        """Accept a hypothesis with the text that a person has typed in place of its own."""
+        accept_retyped(self._history, hypothesis, result)
+
+    def defer_tests(self) -> None:
+        """From now on, leave the tests of an accept to `take_tests`, or else to saving."""
+        self.workspace.defers_tests = True
+
+    @property
+    def awaiting_tests(self) -> Sequence[Sentence] | None:
+        """The sentences that asked for the accepts whose tests are still to be written. None if there are no such."""
+        return self._history.asking
+
+    def take_tests(self, tested: Tested) -> None:
+        """Take the text with the tests that were written for `awaiting_tests`."""
+        self.workspace.take_tests(tested)
 
     def name_group(self, group: RepeatedGroup, name: str) -> None:
         """Make a repeated group a category, and use that in its place. Raises InputError if the name will not do."""
@@ -409,6 +484,11 @@ class Project:
         self._history.do("Apply probabilities", self._history.text.with_weights(trained.rules))
 
     @property
+    def steps(self) -> Sequence[Step]:
+        """The steps that can be undone, the oldest first."""
+        return tuple(self._history.done)
+
+    @property
     def next_undo(self) -> Step | None:
         return next(reversed(self._history.done), None)
 
@@ -434,6 +514,14 @@ class Project:
         has changed it and `overwrite` is not set. A treebank is never written over, so its rules need a `path`.
         """
         self.workspace.save(path, overwrite, utf8)
+
+    def save_grammar(self, path: StrPath | None = None, overwrite: bool = False, utf8: bool = False) -> None:
+        """Write the grammar alone, as `save` does."""
+        self.workspace.save_grammar(path, overwrite, utf8)
+
+    def check_free(self, path: StrPath) -> None:
+        """Raise InputError if writing to a path would replace one of the project's files."""
+        self.workspace.check_free(path)
 
     def save_project(self, path: StrPath, *, overwrite: bool = False) -> None:
         """Write the project file alone. From then on, `save` keeps it up to date."""

@@ -1,4 +1,4 @@
-"""A project's state and its files: what the window and the command line need beyond `Project`."""
+"""A project's state and its files: what lies behind `Project`. Other packages do not reach into it."""
 
 import os
 from collections.abc import Iterable

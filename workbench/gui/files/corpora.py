@@ -77,14 +77,14 @@ class Corpora(QObject):
         except InputError as error:
             tell(self.window, "The corpus cannot be opened.", str(error))
             return False
-        before, known = self.session.project.workspace.corpora, self.session.project.corpus_paths if add else []
+        before, known = self.session.project.corpora, self.session.project.corpus_paths if add else []
         new = tuple(corpus for corpus in new if Path(corpus.entry.path) not in known)
         self.preview_guesses([Path(corpus.entry.path) for corpus in new], before)
         self._set((*before, *new) if add else new)
         return True
 
     def _set(self, corpora: tuple[OpenCorpus, ...]) -> None:
-        self.session.change(lambda project: setattr(project.workspace, "corpora", corpora))
+        self.session.change(lambda project: project.use_corpora(corpora))
 
     def preview_guesses(self, paths: list[Path], before: tuple[OpenCorpus, ...] | None = None) -> None:
         """Once these have been read, preview each that needed a guess. Cancelling brings back those `before`."""
@@ -103,7 +103,7 @@ class Corpora(QObject):
                 self.session.change(bind, said)
 
     def _options_of(self, path: Path) -> CorpusOptions:
-        corpora = self.session.project.workspace.corpora
+        corpora = self.session.project.corpora
         return next((each.entry.options for each in corpora if Path(each.entry.path) == path), CorpusOptions())
 
     def _preview(self, imported: Imported) -> None:

@@ -97,7 +97,7 @@ class Exporter(QObject):
     def _write(self, path: Path, content: Steps[bytes]) -> None:
         def steps() -> Steps[InputError | None]:
             try:
-                self.session.project.workspace.check_free(path)
+                self.session.project.check_free(path)
                 write_atomically(path, (yield from content))
             except InputError as error:
                 return error

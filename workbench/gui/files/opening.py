@@ -109,14 +109,14 @@ class Files(QObject):
         self.session.settling.emit()
         if not paths:
             return
-        if project.workspace.grammar_is_modified:  # some of its files may leave
+        if project.grammar_is_modified:  # some of its files may leave
             tell(self.window, "Save the grammar, or undo the changes, before you add files to it.")
             return
         try:
-            old = project.workspace.grammar
+            old = project.files
             files = GrammarFiles.read([*old.roots, *paths], old.encoding, old.saved.choice)
             names = listed([Path(each).name for each in paths])
-            self.session.change(lambda _: project.workspace.use_grammar(files), f"Added {names} to the grammar")
+            self.session.change(lambda _: project.use_files(files), f"Added {names} to the grammar")
         except InputError as error:
             tell(self.window, "The file cannot be opened.", str(error))
 
@@ -177,7 +177,7 @@ class Files(QObject):
 
     def _work(self) -> object:
         self.session.settling.emit()
-        return texts_of(self.session.text), self.session.project.workspace.record
+        return texts_of(self.session.text), self.session.project.record
 
     def take(self, project: Project) -> None:
         self.session.open(project)
@@ -196,7 +196,7 @@ class Files(QObject):
             return True
         question = f"Save the changes to {(project.path or project.grammar_path).name}?"
         detail = "If you don't, they are lost."
-        if project.workspace.record_is_modified and not project.path:
+        if project.record_is_modified and not project.path:
             detail += " Rejections, notes, marks, labels, added sentences and runs are saved in a project file."
         answer = ask(self.window, question, detail, "Save", "Don't Save", "Cancel")
         return self.save() if answer == "Save" else answer is not None
@@ -206,15 +206,15 @@ class Files(QObject):
         self.session.settling.emit()
         self.watcher.look()
         project = self.session.project
-        is_kept = shipped.is_shipped(project.grammar_path) or project.workspace.grammar.is_treebank
-        if not (project.is_modified or project.workspace.record_is_outdated) and (project.path or not is_kept):
+        is_kept = shipped.is_shipped(project.grammar_path) or project.files.is_treebank
+        if not (project.is_modified or project.record_is_outdated) and (project.path or not is_kept):
             self.session.said.emit("There is nothing to save")
             return True
-        if is_kept and (project.workspace.grammar_is_modified or not project.workspace.record_is_outdated):
+        if is_kept and (project.grammar_is_modified or not project.record_is_outdated):
             is_saved = self._choose_grammar_file()
         else:
-            is_saved = not project.workspace.grammar_is_modified or self._write_grammar(None)
-        if is_saved and project.workspace.record_is_outdated:
+            is_saved = not project.grammar_is_modified or self._write_grammar(None)
+        if is_saved and project.record_is_outdated:
             return self._write_project(str(project.path)) if project.path else self._choose_project_file()
         return is_saved
 
@@ -231,17 +231,13 @@ class Files(QObject):
         project = self.session.project
         if len(project.grammar_paths) > 1:
             return self._choose_grammar_folder()
-        name = (
-            project.grammar_paths[0].with_suffix(".pcfg")
-            if project.workspace.grammar.is_treebank
-            else project.grammar_paths[0]
-        )
+        name = project.grammar_paths[0].with_suffix(".pcfg") if project.files.is_treebank else project.grammar_paths[0]
         suggested = Path(usual_folder(project), name.name)
         path, _ = QFileDialog.getSaveFileName(self.window, "Save the grammar as", str(suggested), _GRAMMARS)
         return bool(path) and self._write_grammar(path, overwrite=Path(path) != project.grammar_path)
 
     def _choose_grammar_folder(self) -> bool:
-        files, title = self.session.project.workspace.grammar, "Save the grammar's files in a folder"
+        files, title = self.session.project.files, "Save the grammar's files in a folder"
         if not (path := QFileDialog.getExistingDirectory(self.window, title, usual_folder(self.session.project))):
             return False
         with contextlib.suppress(InputError):  # writing reports it
@@ -263,7 +259,7 @@ class Files(QObject):
 
     def _write_grammar(self, path: str | None, overwrite: bool = False, utf8: bool = False) -> bool:
         project = self.session.project
-        answer = self._attempt("grammar", lambda: project.workspace.save_grammar(path, overwrite, utf8))
+        answer = self._attempt("grammar", lambda: project.save_grammar(path, overwrite, utf8))
         if answer == "Save As…":
             return self._choose_grammar_file()
         if answer in ("Overwrite It", "Save as UTF-8"):
@@ -298,7 +294,7 @@ class Files(QObject):
         return "Saved"
 
     def _keep_theirs(self, path: Path) -> bool:
-        keep_suffix = path == self.session.project.path or self.session.project.workspace.grammar.is_one_file
+        keep_suffix = path == self.session.project.path or self.session.project.files.is_one_file
         with contextlib.suppress(InputError):
             return bool(keep_copy(path, "theirs", read_bytes(path), keep_suffix))
         tell(self.window, f"{path.name} was left as it is, since no copy of it could be kept.")

@@ -50,7 +50,7 @@ class Watcher(QObject):
         self._is_looking = True
         try:
             project = self.session.project
-            self._follow(project.grammar_path, project.workspace.grammar.watched, grammar_revision)
+            self._follow(project.grammar_path, project.files.watched, grammar_revision)
             if project.path:
                 self._follow(project.path, [project.path], record_revision)
             if changed := reload_corpora(project, folders):
@@ -76,7 +76,7 @@ class Watcher(QObject):
         else:  # a file may have gone, or be back
             self.session.changed.emit()
         project = self.session.project
-        saved = project.workspace.grammar.saved.files
+        saved = project.files.saved.files
         kept = {
             project.path,
             *(Path(file.source) for file in saved if file.text),

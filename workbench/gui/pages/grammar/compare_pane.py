@@ -65,7 +65,7 @@ class ComparePane(QWidget):
         self._compare()
 
     def _compare(self) -> None:
-        coverage, path, saved = self.session.coverage, self._path, self.session.project.workspace.grammar.saved
+        coverage, path, saved = self.session.coverage, self._path, self.session.project.files.saved
         if not self.isVisible():
             return
         self.upgrade_button.setVisible(bool(coverage and coverage.parser.grammar.matching.built_in))

@@ -26,7 +26,7 @@ class FileChooser(QComboBox):
         self.hide()
 
     def show_files(self, sources: list[str], current: str) -> None:
-        files, text = self.session.project.workspace.grammar, self.session.text
+        files, text = self.session.project.files, self.session.text
         if sources != self._sources:
             self._sources = sources
             self._names = [files.name_of(each) + " (read-only)" * text.notation.is_read_only(each) for each in sources]

@@ -272,7 +272,7 @@ class GrammarPage(Page):
 
     def _show_diff(self) -> None:
         if self.tabs.currentWidget() is self.changes:
-            saved, text = self.session.project.workspace.grammar, self.session.text
+            saved, text = self.session.project.files, self.session.text
             self._diff_runner.call(lambda: _abridged(unified_diff(saved, text)), self.diff.setPlainText)
 
     def _show_analysis(self) -> None:

@@ -40,7 +40,7 @@ class ReadingBar(QWidget):
         notation = self.session.text.notation
         self.text.setText(f"Read as {notation.describe() or notation.title}")
         self.setVisible(
-            (notation.is_guessed and not self.session.project.workspace.grammar.is_treebank)
+            (notation.is_guessed and not self.session.project.files.is_treebank)
             or bool(self.session.text.choice or notation.describe())
         )
 

@@ -29,7 +29,7 @@ class ReviewPane(QWidget):
         self._update()
 
     def _update(self) -> None:
-        session, saved = self._session, self._session.project.workspace.grammar.saved
+        session, saved = self._session, self._session.project.files.saved
         coverage = session.current_coverage if self.isVisible() else None
         subject = coverage and coverage.parser, saved
         if subject == self._subject and coverage:
@@ -38,7 +38,7 @@ class ReviewPane(QWidget):
         self.runner.cancel()
         if not self.isVisible():
             return
-        if not session.project.workspace.grammar_is_modified:
+        if not session.project.grammar_is_modified:
             self._say("The grammar has no unsaved changes.")
         elif coverage:
             self._say("Comparing with the last save…")

@@ -158,7 +158,7 @@ class Library(QWidget):
 
     def _save_to(self, draft: Draft, path: Path) -> bool:
         try:
-            self._session.project.workspace.check_free(path)
+            self._session.project.check_free(path)
             saved = save_lesson(draft.current, path)
         except InputError as error:
             tell(self, "The lesson was not saved.", str(error))

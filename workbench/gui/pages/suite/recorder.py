@@ -39,12 +39,12 @@ class RunRecorder(QObject):
             return
         change = self._change()[:_LONGEST_CHANGE]
         self._coverage, self._text = coverage, session.text
-        self._steps = len(session.project.workspace.history.done)
+        self._steps = len(session.project.steps)
         self.runner.call(partial(run_of, coverage, change), self._take)
 
     def _change(self) -> str:
         """Say what has happened since the last results."""
-        history = self._session.project.workspace.history
+        history = self._session.project.history
         labels = list(dict.fromkeys(step.label for step in reversed(history.done[self._steps :])))
         if self._text is None:
             return "Opened"
