@@ -1,7 +1,7 @@
 """What the pages share: the open project, its latest analysis, and the links between pages."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set
 from dataclasses import replace
 from functools import partial
 
@@ -147,7 +147,7 @@ class Session(QObject):
         self.project.defer_tests()
         decisions, was_acquiring = self.decisions_made, self.acquire_runner.busy
         self.acquire_runner.cancel()
-        steps = analyse(self._inputs(), self.analysis, self.cluster)
+        steps = analyse(self.inputs, self.analysis, self.cluster)
         self.runner.start(steps, partial(self._take_ranking, decisions), partial(self._take_partial, decisions))
         self.changed.emit()
         if was_acquiring:
@@ -184,14 +184,16 @@ class Session(QObject):
         self._for_coverage.clear()
         self._for_ranking.clear()
 
-    def _inputs(self) -> Inputs:
+    @property
+    def inputs(self) -> Inputs:
+        """The project as it stands. A result is stale once those that it was made from differ."""
         return Inputs.of(self.project, self.encoder)
 
     @property
     def is_current(self) -> bool:
         """Whether all results belong to the project as it stands."""
         analysis = self.analysis
-        if analysis is None or analysis.inputs != self._inputs():
+        if analysis is None or analysis.inputs != self.inputs:
             return False
         return analysis.coverage is None or analysis.ranking is not None
 
@@ -199,7 +201,7 @@ class Session(QObject):
     def current_coverage(self) -> Coverage | None:
         """The coverage, if it is that of the grammar as it stands."""
         analysis = self.analysis
-        return analysis.coverage if analysis and analysis.inputs.parse_alike(self._inputs()) else None
+        return analysis.coverage if analysis and analysis.inputs.parse_alike(self.inputs) else None
 
     def split_words(self, text: str) -> tuple[str, ...]:
         """Split a typed sentence as those of the first corpus are."""
@@ -209,7 +211,11 @@ class Session(QObject):
     @property
     def newly_decided(self) -> list[Key]:
         """Hypotheses that were decided after the ranking in sight was begun."""
-        return [d.key for d in self.decisions_made if d not in self._ranked_decisions]
+        return [each.key for each in self.decided_since(self._ranked_decisions)]
+
+    def decided_since(self, earlier: Set[Decision]) -> list[Decision]:
+        """List the decisions that are not among those from which a list was begun."""
+        return [each for each in self.decisions_made if each not in earlier]
 
     def _take_partial(self, decisions: tuple[Decision, ...], result: Imported | Analysis) -> None:
         if isinstance(result, Imported):

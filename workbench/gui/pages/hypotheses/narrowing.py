@@ -9,7 +9,8 @@ from workbench.acquisition.identity import Key
 from workbench.acquisition.narrowing.tightening import Narrowing, Tightening, tighten_steps, wrongly_accepted
 from workbench.gui.jobs import JobRunner
 from workbench.gui.session import Session
-from workbench.project.review import Annotations, Decision
+from workbench.project.analysis import Inputs
+from workbench.project.review import Decision
 
 
 class Narrower(QObject):
@@ -23,9 +24,9 @@ class Narrower(QObject):
         self.runner, self._counter = JobRunner(self), JobRunner(self)
         self.is_on, self.wrong = False, 0
         self.found: Tightening | None = None
-        self._subject: tuple[object, ...] = ()
+        self._begun: Inputs | None = None  # those of the list that was started last
+        self._inputs: Inputs | None = None  # those of `found`
         self._known: set[Decision] = set()
-        self._annotations: Annotations | None = None  # those that `found` has taken into account
         self._waiting: list[Narrowing] = []  # accepted from a list that was out of date
         session.opened.connect(self._forget)
         session.analysed.connect(self._count)
@@ -41,11 +42,11 @@ class Narrower(QObject):
         self._refresh()
 
     def _stopped(self) -> None:
-        self._subject, self._waiting = (), []
+        self._begun, self._waiting = None, []
         self.updated.emit()
 
     def _forget(self) -> None:
-        self.found, self.wrong, self._subject, self._waiting = None, 0, (), []
+        self.found, self.wrong, self._begun, self._waiting = None, 0, None, []
         self.runner.cancel()
 
     def _count(self) -> None:
@@ -59,38 +60,37 @@ class Narrower(QObject):
 
     def _refresh(self) -> None:
         session = self._session
-        coverage, rejected = session.current_coverage if self.is_on else None, session.project.rejected.keys
+        coverage, inputs = session.current_coverage if self.is_on else None, session.inputs
         if self._waiting and session.is_current and coverage is None:
             self._waiting = []
             session.said.emit("That needs a grammar without mistakes. The Grammar page lists them")
-        if coverage is None or (coverage, rejected) == self._subject:
+        if coverage is None or inputs == self._begun:
             return
-        self._subject, decisions = (coverage, rejected), set(session.decisions_made)
-        annotations = session.annotations
+        self._begun, decisions = inputs, set(session.decisions_made)
 
         def take(found: Tightening) -> None:
-            self.found, self._known, self._annotations = found, decisions, annotations
+            self.found, self._known, self._inputs = found, decisions, inputs
             self.updated.emit()
             self._accept_waiting(found)
 
-        self.runner.start(tighten_steps(coverage, rejected=rejected, text=session.text), take)
+        self.runner.start(tighten_steps(coverage, rejected=inputs.rejected, text=inputs.grammar), take)
 
     @property
     def newly_decided(self) -> list[Key]:
         """The hypotheses that were decided after the list in sight was begun."""
-        return [each.key for each in self._session.decisions_made if each not in self._known]
+        return [each.key for each in self._session.decided_since(self._known)]
 
     def accept(self, hypotheses: Sequence[Hypothesis]) -> None:
         """Accept those that lose no good sentence together, and with what was accepted from the same list."""
         session, found = self._session, self.found
         session.settling.emit()
-        if found is None:
+        if found is None or self._inputs is None:
             return
-        accepted = {each.key for each in session.decisions_made if each.accepted and each not in self._known}
+        accepted = {each.key for each in session.decided_since(self._known) if each.accepted}
         earlier = [found[at] for at in map(found.position, accepted) if at is not None]
         chosen = [each for each in hypotheses if isinstance(each, Narrowing)]
-        is_stale = session.current_coverage is not found.coverage
-        if is_stale and (not self.newly_decided or session.annotations != self._annotations):
+        is_stale = not self._inputs.parse_alike(session.inputs)
+        if is_stale and (not self.newly_decided or session.annotations != self._inputs.annotations):
             self._waiting += chosen  # they might now lose a good sentence
             session.said.emit("That follows as soon as the list has been made again")
             self._refresh()
