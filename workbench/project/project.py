@@ -32,7 +32,6 @@ from workbench.project.history import History, Step
 from workbench.project.naming import with_category, with_named_category
 from workbench.project.record import CorpusEntry, Record, Tuning
 from workbench.project.retyping import Retyped, accept_retyped
-from workbench.project.retyping import accept_retyped
 from workbench.project.review import Annotations, Decision, Mark, Review, acceptance, sentence_key
 from workbench.project.runs import Runs
 from workbench.project.sources import OpenCorpus, ProjectFile, same_file

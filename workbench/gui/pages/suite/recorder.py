@@ -44,16 +44,17 @@ class RunRecorder(QObject):
 
     def _change(self) -> str:
         """Say what has happened since the last results."""
-        history = self._session.project.history
-        labels = list(dict.fromkeys(step.label for step in reversed(history.done[self._steps :])))
+        project = self._session.project
+        done, undone = project.steps, project.next_redo
+        labels = list(dict.fromkeys(step.label for step in reversed(done[self._steps :])))
         if self._text is None:
             return "Opened"
         if labels:
             return labels[0] + ", and more" * bool(labels[1:])
-        if len(history.done) < self._steps and history.undone:
-            return f"Undo {history.undone[-1].label}"
-        has_new_text = history.done and self._text.files != history.text.files
-        return history.done[-1].label if has_new_text else "Other sentences or settings"
+        if len(done) < self._steps and undone:
+            return f"Undo {undone.label}"
+        has_new_text = done and self._text.files != project.grammar_text.files
+        return done[-1].label if has_new_text else "Other sentences or settings"
 
     def _take(self, run: Run) -> None:
         runs, now = self._session.project.runs, time.monotonic()
