@@ -22,7 +22,8 @@ from workbench.gui.jobs import job_threads
 _M_ARENA_MAX = -8  # from malloc.h
 _PAUSE_SECONDS = 4
 _MOST_BLOCKS = 2_000_000  # of memory; more take over a tenth of a second to look through
-_MOST_BUSY_TICKS = 3000  # five minutes of work without a pause
+_TICK_MS = 40  # a job makes so many objects that those of a longer time would stall the window
+_MOST_BUSY_TICKS = 7500  # five minutes of work without a pause
 _FREED_PER_TICK = 5000  # objects
 
 _to_free: list[list[object]] = []
@@ -48,7 +49,7 @@ class Collector(QObject):
         _share_heaps()
         gc.disable()
         gc.freeze()  # the imported modules stay for good, and need not be looked at again
-        timer = QTimer(self, interval=100)
+        timer = QTimer(self, interval=_TICK_MS)
         timer.timeout.connect(self._collect)
         timer.start()
 
