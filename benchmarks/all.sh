@@ -15,6 +15,7 @@ done
 "$python" "$here/real_edits.py" "$1/real-edits"
 "$python" "$here/narrowing.py" "$1/real-edits"
 "$python" "$here/logs.py" "$1/real-logs" ${WORKBENCH_MODEL:+--model "$WORKBENCH_MODEL"}
+"$python" "$here/templates.py" "$1/real-logs"
 "$python" "$here/learners.py"
 "$python" "$here/marking.py"
 "$python" "$here/scale.py"

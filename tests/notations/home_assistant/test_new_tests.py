@@ -89,8 +89,8 @@ def test_a_new_test_keeps_the_edits_only_where_a_fresh_search_finds_the_same(tmp
 
 def test_a_new_test_that_an_edit_would_change_makes_a_new_list():
     project = wb.Project(EXAMPLE)
-    project.add_sentence(["add", "the", "desk", "fan", "to", "my", "shopping", "list"], "HassTurnOn")
+    project.add_sentence(["switch", "on", "the", "piano", "lamp"], "HassTurnOff")
     analysis = listed(project)[0]
-    project.add_test(analysis.coverage.parser.parse("add the piano lamp to my shopping list"))
+    project.add_test(analysis.coverage.parser.parse("switch on my piano lamp"))
     again = listed(project, analysis)[0].ranking
     assert list(again) == list(listed(project)[0].ranking) != list(analysis.ranking)
