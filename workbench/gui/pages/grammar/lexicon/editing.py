@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QObject
@@ -121,7 +122,8 @@ class LexiconEditor(QObject):
         else:
             text, left_out = outcome
             done = f"Done: {label}" if text.files != before.files else "Nothing was changed"
-            session.change(lambda project: project.workspace.history.do(label, text), done)
+            texts = {Path(file.source): file.text for file in text.files if file not in before.files}
+            session.change(lambda project: project.edit(texts, label), done)
             if left_out:
                 what = f"{text.notation.title} cannot write {counted(len(left_out), 'change')}"
                 tell(self._parent, f"{what}, such as: {left_out[0]}", more="\n".join(map(str, left_out[:1000])))
