@@ -87,13 +87,15 @@ def next_list(cases):
     show("the next list after an accept", np.mean(nexts[3:], axis=0), "the first list", np.mean(firsts[3:], axis=0))
 
 
-def first_list(case, release):
-    runs = [
-        [python(each, "-c", FIRST_LIST, case / "grammar.cfg", case / "corpus.txt").split() for each in (HERE, release)]
-        for _ in range(3)
-    ]
-    ours, theirs = np.median(np.array(runs, float), axis=0)
-    show(f"the first list on {case.name}", ours, "the earlier release", theirs)
+def first_list(case):
+    runs = [python(HERE, "-c", FIRST_LIST, case / "grammar.cfg", case / "corpus.txt").split() for _ in range(3)]
+    print_row(
+        f"the first list on {case.name}",
+        "{:.2f} s ({:.2f})".format(*np.median(np.array(runs, float), axis=0)),
+        "",
+        "",
+        "",
+    )
 
 
 def commandtalk(large, scratch):
@@ -130,12 +132,10 @@ def participles():
     show("a whole `check` of the participles example", ours, "NLTK's whole run", theirs)
 
 
-def very_first(release, scratch):
+def very_first(scratch):
     words = "-m", "workbench", "suggest", shipped.DEMO_GRAMMAR, shipped.DEMO_CORPUS
-    ours, theirs = (
-        whole_run(each, *words, NUMBA_CACHE_DIR=str(scratch / str(n))) for n, each in enumerate([HERE, release])
-    )
-    show("the very first `suggest`, while kernels compile", ours, "the earlier release", theirs)
+    cold, warm = (whole_run(HERE, *words, NUMBA_CACHE_DIR=str(scratch / "kernels")) for _ in range(2))
+    show("the very first `suggest`, while kernels compile", cold, "the second", warm)
 
 
 def main():
@@ -143,17 +143,16 @@ def main():
         __doc__,
         cases={"type": Path, "help": "a folder of cases, each with grammar.cfg and corpus.txt"},
         young={"type": Path, "help": "one such case with a young grammar"},
-        release={"type": Path, "help": "a checkout of an earlier release"},
         only={"nargs": "+", "choices": ["next", "first", "commandtalk", "participles", "cold"]},
     )
     print_header("work", "time", "baseline", "its time", "ratio")
     with tempfile.TemporaryDirectory() as folder:
         for name, (measure, *needs) in {
             "next": (next_list, given.cases and sorted(each.parent for each in given.cases.glob("*/corpus.txt"))),
-            "first": (first_list, given.young, given.release),
+            "first": (first_list, given.young),
             "commandtalk": (commandtalk, given.data / "large", Path(folder)),
             "participles": (participles,),
-            "cold": (very_first, given.release, Path(folder)),
+            "cold": (very_first, Path(folder)),
         }.items():
             if all(needs) and name in (given.only or [name]):
                 measure(*needs)

@@ -11,7 +11,6 @@ from workbench.grammar.wording import PLAIN_WORDING, Wording
 from workbench.parsing.parser import Parse
 
 Kind = Literal["rule", "lexical"]
-JOINT_KINDS = "category", "bracket"  # values of `edit`: the rules that build a new category, and those that use it
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import workbench as wb
-from workbench.acquisition.constants import LEAST_SHOWN, LIKELY
-from workbench.acquisition.hypotheses import JOINT_KINDS
+from workbench.acquisition.constants import JOINT_KINDS, LEAST_SHOWN, LIKELY
 from workbench.cli import options
 from workbench.cli.inputs import Places, connect, open_encoder, open_text, parse_corpus, resolve
 from workbench.cli.output import print_json, run, warn

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from workbench.acquisition.hypotheses import JOINT_KINDS, Hypothesis
+from workbench.acquisition.constants import JOINT_KINDS
+from workbench.acquisition.hypotheses import Hypothesis
 from workbench.grammar.features.matrix import Matrix, matrix_of
 from workbench.grammar.features.text import BUNDLE
 from workbench.grammar.rules import Rule, renamed, shown_name

@@ -71,7 +71,7 @@ class _Spans:
         self._length = len(tokens)
         self._ends: dict[tuple[Symbol | None, int], list[int]] = {}
         if tokens and compares_tokens(parser.grammar) and not parser.grammar.has_features:
-            forest, symbols = parser.compiled.forest(Reading(tokens)), parser.compiled.tables.symbols
+            forest, symbols = parser.compiled.forest(Reading(tokens), whole=False), parser.compiled.tables.symbols
             for start, end in itertools.combinations_with_replacement(range(len(tokens) + 1), 2):
                 over = {symbols[item] for item in forest.items_over(start, end).tolist()}
                 for symbol in over | {Word(" ".join(tokens[start:end]))}:

@@ -171,10 +171,10 @@ class CompiledGrammar(LargeValue):
         """Seeds with their best scores, and the lexicon entry behind each."""
         return look_up(matches, self.tables.lexicon.first, self.tables.lexicon.item, self.best.entry)
 
-    def forest(self, reading: Reading) -> "ChartForest":
-        """Fill the chart of one reading, for parses of all of it. Raises ChartTooLarge."""
+    def forest(self, reading: Reading, *, whole: bool = True) -> "ChartForest":
+        """Fill the chart of one reading, by default only for parses of all of it. Raises ChartTooLarge."""
         allowed = self.without(reading.barred)
-        return ChartForest(allowed, reading.tokens, *allowed.seeds(allowed.matches(reading.tokens)), whole=True)
+        return ChartForest(allowed, reading.tokens, *allowed.seeds(allowed.matches(reading.tokens)), whole=whole)
 
     def count(self, tokens: Sequence[str], matches: Ints) -> int | float:
         """The number of trees: an exact integer below 2**53, else a float, or infinity."""

@@ -54,7 +54,7 @@ class FilledChart:
     def __init__(self, grammar: Grammar, tokens: Sequence[str]) -> None:
         self.grammar, self.parse = grammar, Parser(grammar).parse(tokens)
         self.tokens = self.parse.tokens
-        self._forest = self.parse.compiled.forest(self.parse.readings[0])
+        self._forest = self.parse.compiled.forest(self.parse.readings[0], whole=False)
         self._best: dict[Hashable, float] = {}
         cells = sorted(combinations(range(len(self.tokens) + 1), 2), key=lambda cell: cell[1] - cell[0])
         self.ways = {cell: self._ways_in(cell) for cell in cells}

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.acquisition.constants import LEAST_SHOWN
-from workbench.acquisition.hypotheses import JOINT_KINDS, Hypothesis, Kind
+from workbench.acquisition.constants import JOINT_KINDS, LEAST_SHOWN
+from workbench.acquisition.hypotheses import Hypothesis, Kind
 from workbench.acquisition.identity import Key, Named
 from workbench.acquisition.narrowing.tightening import Narrowing, Tightening
 from workbench.acquisition.ranking import Ranking
