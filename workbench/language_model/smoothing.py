@@ -1,4 +1,8 @@
-"""Deleted interpolation and modified Kneser-Ney, for any conditional distribution."""
+"""Deleted interpolation and modified Kneser-Ney, for any conditional distribution.
+
+Deleted interpolation ties its weights in 16 ranges of counts for each length of context, and fits them by EM on the
+check set. Kneser-Ney discounts a fractional count as a blend of the whole counts beside it.
+"""
 
 from typing import Literal, NamedTuple
 

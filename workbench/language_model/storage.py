@@ -1,4 +1,12 @@
-"""Saving a model as its counts and weights, and checking them on the way back in."""
+"""Saving a model as its counts and weights, and checking them on the way back in.
+
+The sections come in the order of `_SECTIONS`. In the first three, a line holds one value. A word is a JSON string, and
+a label a JSON list of its kind and names; both are numbered from 0, and `<s>` comes after the last. A move is its kind
+(1 unary, 2 adjoin-left, 3 adjoin-right) and its label; moves are numbered from 1, and null is 0. A line of weights
+holds the weights or discounts for one length of context. A line of counts holds the context (-1 before `<s>`), the
+outcome and the count. Expected counts are rounded to three decimals, which drops negligible events and lets the file
+hold the rest exactly.
+"""
 
 import json
 from typing import get_args

@@ -1,4 +1,7 @@
-"""A grammar's files as they were last read or written, and writing a new text to them or to another place."""
+"""A grammar's files as they were last read or written, and writing a new text to them or to another place.
+
+A file that an edit makes counts as an empty one until it is saved. Saving an empty file of a folder removes it.
+"""
 
 import contextlib
 import os

@@ -1,4 +1,7 @@
-"""The probabilities that steer the search for new rules and words, and weigh what it finds."""
+"""The probabilities that steer the search for new rules and words, and weigh what it finds.
+
+After an edit that changed only words, only the last step of EM is run again, until a tenth more sentences parse.
+"""
 
 import math
 from collections import defaultdict
