@@ -65,7 +65,9 @@ def test_links_lead_somewhere(page):
         assert anchor in [re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-")) for heading in headings]
 
 
-@pytest.mark.parametrize(("page", "notation"), [("dialects", "textbook"), ("jsgf", "jsgf"), ("srgs", "srgs-abnf")])
-def test_the_examples_of_other_notations(page, notation):
-    grammar = wb.loads_grammar(blocks(ROOT / f"docs/{page}.md", "text")[0])
+@pytest.mark.parametrize(
+    ("page", "block", "notation"), [("dialects", 0, "textbook"), ("jsgf", 0, "jsgf"), ("jsgf", 1, "srgs-abnf")]
+)
+def test_the_examples_of_other_notations(page, block, notation):
+    grammar = wb.loads_grammar(blocks(ROOT / f"docs/{page}.md", "text")[block])
     assert (grammar.notation, wb.lint(grammar)) == (notation, [])
