@@ -158,7 +158,7 @@ def test_templates_get_plain_titles_and_fewer_tabs_and_keep_their_keys(user):
     assert table.model().headerData(3, Qt.Orientation.Horizontal) == "Confidence"
     shown = [page.title for index, page in enumerate(window.pages) if window.tabs.isTabVisible(index)]
     assert shown[:4] == ["Triage", "Hypotheses", "Sentences", "Grammar"]
-    assert {"Training", "Trellis"} <= {action.text() for action in window.more.menu().actions()} - set(shown)
+    assert {"Training", "Trellis"} <= {action.text() for action in window.area.more.menu().actions()} - set(shown)
     user.press("Ctrl+4")
     assert window.training.isVisible()
     user.press("Ctrl+2")

@@ -25,6 +25,7 @@ class Page(QWidget):
 
     title = ""
     menu = ""
+    has_grammar_text = False  # of its own, so that none is put beside it
     is_for_templates = True  # else it stands under More while the grammar is a voice assistant's
     needs = ""  # what it does not apply without
     search: QLineEdit | None = None

@@ -47,6 +47,7 @@ _PROBLEM_COLUMNS = [
 
 class GrammarPage(Page):
     title, menu = "Grammar", "&Grammar"
+    has_grammar_text = True
     search: QLineEdit
 
     def __init__(self, session: Session) -> None:

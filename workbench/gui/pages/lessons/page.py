@@ -28,7 +28,7 @@ _EXPORTS = {"Slides": slides_steps, "Worksheet": worksheet_steps}
 
 class LessonsPage(Page):
     title, menu = "Lessons", "&Lesson"
-    is_for_templates = False
+    is_for_templates, has_grammar_text = False, True
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
