@@ -2,6 +2,7 @@ import gc
 import shutil
 
 import pytest
+import shiboken6
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
@@ -41,18 +42,26 @@ class User:
         return self.window
 
     def wait(self):
+        runners = []  # as last found: searching the window at every poll would take the time from the jobs
+
         def idle():
             QApplication.processEvents()
-            parts = self.window.findChildren(JobRunner) + self.window.findChildren(FigureView)
+            if any(runner.busy for runner in runners if shiboken6.isValid(runner)):
+                return False
+            runners[:] = self.window.findChildren(JobRunner)
+            parts = runners + self.window.findChildren(FigureView)
             return not any(part.busy for part in parts) and not self.window.grammar.editor.is_loading
 
         self.qtbot.waitUntil(idle, timeout=120_000)
 
     @property
     def focus(self):
-        if not QApplication.focusWidget():  # no window manager hands the focus back after a dialog
+        def is_placed():
+            return bool((widget := QApplication.focusWidget()) and widget.window().isVisible())
+
+        if not is_placed():  # no window manager hands the focus back after a dialog
             self.window.activateWindow()
-            self.qtbot.waitUntil(lambda: QApplication.focusWidget() is not None)
+            self.qtbot.waitUntil(is_placed)
         return QApplication.activePopupWidget() or QApplication.focusWidget()
 
     def press(self, *keys, wait=True):
