@@ -243,3 +243,13 @@ def test_an_edit_that_the_sentence_does_not_need_is_never_bundled():
     )
     ranking = ranked(grammar + THINGS, "flip the lamp up")
     assert [len(h.edits) for h in ranking if any(edit.rule == rule("verb -> 'flip'") for edit in h.edits)] == [1]
+
+
+def test_no_entry_on_the_first_screen_lets_a_bad_sentence_in_unmarked():
+    grammar, bad = wb.load_grammar(shipped.VOICE_GRAMMAR), "shut off the lights in the attic"
+    log = (*wb.load_corpus(shipped.VOICE_LOG, grammar), wb.Sentence(tuple(bad.split()), 99, expected=False))
+    ranking = wb.suggest(before := wb.check(grammar, wb.Corpus(log)))
+    shutting = [ranking[position] for position in ranking.entries()[:20] if "shut" in ranking[position].text]
+    assert shutting
+    for entry in shutting:
+        assert bool(entry.bad_lines) == bool(wb.impact(before, entry.edits).bad_let_in), entry.text

@@ -32,6 +32,7 @@ from workbench.parsing.coverage import Coverage
 from workbench.parsing.parser import Parse
 
 _LEAST_ODDS = 0.01  # of a rule of categories, in a grammar that has none
+_MOST_LISTINGS = 30
 _MOST_ROUNDS = 3  # of ranking again because a hypothesis at the top turned out to let a bad sentence in
 
 
@@ -215,11 +216,15 @@ def _rank(effects: Effects, ranker: str, cache: RankingCache, rejected: Iterable
         listing = Listing(iteration, is_rejected, effects.harmful)
         if not (yield from effects.try_bad_sentences(listing.first())):
             break
-    else:
-        listing = Listing(iteration, is_rejected, effects.harmful)
+    else:  # one variant after another takes a harmful entry's place, so go on without fitting again
+        for _ in range(_MOST_LISTINGS):
+            listing = Listing(iteration, is_rejected, effects.harmful)
+            if not (yield from effects.try_bad_sentences(listing.first())):
+                break
     if bracketed := listing.bracketed():  # the search may not have had such a rule for the other sentences
         yield from effects.try_failures(bracketed)
         listing = Listing(iteration, is_rejected, effects.harmful, {n: effects.repaired(n) for n in bracketed})
+        yield from effects.try_bad_sentences(listing.first())
     yield from effects.try_failures(listing.first())
     return Ranking(listing, effects, ranker, rejected, partial(_rank, effects, ranker, cache), cache)
 
