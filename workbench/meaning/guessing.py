@@ -128,7 +128,11 @@ def _penalised(products: Vectors, penalty: float) -> Vectors:
 
 def _company(vectors: Vectors, importance: Vectors) -> Callable[[Floats], Floats]:
     """Make the function that predicts each sentence's chances from all the others', for a label against none."""
-    spread = vectors @ np.linalg.inv(_penalised((vectors.T * importance) @ vectors, 1.0))
+    weighed = vectors.T * importance
+    if len(vectors) < len(weighed):  # the same, by a smaller system
+        spread = np.linalg.inv(_penalised(vectors @ weighed, 1.0)) @ vectors
+    else:
+        spread = vectors @ np.linalg.inv(_penalised(weighed @ vectors, 1.0))
     own_part = (np.einsum("ij,ij->i", spread, vectors) * importance)[:, None]
 
     def predicted(chances: Floats) -> Floats:

@@ -3,6 +3,7 @@
 import difflib
 from collections import defaultdict
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from workbench.grammar.rules import Word, WordClass
@@ -12,6 +13,7 @@ from workbench.parsing.parser import Parse, Parser
 _LIKE_IN_A_PHRASE, _LIKE_ALONE = 0.6, 0.8  # the share of their letters that two words must have in common
 _SHORTEST_ALONE = 5  # letters
 _MOST_ALONE = 5000  # values of one word that are compared
+_REMEMBERED = 4000  # comparisons. Triage and the search for edits both ask, and again after each edit
 _Context = tuple[tuple[str, ...], tuple[str, ...]]
 
 
@@ -34,14 +36,15 @@ class Mishearings:
 
     def __init__(self, parser: Parser) -> None:
         self._parser, grammar = parser, parser.grammar
-        self._words = defaultdict[_Context, dict[str, None]](dict)  # by the rest of their phrase
+        found = defaultdict[_Context, dict[str, None]](dict)  # by the rest of their phrase
         for rule in (
             rule for name in sorted(notation_of(grammar).guide(grammar).slots) for rule in grammar.rules_for(name)
         ):
             parts = [part for part in rule.rhs if not grammar.matching.is_implied(part)]
             words = [part.text for part in parts if isinstance(part, Word) and not isinstance(part, WordClass)]
             for at, word in enumerate(words if len(words) == len(parts) else ()):
-                self._words[tuple(words[:at]), tuple(words[at + 1 :])][word] = None
+                found[tuple(words[:at]), tuple(words[at + 1 :])][word] = None
+        self._words = {context: tuple(words) for context, words in found.items()}
         self._shapes = sorted({(len(before), len(after)) for before, after in self._words}, key=sum, reverse=True)
 
     def find(self, parse: Parse) -> Misheard | None:
@@ -50,8 +53,8 @@ class Mishearings:
             return None
         tokens, (at,) = parse.tokens, parse.unknown_positions
         for before, after in (shape for shape in self._shapes if shape[0] <= at < len(tokens) - shape[1]):
-            words = self._words.get((tokens[at - before : at], tokens[at + 1 : at + 1 + after]), {})
-            for word in _near(tokens[at], list(words), is_alone=not (before or after)):
+            words = self._words.get((tokens[at - before : at], tokens[at + 1 : at + 1 + after]), ())
+            for word in _near(tokens[at], words, is_alone=not (before or after)) if words else ():
                 heard, meant = ([*tokens[:at], each, *tokens[at + 1 :]] for each in (tokens[at], word))
                 leaves, phrase = self._parser.grammar.matching.leaves, slice(at - before, at + 1 + after)
                 if (again := self._parser.parse(replace(parse.sentence, tokens=leaves(meant)))).is_accepted:
@@ -59,10 +62,11 @@ class Mishearings:
         return None
 
 
-def _near(heard: str, words: list[str], is_alone: bool) -> list[str]:
+@lru_cache(maxsize=_REMEMBERED)
+def _near(heard: str, words: tuple[str, ...], is_alone: bool) -> list[str]:
     """List the words that one may be a mishearing of. A word with a further ending is another form, and none."""
     if not heard.isalpha():
         return []
-    words = [word for word in words if len(word) >= _SHORTEST_ALONE or not is_alone]
-    near = difflib.get_close_matches(heard, words[:_MOST_ALONE], 3, _LIKE_ALONE if is_alone else _LIKE_IN_A_PHRASE)
+    long = [word for word in words if len(word) >= _SHORTEST_ALONE or not is_alone]
+    near = difflib.get_close_matches(heard, long[:_MOST_ALONE], 3, _LIKE_ALONE if is_alone else _LIKE_IN_A_PHRASE)
     return [word for word in near if not (word.startswith(heard) or heard.startswith(word[: -is_alone or None]))]

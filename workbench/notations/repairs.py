@@ -110,8 +110,11 @@ class RepairGuide:
         """Return the tests that came with the grammar. No edit should change what they match."""
         return ()
 
-    def changed_tests(self, earlier: Grammar) -> set[str] | None:
-        """Return the files of tests that differ from an earlier grammar's. None if anything else may differ."""
+    def changed_files(self, earlier: Grammar) -> set[str] | None:
+        """Return the files that differ from an earlier grammar's.
+
+        None if more may bear on a match than the rules with their outcomes, and a test's own file.
+        """
         return None
 
     def file_of_test(self, sentence: Sentence) -> str | None:

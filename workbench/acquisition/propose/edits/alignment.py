@@ -1,5 +1,6 @@
 """Aligning a failed sentence with templates that do not quite match it."""
 
+import copy
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache, cached_property, partial
@@ -143,6 +144,12 @@ class Failure:
         others = found[~is_slot]
         others = np.column_stack([aligner.leaf_of_item[others[:, 0]], others[:, 1:], np.zeros(len(others))])
         self._seeds = ints(np.vstack([others, ints(list(self._slot_seeds(spans))).reshape(-1, 4)]))
+
+    def moved(self, aligner: Aligner, copies: Sequence[Parse]) -> "Failure":
+        """Return it for a later version of the grammar. It lets go of the old one, and can no longer `match`."""
+        moved = copy.copy(self)
+        vars(moved).update(_aligner=aligner, _style=aligner.style, _seeds=None, copies=copies, parse=copies[0])
+        return moved
 
     def _unknown(self, spans: Sequence[Span]) -> set[Span]:
         """Keep the wildcards' spans whose text is neither what the sentence's own test has, nor any other."""

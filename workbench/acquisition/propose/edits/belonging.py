@@ -14,6 +14,7 @@ from workbench.acquisition.propose.edits.weights import GUESS_WEIGHTS, MEANING_W
 
 Guess = Mapping[str | None, float]  # the chance of each intent. None stands for no intent
 
+LEAST_GUESS = 0.01  # among many sentences, the chance of an intent from which one is aligned with its templates
 _ROUNDS = 3  # of estimating the share that belongs
 _PRESUMED = 9  # sentences that belong, which a corpus is credited with beside one that does not
 _IS_A_VALUE = 0.5  # the chance that strange words in a value's place mean any of its list's

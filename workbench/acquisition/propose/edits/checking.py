@@ -1,37 +1,62 @@
 """Trying drafted edits by parsing with them: which failures each repairs, and which tests it changes."""
 
 import copy
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence, Set
 from functools import cache
+from typing import NamedTuple
 
+from workbench.acquisition.propose.edits.difference import difference
 from workbench.acquisition.trials import accepted_with_each
 from workbench.execution.pauses import with_pauses
 from workbench.execution.steps import Progress, Steps
 from workbench.grammar.edits import Edit
+from workbench.grammar.grammar import Grammar
 from workbench.grammar.sentences import Sentence
 from workbench.notations.repairs import RepairGuide
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.parser import Parse, Parser
 from workbench.parsing.reach import Sieve
+from workbench.parsing.reparsing import asks_the_same
 
 Effects = Mapping[int, Sequence[Edit]]  # by candidate
 
 
+class Trials(NamedTuple):
+    """Some `effects` under a grammar, with those that repair each failure, and those that change each test's outcome.
+
+    A test's outcome is its winner and slots.
+    """
+
+    grammar: Grammar
+    effects: Effects
+    repairing: Mapping[Sentence, Set[int]]
+    changing: Mapping[Sentence, Set[int]]
+
+    def changed_tests(self) -> dict[int, list[Sentence]]:
+        """Return by candidate the tests that it changes."""
+        found: dict[int, list[Sentence]] = {}
+        for test, numbers in self.changing.items():
+            for number in numbers:
+                found.setdefault(number, []).append(test)
+        return found
+
+
 def tried(
-    coverage: Coverage, failures: Sequence[Parse], guide: RepairGuide, effects: Effects
-) -> Steps[tuple[dict[int, set[Parse]], dict[int, list[Sentence]]]]:
-    """Return by candidate the failures that it repairs, and the tests whose winner or slots it changes."""
-    if not (coverage.parser.grammar.matching.picks_one and effects):
+    coverage: Coverage, failures: Sequence[Parse], guide: RepairGuide, effects: Effects, earlier: Trials | None = None
+) -> Steps[Trials]:
+    """Try each candidate. What some `earlier` trials found is kept where it must come out the same."""
+    grammar, sentences = coverage.parser.grammar, [parse.sentence for parse in failures]
+    if not (grammar.matching.picks_one and effects):
         rules = {number: [edit.rule for edit in edits] for number, edits in effects.items()}
-        return (yield from accepted_with_each("Counting repairs", rules, failures, {})), {}
+        repairing = {sentence: set[int]() for sentence in sentences}
+        for number, parses in (yield from accepted_with_each("Counting repairs", rules, failures, {})).items():
+            for parse in parses:
+                repairing[parse.sentence].add(number)
+        return Trials(grammar, effects, repairing, {})
     yield Progress("Counting repairs")
-    trial = Trial(coverage.parser, effects, guide.skip_category)
-    repaired = {number: set[Parse]() for number in effects}
-    for done, (parse, near) in enumerate(zip(failures, trial.near([p.sentence for p in failures]), strict=True)):
-        yield Progress("Counting repairs", done, len(failures))
-        for number in trial.repairing(parse.sentence, near):
-            repaired[number].add(parse)
-    return repaired, (yield from trial.changed(tests_of(coverage, failures, guide)))
+    trial = Trial(coverage.parser, effects, guide, earlier)
+    repairing = yield from trial.repairing(sentences)
+    return Trials(grammar, effects, repairing, (yield from trial.changing(tests_of(coverage, failures, guide))))
 
 
 def tests_of(coverage: Coverage, failures: Sequence[Parse], guide: RepairGuide) -> list[Sentence]:
@@ -45,8 +70,9 @@ def tests_of(coverage: Coverage, failures: Sequence[Parse], guide: RepairGuide) 
 class Trial:
     """The grammar with all candidates' rules, compiled once. Only a sentence that they change is parsed with each."""
 
-    def __init__(self, parser: Parser, effects: Effects, skip_category: str | None) -> None:
-        self._parser, grammar = parser, parser.grammar
+    def __init__(self, parser: Parser, effects: Effects, guide: RepairGuide, earlier: Trials | None = None) -> None:
+        self._parser, self._guide, self._earlier, grammar = parser, guide, earlier, parser.grammar
+        skip_category = guide.skip_category
         known = set(grammar.categories) - {skip_category}  # a new category counts only where a new rule names it
         self._edits = {n: [edit for edit in edits if edit.rule.lhs in known] for n, edits in effects.items()}
         rules = {number: [edit.rule for edit in edits] for number, edits in effects.items()}
@@ -56,6 +82,26 @@ class Trial:
         size = len(grammar.rules)
         self._new = {rule: number for number, rule in enumerate(self._all.grammar.rules[size:], size)}
         self._under, self._with = cache(self._candidates_under), cache(self._parser_with)
+        self._files = guide.changed_files(earlier.grammar) if earlier else None
+        self._change = difference(earlier.grammar, grammar) if earlier and self._files is not None else None
+        self._settled = self._find_settled(effects)
+
+    def _find_settled(self, effects: Effects) -> dict[int, int]:
+        """Give the earlier number of each candidate that was tried, and shares no label with what has changed."""
+        start, outcome = self._parser.grammar.start, self._parser.grammar.matching.outcome
+        if not (self._earlier and self._change) or start in self._change.changed:
+            return {}
+
+        def key(edits: Sequence[Edit]) -> Hashable:
+            return tuple(edits), repr([outcome(edit.rule) for edit in edits])
+
+        unsettled = {number for name in self._change.above - {start} for number in self._under(name)}
+        unsettled |= {n for n, rules in self._rules.items() if any(rule.lhs == start for rule in rules)}  # a new block
+        numbers = {key(edits): number for number, edits in self._earlier.effects.items()}
+        pairs = (
+            (number, numbers.get(key(effects[number]))) for number in effects.keys() - unsettled - self._skipped.keys()
+        )
+        return {number: old for number, old in pairs if old is not None}
 
     def _candidates_under(self, label: str) -> list[int]:
         """List the candidates that have a rule which a parse under a label can use."""
@@ -79,33 +125,59 @@ class Trial:
         text = str(sentence).lower()
         return [n for n, rules in self._skipped.items() if any(all(w.text in text for w in r.rhs) for r in rules)]  # type: ignore[union-attr]
 
-    def near(self, sentences: Sequence[Sentence]) -> list[set[int]]:
-        """For each sentence, find the candidates that could give it a further match, by its words alone."""
+    def _open_questions(
+        self, sentences: Sequence[Sentence], earlier: Mapping[Sentence, Set[int]]
+    ) -> Iterator[tuple[Sentence, set[int], set[int]]]:
+        """Yield each sentence with the candidates that are known to do something to it, and those that may.
+
+        A candidate may, if the sentence has the words for a further match.
+        """
         sieve = Sieve(self._all.grammar, self._all.compiled.tables, [each.tokens for each in sentences])
-        found = [set[int]() for _ in sentences]
+        near = [set[int]() for _ in sentences]
         for number, edits in with_pauses(self._edits.items()):
             for place in sieve.reached_by(edits):
-                found[place].add(number)
-        return found
+                near[place].add(number)
+        reached = sieve.reached_by(map(Edit.add, self._change.rules)) if self._change else set()
+        before, numbers = {each: each for each in earlier}, {old: new for new, old in self._settled.items()}
+        for place, sentence in enumerate(sentences):
+            is_same = (old := before.get(sentence)) is not None and asks_the_same(old, sentence)
+            if is_same and place not in reached and self._guide.file_of_test(sentence) not in (self._files or ()):
+                known = {numbers[each] for each in earlier[sentence] if each in numbers}
+                yield sentence, known, near[place].difference(self._settled)
+            else:
+                yield sentence, set(), near[place]
 
     def _suspects(self, sentence: Sentence, labels: Sequence[str], near: Set[int]) -> list[int]:
         matching = (number for label in labels for number in self._under(label) if number in near)
         return list(dict.fromkeys([*matching, *self._skipping(sentence)]))
 
-    def repairing(self, sentence: Sentence, near: Set[int]) -> Iterator[int]:
+    def repairing(self, failures: Sequence[Sentence]) -> Steps[dict[Sentence, set[int]]]:
+        """Return by sentence the candidates that repair it."""
+        earlier = self._earlier.repairing if self._earlier else {}
+        return self._answers("Counting repairs", failures, earlier, self._repairing)
+
+    def changing(self, tests: Sequence[Sentence]) -> Steps[dict[Sentence, set[int]]]:
+        """Return by test the candidates that change its winner or slots."""
+        return self._answers("Trying the tests", tests, self._earlier.changing if self._earlier else {}, self._changing)
+
+    def _answers(
+        self,
+        task: str,
+        sentences: Sequence[Sentence],
+        earlier: Mapping[Sentence, Set[int]],
+        ask: Callable[[Sentence, Set[int]], Iterator[int]],
+    ) -> Steps[dict[Sentence, set[int]]]:
+        yield Progress(task)
+        found: dict[Sentence, set[int]] = {}
+        for done, (sentence, known, near) in enumerate(self._open_questions(sentences, earlier)):
+            yield Progress(task, done, len(sentences))
+            found[sentence] = known.union(ask(sentence, near))
+        return found
+
+    def _repairing(self, sentence: Sentence, near: Set[int]) -> Iterator[int]:
         for number in self._suspects(sentence, self._all.parse(sentence).label_categories if near else (), near):
             if self._with(number).parse(sentence).is_accepted:
                 yield number
-
-    def changed(self, tests: Sequence[Sentence]) -> Steps[dict[int, list[Sentence]]]:
-        """Return by candidate the tests whose winner or slots it changes."""
-        yield Progress("Trying the tests")
-        changed: dict[int, list[Sentence]] = {}
-        for done, (test, near) in enumerate(zip(tests, self.near(tests), strict=True)):
-            yield Progress("Trying the tests", done, len(tests))
-            for number in self._changing(test, near):
-                changed.setdefault(number, []).append(test)
-        return changed
 
     def _changing(self, test: Sentence, near: Set[int]) -> Iterator[int]:
         is_upset = near and not (with_all := self._all.parse(test)).is_accepted

@@ -1,5 +1,6 @@
 """From failed sentences to scored candidates."""
 
+import contextlib
 import heapq
 import itertools
 from collections import Counter, defaultdict
@@ -11,7 +12,7 @@ import numpy as np
 from workbench.acquisition import constants
 from workbench.acquisition.graphs.proposals import goals_of
 from workbench.acquisition.propose.edits.alignment import Aligner, Failure, Match
-from workbench.acquisition.propose.edits.belonging import Guess, fit, weigh_meanings
+from workbench.acquisition.propose.edits.belonging import LEAST_GUESS, Guess, fit, weigh_meanings
 from workbench.acquisition.propose.edits.combining import Candidate, Routes
 from workbench.acquisition.propose.edits.doubts import note_doubts
 from workbench.acquisition.propose.edits.kernels import GAP_COST, NEVER
@@ -19,6 +20,7 @@ from workbench.acquisition.propose.edits.meanings import Interpreter, Meaning, N
 from workbench.acquisition.propose.edits.nodes import Line
 from workbench.acquisition.propose.edits.pairs import WordPairs
 from workbench.acquisition.propose.edits.phrasing import exact_parts
+from workbench.acquisition.propose.edits.resuming import Result, Resumer, Searched
 from workbench.acquisition.propose.edits.search import Route, Search
 from workbench.acquisition.propose.edits.siblings import Siblings
 from workbench.acquisition.propose.edits.style import Style
@@ -41,19 +43,22 @@ _MOST_SENTENCES = 2000  # that count as evidence
 _FEW = 60  # failed sentences. Among more, each gets fewer alignments, and an unlikely meaning is not pursued
 _ALIGNMENTS = {True: 16, False: 6}  # for one sentence, by whether they are few
 _LEAST_CHANCE = {True: 0.0, False: 0.15}
-_LEAST_GUESS = {True: 0.0, False: 0.01}
 _RIVAL_SHARE = 0.1  # of the best meaning's chance, that another must have
 _PROPOSED_ALIGNMENTS = 6  # with other sentences' new templates
 _WITH_SIBLINGS, _SEEDS = 80, 4  # entries, and candidates of each, that are tried in sibling rules
 
 
 class Finder:
-    """Finds the candidates for a corpus's failures. After `steps`, it has each sentence's `meanings` and `foreign`."""
+    """Finds the candidates for a corpus's failures. After `steps`, it has each sentence's `meanings` and `foreign`.
 
-    def __init__(self, coverage: Coverage, encoder: Encoder | None = None) -> None:
-        self._coverage, self._encoder = coverage, encoder
-        self.style = Style(coverage.parser.compiled)
+    Among many failures, it searches only for those that the changes since an `earlier` search concern.
+    """
+
+    def __init__(self, coverage: Coverage, encoder: Encoder | None = None, earlier: Searched | None = None) -> None:
+        self._coverage, self._encoder, self._earlier = coverage, encoder, earlier
+        self.style = Style(coverage.parser.compiled, earlier.style if earlier else None)
         self._aligner = Aligner(self.style, coverage)
+        self._results: dict[Failure, Result] = {}
         self._interpreter = Interpreter(self.style)
         self._numbers = defaultdict[str, list[int]](list)  # of each label's templates
         for number, line in enumerate(self.style.templates):
@@ -77,23 +82,44 @@ class Finder:
             said = {token for copies in distinct for token in copies[0].tokens}
             words = sorted(word for word in said.union(*self.style.words_to_compare()) if word.isalpha())
             self.style.senses = dict(zip(words, (yield from self._encoder.vectors_steps(words)), strict=True))
+        sentences = (copies[0].sentence for copies in with_pauses(distinct))
+        guesses = {s: self._by_intent(triage.chances(s)) if triage and not s.must_fit else None for s in sentences}
+        resumer = None if self._are_few else Resumer.of(self._earlier, self._aligner, self._encoder)
+        if resumer:
+            resumer.note_new(guesses)
         for done, copies in enumerate(distinct):
             yield Progress("Aligning sentences with patterns", done, len(distinct))
-            try:
-                failure = Failure(self._aligner, copies)
-            except ChartTooLarge:
-                continue
-            if triage and not failure.parse.sentence.must_fit:
-                self.guesses[failure] = self._by_intent(triage.chances(failure.parse.sentence))
-            self.meanings[failure] = [each for each in self._meanings_of(failure) if not self._negates(failure, each)]
+            guess = guesses[copies[0].sentence]
+            with contextlib.suppress(ChartTooLarge):
+                self._take(self._carried(resumer, copies, guess) or self._aligned(copies, guess), guess)
         self._keep_given_values()
         parsed = {parse.tokens for parse in self._coverage if parse.is_accepted and parse.sentence.is_evidence}
         self.foreign, self.log_odds = weigh_meanings(self.meanings, self.guesses, len(parsed))
 
+    def _carried(self, resumer: Resumer | None, copies: Sequence[Parse], guess: Guess | None) -> Result | None:
+        """Return a sentence's earlier result, if the same meanings are worth pursuing under the present guess."""
+        if resumer is None or (result := resumer.result(copies, guess)) is None:
+            return None
+        weigh_meanings({result.failure: result.meanings}, {result.failure: guess} if guess else {}, 0)
+        return result if self._worth_pursuing(result.meanings) == result.pursued else None
+
+    def _aligned(self, copies: Sequence[Parse], guess: Guess | None) -> Result:
+        failure = Failure(self._aligner, copies)
+        meanings = self._meanings_of(failure, guess or {})
+        return Result(failure, [each for each in meanings if not (guess and self._negates(failure, each))], guess)
+
+    def _take(self, result: Result, guess: Guess | None) -> None:
+        self._results[result.failure], self.meanings[result.failure] = result, list(result.meanings)
+        if guess:
+            self.guesses[result.failure] = guess
+
+    @property
+    def searched(self) -> Searched | None:
+        """What a later search can resume, once the candidates are found. A search among few is simply repeated."""
+        return None if self._are_few else Searched(self.style, self._encoder, list(self._results.values()))
+
     def _negates(self, failure: Failure, meaning: Meaning) -> bool:
-        """Whether a sentence without a label has a negation that is neither the intent's own nor in a slot."""
-        if failure not in self.guesses:
-            return False
+        """Whether a sentence has a negation that is neither the intent's own nor in a slot."""
         in_slots = {at for span in meaning.slots for at in range(*span[1:])}
         rest = self.style.grammar.matching.text([each for at, each in enumerate(failure.tokens) if at not in in_slots])
         return bool(negation_in(rest, self.style.guide.language(), self.style.vocabulary[meaning.intent]))
@@ -118,10 +144,10 @@ class Finder:
         best = max(chance for label, chance in chances.items() if label)
         return {intent: chances.get(label, best) for intent, label in self.style.top_labels.items()}
 
-    def _meanings_of(self, failure: Failure) -> list[Meaning]:
+    def _meanings_of(self, failure: Failure, guess: Guess) -> list[Meaning]:
         """Align a sentence with the nearest template of each of the nearest labels, and with the nearest of all."""
         interpreter, said = self._interpreter, {*map(self._interpreter.term, failure.spans), *self.style.wild_terms}
-        guess, least = self.guesses.get(failure, {}), _LEAST_GUESS[self._are_few]
+        least = 0.0 if self._are_few else LEAST_GUESS
         labels = [each for each in failure.labels if guess.get(shown_name(each), 1) >= least]
         labels = [each for each in labels if len(interpreter.missing(failure, each, said)) < 2]
         numbers = ints([number for label in labels for number in self._numbers.get(label, ())])
@@ -162,11 +188,15 @@ class Finder:
         routes, pairs = Routes(self.style), WordPairs(self.style, (each.terms for each in self.meanings))
         siblings = Siblings(self.style, routes)
         searches, proposed = dict[Failure, list[Search]](), dict[Line, tuple[Route, bool]]()
-        for done, failure in enumerate(self.meanings):
+        for done, (failure, result) in enumerate(self._results.items()):
             yield Progress("Looking for edits", done, len(self.meanings))
-            searches[failure] = self._searches(failure, pairs)
-            own = list(self._routes(searches[failure]))
-            for route in own:
+            if result.is_carried:
+                result.own = self._weighed_anew(result.own)
+            else:
+                result.pursued = self._worth_pursuing(self.meanings[failure])
+                searches[failure] = self._searches(failure, result.pursued, pairs)
+                result.own = list(self._routes(searches[failure]))
+            for route in (own := result.own):
                 routes.add(route)
             new = (
                 route for route in own if route.changes[0].is_whole and route.changes[0].line.rule.lhs == route.label
@@ -179,7 +209,12 @@ class Finder:
             ):
                 for change in siblings.copies(route.changes[0].line).values():
                     proposed.setdefault(change.line, (route._replace(changes=(change,)), False))
-        yield from self._align_with_proposed(searches, proposed, routes)
+        yield from self._align_with_proposed(searches, proposed)
+        for result in with_pauses(self._results.values()):
+            if result.is_carried:
+                result.through = self._weighed_anew(r for r in result.through if r.changes[0].line in proposed)
+            for route in result.through:
+                routes.add(route, is_candidate=False)
         yield Progress("Combining edits")
         found = {frozenset(each.changes): each for each in (*routes.families(), *routes.singles()) if each.repairs}
         candidates = list(found.values())
@@ -190,13 +225,17 @@ class Finder:
         entries = [(candidates[each.candidate], each.score) for each in select(candidates)]
         return [*candidates, *routes.bundles(entries)] if bundles else candidates
 
-    def _searches(self, failure: Failure, pairs: WordPairs) -> list[Search]:
-        """Make a search for each meaning that is worth one."""
-        meanings = [each for each in self.meanings[failure] if not (each.value and each.value.rule is None)]
-        least = max(
-            _LEAST_CHANCE[self._are_few], _RIVAL_SHARE * max((m.chance for m in self.meanings[failure]), default=0)
-        )
-        if not (meanings := [meaning for meaning in meanings if meaning.chance >= least]):
+    def _weighed_anew(self, routes: Iterable[Route]) -> list[Route]:
+        still_meant = (route for route in routes if route.meaning in self.meanings[route.failure])
+        return [route._replace(chance=route.meaning.chance) for route in still_meant]
+
+    def _worth_pursuing(self, meanings: Sequence[Meaning]) -> list[Meaning]:
+        least = max(_LEAST_CHANCE[self._are_few], _RIVAL_SHARE * max((each.chance for each in meanings), default=0))
+        return [each for each in meanings if each.chance >= least and not (each.value and each.value.rule is None)]
+
+    def _searches(self, failure: Failure, meanings: Sequence[Meaning], pairs: WordPairs) -> list[Search]:
+        """Make a search for each of a sentence's meanings."""
+        if not meanings:
             return []
         exact, searches = exact_parts(self._aligner.parts, self._exact[failure].tolist()), dict[object, Search]()
         best = max(fit(meaning) for meaning in meanings)
@@ -227,11 +266,12 @@ class Finder:
             yield from search.new_templates({"needless_line": is_needless})
 
     def _align_with_proposed(
-        self, searches: dict[Failure, list[Search]], proposed: dict[Line, tuple[Route, bool]], routes: Routes
+        self, searches: dict[Failure, list[Search]], proposed: dict[Line, tuple[Route, bool]]
     ) -> Steps[None]:
         """Find which sentences the new templates repair, and how the best of them could be widened for others."""
         by_label = defaultdict[str, list[Line]](list)
-        for line in proposed:
+        labels = {search.meaning.label for own in searches.values() for search in own}
+        for line in (line for line in proposed if line.rule.lhs in labels):
             by_label[line.rule.lhs].append(line)
         numbers = {label: self._aligner.numbering.numbers(line.side for line in own) for label, own in by_label.items()}
         for done, (failure, own) in enumerate(searches.items()):
@@ -244,8 +284,7 @@ class Finder:
             for label, search in best.items():
                 if label in numbers:
                     match = failure.match(numbers[label], ints([]))
-                    for route in self._through(search, match, by_label[label], proposed):
-                        routes.add(route, is_candidate=False)
+                    self._results[failure].through += self._through(search, match, by_label[label], proposed)
 
     def _through(
         self, search: Search, match: Match, lines: Sequence[Line], proposed: dict[Line, tuple[Route, bool]]

@@ -1,7 +1,7 @@
 """The parts of patterns as shared nodes. Equal parts are one object, so they are quick to compare and to look up."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 from typing import cast
@@ -79,12 +79,20 @@ class Line:
 
 
 class Nodes:
-    """Makes each node once. With `has_free_order`, a group of the two orders of two runs is one kind of its own."""
+    """Makes each node once. With `has_free_order`, a group of the two orders of two runs is one kind of its own.
 
-    def __init__(self, is_nullable: Callable[[Symbol], bool], has_free_order: bool = False) -> None:
-        self._is_nullable, self._has_free_order = is_nullable, has_free_order
-        self._by_shape: dict[object, Node] = {}
+    It shares the nodes of an `earlier` version of the grammar, if the same categories are `nullable`.
+    """
+
+    def __init__(
+        self, nullable: frozenset[Symbol], has_free_order: bool = False, earlier: "Nodes | None" = None
+    ) -> None:
+        self.nullable, self.has_free_order = nullable, has_free_order
+        self.by_shape: dict[object, Node] = dict(earlier.by_shape) if earlier and self.continues(earlier) else {}
         self._by_identity: dict[int, tuple[Node, Part]] = {}  # with the part, so that its id is not used again
+
+    def continues(self, earlier: "Nodes") -> bool:
+        return (self.nullable, self.has_free_order) == (earlier.nullable, earlier.has_free_order)
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_by_identity": {}}
@@ -92,7 +100,7 @@ class Nodes:
     def split(self, part: Part) -> tuple[Kind, tuple[Part, ...]]:
         """Return a part's kind, and the parts of its node's children."""
         if isinstance(part, Group):
-            runs = free_order(part) if self._has_free_order else None
+            runs = free_order(part) if self.has_free_order else None
             return (Kind.FREE_ORDER, runs) if runs else (Kind.GROUP, part.alternatives)
         kind = Kind.SEQUENCE if isinstance(part, tuple) else Kind.REPEAT if isinstance(part, Repeat) else Kind.SYMBOL
         return kind, children_of(part)
@@ -103,9 +111,9 @@ class Nodes:
         kind, inner = self.split(part)
         children = tuple(map(self.of, inner))
         shape = part if kind is Kind.SYMBOL else (part.operator if isinstance(part, Repeat) else kind.value, children)
-        if (node := self._by_shape.get(shape)) is None:
-            is_nullable = kind is Kind.SYMBOL and self._is_nullable(cast(Symbol, part))
-            node = self._by_shape[shape] = Node(kind, part, children, is_nullable)
+        if (node := self.by_shape.get(shape)) is None:
+            is_nullable = kind is Kind.SYMBOL and part in self.nullable
+            node = self.by_shape[shape] = Node(kind, part, children, is_nullable)
         if kind is not Kind.SEQUENCE:  # most sequences are made for a moment
             self._by_identity[id(part)] = node, part
         return node

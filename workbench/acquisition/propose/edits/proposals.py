@@ -75,7 +75,7 @@ def propose_edits(
     if earlier and not plain and (basis := (yield from basis_after(earlier.basis, coverage, failures, encoder))):
         moved = dict(zip(earlier.basis.failures, failures, strict=True))
         return EditProposals(earlier.findings.moved(moved), basis, plain)
-    finder = Finder(coverage, encoder)
+    finder = Finder(coverage, encoder, earlier.basis.searched if earlier else None)
     yield from finder.interpret(failures)
     style, candidates = finder.style, (yield from finder.candidates())
     if plain >= 1 / 2:
@@ -85,7 +85,10 @@ def propose_edits(
     yield Progress("Writing the edits")
     offers = (writer := _Writer(style, candidates)).offers()
     effects = {number: offer.drafted.effects for number, offer in enumerate(offers)}
-    repaired, changed = yield from tried(coverage, [each.parse for each in finder.meanings], style.guide, effects)
+    parses = [each.parse for each in finder.meanings]
+    trials = yield from tried(coverage, parses, style.guide, effects, earlier.basis.trials if earlier else None)
+    repaired = {n: {parse for parse in parses if n in trials.repairing[parse.sentence]} for n in effects}
+    changed = trials.changed_tests()
     sources = {rule.source for rule in style.grammar.rules if rule.source}
     built_in = {source: source for source in sources if notation_of(style.grammar).is_read_only(source)}  # no path
     files = short_names(sources - built_in.keys()) | built_in if len(sources) > 1 else {}
@@ -102,8 +105,7 @@ def propose_edits(
     left = {failure for failure in finder.meanings if failure.parse not in explanations}
     warnings = list(_warnings(coverage, finder, left, writer.is_cut_short)) if style.guide.is_strict else []
     wild_slots = frozenset(style.slots[name] for name in style.wildcards)
-    upset = frozenset(test.tokens for tests in changed.values() for test in tests)
-    basis = Basis(coverage, failures, encoder, finder.triage, wild_slots, effects, upset)
+    basis = Basis(coverage, failures, encoder, finder.triage, wild_slots, trials, finder.searched)
     return EditProposals(Findings(hypotheses, explanations, foreign, warnings), basis, plain)
 
 
@@ -230,7 +232,7 @@ def _hypothesis(
     remarks = [
         remark(kind, edits, files, are_alike(offer.candidate.changes)),
         offer.drafted.remark,
-        next((route.doubt for route in offer.candidate.repairs.values() if route.doubt), ""),
+        next((route.meaning.doubt for route in offer.candidate.repairs.values() if route.meaning.doubt), ""),
         test_warning(tests) if tests else "",
     ]
     if rival := _rival_intent(offer.candidate, finder):

@@ -36,7 +36,7 @@ class Route(NamedTuple):
     chance: float
     first: int
     last: int
-    doubt: str = ""
+    meaning: Meaning
 
     @property
     def intent(self) -> str:
@@ -65,7 +65,7 @@ class Search:
     def _route(self, changes: Sequence[Change], signals: Signals, gaps: Sequence[Gap] = ()) -> Route:
         failure, meaning, score = self.failure, self.meaning, weighed(signals, EDIT_WEIGHTS)
         span = (gaps[0].first, gaps[-1].last) if gaps else (0, len(failure.tokens))
-        return Route(failure, meaning.label, tuple(changes), signals, score, meaning.chance, *span, meaning.doubt)
+        return Route(failure, meaning.label, tuple(changes), signals, score, meaning.chance, *span, meaning)
 
     def _unmatched_share(self, alignment: Alignment) -> float:
         return sum(gap.last - gap.first for gap in alignment.gaps) / len(self.failure.tokens)

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from functools import cache, cached_property
 
 from workbench.acquisition.propose.edits.nodes import Kind, Line, Node, Nodes
@@ -70,11 +70,11 @@ class Style:
     A *term* is the text of a word, or the name of a slot.
     """
 
-    def __init__(self, compiled: CompiledGrammar) -> None:
+    def __init__(self, compiled: CompiledGrammar, earlier: "Style | None" = None) -> None:
         self.grammar = grammar = compiled.grammar
         self.guide, tables = notation_of(grammar).guide(grammar), compiled.tables
         nullable = frozenset(name for name, item in tables.items.items() if tables.nullable[item])
-        self.nodes = Nodes(nullable.__contains__, self.guide.has_free_order)
+        self.nodes: Nodes = Nodes(nullable, self.guide.has_free_order, earlier.nodes if earlier else None)
         self.has_patterns = self.guide.has_patterns if self.guide.is_strict else takes_patterns(grammar)
         has_words = (isinstance(s, Word) for rule in grammar.phrasal_rules for s in rule.symbols())
         self.takes_words = self.guide.is_strict or is_blank(grammar) or any(has_words)  # in a rule, beside other parts
@@ -104,7 +104,7 @@ class Style:
         self._followed = {node: followers.total() for node, followers in self.followers.items()}
         self._terms: dict[Node, frozenset[str]] = {}
         self._needed: dict[Node, frozenset[str]] = {}
-        self._proposed: dict[object, Line] = {}
+        self.proposed_lines: dict[object, Line] = {}
         self.slot_terms = frozenset(f"{{{slot}}}" for slot in self.slots.values())
         self.wildcards = {
             name for name in self.slots if any(ANY_WORD in each.side.symbols for each in self.lines[name])
@@ -157,9 +157,27 @@ class Style:
     def proposed(self, rule: Rule, *, old: Rule | None = None, beside: Rule | None = None) -> Line:
         """Return the one line for a rule that the grammar lacks."""
         side = self.nodes.of(rule.rhs)
-        if (key := (rule.lhs, side, old is None, beside is None, str(rule.origin))) not in self._proposed:
-            self._proposed[key] = Line(rule, side, old, beside or self._most_like(rule.lhs, side))
-        return self._proposed[key]
+        if (key := (rule.lhs, side, old is None, beside is None, str(rule.origin))) not in self.proposed_lines:
+            self.proposed_lines[key] = Line(rule, side, old, beside or self._most_like(rule.lhs, side))
+        return self.proposed_lines[key]
+
+    def adopt_lines(self, earlier: "Style", changed: Set[str]) -> dict[Line, Line]:
+        """Return this style's line for each of an earlier one's, the proposed ones too, outside some categories."""
+        names = (name for name in self.lines if name not in changed)
+        lines = {
+            old: new for name in names for old, new in zip(earlier.lines.get(name, ()), self.lines[name], strict=True)
+        }
+        rules = {id(old.rule): new.rule for old, new in lines.items()}
+        for key, line in with_pauses(earlier.proposed_lines.items()):
+            # A rule that the notation made has a place in the old text.
+            if (
+                line.rule.lhs not in changed
+                and line.rule.origin is None
+                and (not line.beside or id(line.beside) in rules)
+            ):
+                old, beside = (each and rules[id(each)] for each in (line.old, line.beside))
+                lines[line] = self.proposed_lines[key] = Line(line.rule, line.side, old, beside)
+        return lines
 
     def _most_like(self, category: str, side: Node) -> Rule | None:
         """Return the rule of a category that a new one should stand beside: the most alike, or else the last."""

@@ -113,14 +113,12 @@ class TemplateGuide(RepairGuide):
         documents = (each for each in self._meanings.language.documents if "tests" in each.values)
         return [sentence for document in documents for sentence in tests_in(document)]
 
-    def changed_tests(self, earlier: Grammar) -> set[str] | None:
+    def changed_files(self, earlier: Grammar) -> set[str] | None:
         ours, theirs = self._meanings.matching, earlier.matching
-        if not isinstance(theirs, TemplateMatching) or (ours, ours.has_own_names) != (theirs, theirs.has_own_names):
+        if not isinstance(theirs, TemplateMatching) or _setting(ours) != _setting(theirs):
             return None
         # A file whose text is unchanged keeps its document.
-        changed = {each.place.source for each in {*ours.language.documents} ^ {*theirs.language.documents}}
-        is_rest_alike = changed <= {*ours.test_files, *theirs.test_files} and self._grammar.rules == earlier.rules
-        return changed if is_rest_alike else None
+        return {each.place.source for each in {*ours.language.documents} ^ {*theirs.language.documents}}
 
     def file_of_test(self, sentence: Sentence) -> str | None:
         return self._meanings.matching.test_file(sentence.source)
@@ -257,3 +255,9 @@ class TemplateGuide(RepairGuide):
             text, changes = shorter, changes_between(before, shorter)
         draft = replace(origin, rhs=new.rhs, text=text, source=None, side=(), before=before, changes=tuple(changes))
         return Edit(old, replace(new, origin=draft))
+
+
+def _setting(matching: TemplateMatching) -> object:
+    """Return what bears on every match: how text is read, and what the names stand for."""
+    values = (value for name in NAME_LISTS for value in matching.language.lists[name].values or ())
+    return matching, matching.has_own_names, {repr((each.scalar.text, each.out, each.context)) for each in values}

@@ -1,0 +1,127 @@
+"""After a change, a long log is searched again only where the change concerns it. A fresh search is the oracle."""
+
+import gc
+
+import pytest
+
+import workbench as wb
+from tests.notations.home_assistant.homes import EXAMPLE
+from workbench.acquisition.propose.edits.checking import tried
+from workbench.notations.home_assistant.loading.language import Language
+from workbench.project.analysis import Inputs, analyse
+
+AREAS, COLOURS = ("attic", "music room"), ("red", "green", "blue", "navy")
+ITEMS = "milk", "rye bread", "eggs", "tea", "soap", "rice", "plums"
+LOG = [
+    *(f"{verb} the lights in the {area}" for verb in ("flip on", "kill", "power on", "shut off") for area in AREAS),
+    *(f"turn {state} {the} fans in the {area}" for state in ("on", "off") for the in ("the", "my") for area in AREAS),
+    *(f"{verb} the piano lamp {colour}" for verb in ("make", "paint", "set", "change") for colour in COLOURS),
+    *(f"{verb} the piano lamp to {number}%" for verb in ("brighten", "lower") for number in (10, 30, 50, 70)),
+    *(f"{verb} {item} {to} my shopping list" for verb, to in [("write", "on"), ("put", "onto")] for item in ITEMS),
+    *(f"add {item} to my {kind} list" for item in ITEMS for kind in ("grocery", "market")),
+    *(f"{verb} the skylight blind" for verb in ("raise", "lift", "shut", "drop")),
+    *(f"{question} {day}" for question in ("who won", "will it rain") for day in ("today", "on monday")),
+]
+
+
+def listed(project, previous=None):
+    return wb.finish(analyse(Inputs.of(project), previous))
+
+
+def basis(analysis):
+    return analysis.ranking.cache.edits.basis
+
+
+def carried(analysis):
+    return {str(each.failure.parse.sentence) for each in basis(analysis).searched.results if each.is_carried}
+
+
+def assert_same_top(analysis, fresh):
+    entries = ([each for each in one.ranking if not each.variant_of][:5] for one in (analysis, fresh))
+    ours, theirs = ({(e.text, e.lines, e.reason.split("; ", 1)[1]): e.gp for e in each} for each in entries)
+    assert ours == pytest.approx(theirs, abs=0.02)
+
+
+def assert_trials_hold(analysis):
+    kept = basis(analysis)
+    failures = [parse for parse in kept.failures if parse.sentence in kept.trials.repairing]
+    assert kept.trials == wb.finish(tried(analysis.coverage, failures, kept.searched.style.guide, kept.trials.effects))
+
+
+def retype(project, file, old, new):
+    (path,) = (path for path in project.texts if path.as_posix().endswith(file) and "/tests/" not in path.as_posix())
+    assert old in project.texts[path]
+    project.edit({path: project.texts[path].replace(old, new)})
+
+
+@pytest.fixture(scope="module")
+def log(tmp_path_factory):
+    (path := tmp_path_factory.mktemp("log") / "log.txt").write_text("\n".join(LOG))
+    return path
+
+
+@pytest.fixture(scope="module")
+def first(log):
+    return listed(wb.Project(EXAMPLE, log, layout="lines"))
+
+
+@pytest.fixture
+def project(log):
+    project = wb.Project(EXAMPLE, log, layout="lines")
+    project.defer_tests()
+    return project
+
+
+def test_an_accept_searches_only_its_own_intent_and_gives_the_fresh_list(project, first):
+    project.accept(next(each for each in first.ranking if "grocery" in each.text and "market" not in each.text))
+    analysis = listed(project, first)
+    assert "make the piano lamp red" in carried(analysis)
+    assert not any("list" in each for each in carried(analysis))
+    assert_same_top(analysis, listed(project))
+    assert_trials_hold(analysis)
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [
+        ("rules/en/common.yaml", "(set|change)", "(set|change|brighten)"),
+        ("rules/en/common.yaml", "(turn|switch)", "(turn|switch|paint)"),
+        ("HassTurnOn/name_only.yaml", '"open [', '"(open|raise) ['),
+        ("HassTurnOff/name_only.yaml", '"close [', '"(close|open) ['),
+        ("HassLightSet/name_color.yaml", '["light"]', '["fan"]'),
+        ("HassLightSet/name_color.yaml", "data:\n", "data:\n\n\n"),
+        ("_common.yaml", '"please"', '"grocery"'),
+    ],
+)
+def test_typing_and_undoing_give_the_fresh_list(project, first, file, old, new):
+    retype(project, file, old, new)
+    analysis = listed(project, first)
+    assert_same_top(analysis, listed(project))
+    assert_trials_hold(analysis)
+    project.undo()
+    analysis = listed(project, analysis)
+    assert_same_top(analysis, first)
+    assert_trials_hold(analysis)
+
+
+def test_a_label_has_the_sentences_of_its_intent_searched_again(project, first):
+    project.label(["kill", "the", "lights", "in", "the", "attic"], "HassTurnOff")
+    analysis = listed(project, first)
+    assert "add tea to my grocery list" in carried(analysis)
+    assert "shut off the lights in the attic" not in carried(analysis)
+    assert_same_top(analysis, listed(project))
+    assert_trials_hold(analysis)
+
+
+def test_carried_results_hold_no_earlier_version_of_the_files(project, first):
+    def versions():
+        gc.collect()
+        return sum(type(each) is Language for each in gc.get_objects())
+
+    analysis, counts = first, []
+    for word in "raise", "lift", "hoist", "unroll":
+        retype(project, "HassTurnOn/name_only.yaml", '"open [', f'"{word} {{name}}"\n      - "open [')
+        analysis = listed(project, analysis)
+        counts += [versions()] if word in ("lift", "unroll") else []
+    assert carried(analysis)
+    assert counts[1] <= counts[0]
