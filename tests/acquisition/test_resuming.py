@@ -37,7 +37,7 @@ def carried(analysis):
 
 
 def assert_same_top(analysis, fresh):
-    entries = ([each for each in one.ranking if not each.variant_of][:5] for one in (analysis, fresh))
+    entries = ([each for each in one.ranking if each.variant_of is None][:5] for one in (analysis, fresh))
     ours, theirs = ({(e.text, e.lines, e.reason.split("; ", 1)[1]): e.gp for e in each} for each in entries)
     assert ours == pytest.approx(theirs, abs=0.02)
 

@@ -24,6 +24,7 @@ from workbench.acquisition.propose.edits.resuming import Result, Resumer, Search
 from workbench.acquisition.propose.edits.search import Route, Search
 from workbench.acquisition.propose.edits.siblings import Siblings
 from workbench.acquisition.propose.edits.style import Style
+from workbench.acquisition.propose.edits.wildcards import WildcardEdges
 from workbench.acquisition.rank.covering import Choice, Claim, cover
 from workbench.execution.jit import Ints, ints
 from workbench.execution.pauses import with_pauses
@@ -58,6 +59,7 @@ class Finder:
         self._coverage, self._encoder, self._earlier = coverage, encoder, earlier
         self.style = Style(coverage.parser.compiled, earlier.style if earlier else None)
         self._aligner = Aligner(self.style, coverage)
+        self.edges = WildcardEdges(self.style)
         self._results: dict[Failure, Result] = {}
         self._interpreter = Interpreter(self.style)
         self._numbers = defaultdict[str, list[int]](list)  # of each label's templates
@@ -185,9 +187,24 @@ class Finder:
 
     def candidates(self, *, bundles: bool = True) -> Steps[list[Candidate]]:
         """Find the candidates for the sentences that were interpreted."""
-        routes, pairs = Routes(self.style), WordPairs(self.style, (each.terms for each in self.meanings))
-        siblings = Siblings(self.style, routes)
-        searches, proposed = dict[Failure, list[Search]](), dict[Line, tuple[Route, bool]]()
+        searches = yield from self._search()
+        routes, results = Routes(self.style), self._results.values()
+        self.edges.note(route for result in results for route in result.own)
+        proposed = self._proposed(siblings := Siblings(self.style, routes))
+        yield from self._align_with_proposed(searches, proposed)
+        for route in (route for result in with_pauses(results) for route in result.own):
+            routes.add(self.edges.settled(route))
+        for result in with_pauses(results):
+            if result.is_carried:
+                result.through = self._weighed_anew(r for r in result.through if r.changes[0].line in proposed)
+            for route in result.through:
+                routes.add(route, is_candidate=False)
+        yield Progress("Combining edits")
+        return self._combined(routes, siblings, bundles)
+
+    def _search(self) -> Steps[dict[Failure, list[Search]]]:
+        """Give each result its own routes. Returns the searches for the sentences that were not carried over."""
+        pairs, searches = WordPairs(self.style, (each.terms for each in self.meanings)), dict[Failure, list[Search]]()
         for done, (failure, result) in enumerate(self._results.items()):
             yield Progress("Looking for edits", done, len(self.meanings))
             if result.is_carried:
@@ -196,34 +213,31 @@ class Finder:
                 result.pursued = self._worth_pursuing(self.meanings[failure])
                 searches[failure] = self._searches(failure, result.pursued, pairs)
                 result.own = list(self._routes(searches[failure]))
-            for route in (own := result.own):
-                routes.add(route)
-            new = (
-                route for route in own if route.changes[0].is_whole and route.changes[0].line.rule.lhs == route.label
-            )
-            for rank, route in enumerate(sorted(new, key=attrgetter("score"), reverse=True)):
+        return searches
+
+    def _proposed(self, siblings: Siblings) -> dict[Line, tuple[Route, bool]]:
+        """Collect the new templates, each with a route to it, and whether it may be widened for other sentences."""
+        proposed, score = dict[Line, tuple[Route, bool]](), attrgetter("score")
+        for own in (result.own for result in with_pauses(self._results.values())):
+            new = (each for each in own if each.changes[0].is_whole and each.changes[0].line.rule.lhs == each.label)
+            for rank, route in enumerate(sorted(new, key=score, reverse=True)):
                 line, is_seed = route.changes[0].line, rank == 0 or route.changes[0].kind == "order"
                 proposed[line] = route, is_seed or (line in proposed and proposed[line][1])
-            for route in heapq.nlargest(
-                1 + self._are_few, (r for r in own if r.changes[0].kind == "copy"), key=attrgetter("score")
-            ):
+            for route in heapq.nlargest(1 + self._are_few, (r for r in own if r.changes[0].kind == "copy"), key=score):
                 for change in siblings.copies(route.changes[0].line).values():
                     proposed.setdefault(change.line, (route._replace(changes=(change,)), False))
-        yield from self._align_with_proposed(searches, proposed)
-        for result in with_pauses(self._results.values()):
-            if result.is_carried:
-                result.through = self._weighed_anew(r for r in result.through if r.changes[0].line in proposed)
-            for route in result.through:
-                routes.add(route, is_candidate=False)
-        yield Progress("Combining edits")
+        return proposed
+
+    def _combined(self, routes: Routes, siblings: Siblings, bundles: bool) -> list[Candidate]:
         found = {frozenset(each.changes): each for each in (*routes.families(), *routes.singles()) if each.repairs}
         candidates = list(found.values())
         for choice in select(candidates)[:_WITH_SIBLINGS]:
             for seed in [choice, *choice.variants][: _SEEDS * (1 + self._are_few)]:
                 found |= {frozenset(each.changes): each for each in siblings.of(candidates[seed.candidate])}
         candidates = list(found.values())
-        entries = [(candidates[each.candidate], each.score) for each in select(candidates)]
-        return [*candidates, *routes.bundles(entries)] if bundles else candidates
+        entries = ((candidates[each.candidate], each.score) for each in (select(candidates) if bundles else ()))
+        plain = [pair for pair in entries if not any(map(self.edges.doubt, pair[0].repairs.values()))]
+        return [*candidates, *routes.bundles(plain)]
 
     def _weighed_anew(self, routes: Iterable[Route]) -> list[Route]:
         still_meant = (route for route in routes if route.meaning in self.meanings[route.failure])

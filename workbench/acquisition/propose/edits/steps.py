@@ -13,7 +13,7 @@ from workbench.acquisition.propose.edits.pairs import WordPairs
 from workbench.acquisition.propose.edits.phrasing import Phrase, Phraser
 from workbench.acquisition.propose.edits.style import Style
 from workbench.acquisition.propose.edits.weights import Signals, added
-from workbench.grammar.rules import Rule, Word
+from workbench.grammar.rules import Rule, Word, shown_name
 
 _LONGEST_CHOICE = 5  # parts, old and new together. Longer runs are hard to read as alternatives
 _LONGEST_SKIPPED = 4  # words
@@ -79,6 +79,21 @@ class GapCloser:
     def _is_opposite(self, old: Sequence[Node], gap: Gap) -> bool:
         return self._style.is_opposite(self._meaning.label, old, self._failure.terms[gap.first : gap.last])
 
+    def _borrows_from_rival(self, old: Sequence[Node], new: Sequence[Node]) -> bool:
+        """Whether needed words would be joined by a whole group that only other intents with the same slots need.
+
+        That is what tells those apart: one sentence with "take" is no reason to remove items by (take|put|write).
+        """
+        style, intent = self._style, self._meaning.intent
+        slots = {f"{{{style.slots[name]}}}" for name, _, _ in self._meaning.slots}
+        if not slots or new[1:] or isinstance(new[0].part, Word) or all(part.is_optional for part in old):
+            return False
+        users = [line for line, _, _ in style.places.get(new[0], ()) if line.rule.lhs in style.labels]
+        if any(shown_name(line.rule.lhs) == intent for line in users):
+            return False
+        is_foreign = not style.words_of(new) - set(self._failure.tokens) <= style.vocabulary[intent].keys()
+        return is_foreign and any(style.needed(line.side) - {""} == slots for line in users)
+
     def _step(self, gap: Gap, kind: str, run: tuple[int, int], new: Phrase, signals: Signals) -> Step:
         """Make a step, with the signals of how its new parts join their neighbours."""
         line, (start, stop) = gap.line, run
@@ -117,7 +132,7 @@ class GapCloser:
         old, new = ((each[0].body,) if len(each) == 1 else tuple(each) for each in (parts, phrase))
         if new[0] is old[0] or new[-1] is old[-1]:
             return
-        if style.guide.is_strict and self._is_opposite(old, gap):
+        if style.guide.is_strict and (self._is_opposite(old, gap) or self._borrows_from_rival(old, new)):
             return
         has_slots = bool(style.guide.slots) and any(map(style.slots_in, (*old, *new)))
         if len(new) == 1 and not isinstance(new[0].part, Word) and style.includes(new[0], old):
