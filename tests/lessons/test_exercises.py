@@ -118,3 +118,10 @@ def test_a_worksheet_gives_no_answer_away(engine, monkeypatch):
         assert not [prompt for _, prompt, *_ in questions if f" {re.sub(r'^[(].[)] ', '', answer)}" in prompt]
     if engine in ("hola", "normal-form"):  # their later figures show the shares, and which rule has gone
         assert not any(figures for *_, figures in questions[1:])
+
+
+def test_a_repair_cannot_be_told_by_its_mother_alone():
+    asked = exercise("generation", "NP over “failing students”")
+    assert sum(each.startswith("NP →") for each in asked.choices) > 1
+    assert asked.answer == "NP → VP NP"
+    assert asked.check("NP → NP VP").reason == "The chart cannot cover “failing students” with NP VP."

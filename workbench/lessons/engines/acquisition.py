@@ -71,7 +71,7 @@ def _generation(example: Example) -> Iterator[Scene]:
         if data["kind"] == "hypothesis":
             event = "new_rule" if data["rule"].word is None else "new_word"
             values |= {"rule": listed([data["rule"]]), "lp": f"{data['lp']:.2f}"}
-            exercise = _repair_exercise(example, graph, node, outline, before)
+            exercise = _repair_exercise(chart, graph, node, outline, before)
         else:
             event = "top" if parent is None else "several" if data["kind"] == "and" else "need"
             values |= {"ways": len(graph[node])}
@@ -103,20 +103,25 @@ def _incomplete_rules(chart: FilledChart, graph: "nx.DiGraph[int]", shown: "nx.D
 
 
 def _repair_exercise(
-    example: Example, graph: "nx.DiGraph[int]", node: int, outline: "nx.DiGraph[int]", figure: Figure
+    chart: FilledChart, graph: "nx.DiGraph[int]", node: int, outline: "nx.DiGraph[int]", figure: Figure
 ) -> Exercise | None:
+    """The wrong choices have the right mother where they can, so that only the chart tells them apart."""
+
     def need(at: int) -> str:
         data = graph.nodes[at]
-        return f"{data['category']} over “{example.words(data['start'], data['end'])}”"
+        return f"{data['category']} over “{chart.words((data['start'], data['end']))}”"
 
-    # Only a rule for another category is surely wrong: the graph has no room for all that would do.
-    others = [
-        at
-        for at in outline
-        if "rule" in graph.nodes[at] and graph.nodes[at]["category"] != graph.nodes[node]["category"]
-    ]
-    wrong = {rule_text(graph.nodes[at]["rule"]): f"That would give {need(at)}, which is another need." for at in others}
-    return choice(f"Which hypothesis would give {need(node)}?", rule_text(graph.nodes[node]["rule"]), wrong, [figure])
+    right, cell = graph.nodes[node]["rule"], (graph.nodes[node]["start"], graph.nodes[node]["end"])
+    others = [at for at in outline if "rule" in graph.nodes[at]]
+    sides = dict.fromkeys([right.rhs[::-1], *(graph.nodes[at]["rule"].rhs for at in others)])
+    wrong = {
+        rule_text(rule): f"The chart cannot cover “{chart.words(cell)}” with {' '.join(map(str, rule.rhs))}."
+        for rule in (Rule(right.lhs, side) for side in sides)
+        if not any(all(chart.holds(*part) for part in split) for split in splits(rule, cell))
+    }
+    for at in (at for at in others if graph.nodes[at]["category"] != graph.nodes[node]["category"]):
+        wrong[rule_text(graph.nodes[at]["rule"])] = f"That would give {need(at)}, which is another need."
+    return choice(f"Which hypothesis would give {need(node)}?", rule_text(right), wrong, [figure])
 
 
 def _iteration(example: Example) -> Iterator[Scene]:
