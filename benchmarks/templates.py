@@ -8,6 +8,8 @@ import tempfile
 import time
 from pathlib import Path
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the product does
+
 import numpy as np
 from common import arguments, print_header, print_row
 from log_cases import Log, real_logs

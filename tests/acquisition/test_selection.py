@@ -75,7 +75,7 @@ def ranking(monkeypatch):
         yield from ()
         return [ListedProposals(hypotheses, explanations, tree_with, foreign={found.failures[1]: 0.25})]
 
-    monkeypatch.setattr(suggestion, "_propose", propose)
+    monkeypatch.setattr(suggestion.Proposer, "all", propose)
     monkeypatch.setitem(CONFIDENCE, Family.EDIT, {"quality": 1.0, "base": 1.5})
     return wb.suggest(found)
 

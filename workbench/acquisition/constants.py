@@ -80,7 +80,8 @@ TYPING_MISTAKE = -5.0  # added to the log odds of a hypothesis that writes what 
 LEAST_CORPUS = 100  # a smaller corpus counts as this large, since a few failures do not show a grammar to be sparse
 
 # The user's brackets.
-JOINT_KINDS = "category", "bracket"  # kinds of edit: the rules that build a new category, and those that use it
+# Kinds of edit: the rules that build a new category, and those that use it.
+JOINT_KINDS = CATEGORY_KIND, BRACKET_KIND = "category", "bracket"
 BRACKET_RIGHT = 0.95  # the GP of the only rule that could build one
 USE_RIGHT = 0.6  # that of the only rule that could use one
 GENERALITY = 3.0  # the power of its repairs that the use of a new category weighs by

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from workbench.acquisition.categories import RepeatedGroup
+from workbench.acquisition.constants import CATEGORY_KIND
 from workbench.acquisition.hypotheses import Hypothesis
-from workbench.acquisition.propose.categories import KIND as NEW_CATEGORY
 from workbench.grammar.edits import Edit
 from workbench.grammar.rules import Rule, is_plain_name, shown_name
 from workbench.notations.text import GrammarText
@@ -21,7 +21,7 @@ def why_no_name(name: str) -> str | None:
 def with_named_category(text: GrammarText, hypothesis: Hypothesis, name: str) -> Retyped:
     """Apply a hypothesis that gives a word a new category, with that category under a name. Raises InputError."""
     source, old = text.files[0].source, hypothesis.edits[-1].rule.lhs
-    if hypothesis.edit != NEW_CATEGORY:
+    if hypothesis.edit != CATEGORY_KIND:
         raise refusal(source, "the hypothesis makes no new category for a word")
     if cause := why_no_name(name):
         raise refusal(source, cause)

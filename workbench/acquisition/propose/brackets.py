@@ -185,7 +185,9 @@ class _Joiner:
             self.numbers[members], parts = len(self.hypotheses), list(map(self._search.weighed, members))
             edits = tuple(Edit.add(each.proposal.rule) for each in parts)
             remark = "your new category" + ", with the rule that uses it" * bool(edits[1:])
-            joint = Proposal(edits, "bracket", remark, needs_review=any(each.proposal.needs_review for each in parts))
+            joint = Proposal(
+                edits, constants.BRACKET_KIND, remark, needs_review=any(each.proposal.needs_review for each in parts)
+            )
             weighed = Weighed(joint, parts[0].prior, sum(each.log_weight for each in parts), Family.NEW_CATEGORY)
             self.hypotheses.append(weighed if is_new_category else parts[0])
         return self.numbers[members]

@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from workbench.acquisition.constants import CATEGORY_KIND
 from workbench.acquisition.graphs.arrays import best_weight
 from workbench.acquisition.graphs.explanations import Explanation, ListedProposals, Weighed
 from workbench.acquisition.graphs.pool import Pool
@@ -24,7 +25,6 @@ from workbench.grammar.rules import Rule, Word
 from workbench.parsing.coverage import Coverage
 from workbench.parsing.parser import Parse
 
-KIND = "category"  # of such an entry
 _MOST_WORDS, _MOST_SENTENCES, _PER_SENTENCE, _PER_WORD = 6, 40, 12, 4
 _LEAST_SENTENCES = 2
 _MOST_FITTING = 3 / 4  # of the share of other sentences that old categories repair
@@ -124,7 +124,7 @@ def _uses(search: SideSearch, category: str, parses: Sequence[Parse]) -> list[tu
 
 def _hypothesis(entry: Rule, rule: Weighed, sentences: int) -> Weighed:
     remark = f"“{entry.word}” fits no category, so it gets a new one, which you name"
-    proposal = Proposal((*rule.proposal.edits, Edit.add(entry)), KIND, remark, (), needs_review=True)
+    proposal = Proposal((*rule.proposal.edits, Edit.add(entry)), CATEGORY_KIND, remark, (), needs_review=True)
     # Its sentences share it, so it weighs as a rule with that many uses, and pays for its prior once among them all.
     log_weight = rule.log_weight + math.log(sentences) - math.log(rule.prior) * (1 - 1 / sentences)
     return Weighed(proposal, rule.prior, log_weight, Family.NEW_CATEGORY)

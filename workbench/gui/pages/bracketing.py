@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QComboBox, QDialog, QWidget
 
+from workbench.acquisition.constants import CATEGORY_KIND
 from workbench.acquisition.hypotheses import Hypothesis
-from workbench.acquisition.propose.categories import KIND as NEW_CATEGORY
 from workbench.evaluation.picking import why_no_brackets
 from workbench.grammar.brackets import NO_PHRASE, Bracket, with_bracket
 from workbench.grammar.lint import nearest_name
@@ -159,7 +159,7 @@ def ask_for_bracket(
 
 def accept_after_naming(parent: QWidget, session: Session, hypotheses: Sequence[Hypothesis]) -> None:
     """Accept some hypotheses. One that makes a new category for a word first asks for its name."""
-    if hypotheses[1:] or hypotheses[0].edit != NEW_CATEGORY:
+    if hypotheses[1:] or hypotheses[0].edit != CATEGORY_KIND:
         session.accept_all(hypotheses)
         return
     entry, cause = hypotheses[0].edits[-1].rule, ""
