@@ -1,6 +1,7 @@
 """After a change, a long log is searched again only where the change concerns it. A fresh search is the oracle."""
 
 import gc
+import shutil
 
 import pytest
 
@@ -21,7 +22,14 @@ LOG = [
     *(f"add {item} to my {kind} list" for item in ITEMS for kind in ("grocery", "market")),
     *(f"{verb} the skylight blind" for verb in ("raise", "lift", "shut", "drop")),
     *(f"{question} {day}" for question in ("who won", "will it rain") for day in ("today", "on monday")),
+    *("flip the desk fan", "shut the desk fan", "stop the desk fan", "move the skylight blind", "piano lamp"),
+    *("fan in the attic", "make the piano lamp bright", "set the skylight blind to red", "put the piano lamp on"),
+    "start the piano lamp",
 ]
+LABELS = {"write plums on my shopping list": "HassShoppingListAddItem", "start the piano lamp": "HassTurnOn"}
+RIVALS = 'language: en\ndata: [{sentences: ["start {item}", "write (plums|pears) on my shopping list"]}]'
+LAMP = "  - {name: Piano Lamp, domain: light}\n"
+NAMES = f"language: en\nentities:\n{LAMP}  - {{name: Skylight Blind, domain: cover}}\n"
 
 
 def listed(project, previous=None):
@@ -55,21 +63,32 @@ def retype(project, file, old, new):
 
 
 @pytest.fixture(scope="module")
-def log(tmp_path_factory):
-    (path := tmp_path_factory.mktemp("log") / "log.txt").write_text("\n".join(LOG))
-    return path
+def home(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("home")
+    shutil.copytree(EXAMPLE, folder / "checkout")
+    (folder / "checkout/sentences/en/Rival").mkdir()
+    (folder / "checkout/sentences/en/Rival/default.yaml").write_text(RIVALS)
+    (folder / "names.yaml").write_text(NAMES)
+    (folder / "log.txt").write_text("\n".join(LOG))
+    return folder
+
+
+def opened(home):
+    project = wb.Project([home / "checkout", home / "names.yaml"], home / "log.txt", layout="lines")
+    project.defer_tests()
+    for sentence, label in LABELS.items():
+        project.label(sentence.split(), label)
+    return project
 
 
 @pytest.fixture(scope="module")
-def first(log):
-    return listed(wb.Project(EXAMPLE, log, layout="lines"))
+def first(home):
+    return listed(opened(home))
 
 
 @pytest.fixture
-def project(log):
-    project = wb.Project(EXAMPLE, log, layout="lines")
-    project.defer_tests()
-    return project
+def project(home):
+    return opened(home)
 
 
 def test_an_accept_searches_only_its_own_intent_and_gives_the_fresh_list(project, first):
@@ -86,10 +105,13 @@ def test_an_accept_searches_only_its_own_intent_and_gives_the_fresh_list(project
     [
         ("rules/en/common.yaml", "(set|change)", "(set|change|brighten)"),
         ("rules/en/common.yaml", "(turn|switch)", "(turn|switch|paint)"),
-        ("HassTurnOn/name_only.yaml", '"open [', '"(open|raise) ['),
         ("HassTurnOff/name_only.yaml", '"close [', '"(close|open) ['),
         ("HassLightSet/name_color.yaml", '["light"]', '["fan"]'),
         ("HassLightSet/name_color.yaml", "data:\n", "data:\n\n\n"),
+        ("HassTurnOff/name_only.yaml", "close [<the>] {name}", "close [<the>] {nam}"),
+        ("Rival/default.yaml", "plums|", "figs|"),
+        ("Rival/default.yaml", "write (plums|pears) on", "write (plums|pears) to"),
+        ("names.yaml", LAMP, ""),
         ("_common.yaml", '"please"', '"grocery"'),
     ],
 )
@@ -104,8 +126,27 @@ def test_typing_and_undoing_give_the_fresh_list(project, first, file, old, new):
     assert_trials_hold(analysis)
 
 
+def test_a_word_that_a_shared_rule_gains_has_its_sentences_searched_again(project, first):
+    retype(project, "rules/en/common.yaml", "(set|change)", "(set|change|write)")
+    kept = carried(listed(project, first))
+    assert ("write tea on my shopping list" in kept, "add tea to my grocery list" in kept) == (False, True)
+
+
+def test_entries_show_the_weights_as_they_now_are(tmp_path):
+    grammar = "#JSGF V1.0;\ngrammar g;\npublic <top> = <timer> | <oven>;\n<oven> = heat the oven;\n"
+    (tmp_path / "g.gram").write_text(grammar + "<timer> = (/9/ set | /1/ start) a timer;\n")
+    (tmp_path / "log.txt").write_text(
+        "\n".join(["a timer set", *(f"heat {a}{b}" for a in "bcdfghjk" for b in "aeiouywz")])
+    )
+    project = wb.Project(tmp_path / "g.gram", tmp_path / "log.txt", layout="lines")
+    analysis = listed(project)
+    project.edit(project.text.replace("/9/", "/2/"))
+    assert [each.text for each in listed(project, analysis).ranking] == [each.text for each in listed(project).ranking]
+
+
 def test_a_label_has_the_sentences_of_its_intent_searched_again(project, first):
     project.label(["kill", "the", "lights", "in", "the", "attic"], "HassTurnOff")
+    project.label(["start", "the", "piano", "lamp"], "HassTurnOff")
     analysis = listed(project, first)
     assert "add tea to my grocery list" in carried(analysis)
     assert "shut off the lights in the attic" not in carried(analysis)

@@ -113,7 +113,7 @@ class RepairGuide:
     def changed_files(self, earlier: Grammar) -> set[str] | None:
         """Return the files that differ from an earlier grammar's.
 
-        None if more may bear on a match than the rules with their outcomes, and a test's own file.
+        Returns None unless a sentence's matches can differ only through changed rules, or a test's through its file.
         """
         return None
 

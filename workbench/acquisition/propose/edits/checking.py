@@ -11,6 +11,8 @@ from workbench.execution.pauses import with_pauses
 from workbench.execution.steps import Progress, Steps
 from workbench.grammar.edits import Edit
 from workbench.grammar.grammar import Grammar
+from workbench.grammar.matching import key_of
+from workbench.grammar.rules import Word
 from workbench.grammar.sentences import Sentence
 from workbench.notations.repairs import RepairGuide
 from workbench.parsing.coverage import Coverage
@@ -54,7 +56,7 @@ def tried(
                 repairing[parse.sentence].add(number)
         return Trials(grammar, effects, repairing, {})
     yield Progress("Counting repairs")
-    trial = Trial(coverage.parser, effects, guide, earlier)
+    trial = _JointGrammar(coverage.parser, effects, guide, earlier)
     repairing = yield from trial.repairing(sentences)
     return Trials(grammar, effects, repairing, (yield from trial.changing(tests_of(coverage, failures, guide))))
 
@@ -67,7 +69,7 @@ def tests_of(coverage: Coverage, failures: Sequence[Parse], guide: RepairGuide) 
     return list(tests.values())
 
 
-class Trial:
+class _JointGrammar:
     """The grammar with all candidates' rules, compiled once. Only a sentence that they change is parsed with each."""
 
     def __init__(self, parser: Parser, effects: Effects, guide: RepairGuide, earlier: Trials | None = None) -> None:
@@ -91,6 +93,9 @@ class Trial:
         start, outcome = self._parser.grammar.start, self._parser.grammar.matching.outcome
         if not (self._earlier and self._change) or start in self._change.changed:
             return {}
+        words = (each for rule in self._change.rules for each in rule.symbols() if isinstance(each, Word))
+        if not all(key_of(word) in self._all.compiled.tables.lexicon.number for word in words):
+            return {}  # the sieve cannot tell which sentences had a word that is gone
 
         def key(edits: Sequence[Edit]) -> Hashable:
             return tuple(edits), repr([outcome(edit.rule) for edit in edits])

@@ -20,7 +20,7 @@ from workbench.acquisition.propose.edits.meanings import Interpreter, Meaning, N
 from workbench.acquisition.propose.edits.nodes import Line
 from workbench.acquisition.propose.edits.pairs import WordPairs
 from workbench.acquisition.propose.edits.phrasing import exact_parts
-from workbench.acquisition.propose.edits.resuming import Result, Resumer, Searched
+from workbench.acquisition.propose.edits.resuming import FinishedSearch, Result, Resumer
 from workbench.acquisition.propose.edits.search import Route, Search
 from workbench.acquisition.propose.edits.siblings import Siblings
 from workbench.acquisition.propose.edits.style import Style
@@ -55,7 +55,9 @@ class Finder:
     Among many failures, it searches only for those that the changes since an `earlier` search concern.
     """
 
-    def __init__(self, coverage: Coverage, encoder: Encoder | None = None, earlier: Searched | None = None) -> None:
+    def __init__(
+        self, coverage: Coverage, encoder: Encoder | None = None, earlier: FinishedSearch | None = None
+    ) -> None:
         self._coverage, self._encoder, self._earlier = coverage, encoder, earlier
         self.style = Style(coverage.parser.compiled, earlier.style if earlier else None)
         self._aligner = Aligner(self.style, coverage)
@@ -116,9 +118,9 @@ class Finder:
             self.guesses[result.failure] = guess
 
     @property
-    def searched(self) -> Searched | None:
+    def searched(self) -> FinishedSearch | None:
         """What a later search can resume, once the candidates are found. A search among few is simply repeated."""
-        return None if self._are_few else Searched(self.style, self._encoder, list(self._results.values()))
+        return None if self._are_few else FinishedSearch(self.style, self._encoder, list(self._results.values()))
 
     def _negates(self, failure: Failure, meaning: Meaning) -> bool:
         """Whether a sentence has a negation that is neither the intent's own nor in a slot."""

@@ -7,7 +7,7 @@ from workbench.acquisition.graphs.explanations import Explanation, Weighed
 from workbench.acquisition.propose.edits.alignment import usual_values
 from workbench.acquisition.propose.edits.checking import Trials, tried
 from workbench.acquisition.propose.edits.finding import triage_for
-from workbench.acquisition.propose.edits.resuming import Searched
+from workbench.acquisition.propose.edits.resuming import FinishedSearch
 from workbench.execution.steps import Steps
 from workbench.meaning.encoder import Encoder
 from workbench.meaning.examples import labels_of
@@ -44,7 +44,7 @@ class Basis(NamedTuple):
     triage: Triage | None
     wild_slots: frozenset[str]
     trials: Trials
-    searched: Searched | None
+    searched: FinishedSearch | None
 
 
 def basis_after(

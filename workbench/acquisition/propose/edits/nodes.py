@@ -1,7 +1,7 @@
 """The parts of patterns as shared nodes. Equal parts are one object, so they are quick to compare and to look up."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass
 from enum import Enum
 from typing import cast
@@ -81,18 +81,13 @@ class Line:
 class Nodes:
     """Makes each node once. With `has_free_order`, a group of the two orders of two runs is one kind of its own.
 
-    It shares the nodes of an `earlier` version of the grammar, if the same categories are `nullable`.
+    It shares the nodes of an `earlier` version of the grammar, whose categories must be nullable alike.
     """
 
-    def __init__(
-        self, nullable: frozenset[Symbol], has_free_order: bool = False, earlier: "Nodes | None" = None
-    ) -> None:
-        self.nullable, self.has_free_order = nullable, has_free_order
-        self.by_shape: dict[object, Node] = dict(earlier.by_shape) if earlier and self.continues(earlier) else {}
+    def __init__(self, nullable: Set[Symbol], has_free_order: bool = False, earlier: "Nodes | None" = None) -> None:
+        self._nullable, self._has_free_order = nullable, has_free_order
+        self.by_shape: dict[object, Node] = dict(earlier.by_shape) if earlier else {}
         self._by_identity: dict[int, tuple[Node, Part]] = {}  # with the part, so that its id is not used again
-
-    def continues(self, earlier: "Nodes") -> bool:
-        return (self.nullable, self.has_free_order) == (earlier.nullable, earlier.has_free_order)
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_by_identity": {}}
@@ -100,7 +95,7 @@ class Nodes:
     def split(self, part: Part) -> tuple[Kind, tuple[Part, ...]]:
         """Return a part's kind, and the parts of its node's children."""
         if isinstance(part, Group):
-            runs = free_order(part) if self.has_free_order else None
+            runs = free_order(part) if self._has_free_order else None
             return (Kind.FREE_ORDER, runs) if runs else (Kind.GROUP, part.alternatives)
         kind = Kind.SEQUENCE if isinstance(part, tuple) else Kind.REPEAT if isinstance(part, Repeat) else Kind.SYMBOL
         return kind, children_of(part)
@@ -112,7 +107,7 @@ class Nodes:
         children = tuple(map(self.of, inner))
         shape = part if kind is Kind.SYMBOL else (part.operator if isinstance(part, Repeat) else kind.value, children)
         if (node := self.by_shape.get(shape)) is None:
-            is_nullable = kind is Kind.SYMBOL and part in self.nullable
+            is_nullable = kind is Kind.SYMBOL and part in self._nullable
             node = self.by_shape[shape] = Node(kind, part, children, is_nullable)
         if kind is not Kind.SEQUENCE:  # most sequences are made for a moment
             self._by_identity[id(part)] = node, part

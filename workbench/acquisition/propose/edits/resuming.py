@@ -21,6 +21,7 @@ from workbench.parsing.parser import Parse
 from workbench.parsing.reparsing import asks_the_same
 
 _CONCERNED = 0.05  # the chance of meaning an intent, from which a change to it concerns a sentence
+_RARITY_STEP = 0.1  # the change in a word's rarity from which it concerns the sentences that have it
 
 
 @dataclass
@@ -39,8 +40,8 @@ class Result:
     through: list[Route] = field(default_factory=list)
 
 
-class Searched(NamedTuple):
-    """A finished search."""
+class FinishedSearch(NamedTuple):
+    """What the next search can resume."""
 
     style: Style
     encoder: Encoder | None
@@ -50,20 +51,22 @@ class Searched(NamedTuple):
 class Resumer:
     """Hands out an earlier search's results, in the terms of a new style."""
 
-    def __init__(self, earlier: Searched, aligner: Aligner, change: Difference) -> None:
+    def __init__(self, earlier: FinishedSearch, aligner: Aligner, change: Difference) -> None:
         self._aligner = aligner
         self._results = {result.failure.parse.sentence: result for result in earlier.results}
         self._lines = aligner.style.adopt_lines(earlier.style, change.changed)
         self._intents = {shown_name(label) for label in change.above & aligner.style.labels}
-        # With a new word, a category may become the way to write it in any intent.
+        # A category that gains a word may become the way to write it in any intent, and one that loses it no longer is.
         inner = change.changed - aligner.style.labels
-        self._new_words = _words_of(aligner.style, inner) ^ _words_of(earlier.style, inner)
+        self._changed_words = _words_of(aligner.style, inner) ^ _words_of(earlier.style, inner)
+        now, before = aligner.style.rarity, earlier.style.rarity
+        self._changed_words |= {w for w in {*now, *before} if abs(now.get(w, -1) - before.get(w, -1)) > _RARITY_STEP}
 
     @staticmethod
-    def of(earlier: Searched | None, aligner: Aligner, encoder: Encoder | None) -> "Resumer | None":
+    def of(earlier: FinishedSearch | None, aligner: Aligner, encoder: Encoder | None) -> "Resumer | None":
         """Returns None if any sentence's search may have changed."""
         style = aligner.style
-        if not (earlier and earlier.encoder is encoder and style.nodes.continues(earlier.style.nodes)):
+        if not (earlier and earlier.encoder is encoder and style.hidden == earlier.style.hidden):
             return None
         change = difference(earlier.style.grammar, style.grammar)
         if change is None or (style.labels, style.slots) != (earlier.style.labels, earlier.style.slots):
@@ -96,7 +99,8 @@ class Resumer:
         return Result(failure, list(meanings.values()), old.guess, True, pursued, own, through)
 
     def _is_concerned(self, old: Result, guess: Guess | None) -> bool:
-        if not self._new_words.isdisjoint(old.failure.tokens):
+        has_lost_a_label = any(each.alignment and not self._aligner.style.lines[each.label] for each in old.meanings)
+        if has_lost_a_label or not self._changed_words.isdisjoint(old.failure.tokens):
             return True
         intents = self._intents.intersection(map(shown_name, old.failure.labels))
         if guess is None or old.guess is None:
@@ -107,7 +111,10 @@ class Resumer:
         return any(name in meant or guess.get(name, 1.0) >= _CONCERNED for name in intents)
 
     def _bare(self, meanings: Iterable[Meaning]) -> dict[Meaning, Meaning]:
-        """Copy some meanings without the old grammar's rules, any of which would keep all its files in memory."""
+        """Copy some meanings without the old grammar's rules, any of which would keep all its files in memory.
+
+        Their keys become numbers, and their alignments only show that there was one: any line of the label stands in.
+        """
         keys, found, lines = dict[Hashable, int](), dict[Meaning, Meaning](), self._aligner.style.lines
         for each in meanings:
             new = found[each] = copy.copy(each)

@@ -9,7 +9,7 @@ from functools import cache, cached_property
 from workbench.acquisition.propose.edits.nodes import Kind, Line, Node, Nodes
 from workbench.execution.pauses import with_pauses
 from workbench.grammar.grammar import Grammar
-from workbench.grammar.rules import ANY_WORD, Path, Rule, Symbol, Word, shown_name
+from workbench.grammar.rules import ANY_WORD, Group, Part, Path, Repeat, Rule, Symbol, Word, shown_name
 from workbench.meaning.letters import Vectors
 from workbench.notations.registry import notation_of
 from workbench.parsing.compiled import CompiledGrammar
@@ -74,6 +74,13 @@ class Style:
         self.grammar = grammar = compiled.grammar
         self.guide, tables = notation_of(grammar).guide(grammar), compiled.tables
         nullable = frozenset(name for name, item in tables.items.items() if tables.nullable[item])
+        # A node stands for equal parts, and equality leaves these out.
+        self.hidden: object = (
+            nullable,
+            self.guide.has_free_order,
+            None if self.guide.is_strict else _weights_in(grammar),
+        )
+        earlier = earlier if earlier and earlier.hidden == self.hidden else None
         self.nodes: Nodes = Nodes(nullable, self.guide.has_free_order, earlier.nodes if earlier else None)
         self.has_patterns = self.guide.has_patterns if self.guide.is_strict else takes_patterns(grammar)
         has_words = (isinstance(s, Word) for rule in grammar.phrasal_rules for s in rule.symbols())
@@ -385,6 +392,12 @@ class Style:
             for word in words if len(words) <= _MOST_SYNONYMS else ():
                 found[word] |= words - {word}
         return dict(found)
+
+
+def _weights_in(grammar: Grammar) -> set[tuple[Part, object]]:
+    parts = (part for rule in with_pauses(grammar.phrasal_rules) if rule.is_pattern for _, part in rule.parts())
+    found = ((p, p.weights if isinstance(p, Group) else p.probability) for p in parts if isinstance(p, Group | Repeat))
+    return {pair for pair in found if pair[1] is not None}
 
 
 def _needed_parts(node: Node) -> Iterator[Node]:

@@ -258,6 +258,8 @@ class TemplateGuide(RepairGuide):
 
 
 def _setting(matching: TemplateMatching) -> object:
-    """Return what bears on every match: how text is read, and what the names stand for."""
-    values = (value for name in NAME_LISTS for value in matching.language.lists[name].values or ())
-    return matching, matching.has_own_names, {repr((each.scalar.text, each.out, each.context)) for each in values}
+    """Return what bears on every match: how text is read, what the names stand for, and whose they are."""
+    values = [value for name in NAME_LISTS for value in matching.language.lists[name].values or ()]
+    homes = ("" if (source := each.scalar.place.source) in matching.test_files else source for each in values)
+    names = {repr((each.scalar.text, each.out, each.context, home)) for each, home in zip(values, homes, strict=True)}
+    return matching, matching.has_own_names, names
