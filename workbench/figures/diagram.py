@@ -12,7 +12,9 @@ from typing import Any, Literal, NamedTuple
 
 import networkx as nx
 from matplotlib import rc_context
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection, PatchCollection, PolyCollection
@@ -188,8 +190,19 @@ def rasterise(figure: Figure) -> tuple[bytes, int, int]:
 
 def release(figure: Figure) -> None:
     """Free a figure's pixels now. Its parts refer to each other, so they would wait for a full collection."""
-    for part in [*figure.findobj(), figure.canvas]:
-        vars(part).clear()
+    parts: list[Artist] = [figure]
+    for part in parts:
+        parts += _children(part)
+    for each in [*parts, figure.canvas]:
+        vars(each).clear()
+
+
+def _children(part: Artist) -> list[Artist]:
+    if not isinstance(part, Axis):
+        return part.get_children()
+    # Asked for its children, an axis would first make all its ticks, which takes a fifth of a diagram's time.
+    made = vars(part)
+    return [part.label, part.offsetText, *made.get("majorTicks", ()), *made.get("minorTicks", ())]
 
 
 def _colour(role: Role, palette: Palette) -> str:
