@@ -40,6 +40,7 @@ class Drawer:
             self._counts = counts_by_node(self.graph, DEFAULT_LENGTH)[1]
         self._tails: dict[tuple[Part, ...], dict[int, float]] = {(): {0: 1.0}}
         self._options: dict[tuple[int, int], list[float]] = {}
+        self._sizes: dict[tuple[tuple[Part, ...], int], tuple[list[int], list[float]]] = {}
 
     def draw(self, node: int | None = None) -> Drawn | None:
         """Draw a derivation of the root or of another node. None if it has none."""
@@ -75,11 +76,17 @@ class Drawer:
             return [(part, 0) for part in parts]
         result = []
         for at, part in enumerate(parts):
-            own, rest = self._of(part), self._tail(parts[at + 1 :])
-            size = list(own)[self._pick(self._summed([count * rest.get(length - n, 0.0) for n, count in own.items()]))]
+            sizes, sums = self._sizes.get((parts[at:], length)) or self._sizes_of_first(parts[at:], length)
+            size = sizes[self._pick(sums)]
             result.append((part, size))
             length -= size
         return result
+
+    def _sizes_of_first(self, parts: tuple[Part, ...], length: int) -> tuple[list[int], list[float]]:
+        """Return the numbers of words that the first part can take, and their summed weights."""
+        own, rest = self._of(parts[0]), self._tail(parts[1:])
+        sums = self._summed([count * rest.get(length - n, 0.0) for n, count in own.items()])
+        return self._sizes.setdefault((parts, length), (list(own), sums))
 
     def _of(self, part: Part) -> dict[int, float]:
         if isinstance(part, int):
