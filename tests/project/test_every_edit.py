@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib
+import os
 import pickle
 import pkgutil
 import random
@@ -37,21 +38,53 @@ SHIPPED = {
     "tickets.abnf": "tickets.txt",
 }
 # Nothing has read a grammar when these files are opened, so no notation has loaded its parts.
+# The imports take longer than the opening, so each file gets a fork of a process that has done nothing else.
 OPEN_AFRESH = """
-import pathlib, pickle, sys
+import gc, os, pathlib, pickle, sys, traceback
 import workbench as wb
 from workbench.project.recovery import Snapshot
 
-path = pathlib.Path(sys.argv[1])
-project = wb.Project.open(path) if path.suffix == ".workbench" else Snapshot.read(path).restore()
-sys.stdout.buffer.write(pickle.dumps((project.workspace.history.review.decisions, project.texts)))
+def answer(path, home):
+    os.environ["WORKBENCH_HOME"] = home
+    try:
+        project = wb.Project.open(path) if path.suffix == ".workbench" else Snapshot.read(path).restore()
+        return pickle.dumps((project.workspace.history.review.decisions, project.texts))
+    except Exception:
+        return pickle.dumps(traceback.format_exc())
+
+gc.freeze()
+while sys.stdin.buffer.peek(1):
+    request = pickle.load(sys.stdin.buffer)
+    if not hasattr(os, "fork") or not os.fork():
+        sys.stdout.buffer.write(answer(*request))
+        sys.stdout.buffer.flush()
+        os._exit(0)
+    if os.wait()[1]:
+        sys.exit("the process that opened the file has crashed")
 """
 
 
-def opened_afresh(path):
-    done = subprocess.run([sys.executable, "-c", OPEN_AFRESH, path], capture_output=True, cwd=ROOT, check=False)
-    assert not done.returncode, done.stderr.decode()
-    return pickle.loads(done.stdout)
+@pytest.fixture(scope="module")
+def opened_afresh():
+    """A function that opens a project or a snapshot in a process of its own, and returns its `state`."""
+    with contextlib.ExitStack() as stack:
+        running = []
+
+        def opened(path):
+            if not running:
+                pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+                process = subprocess.Popen([sys.executable, "-c", OPEN_AFRESH], cwd=ROOT, **pipes)
+                running.append(stack.enter_context(process))
+            process = running.pop()  # it serves again only if it has answered
+            pickle.dump((path, os.environ["WORKBENCH_HOME"]), process.stdin)
+            process.stdin.flush()
+            answer = pickle.load(process.stdout)
+            if hasattr(os, "fork"):
+                running.append(process)
+            assert not isinstance(answer, str), answer
+            return answer
+
+        yield opened
 
 
 def state(project):
@@ -105,7 +138,7 @@ def decide_at_random(project, chance):
 
 
 @pytest.mark.parametrize("name", [*SHIPPED, *NOTATIONS])
-def test_every_kind_of_edit_survives_saving_and_opening(name, tmp_path):
+def test_every_kind_of_edit_survives_saving_and_opening(name, tmp_path, opened_afresh):
     project = project_in(name, tmp_path)
     if project.corpus_paths:
         coverage = wb.check(grammar := grammar_of(project), wb.load_corpus(project.corpus_paths[0], grammar))
@@ -129,7 +162,7 @@ def test_every_kind_of_word_is_declared_by_its_notation():
     assert {kind.__name__ for kind in kinds if kind.__module__.startswith("workbench.")} == set(kinds_of_word())
 
 
-def test_a_released_project_with_a_new_value_opens():
+def test_a_released_project_with_a_new_value_opens(opened_afresh):
     decisions, texts = opened_afresh(Path(public_data("faults/list-value/teal.workbench")))
     assert [(each.accepted, each.edits[0].new.rhs[0].text) for each in decisions] == [(True, "teal")]
     assert any("teal" in text for text in texts.values())
