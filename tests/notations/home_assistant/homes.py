@@ -29,7 +29,7 @@ def grammar_of(text):
 def oracle(text):
     """A function that gives hassil's intents for a sentence."""
     hassil = pytest.importorskip("hassil")
-    data = yaml.safe_load(text)
+    data = yaml.load(text, yaml.CSafeLoader)
     data.setdefault("settings", {})["filter_with_regex"] = False
     intents = hassil.Intents.from_dict(data)
     return lambda sentence: tuple(sorted({each.intent.name for each in hassil.recognize_all(sentence, intents)}))

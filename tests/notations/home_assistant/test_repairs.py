@@ -66,22 +66,32 @@ intents:
 """
 
 
-def repair(tmp_path, sentence, intent, slots=None, home=HOME):
-    """Accept the first hypothesis. Returns the new text, its changed lines, and the ranking."""
-    (path := tmp_path / "home.yaml").write_text(home, "utf-8")
-    project, tests = wb.Project(path), tmp_path / "tests.yaml"
-    if slots is None:
-        corpus = wb.Corpus((wb.Sentence(tuple(sentence.split()), 1, gold=intent, must_fit=True),))
-    else:
-        group = {"sentences": [sentence], "intent": {"name": intent, "slots": slots}}
-        tests.write_text(yaml.safe_dump({"tests": [group]}), "utf-8")
-        corpus = wb.load_corpus(tests, wb.load_grammar(path))
-    if ranking := wb.suggest(wb.check(wb.load_grammar(path), corpus)):
-        project.accept(ranking[0])
-        project.save()
-        assert wb.check(wb.load_grammar(path), corpus).accepted == 1
-    text = path.read_text("utf-8")
-    return text, [line.strip() for line in text.split("\n") if line not in home.split("\n")], ranking
+@pytest.fixture(scope="module")
+def repair(tmp_path_factory):
+    """A function that accepts the first hypothesis. It returns the new text, its changed lines, and the ranking."""
+    folder = tmp_path_factory.mktemp("repairs")
+    path, tests = folder / "home.yaml", folder / "tests.yaml"
+    parsers = {}  # by text, since each takes a second to compile with the built-in language
+
+    def repair(sentence, intent, slots=None, home=HOME):
+        path.write_text(home, "utf-8")
+        if home not in parsers:
+            parsers[home] = wb.Parser(wb.load_grammar(path))
+        project, parser = wb.Project(path), parsers[home]
+        if slots is None:
+            corpus = wb.Corpus((wb.Sentence(tuple(sentence.split()), 1, gold=intent, must_fit=True),))
+        else:
+            group = {"sentences": [sentence], "intent": {"name": intent, "slots": slots}}
+            tests.write_text(yaml.safe_dump({"tests": [group]}), "utf-8")
+            corpus = wb.load_corpus(tests, parser.grammar)
+        if ranking := wb.suggest(wb.check(parser, corpus)):
+            project.accept(ranking[0])
+            project.save()
+            assert wb.check(wb.load_grammar(path), corpus).accepted == 1
+        text = path.read_text("utf-8")
+        return text, [line.strip() for line in text.split("\n") if line not in home.split("\n")], ranking
+
+    return repair
 
 
 def blocks_of(text, intent):
@@ -97,13 +107,13 @@ def blocks_of(text, intent):
         ("open the piano lamp", {"name": "Piano Lamp"}, 2),
     ],
 )
-def test_a_repair_goes_into_the_block_that_fits_and_not_the_nearest(tmp_path, sentence, slots, block):
-    first = repair(tmp_path, sentence, "Start", slots)[2][0].edits[0]
+def test_a_repair_goes_into_the_block_that_fits_and_not_the_nearest(repair, sentence, slots, block):
+    first = repair(sentence, "Start", slots)[2][0].edits[0]
     assert first.rule.lhs.endswith(f"home.{block + 1}")
 
 
-def test_every_hypothesis_gives_the_test_its_slots(tmp_path):
-    ranking = repair(tmp_path, "turn on the study fan", "Start", {"domain": "fan", "area": "Study"})[2]
+def test_every_hypothesis_gives_the_test_its_slots(repair):
+    ranking = repair("turn on the study fan", "Start", {"domain": "fan", "area": "Study"})[2]
     assert len(ranking) > 1
     for hypothesis in ranking:
         assert (len(wb.impact(ranking.coverage, hypothesis.edits).gained), hypothesis.repairs) == (1, 1)
@@ -125,37 +135,37 @@ def test_every_hypothesis_gives_the_test_its_slots(tmp_path):
         ),
     ],
 )
-def test_what_accepting_writes(tmp_path, sentence, intent, slots, line):
-    _, lines, ranking = repair(tmp_path, sentence, intent, slots)
+def test_what_accepting_writes(repair, sentence, intent, slots, line):
+    _, lines, ranking = repair(sentence, intent, slots)
     assert (lines[0], len(lines), ranking[0].typo_of) == (line, 1 + ("mins" in line), None)
 
 
-def test_a_new_name_is_a_remark_and_no_entry(tmp_path):
-    text, _, ranking = repair(tmp_path, "light up the pantry", "Start")
+def test_a_new_name_is_a_remark_and_no_entry(repair):
+    text, _, ranking = repair("light up the pantry", "Start")
     assert (text, [each.message for each in ranking.warnings]) == (
         HOME,
         ["“pantry” may be a name that your list of areas lacks"],
     )
 
 
-def test_a_value_that_nothing_shows_is_called_a_guess(tmp_path):
+def test_a_value_that_nothing_shows_is_called_a_guess(repair):
     home = HOME.replace("{in: red, out: red}", "{in: (red|ruby), out: red}")
-    ranking = repair(tmp_path, "make the piano lamp navy", "Colour", None, home)[2]
+    ranking = repair("make the piano lamp navy", "Colour", None, home)[2]
     assert {each.text for each in ranking[:2]} == {"{colour}: (red|ruby|navy)", "{colour}: (blue|azure|navy)"}
     assert all(each.gp <= 0.25 and "nothing shows which value" in each.reason for each in ranking[:2])
 
 
-def test_a_test_that_no_block_fits_gets_a_new_one(tmp_path):
+def test_a_test_that_no_block_fits_gets_a_new_one(repair):
     slots = {"domain": "climate", "area": "Study"}
-    text, _, ranking = repair(tmp_path, "turn on the heating in the study", "Start", slots)
+    text, _, ranking = repair("turn on the heating in the study", "Start", slots)
     *old, new = yaml.safe_load(text)["intents"]["Start"]["data"]
     assert old == yaml.safe_load(HOME)["intents"]["Start"]["data"]
     assert (new["slots"], len(new["sentences"]), "a new block" in ranking[0].reason) == ({"domain": "climate"}, 1, True)
     assert wb.Parser(wb.loads_grammar(text)).parse("turn on the heating in the kitchen").slots()["domain"] == "climate"
 
 
-def test_a_new_intent_gets_its_first_block(tmp_path):
-    text, _, ranking = repair(tmp_path, "sing a song", "Sing")
+def test_a_new_intent_gets_its_first_block(repair):
+    text, _, ranking = repair("sing a song", "Sing")
     assert (blocks_of(text, "Sing"), ranking[0].text) == ([["sing a song"]], "Sing: sing a song")
 
 
@@ -171,10 +181,10 @@ def test_a_second_template_for_a_new_block_joins_the_first(tmp_path):
     assert list(map(len, blocks_of(project.text, "Start"))) == [2, 1, 1, 1, 2]
 
 
-def test_a_choice_that_several_templates_get_becomes_a_shared_rule(tmp_path):
+def test_a_choice_that_several_templates_get_becomes_a_shared_rule(repair):
     templates = ["turn up the (volume|sound)", "turn the (volume|sound) up", "(volume|sound) up now"]
     home = yaml.safe_dump({"language": "en", "intents": {"Louder": {"data": [{"sentences": templates}]}}})
-    text, _, ranking = repair(tmp_path, "turn up the speakers", "Louder", None, home)
+    text, _, ranking = repair("turn up the speakers", "Louder", None, home)
     assert yaml.safe_load(text)["expansion_rules"] == {"volume": "(volume|sound|speakers)"}
     assert blocks_of(text, "Louder") == [["turn up the <volume>", "turn the <volume> up", "<volume> up now"]]
     assert (ranking[0].edit, oracle(text)("speakers up now")) == ("shared", ("Louder",))
@@ -189,11 +199,11 @@ def test_a_users_own_file_is_repaired_rather_than_the_checkout_under_it(tmp_path
     assert (edit.old or edit.beside).source == str(own)
 
 
-def test_capitals_and_spaces_follow_the_other_templates(tmp_path):
-    text, lines, _ = repair(tmp_path, "starte den neuen Timer", "Timer", {}, GERMAN)
+def test_capitals_and_spaces_follow_the_other_templates(repair):
+    text, lines, _ = repair("starte den neuen Timer", "Timer", {}, GERMAN)
     assert lines in (['- "starte[ den][ neuen] Timer[ jetzt]"'], ['- "starte[ den] neuen Timer[ jetzt]"'])
     assert oracle(text)("starte den neuen timer") == ("Timer",)
-    assert "Eieruhr" in repair(tmp_path, "starte den Eieruhr", "Timer", {}, GERMAN)[1][0]
+    assert "Eieruhr" in repair("starte den Eieruhr", "Timer", {}, GERMAN)[1][0]
 
 
 @pytest.mark.parametrize(
@@ -203,14 +213,14 @@ def test_capitals_and_spaces_follow_the_other_templates(tmp_path):
         ("wait 90 minutes", "Wait", None, "needs a value for minutes"),
     ],
 )
-def test_a_sentence_that_no_block_fits_gets_the_reason(tmp_path, sentence, intent, slots, cause):
-    text, _, ranking = repair(tmp_path, sentence, intent, slots)
+def test_a_sentence_that_no_block_fits_gets_the_reason(repair, sentence, intent, slots, cause):
+    text, _, ranking = repair(sentence, intent, slots)
     assert (text, len(ranking)) == (HOME, 0)
     assert cause in ranking.warnings[0].message
 
 
-def test_examples_of_an_edit_spell_out_numbers_and_glue(tmp_path):
-    ranking = repair(tmp_path, "pause 5 minutes", "Wait", {"minutes": 5})[2]
+def test_examples_of_an_edit_spell_out_numbers_and_glue(repair):
+    ranking = repair("pause 5 minutes", "Wait", {"minutes": 5})[2]
     examples = [" ".join(tokens) for tokens in wb.impact(ranking.coverage, ranking[0].edits).examples]
     assert examples
     assert all(re.fullmatch(r"pause \d+[ -]minutes?( for( something)+)?", each) for each in examples)

@@ -55,13 +55,17 @@ def names_itself(grammar):
     return bool(below)
 
 
-def assert_sound(before, project, gained, seed):
-    """`gained` has sentences, each with its intent or None."""
+def labels_of_sample(parser, seed):
+    return {sentence: set(parser.parse(sentence).labels) for sentence in said_by(parser.grammar, seed)}
+
+
+def assert_sound(project, kept, gained):
+    """`kept` has sentences with their earlier intents. `gained` has others, each with its intent or None."""
     after = grammar_of(project.text)
     assert not names_itself(after), project.text
-    old, new, hassil = wb.Parser(before), wb.Parser(after), oracle(project.text)
-    for sentence in said_by(before, seed):
-        assert set(old.parse(sentence).labels) <= set(new.parse(sentence).labels), (sentence, project.diff())
+    new, hassil = wb.Parser(after), oracle(project.text)
+    for sentence, earlier in kept.items():
+        assert earlier <= set(new.parse(sentence).labels), (sentence, project.diff())
     for sentence, intent in gained:
         assert (labels := new.parse(sentence).labels) == hassil(sentence), (sentence, project.text)
         assert intent in labels if intent else labels, (sentence, project.diff())
@@ -87,14 +91,15 @@ def random_widening(chance, grammar):
 def test_the_text_of_a_direct_widening_is_sound(seed, tmp_path):
     chance, written = random.Random(seed), 0
     project = project_of(random_home(chance, hides=False), tmp_path)
-    before = grammar_of(project.text)
+    old = wb.Parser(before := grammar_of(project.text))
+    kept = labels_of_sample(old, seed)
     for _ in range(12):
         edit = random_widening(chance, before)
         if project.accept_all([edit]):
             meant = apply_edits(before, [edit])[0]
             assert not names_itself(meant), project.diff()
-            gained = [each for each in said_by(meant, seed, 60) if not wb.Parser(before).parse(each).parsed]
-            assert_sound(before, project, [(each, None) for each in gained], seed)
+            gained = [each for each in said_by(meant, seed, 60) if not old.parse(each).parsed]
+            assert_sound(project, kept, [(each, None) for each in gained])
             project.undo()
             written += 1
     assert written > 3
@@ -119,7 +124,7 @@ def test_the_text_of_a_suggested_widening_is_sound(seed, tmp_path):
         labels = [coverage.parser.parse(tokens).winner for tokens in good]
         sentences = [replace(each, gold=label, must_fit=True) for each, label in zip(sentences, labels, strict=True)]
         coverage = wb.check(before, wb.Corpus(tuple(sentences)))
-    entries = wb.suggest(coverage)[:15]
+    kept, entries = labels_of_sample(wb.Parser(before), seed), wb.suggest(coverage)[:15]
     assert entries
     for entry in entries:
         assert project.accept(entry), entry.text
@@ -127,7 +132,7 @@ def test_the_text_of_a_suggested_widening_is_sound(seed, tmp_path):
         parses = (meant.parse(each.sentence) for each in coverage.failures)
         gained = [each.sentence for each in parses if each.parsed and each.sentence.label in (None, *each.labels)]
         assert gained or not entry.repairs, entry.text
-        assert_sound(before, project, [(str(each), each.label) for each in gained], seed)
+        assert_sound(project, kept, [(str(each), each.label) for each in gained])
         project.undo()
 
 
@@ -145,9 +150,10 @@ def test_no_entry_puts_a_rule_in_place_of_its_own_words(tmp_path):
     project = project_of(QUESTIONS, tmp_path)
     before = grammar_of(project.text)
     corpus = wb.loads_corpus("what is the time\nhow is the weather\nhows the time\nhows the boiler\n", before)
+    kept = labels_of_sample(wb.Parser(before), 0)
     for entry in wb.suggest(wb.check(before, corpus)):
         project.accept(entry)
-        assert_sound(before, project, [], 0)
+        assert_sound(project, kept, [])
         project.undo()
 
 
