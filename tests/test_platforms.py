@@ -62,8 +62,9 @@ def test_a_star_is_not_expanded_on_windows(files, monkeypatch, tmp_path):
 def unstable_sorts(source):
     """The lines that call one of numpy's sorts without asking for a stable one. Partitions have no stable kind."""
     for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Call):
-            name = ast.unparse(node.func)
+        if isinstance(node, ast.Call) and isinstance(node.func, ast.Name | ast.Attribute):
+            last = node.func.id if isinstance(node.func, ast.Name) else node.func.attr
+            name = ast.unparse(node.func) if last.endswith(("sort", "partition")) else ""  # unparsing is slow
             is_sort = name.endswith(("argsort", "argpartition")) or name in ("np.sort", "np.partition")
             if is_sort and "kind='stable'" not in map(ast.unparse, node.keywords):
                 yield node.lineno

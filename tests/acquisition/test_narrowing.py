@@ -3,6 +3,7 @@
 import itertools
 import os
 import random
+from functools import cache
 
 import pytest
 import yaml
@@ -83,6 +84,7 @@ def test_the_first_entry_is_the_plain_repair(tmp_path, grammar, good, bad, kind,
 
 @pytest.mark.parametrize("suffix", ["cfg", "jsgf", "abnf", "grxml"])
 def test_random_grammars_keep_their_good_sentences(tmp_path, suffix):
+    @cache
     def language_of(text):
         (path := tmp_path / f"read.{suffix}").write_text(text, encoding="utf-8")
         grammar = wb.load_grammar(path)
@@ -110,6 +112,7 @@ def test_random_feature_grammars_keep_their_good_sentences(tmp_path):
         text = feature_oracle.random_grammar(chance := random.Random(seed))
         every = list(feature_oracle.sentences(sorted(wb.loads_grammar(text).words), 3))
 
+        @cache
         def language_of(text, every=every):
             parser, words = feature_oracle.nltk_parser(text), wb.loads_grammar(text).words
             return {each for each in every if words.issuperset(each) and feature_oracle.nltk_trees(parser, each)}

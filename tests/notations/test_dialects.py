@@ -71,9 +71,9 @@ def random_edit(grammar, chance, words):
 
 @each_case
 def test_an_edited_file_means_the_edited_grammar_when_it_is_opened_again(name, seeds=range(6)):
-    applied = 0
+    applied, first = 0, text_of(CASES[name][0])
     for seed in seeds:
-        chance, text = random.Random(seed), text_of(CASES[name][0])
+        chance, text = random.Random(seed), first
         for _ in range(2):
             grammar, before = text.read(), text.files[0].text
             edit = random_edit(
