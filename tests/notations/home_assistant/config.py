@@ -1,6 +1,9 @@
 """A small config folder, and what Home Assistant's default agent makes of one, with hassil."""
 
+import copy
 import json
+from functools import lru_cache
+from unittest import mock
 
 import hassil
 import home_assistant_intents
@@ -79,6 +82,14 @@ def write_home(folder, changes=()):
     return folder
 
 
+_parsed = lru_cache(maxsize=None, typed=True)(hassil.intents.parse_sentence)
+
+
+def _parsing_once():
+    """Keep hassil from parsing the built-in templates again for each agent. It writes only to the copied top node."""
+    return mock.patch("hassil.intents.parse_sentence", lambda *args, **named: copy.copy(_parsed(*args, **named)))
+
+
 def agent(*texts, code="en"):
     """Return a function from a sentence to its intent and slots, for some files of custom sentences."""
     whole = home_assistant_intents.get_intents(code)
@@ -86,13 +97,15 @@ def agent(*texts, code="en"):
         for block in (block for intent in own.get("intents", {}).values() for block in intent.get("data", [])):
             block["metadata"] = {**block.get("metadata", {}), "own": True}
         hassil.merge_dict(whole, own)
-    intents, listed = hassil.Intents.from_dict(whole), hassil.TextSlotList.from_tuples
+    with _parsing_once():
+        intents, listed = hassil.Intents.from_dict(whole), hassil.TextSlotList.from_tuples
     names = listed([(name, name, {"domain": domain}) for name, domain in NAMES.items()], allow_template=False)
     lists = {"name": names, "area": listed([(each, each) for each in AREAS]), "floor": listed([])}
 
     def answer(sentence):
         options = {"intent_context": {"area": {"value": "here"}}, "best_metadata_key": "own", "best_slot_name": "name"}
-        found = hassil.recognize_best(sentence, intents, lists, language=code, **options)
+        with _parsing_once():
+            found = hassil.recognize_best(sentence, intents, lists, language=code, **options)
         slots = {name: each.value for name, each in found.entities.items() if each.value != "here"} if found else {}
         return found and (found.intent.name, slots)
 

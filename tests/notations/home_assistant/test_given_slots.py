@@ -39,6 +39,11 @@ def project(tmp_path):
     return wb.Project(tmp_path / "home.yaml")
 
 
+@pytest.fixture(scope="module")
+def grammar():
+    return wb.loads_grammar(HOME, source="home.yaml")
+
+
 def repaired(project, said, label, slots):
     project.add_sentence(said.split(), label, slots)
     project.accept(first := wb.finish(analyse(Inputs.of(project))).ranking[0])
@@ -89,8 +94,7 @@ def test_slots_are_kept_in_the_project_and_go_with_their_label(project, tmp_path
         ("name,speaker", ",Ann", {}),
     ],
 )
-def test_a_tables_further_columns_hold_slots(header, cells, slots):
-    grammar = wb.loads_grammar(HOME, source="home.yaml")
+def test_a_tables_further_columns_hold_slots(grammar, header, cells, slots):
     corpus = wb.loads_corpus(f"text,intent,{header}\nset a timer,Timer,{cells}\n", grammar, source="t.csv", gold=True)
     assert dict(corpus.sentences[0].slots or ()) == slots
     assert any("took slots from" in each.message for each in corpus.warnings) == bool(slots)

@@ -39,8 +39,8 @@ def run(capsys, *words):
     return stop.value.code, *capsys.readouterr()
 
 
-def messages(folder, *kinds, notation=None):
-    found = wb.lint(wb.load_grammar(folder, notation=notation))
+def messages(grammar, *kinds):
+    found = wb.lint(grammar)
     return [f"{Path(p.source).name}:{p.line}: {p.message}" for p in found if p.kind in kinds]
 
 
@@ -90,7 +90,7 @@ def test_no_include_leads_to_secrets_or_out_of_the_folder(tmp_path):
     text += "automation 3: !include configuration.yaml\n"
     folder = write_home(tmp_path / "config", {"configuration.yaml": text + "automation 4: !include_dir_list ."})
     assert not {"secrets.yaml", "far.yaml"} & {Path(each.source).name for each in load_source(folder).files}
-    assert "configuration.yaml:2: ../far.yaml lies outside" in messages(folder, "loading")[0]
+    assert "configuration.yaml:2: ../far.yaml lies outside" in messages(wb.load_grammar(folder), "loading")[0]
 
 
 def test_counting_sampling_and_converting_keep_to_the_users_own(home, parser):
@@ -201,17 +201,19 @@ def test_files_that_home_assistant_never_loads_are_named(tmp_path):
     more = {"custom_sentences/en/b.yml": language("hoot"), "custom_sentences/c.yaml": language("purr")}
     parser = wb.Parser(wb.load_grammar(write_home(tmp_path / "a", more)))
     assert (parser.parse("hoot").parsed, parser.parse("purr").parsed) == (False, False)
-    assert sorted(each[:6] for each in messages(tmp_path / "a", "loading")) == ["b.yml:", "c.yaml"]
+    assert sorted(each[:6] for each in messages(parser.grammar, "loading")) == ["b.yml:", "c.yaml"]
     write_home(tmp_path / "b", {OWN: None, "custom_sentences/en-GB/a.yaml": language("hoot")})
-    assert "looks only in custom_sentences/en, and never loads" in messages(tmp_path / "b", "loading")[0]
-    assert not wb.Parser(wb.load_grammar(tmp_path / "b")).parse("hoot").parsed
+    grammar = wb.load_grammar(tmp_path / "b")
+    assert "looks only in custom_sentences/en, and never loads" in messages(grammar, "loading")[0]
+    assert not wb.Parser(grammar).parse("hoot").parsed
 
 
 def test_hidden_files_are_loaded_and_one_that_is_no_text_is_named(tmp_path):
     write_home(tmp_path, {"custom_sentences/en/.old/a.yaml": language("hoot")})
     (tmp_path / "custom_sentences/en/._own.yaml").write_bytes(b"\0\5\x16\7\0\2\0\0Mac OS X" + bytes(range(256)))
-    assert wb.Parser(wb.load_grammar(tmp_path)).parse("hoot").parsed
-    assert [each[:13] for each in messages(tmp_path, "broken")] == ["._own.yaml:1:"]
+    grammar = wb.load_grammar(tmp_path)
+    assert wb.Parser(grammar).parse("hoot").parsed
+    assert [each[:13] for each in messages(grammar, "broken")] == ["._own.yaml:1:"]
 
 
 def test_each_trigger_has_a_label_of_its_own(tmp_path):
@@ -257,8 +259,9 @@ def test_a_broken_file_is_named_and_the_others_still_load(tmp_path, name, text, 
 
 def test_a_trigger_cannot_use_the_languages_rules(tmp_path):
     (path := tmp_path / "mine.yaml").write_text('triggers: [{trigger: conversation, command: "<turn> the vane"}]')
-    assert "a trigger cannot use rules such as <turn>" in messages(path, "loading")[0]
-    assert not wb.Parser(wb.load_grammar(path)).parse("turn the vane").parsed
+    grammar = wb.load_grammar(path)
+    assert "a trigger cannot use rules such as <turn>" in messages(grammar, "loading")[0]
+    assert not wb.Parser(grammar).parse("turn the vane").parsed
 
 
 LAMP = {"entity_id": "light.desk", "device_id": "d", "has_entity_name": True, "original_name": "Bulb"}
