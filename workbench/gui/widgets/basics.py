@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from PySide6.QtCore import QSize, Qt, Slot
+from PySide6.QtCore import QRect, QSize, Qt, Slot
 from PySide6.QtGui import QAction, QContextMenuEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -20,6 +20,8 @@ from PySide6.QtWidgets import (
     QSplitter,
     QWidget,
 )
+
+from workbench.gui.theme import colour
 
 Widget = TypeVar("Widget", bound=QWidget)
 
@@ -67,6 +69,12 @@ class ElidedLabel(QLabel):
         text = self.fontMetrics().elidedText(self.text(), mode, self.width())
         with QPainter(self) as painter:
             painter.drawText(self.rect(), self.alignment(), text)
+
+
+def paint_notice(painter: QPainter, area: QRect, text: str) -> None:
+    """Paint a message that says why a pane is empty."""
+    painter.setPen(colour("muted"))
+    painter.drawText(area.adjusted(16, 0, -16, 0), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, text)
 
 
 def plain_tooltip(text: str) -> str:

@@ -26,9 +26,8 @@ from workbench.figures.plots import Plot
 from workbench.figures.style import Palette
 from workbench.gui import theme
 from workbench.gui.jobs import JobRunner
-from workbench.gui.widgets.basics import Command, plain_tooltip, pop_up
+from workbench.gui.widgets.basics import Command, paint_notice, plain_tooltip, pop_up
 from workbench.gui.widgets.staleness import Staleness
-from workbench.gui.widgets.table import paint_notice
 
 # In pixels per point. Below READABLE a new figure is cropped around its focus, not shrunk further.
 NATURAL, READABLE, SMALLEST, LARGEST = 1.4, 0.95, 0.12, 6.0

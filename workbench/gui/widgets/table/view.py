@@ -1,212 +1,34 @@
-"""A table over any sequence. Only the rows in sight are ever read, so a million scroll as well as ten."""
+"""The table itself: its selection, its keys and the widths of its columns."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from PySide6.QtCore import (
-    QAbstractTableModel,
     QItemSelectionModel,
-    QModelIndex,
-    QPersistentModelIndex,
-    QPointF,
-    QRect,
     Qt,
     Signal,
 )
 from PySide6.QtGui import (
     QContextMenuEvent,
-    QFont,
-    QFontMetrics,
     QKeyEvent,
     QMouseEvent,
     QPainter,
     QPaintEvent,
     QResizeEvent,
     QShortcut,
-    QTextCharFormat,
-    QTextLayout,
-    QTextOption,
 )
-from PySide6.QtWidgets import QHeaderView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
+from PySide6.QtWidgets import QHeaderView, QTableView
 
-from workbench.gui.theme import colour
-from workbench.gui.widgets.basics import Command, plain_tooltip, pop_up, utf16_length
+from workbench.gui.widgets.basics import Command, paint_notice, pop_up
 from workbench.gui.widgets.staleness import Staleness
-from workbench.parsing.parser import Parse
+from workbench.gui.widgets.table.columns import Column
+from workbench.gui.widgets.table.model import TableModel
+from workbench.gui.widgets.table.painters import LEADING, PADDING, CellPainter, WrappingPainter, wrapped
 
-_Index = QModelIndex | QPersistentModelIndex
-_PADDING, _LEADING = 6, 9
-_CACHED_ROWS, _MEASURED_ROWS = 500, 30
+_MEASURED_ROWS = 30
 _LEAST_ROWS, _MOST_WRAPPED = 5, 9  # the height of a table that wraps, in rows of one line
 _READABLE = 22  # digits of a shared column
-_Role, _Align, _Select = Qt.ItemDataRole, Qt.AlignmentFlag, QItemSelectionModel.SelectionFlag
-_LEFT, _RIGHT = _Align.AlignLeft | _Align.AlignVCenter, _Align.AlignRight | _Align.AlignVCenter
-
-
-class Cell(NamedTuple):
-    """A cell's text and its look.
-
-    `ink` names a colour of the palette, `mark` is a range of characters to highlight, `bar` a share. Words
-    before the mark give way to it, except for the first `head` characters.
-    """
-
-    text: str
-    ink: str = "ink"
-    mark: tuple[int, int] | None = None
-    bar: float | None = None
-    head: int = 0
-
-
-def marked_tokens(parse: Parse, start: int, end: int) -> Cell:
-    """Show a sentence as the parser saw it, with some of its tokens marked."""
-    text, tokens = parse.grammar.matching.text, parse.tokens
-    stop = len(text(tokens[:end]))
-    return Cell(text(tokens), mark=(stop - len(text(tokens[start:end])), stop))
-
-
-@dataclass(frozen=True)
-class Column:
-    """A column's heading and contents.
-
-    `width` is in digits, or 0 to share what is left. With a `key`, a click on the header sorts.
-    One that `is_spare` is hidden, the first of them first, while the shared columns would be too narrow to read.
-    One that `fits` is as wide as its first rows need, if there is room.
-    `plain_title` is shown to people who keep a voice assistant's templates.
-    """
-
-    title: str
-    cell: Callable[[Any], Cell | str]
-    width: int = 0
-    numeric: bool = False
-    help: str = ""
-    key: Callable[[Any], Any] | None = None
-    is_spare: bool = False
-    fits: bool = False
-    plain_title: str = ""
-
-    def text(self, row: Any) -> str:
-        cell = self.cell(row)
-        return cell if isinstance(cell, str) else cell.text
-
-
-class _Model(QAbstractTableModel):
-    """The Qt model of a table, which computes cells only when they are shown."""
-
-    def __init__(self, columns: list[Column], parent: QTableView) -> None:
-        super().__init__(parent)
-        self.columns = columns
-        self.rows: Sequence[Any] = ()
-        self.cache: dict[int, list[Cell]] = {}
-        self.is_plain = False
-
-    def title(self, column: Column) -> str:
-        return (self.is_plain and column.plain_title) or column.title
-
-    def cells(self, row: int) -> list[Cell]:
-        if row not in self.cache:
-            if len(self.cache) > _CACHED_ROWS:
-                self.cache.clear()
-            value = self.rows[row]
-            cells = (column.cell(value) for column in self.columns)
-            self.cache[row] = [Cell(cell) if isinstance(cell, str) else cell for cell in cells]
-        return self.cache[row]
-
-    def rowCount(self, parent: _Index | None = None) -> int:
-        return len(self.rows)
-
-    def columnCount(self, parent: _Index | None = None) -> int:
-        return len(self.columns)
-
-    def data(self, index: _Index, role: int = _Role.DisplayRole) -> str | None:
-        if role not in (_Role.DisplayRole, _Role.AccessibleTextRole, _Role.ToolTipRole):
-            return None
-        text = self.cells(index.row())[index.column()].text
-        return plain_tooltip(text if len(text) > 20 else "") if role == _Role.ToolTipRole else text
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> object:
-        if orientation != Qt.Orientation.Horizontal or section >= len(self.columns):
-            return None
-        column = self.columns[section]
-        if role == _Role.TextAlignmentRole:
-            return _RIGHT if column.numeric else _LEFT
-        return self.title(column) if role == _Role.DisplayRole else column.help if role == _Role.ToolTipRole else None
-
-
-class _Painter(QStyledItemDelegate):
-    """Paints cells with their marks and bars."""
-
-    def __init__(self, model: _Model) -> None:
-        super().__init__(model)
-        self.model = model
-
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
-        cell, metrics = self.model.cells(index.row())[index.column()], option.fontMetrics
-        area = option.rect.adjusted(_PADDING, 0, -_PADDING, 0)
-        if option.state & QStyle.StateFlag.State_Selected:
-            painter.fillRect(option.rect, colour("accent", 0.18))
-        if cell.bar is not None:
-            length = round(area.width() * cell.bar)
-            painter.fillRect(area.right() - length + 1, area.bottom() - 3, length, 2, colour("accent", 0.8))
-        text = self._highlight(painter, option, area, cell, *cell.mark) if cell.mark else cell.text
-        side = _RIGHT if self.model.columns[index.column()].numeric else _LEFT
-        painter.setPen(colour(cell.ink))
-        painter.drawText(
-            area,
-            side,
-            metrics.elidedText(text, Qt.TextElideMode.ElideRight, area.width()),
-        )
-
-    def _highlight(
-        self, painter: QPainter, option: QStyleOptionViewItem, area: QRect, cell: Cell, start: int, end: int
-    ) -> str:
-        """Highlight a range. Returns the text without as many first words as would push the range out of sight."""
-        advance = option.fontMetrics.horizontalAdvance
-        text, head = cell.text, cell.head if advance(cell.text[: cell.head]) < 0.6 * area.width() else 0
-        while advance(text[:end] + " …") > area.width() and (cut := text.find(" ", head + 2, start)) > 0:
-            text, start, end = text[:head] + "…" + text[cut:], start - cut + head + 1, end - cut + head + 1
-        left, width = area.left() + advance(text[:start]) - 2, advance(text[start:end]) + 4
-        if text[:1] >= "\u0590" and text[:1] <= "\u08ff":  # a script that runs from the right
-            left = area.left() + advance(text[end:]) - 2
-        mark = QRect(left, area.top() + 2, width, area.height() - 4).intersected(option.rect)
-        painter.fillRect(mark, colour("new", 0.22))
-        painter.fillRect(mark.left(), mark.bottom(), mark.width(), 1, colour("new"))
-        return text
-
-
-class _WrappingPainter(_Painter):
-    """Paints the cells of shared columns on several lines."""
-
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
-        if self.model.columns[index.column()].width:
-            super().paint(painter, option, index)
-            return
-        cell, area = self.model.cells(index.row())[index.column()], option.rect.adjusted(_PADDING, 0, -_PADDING, 0)
-        if option.state & QStyle.StateFlag.State_Selected:
-            painter.fillRect(option.rect, colour("accent", 0.18))
-        painter.setPen(colour(cell.ink))
-        _wrapped(cell, option.font, area.width()).draw(painter, QPointF(area.left(), area.top() + _LEADING / 2))
-
-
-def _wrapped(cell: Cell, font: QFont, width: int) -> QTextLayout:
-    layout, options = QTextLayout(cell.text, font), QTextOption()
-    options.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
-    layout.setTextOption(options)
-    if cell.mark:
-        mark = QTextLayout.FormatRange()
-        mark.start, stop = (utf16_length(cell.text[:edge]) for edge in cell.mark)
-        look = QTextCharFormat()
-        look.setBackground(colour("new", 0.22))
-        look.setFontUnderline(True)
-        look.setUnderlineColor(colour("new"))
-        mark.length, mark.format = stop - mark.start, look
-        layout.setFormats([mark])
-    layout.beginLayout()
-    while (line := layout.createLine()).isValid():
-        line.setLineWidth(max(width, 40))
-        line.setPosition(QPointF(0, line.lineNumber() * QFontMetrics(font).height()))
-    layout.endLayout()
-    return layout
+_Select = QItemSelectionModel.SelectionFlag
 
 
 class Table(QTableView):
@@ -227,12 +49,12 @@ class Table(QTableView):
         """A short table that `wraps` shows every cell whole, on as many lines as it takes."""
         super().__init__()
         self._wraps, self.stale = wraps, Staleness(self.viewport())
-        self._model = _Model(columns, self)
+        self._model = TableModel(columns, self)
         self._empty = empty
         self._sort: tuple[int, bool] | None = None
         self.setAccessibleName(name)
         self.setModel(self._model)
-        self.setItemDelegate((_WrappingPainter if wraps else _Painter)(self._model))
+        self.setItemDelegate((WrappingPainter if wraps else CellPainter)(self._model))
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -310,7 +132,7 @@ class Table(QTableView):
     def hide_columns(self, columns: Sequence[Column]) -> None:
         """Hide just these, besides any spare ones that there is no room for."""
         self._hidden = columns
-        self._hide_spare_columns()
+        self._share_width()
 
     def set_columns(self, columns: list[Column]) -> None:
         self._model.beginResetModel()
@@ -342,7 +164,7 @@ class Table(QTableView):
 
     def height_for(self, rows: int) -> int:
         """The height that shows the header and so many rows."""
-        return (self.fontMetrics().height() + _LEADING) * (rows + 1) + 6
+        return (self.fontMetrics().height() + LEADING) * (rows + 1) + 6
 
     def refresh(self) -> None:
         self._model.cache.clear()
@@ -379,16 +201,16 @@ class Table(QTableView):
 
     def _fit_columns(self) -> None:
         metrics, header = self.fontMetrics(), self.horizontalHeader()
-        self.verticalHeader().setDefaultSectionSize(metrics.height() + _LEADING)
+        self.verticalHeader().setDefaultSectionSize(metrics.height() + LEADING)
         for section, column in enumerate(self.columns):
             header.setSectionResizeMode(
                 section, QHeaderView.ResizeMode.Fixed if column.width else QHeaderView.ResizeMode.Stretch
             )
-        self._hide_spare_columns()
+        self._share_width()
         if self._wraps:
             self._fit_rows()
 
-    def _hide_spare_columns(self) -> None:
+    def _share_width(self) -> None:
         """Hide the spare columns that there is no room for, and give the room that is left to those that fit."""
         header, columns = self.horizontalHeader(), self.columns
         widths = [self._width_of(column) * (column not in self._hidden) for column in columns]
@@ -404,22 +226,22 @@ class Table(QTableView):
 
     def _needed_by(self, section: int) -> int:
         texts = (self._model.cells(row)[section].text for row in range(min(len(self.rows), _MEASURED_ROWS)))
-        return max(map(self.fontMetrics().horizontalAdvance, texts), default=0) + 2 * _PADDING + 2
+        return max(map(self.fontMetrics().horizontalAdvance, texts), default=0) + 2 * PADDING + 2
 
     def _fit_rows(self) -> None:
         shared = next(section for section, column in enumerate(self.columns) if not column.width)
-        room = self.width() - self.verticalScrollBar().sizeHint().width() - 2 * _PADDING - 2
+        room = self.width() - self.verticalScrollBar().sizeHint().width() - 2 * PADDING - 2
         room -= sum(self._width_of(column) for column in self.columns if column.width)
         for row in range(len(self.rows)):
-            lines = _wrapped(self._model.cells(row)[shared], self.font(), room).lineCount()
-            self.setRowHeight(row, lines * self.fontMetrics().height() + _LEADING)
+            lines = wrapped(self._model.cells(row)[shared], self.font(), room).lineCount()
+            self.setRowHeight(row, lines * self.fontMetrics().height() + LEADING)
         needed = self.verticalHeader().length() + self.height_for(0)
         self.setMinimumHeight(min(max(needed, self.height_for(_LEAST_ROWS)), self.height_for(_MOST_WRAPPED)))
 
     def _width_of(self, column: Column) -> int:
         metrics = self.fontMetrics()
         title = metrics.horizontalAdvance(self._model.title(column)) + (18 if column.key else 2)
-        return max(metrics.horizontalAdvance("0" * (column.width or _READABLE)), title) + 2 * _PADDING + 2
+        return max(metrics.horizontalAdvance("0" * (column.width or _READABLE)), title) + 2 * PADDING + 2
 
     def paintEvent(self, event: QPaintEvent) -> None:
         # Painting from Python takes the interpreter lock once, not once for every cell.
@@ -428,9 +250,3 @@ class Table(QTableView):
             with QPainter(self.viewport()) as painter:
                 paint_notice(painter, self.viewport().rect(), self._empty)
         self.stale.paint()
-
-
-def paint_notice(painter: QPainter, area: QRect, text: str) -> None:
-    """Paint a message that says why a pane is empty."""
-    painter.setPen(colour("muted"))
-    painter.drawText(area.adjusted(16, 0, -16, 0), _Align.AlignCenter | Qt.TextFlag.TextWordWrap, text)
