@@ -9,6 +9,7 @@ import workbench as wb
 from tests.support import rule
 from workbench import shipped
 from workbench.gui import theme
+from workbench.gui.widgets.table import Table
 
 GRAMMAR = "S -> N V\nN -> N N | 'tea' | 'pot'\nV -> 'cools'\n"
 
@@ -99,3 +100,21 @@ def test_spare_columns_give_way_to_the_sentence(user):
         user.press(key)
         width = table.columnWidth([column.title for column in table.columns].index("Sentence"))
         assert width > table.fontMetrics().horizontalAdvance("flip on the lights")
+
+
+def test_every_table_keeps_its_main_column_readable_beside_the_grammar(user):
+    window = user.start(wb.Project(shipped.GRAMMARS / "agreement.fcfg", shipped.CORPORA / "agreement.txt"))
+    window.resize(1280, 720)
+    user.press("Ctrl+B")
+    widths = {}
+    for key in "12589":
+        user.press(f"Ctrl+{key}")
+        for table in (each for each in window.findChildren(Table) if each.isVisible() and len(each.rows)):
+            main = [column.width for column in table.columns].index(0)
+            widths[table.accessibleName()] = table.columnWidth(main) // table.fontMetrics().horizontalAdvance("0")
+    assert {"Sentences", "Runs", "Ranked hypotheses"} < set(widths)
+    assert {name: digits for name, digits in widths.items() if digits < 20} == {}
+    assert widths["Sentences"] >= 28
+    user.press("Ctrl+2", "Ctrl+B")
+    table = window.sentences.table
+    assert [table.model().index(0, n).data() for n in (0, 1) if not table.isColumnHidden(n)] == table.text_at(0)[:2]

@@ -171,8 +171,8 @@ def _columns() -> list[Column]:
     def result(mark: Mark) -> Cell:
         return Cell(table.result(mark), "good" if mark.is_equal else "muted" if mark.errors else "new")
 
-    def sortable(title: str, text: Callable[[Mark], str], width: int = 0, is_spare: bool = False) -> Column:
-        return Column(title, text, width, key=text, is_spare=is_spare)
+    def sortable(title: str, text: Callable[[Mark], str], width: int = 0, spare: int = 0) -> Column:
+        return Column(title, text, width, key=text, spare=spare)
 
     return [
         sortable("Student", lambda mark: mark.name, 16),
@@ -183,6 +183,6 @@ def _columns() -> list[Column]:
         Column("Group", table.group, 3, False, "Those who made the same mistake", lambda m: (not m.group, m.group)),
         sortable("Wrongly accepts", table.wrongly_accepted, 18),
         sortable("Wrongly rejects", table.wrongly_rejected, 18),
-        sortable("Ambiguous", table.ambiguous, 16, is_spare=True),
+        sortable("Ambiguous", table.ambiguous, 16, spare=1),
         sortable("Hint, or cause", lambda mark: table.remarks(mark) if mark.errors else table.hint(mark)),
     ]

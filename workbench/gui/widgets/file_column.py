@@ -31,6 +31,6 @@ def file_column(session: Session, sentence_of: Callable[[Any], Sentence | None],
         lambda row: Cell(name(row), "muted"),
         _WIDTH,
         key=name if is_sortable else None,
-        is_spare=True,
+        spare=1,
         fits=True,
     )

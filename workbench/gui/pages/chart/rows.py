@@ -82,13 +82,15 @@ def _lines(edge: ChartEdge) -> str:
 
 EDGE_COLUMNS = [
     Column("Edge", lambda row: Cell(row.text, "ink" if row.edge.start < row.edge.end else "muted"), help=_DIFFERENCES),
-    Column("Words", lambda row: Cell(row.words, "muted"), 13),
-    Column("Line", lambda row: Cell(_lines(row.edge), "muted"), 5, True, "Of each rule or entry that builds it"),
-    Column("Trees", lambda row: count_text(row.edge.count), 5, True, is_spare=True),
+    Column("Words", lambda row: Cell(row.words, "muted"), 13, spare=3),
+    Column(
+        "Line", lambda row: Cell(_lines(row.edge), "muted"), 5, True, "Of each rule or entry that builds it", spare=2
+    ),
+    Column("Trees", lambda row: count_text(row.edge.count), 5, True, spare=1),
     Column("Used", lambda row: Cell("✓" * row.edge.in_parse, "good"), 3, help="Whether a parse of the sentence has it"),
 ]
 RULE_COLUMNS = [
-    Column("Line", lambda row: Cell(str(row.rule.line) if row.rule else "", "muted"), 5, True),
+    Column("Line", lambda row: Cell(str(row.rule.line) if row.rule else "", "muted"), 5, True, spare=1),
     Column("Rule", lambda row: row.text, help=_DIFFERENCES),
     Column("With the picked edges", _outcome, 22, help="It is blank where the rule begins with other categories"),
 ]

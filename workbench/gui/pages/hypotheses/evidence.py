@@ -40,7 +40,7 @@ from workbench.project.corpora import place_text
 
 _LONGEST_HEADING = 120
 _SENTENCE_COLUMNS = [
-    Column("Line", lambda i: Cell(place_text(i.parse.sentence, {}), "muted"), 5, numeric=True, is_spare=True),
+    Column("Line", lambda i: Cell(place_text(i.parse.sentence, {}), "muted"), 5, numeric=True, spare=1),
     Column("Sentence", lambda i: marked_tokens(i.parse, i.start, i.end)),
     Column(
         "Needs",
@@ -48,6 +48,7 @@ _SENTENCE_COLUMNS = [
         2,
         numeric=True,
         help="How many more repairs the sentence needs at least, besides this one",
+        spare=2,
     ),
     Column(
         "LP",

@@ -84,7 +84,7 @@ def hypothesis_cell(hypothesis: Hypothesis, indent: str = "", peers: Sequence[Ru
 
 
 REPAIRS_COLUMN = Column(
-    "Repairs", lambda line: f"{line.hypothesis.repairs:,}", 3, True, "The sentences that it repairs by itself"
+    "Repairs", lambda line: f"{line.hypothesis.repairs:,}", 3, True, "The sentences that it repairs by itself", spare=1
 )
 GP_COLUMN = Column(
     "GP",

@@ -45,7 +45,7 @@ def status_column(objection: Callable[[Sentence], str | None]) -> Column:
     def cell(parse: Parse) -> Cell:
         return Cell("✗ in repository", "new") if parse.is_accepted and objection(parse.sentence) else _status(parse)
 
-    return Column("Status", cell, 12, help=_STATUS_HELP)
+    return replace(_STATUS, cell=cell)
 
 
 def _taken_as(parse: Parse) -> tuple[str, ...]:
@@ -66,11 +66,14 @@ def _short_count(parse: Parse) -> str:
 
 
 _STATUS_HELP = "✗: it does not behave as it should. ≠: it parses, but its test suite lists another number of parses"
+_STATUS = Column("Status", _status, 12, help=_STATUS_HELP, spare=3, has_signs=True)
 _COLUMNS = [
-    Column("Line", lambda p: Cell(place_text(p.sentence, {}), "muted"), 5, True, key=lambda p: p.sentence.line),
-    Column("Status", _status, 12, help=_STATUS_HELP),
+    Column(
+        "Line", lambda p: Cell(place_text(p.sentence, {}), "muted"), 5, True, key=lambda p: p.sentence.line, spare=2
+    ),
+    _STATUS,
     Column("Sentence", _sentence, key=lambda p: p.sentence.tokens),
-    Column("Parses", lambda p: _short_count(p), 8, True, key=lambda p: p.count),
+    Column("Parses", lambda p: _short_count(p), 8, True, key=lambda p: p.count, spare=4),
 ]
 
 
@@ -93,7 +96,7 @@ _LABEL_COLUMNS = [
         13,
         help="The start symbol's only daughter in its parses",
         key=lambda p: p.labels,
-        is_spare=True,
+        spare=1,
     ),
 ]
 
@@ -114,16 +117,15 @@ def _slots(parse: Parse) -> Cell:
 
 
 _OF_THE_TEST = "As its test has it. Where that is grey, it has no test, and this is what it parses as"
-_SPARE_LINE = replace(_COLUMNS[0], is_spare=True)
 _INTENT_COLUMNS = [
     Column("Intent", _intent, 14, help=_OF_THE_TEST, key=lambda parse: _intent(parse).text, fits=True),
-    Column("Slots", _slots, 14, help=_OF_THE_TEST, is_spare=True, fits=True),
+    Column("Slots", _slots, 14, help=_OF_THE_TEST, spare=4, fits=True),
 ]
 
 
 def columns_for(coverage: Coverage | None) -> list[Column]:
     if coverage is not None and coverage.parser.grammar.matching.has_slots:
-        return [_SPARE_LINE, *_COLUMNS[1:-1], *_INTENT_COLUMNS]
+        return [*_COLUMNS[:-1], *_INTENT_COLUMNS]
     if coverage is None or not (coverage.total and _has_labels(coverage)):
         return _COLUMNS
     are_given = any(sentence.label for sentence in coverage.corpus.sentences)

@@ -59,8 +59,15 @@ def _change(row: RunRow) -> Cell:
 _TALLY_COLUMNS = [
     Column("Coverage", lambda row: _covered(row.tally), 16, True, "The good sentences that parse as they should"),
     Column("Bad let in", lambda row: _let_in(row.tally), 12, True, "The bad sentences that parse"),
-    Column("Ambiguous", lambda row: _count(row.tally.ambiguous), 8, True, "The covered sentences with several parses"),
-    Column("Mean parses", lambda row: row.tally.mean_text, 10, True, "Of a covered sentence"),
+    Column(
+        "Ambiguous",
+        lambda row: _count(row.tally.ambiguous),
+        8,
+        True,
+        "The covered sentences with several parses",
+        spare=2,
+    ),
+    Column("Mean parses", lambda row: row.tally.mean_text, 10, True, "Of a covered sentence", spare=1),
 ]
 HEADING_COLUMNS = [
     Column("Heading, as it parses now", lambda row: row.title, help="A comment above some sentences. Enter lists them"),
@@ -69,7 +76,7 @@ HEADING_COLUMNS = [
 ]
 RUN_COLUMNS = [
     Column("Run", lambda row: Cell("▸ " * row.is_base + str(row.number), "muted"), 5, numeric=True),
-    Column("Time", lambda row: Cell(f"{row.run.time.astimezone():%Y-%m-%d %H:%M}", "muted"), 15),
+    Column("Time", lambda row: Cell(f"{row.run.time.astimezone():%Y-%m-%d %H:%M}", "muted"), 15, spare=3),
     Column("After", _change),
     *_TALLY_COLUMNS,
     Column("Rules", lambda row: f"{row.run.rules:,}", 10, True, "With the lexicon's entries"),

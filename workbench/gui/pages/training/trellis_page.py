@@ -34,12 +34,14 @@ _SKELETON_NOTE = (
 _CELL_COLUMNS = [
     Column("Category", lambda c: c.name),
     Column("α", lambda c: probability_text(c.alpha), 8, True, "Inside: that it yields these words"),
-    Column("β", lambda c: probability_text(c.beta), 8, True, "Outside: that the other words stand around it"),
+    Column("β", lambda c: probability_text(c.beta), 8, True, "Outside: that the other words stand around it", spare=1),
     Column("Posterior", lambda c: f"{c.posterior:.3g}", 9, True, "α·β/P: how often it stands here, over all parses"),
 ]
 _TERM_COLUMNS = [
     Column("Term", lambda term: " × ".join(name for name, _ in term.factors), help=_TERMS_HELP),
-    Column("In numbers", lambda term: " × ".join(probability_text(value) for _, value in term.factors), 34, True),
+    Column(
+        "In numbers", lambda term: " × ".join(probability_text(value) for _, value in term.factors), 34, True, spare=1
+    ),
     Column("Product", lambda term: probability_text(term.value), 8, True),
 ]
 

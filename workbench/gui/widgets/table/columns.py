@@ -33,7 +33,8 @@ class Column:
     """A column's heading and contents.
 
     `width` is in digits, or 0 to share what is left. With a `key`, a click on the header sorts.
-    One that `is_spare` is hidden, the first of them first, while the shared columns would be too narrow to read.
+    While a shared column would have fewer than `readable` digits, the `spare` ones give way, from number 1 up. They
+    are hidden, unless each cell starts with a sign that can stand for it: a column that `has_signs` keeps those.
     One that `fits` is as wide as its first rows need, if there is room.
     `plain_title` is shown to people who keep a voice assistant's templates.
     """
@@ -44,7 +45,9 @@ class Column:
     numeric: bool = False
     help: str = ""
     key: Callable[[Any], Any] | None = None
-    is_spare: bool = False
+    readable: int = 28
+    spare: int = 0
+    has_signs: bool = False
     fits: bool = False
     plain_title: str = ""
 

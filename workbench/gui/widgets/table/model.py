@@ -32,6 +32,7 @@ class TableModel(QAbstractTableModel):
         self.rows: Sequence[Any] = ()
         self.cache: dict[int, list[Cell]] = {}
         self.is_plain = False
+        self.shrunk: set[int] = set()  # the columns that show only their signs
 
     def title(self, column: Column) -> str:
         return (self.is_plain and column.plain_title) or column.title
@@ -45,6 +46,11 @@ class TableModel(QAbstractTableModel):
             self.cache[row] = [Cell(cell) if isinstance(cell, str) else cell for cell in cells]
         return self.cache[row]
 
+    def shown(self, index: Index) -> Cell:
+        """Return a cell as it is painted."""
+        cell = self.cells(index.row())[index.column()]
+        return Cell(cell.text[:1], cell.ink) if index.column() in self.shrunk else cell
+
     def rowCount(self, parent: Index | None = None) -> int:
         return len(self.rows)
 
@@ -55,7 +61,9 @@ class TableModel(QAbstractTableModel):
         if role not in (_Role.DisplayRole, _Role.AccessibleTextRole, _Role.ToolTipRole):
             return None
         text = self.cells(index.row())[index.column()].text
-        return plain_tooltip(text if len(text) > 20 else "") if role == _Role.ToolTipRole else text
+        if role == _Role.ToolTipRole:
+            return plain_tooltip(text if len(text) > 20 or index.column() in self.shrunk else "")
+        return text
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> object:
         if orientation != Qt.Orientation.Horizontal or section >= len(self.columns):
@@ -63,4 +71,6 @@ class TableModel(QAbstractTableModel):
         column = self.columns[section]
         if role == _Role.TextAlignmentRole:
             return alignment_of(column)
-        return self.title(column) if role == _Role.DisplayRole else column.help if role == _Role.ToolTipRole else None
+        if role == _Role.DisplayRole:
+            return "" if section in self.shrunk else self.title(column)
+        return column.help if role == _Role.ToolTipRole else None

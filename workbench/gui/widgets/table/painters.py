@@ -31,7 +31,7 @@ class CellPainter(QStyledItemDelegate):
         self.model = model
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        cell, metrics = self.model.cells(index.row())[index.column()], option.fontMetrics
+        cell, metrics = self.model.shown(index), option.fontMetrics
         area = option.rect.adjusted(PADDING, 0, -PADDING, 0)
         if option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(option.rect, colour("accent", 0.18))

@@ -27,7 +27,6 @@ from workbench.gui.widgets.table.painters import LEADING, PADDING, CellPainter, 
 
 _MEASURED_ROWS = 30
 _LEAST_ROWS, _MOST_WRAPPED = 5, 9  # the height of a table that wraps, in rows of one line
-_READABLE = 22  # digits of a shared column
 _Select = QItemSelectionModel.SelectionFlag
 
 
@@ -211,18 +210,33 @@ class Table(QTableView):
             self._fit_rows()
 
     def _share_width(self) -> None:
-        """Hide the spare columns that there is no room for, and give the room that is left to those that fit."""
-        header, columns = self.horizontalHeader(), self.columns
-        widths = [self._width_of(column) * (column not in self._hidden) for column in columns]
-        lacking = sum(widths) - self.width() + self.verticalScrollBar().sizeHint().width()
-        for section, column in enumerate(columns):
-            header.setSectionHidden(section, is_hidden := column in self._hidden or (column.is_spare and lacking > 0))
-            lacking -= widths[section] * is_hidden
-        for section, column in enumerate(columns):
-            if column.width and not header.isSectionHidden(section):
-                more = max(min(self._needed_by(section) - widths[section], -lacking), 0) if column.fits else 0
+        """Give each column its width, and what is left over to those that fit their rows."""
+        header, widths = self.horizontalHeader(), self._least_widths()
+        left_over = self._room - sum(widths)
+        for section, column in enumerate(self.columns):
+            header.setSectionHidden(section, not widths[section])
+            if column.width and widths[section]:
+                more = max(min(self._needed_by(section) - widths[section], left_over), 0) if column.fits else 0
                 header.resizeSection(section, widths[section] + more)
-                lacking += more
+                left_over -= more
+
+    @property
+    def _room(self) -> int:
+        return self.width() - self.verticalScrollBar().sizeHint().width()
+
+    def _least_widths(self) -> list[int]:
+        """List the columns' widths once enough of the spare ones have given way. That of a hidden one is 0."""
+        widths = [self._width_of(column) * (column not in self._hidden) for column in self.columns]
+        self._model.shrunk = set()
+        for _, section in sorted((column.spare, n) for n, column in enumerate(self.columns) if column.spare):
+            if sum(widths) <= self._room:
+                break
+            if self.columns[section].has_signs and widths[section]:
+                self._model.shrunk.add(section)
+                widths[section] = self.fontMetrics().height() + 2 * PADDING
+            else:
+                widths[section] = 0
+        return widths
 
     def _needed_by(self, section: int) -> int:
         texts = (self._model.cells(row)[section].text for row in range(min(len(self.rows), _MEASURED_ROWS)))
@@ -230,7 +244,7 @@ class Table(QTableView):
 
     def _fit_rows(self) -> None:
         shared = next(section for section, column in enumerate(self.columns) if not column.width)
-        room = self.width() - self.verticalScrollBar().sizeHint().width() - 2 * PADDING - 2
+        room = self._room - 2 * PADDING - 2
         room -= sum(self._width_of(column) for column in self.columns if column.width)
         for row in range(len(self.rows)):
             lines = wrapped(self._model.cells(row)[shared], self.font(), room).lineCount()
@@ -241,7 +255,7 @@ class Table(QTableView):
     def _width_of(self, column: Column) -> int:
         metrics = self.fontMetrics()
         title = metrics.horizontalAdvance(self._model.title(column)) + (18 if column.key else 2)
-        return max(metrics.horizontalAdvance("0" * (column.width or _READABLE)), title) + 2 * PADDING + 2
+        return max(metrics.horizontalAdvance("0" * (column.width or column.readable)), title) + 2 * PADDING + 2
 
     def paintEvent(self, event: QPaintEvent) -> None:
         # Painting from Python takes the interpreter lock once, not once for every cell.

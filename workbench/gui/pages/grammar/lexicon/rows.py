@@ -85,14 +85,14 @@ def _role_cell(use: Use) -> Cell:
 
 
 CATEGORY_COLUMNS = [
-    Column("Category", lambda row: row.name),
-    Column("Entries", lambda row: f"{row.entries:,}", 4, True, is_spare=True),
+    Column("Category", lambda row: row.name, readable=14),
+    Column("Entries", lambda row: f"{row.entries:,}", 4, True, spare=1),
     Column("Class", _class_cell, 7, help="A closed class takes no new word unseen. ✓ marks what you have set"),
 ]
 FEATURES = Column("Features", lambda each: Cell(each.features, "muted"), key=lambda each: each.features)
 CATEGORY = Column("Category", lambda each: each.category, 6, key=lambda each: each.category, fits=True)
 ENTRY_COLUMNS = [
-    Column("Word", lambda each: each.word, key=lambda each: each.word.casefold()),
+    Column("Word", lambda each: each.word, key=lambda each: each.word.casefold(), readable=14),
     CATEGORY,
     FEATURES,
     Column(
@@ -102,7 +102,7 @@ ENTRY_COLUMNS = [
         True,
         "Times that the word stands in the corpus",
         lambda each: each.seen,
-        is_spare=True,
+        spare=1,
     ),
     Column(
         "Trees",
@@ -111,7 +111,7 @@ ENTRY_COLUMNS = [
         True,
         "Sentences whose best tree has this entry",
         lambda each: each.used,
-        is_spare=True,
+        spare=1,
     ),
 ]
 USE_COLUMNS = [
