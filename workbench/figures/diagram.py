@@ -8,6 +8,7 @@ import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from statistics import mode
 from typing import Any, Literal, NamedTuple
 
 import networkx as nx
@@ -118,6 +119,11 @@ class Diagram:
         corners = [corner for box in self.boxes + self.cards for corner in (box.bounds[:2], box.bounds[2:])]
         xs, ys = zip(*(corners + [point for line in self.lines for point in line.points] or [(0, 0)]), strict=True)
         return Bounds(min(xs) - MARGIN, min(ys) - MARGIN, max(xs) + MARGIN, max(ys) + MARGIN)
+
+    @property
+    def print_size(self) -> float:
+        """The size of the font that most of its labels have."""
+        return mode([box.size for box in self.boxes if box.text] or [FONT_SIZE])
 
     def box_at(self, x: float, y: float) -> Box | None:
         point = Bounds(x, y, x, y)

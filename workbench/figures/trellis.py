@@ -16,7 +16,7 @@ from workbench.training.network_trellis import NetworkTrellis, Node, Quantity
 from workbench.training.trellis import Trellis, probability_text
 
 STATES_AT_ONCE = 6
-_CELL_WIDTH, _CELL_HEIGHT, _CELL_FONT, _LONGEST_NAME = 28.0, 14.0, 7.0, 12
+_CELL_WIDTH, _CELL_HEIGHT, _CELL_FONT, _LONGEST_NAME = 24.0, 14.0, 7.0, 12
 _LEAST_NAMED = 0.02  # the posterior from which a cell shows its category
 _LEAST_SHARE = 0.01  # a node with less of the cell's α is a dot, until it is clicked
 _NODE_WIDTH, _NODE_HEIGHT, _ROW = 50.0, 15.0, 21.0

@@ -21,7 +21,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QFrame, QWidget
 
-from workbench.figures.diagram import Bounds, Box, Diagram, drawing, rasterise, release
+from workbench.figures.diagram import FONT_SIZE, MARGIN, Bounds, Box, Diagram, drawing, rasterise, release
 from workbench.figures.plots import Plot
 from workbench.figures.style import Palette
 from workbench.gui import theme
@@ -29,9 +29,9 @@ from workbench.gui.jobs import JobRunner
 from workbench.gui.widgets.basics import Command, paint_notice, plain_tooltip, pop_up
 from workbench.gui.widgets.staleness import Staleness
 
-# In pixels per point. Below READABLE a new figure is cropped around its focus, not shrunk further.
-NATURAL, READABLE, SMALLEST, LARGEST = 1.4, 0.95, 0.12, 6.0
-_SMALLEST_TREE = 0.75
+NATURAL, SMALLEST, LARGEST = 1.4, 0.12, 6.0  # in pixels per point
+_LEGIBLE = 9.6  # pixels of print. A new figure is cropped around its focus rather than shrunk further
+_TREE_SHARE, _WHOLE_SHARE = 0.85, 0.45  # of that: the least for a tree that is too tall, and for a figure kept whole
 _FILLED, _MOST_ENLARGED = 0.9, 1.5  # a small figure grows to this share of its pane, and so many times its natural size
 _ZOOM_STEP = 1.25
 _PAN_STEP = 60
@@ -63,7 +63,7 @@ class FigureView(QFrame):
         self._whole = whole
         self.diagram: Diagram | None = None
         self.notice = ""
-        self._bounds = Bounds(0, 0, 1, 1)
+        self._bounds, self._print_size = Bounds(0, 0, 1, 1), FONT_SIZE
         self._picture: _Picture | None = None
         self._zoom, self._centre = NATURAL, QPointF()
         self.is_placed_by_user = False
@@ -95,9 +95,9 @@ class FigureView(QFrame):
     def show_diagram(self, make: Callable[[], Diagram], keep_view: bool = False) -> None:
         """Show the diagram that `make` returns. `make` runs on another thread, so it must not touch a widget."""
 
-        def lay_out() -> tuple[Diagram, Bounds]:
+        def lay_out() -> tuple[Diagram, Bounds, float]:
             diagram = make()
-            return diagram, diagram.bounds
+            return diagram, diagram.bounds, diagram.print_size
 
         if not keep_view:
             self.stale.mark()
@@ -110,41 +110,62 @@ class FigureView(QFrame):
         self.stale.clear()
         self.update()
 
-    def _take(self, diagram: Diagram, bounds: Bounds, keep_view: bool) -> None:
-        keep_view = keep_view and self.diagram is not None
-        self.diagram, self._bounds, self.notice = diagram, bounds, ""
+    def _take(self, diagram: Diagram, bounds: Bounds, print_size: float, keep_view: bool) -> None:
+        old = self.diagram
+        self.diagram, self._bounds, self._print_size, self.notice = diagram, bounds, print_size, ""
         self.laid_out.emit(bounds)
-        if keep_view:
+        if keep_view and old is not None:
+            if diagram.focus and diagram.focus.target != (old.focus and old.focus.target):
+                self._bring_into_sight(diagram.focus)
             self._redraw.start()
         else:
             self._place()
             if self._picture:  # the old figure stays where it is until the new one is drawn
                 self._picture = self._picture._replace(view=self.diagram.drawn_part(self._view()))
 
-    def _place(self, least: float = READABLE) -> None:
-        natural = self._natural_zoom
+    def _bring_into_sight(self, box: Box) -> None:
+        view, own, was_placed = self._view(), box.bounds, self.is_placed_by_user
+        if own.left < view.left or own.right > view.right or own.top < view.top or own.bottom > view.bottom:
+            self._move(self._zoom, QPointF(box.x, box.y))
+            self.is_placed_by_user = was_placed
+
+    def _place(self) -> None:
+        """Show a new figure: whole if its print stays legible, and else the part around its focus."""
         if isinstance(self.diagram, Plot):  # it takes the shape of the room
             self.diagram = self.diagram.sized(*self.room)
-            self._bounds, least = self.diagram.bounds, SMALLEST
-        bounds, focus = self._bounds, self.diagram and self.diagram.focus
-        fitting = min(self.width() / (bounds.right - bounds.left), self.height() / (bounds.bottom - bounds.top))
-        roomy = natural if isinstance(self.diagram, Plot) else min(_FILLED * fitting, _MOST_ENLARGED * natural)
-        if self._whole and least == READABLE:
-            zoom = min(max(fitting, READABLE / 2), _MOST_ENLARGED * natural)
-        else:
-            zoom = min(max(fitting, least), max(natural, roomy) if least == READABLE else LARGEST)
-        wish = (focus.x, focus.y) if focus else ((bounds.left + bounds.right) / 2, bounds.top)
-        if self.diagram and self.diagram.keeps_size and least == READABLE:
-            zoom = natural if fitting < READABLE else zoom
-        elif self.diagram and self.diagram.trees and least == READABLE:  # a tree says little without its words
-            zoom = min(zoom, max(self.height() / (bounds.bottom - bounds.top), _SMALLEST_TREE))
-            wish = wish[0], bounds.bottom
-        self._move(zoom, QPointF(*wish))
+            self._bounds = self.diagram.bounds
+        zoom = self._first_zoom()
+        self._move(zoom, self._first_centre(zoom))
         self.is_placed_by_user = False
 
+    @property
+    def _fitting_zoom(self) -> float:
+        return min(max(min(self.width() / self._bounds.width, self.height() / self._bounds.height), SMALLEST), LARGEST)
+
+    def _first_zoom(self) -> float:
+        diagram, natural, fitting = self.diagram, self._natural_zoom, self._fitting_zoom
+        legible = _LEGIBLE / self._print_size * natural / NATURAL
+        if diagram is None or isinstance(diagram, Plot):
+            return fitting
+        if diagram.keeps_size and fitting < legible:
+            return natural
+        if self._whole:
+            return min(max(fitting, _WHOLE_SHARE * legible), _MOST_ENLARGED * natural)
+        zoom = max(min(fitting, natural), min(_FILLED * fitting, _MOST_ENLARGED * natural), legible)
+        return min(zoom, max(self.height() / self._bounds.height, _TREE_SHARE * legible)) if diagram.trees else zoom
+
+    def _first_centre(self, zoom: float) -> QPointF:
+        """Return the focus, or else the top. A tree says little without its words, so it is shown from below."""
+        diagram, bounds = self.diagram, self._bounds
+        focus = diagram and diagram.focus
+        x, y = (focus.x, focus.y) if focus else ((bounds.left + bounds.right) / 2, bounds.top)
+        if diagram and diagram.trees and not diagram.keeps_size:
+            y = focus.bounds.top - MARGIN + self.height() / zoom / 2 if focus else bounds.bottom
+        return QPointF(x, y)
+
     def fit(self) -> None:
-        self._place(SMALLEST)
-        self.is_placed_by_user = True
+        self._place()
+        self._move(self._fitting_zoom, self._centre)
 
     def zoom_by(self, factor: float, at: QPointF | None = None) -> None:
         zoom = min(max(self._zoom * factor, SMALLEST), LARGEST)
