@@ -9,7 +9,8 @@ import workbench as wb
 from tests.support import rule
 from workbench import shipped
 from workbench.gui import theme
-from workbench.gui.widgets.table import Table
+from workbench.gui.widgets.table import Cell, Table
+from workbench.gui.widgets.table.painters import fitted
 
 GRAMMAR = "S -> N V\nN -> N N | 'tea' | 'pot'\nV -> 'cools'\n"
 
@@ -118,3 +119,26 @@ def test_every_table_keeps_its_main_column_readable_beside_the_grammar(user):
     user.press("Ctrl+2", "Ctrl+B")
     table = window.sentences.table
     assert [table.model().index(0, n).data() for n in (0, 1) if not table.isColumnHidden(n)] == table.text_at(0)[:2]
+
+
+def test_a_long_sentences_triangle_is_legible_and_follows_the_chosen_cell(user):
+    user.write(GRAMMAR, "tea " * 24 + "cools")
+    window = user.start()
+    window.resize(1280, 720)
+    user.press("Ctrl+5")
+    view = window.trellis.triangle
+    for keys in [], ["Alt+Left"] * 22:
+        user.press(*keys)
+        cell = view.diagram.focus
+        assert view.rect().contains(view.to_screen(cell.x, cell.y).toPoint())
+        assert (view.to_screen(0, cell.size) - view.to_screen(0, 0)).y() >= 9
+    assert cell.target.end == 3
+
+
+def test_long_names_keep_both_ends(qtbot):
+    name, table = "UTTERANCE_DISCOURSE_" * 4, Table("Names", [])
+    cell = Cell(f"{name}ARMY → 'delete' 'that'", mark=(len(name) + 16, len(name) + 22), head=len(name) + 7)
+    shown = fitted(cell, table.fontMetrics(), 300)
+    assert (shown.text[:5], shown.text[slice(*shown.mark)]) == ("UTTER", "'that'")
+    assert "ARMY →" in shown.text
+    assert fitted(Cell(f"→ {name}NAVY"), table.fontMetrics(), 200).text.endswith("NAVY")

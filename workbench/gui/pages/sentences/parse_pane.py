@@ -21,6 +21,7 @@ from workbench.gui.widgets.tree_view import TreeView
 from workbench.parsing.contrast import Factor
 from workbench.parsing.parser import Parse
 
+_LONGEST_LABELS = 70
 _LONGEST_VERDICT = 300
 
 
@@ -136,9 +137,15 @@ class ParsePane(QWidget):
         self.judged.emit()
 
 
+def _some_of(labels: tuple[str, ...]) -> str:
+    """List some labels, or only the first if that would take more than a line."""
+    whole = " or ".join(labels)
+    return f"{labels[0]} or {len(labels) - 1:,} others" if labels[2:] and len(whole) > _LONGEST_LABELS else whole
+
+
 def _verdict(parse: Parse) -> str:
     total = f"Log probability of all its parses: {parse.log_prob:.2f}" if parse.parsed else "No parse"
-    labels = f"parses as {' or '.join(parse.labels)}" if parse.labels and parse.is_accepted else ""
+    labels = f"parses as {_some_of(parse.labels)}" if parse.labels and parse.is_accepted else ""
     if parse.winner:  # templates have no probabilities worth reading
         slots = slots_text(parse.slots().items())
         won = [f"parses as {parse.winner}" + f" with {slots}" * bool(slots), parse.winning_reason]

@@ -21,6 +21,7 @@ from workbench.gui.widgets.table.columns import Cell
 from workbench.gui.widgets.table.model import Index, TableModel, alignment_of
 
 PADDING, LEADING = 6, 9  # in pixels: beside a text, and added to its height
+_HEAD_SHARE = 0.5  # of a cell: the most that its head keeps while the mark lacks room
 
 
 class CellPainter(QStyledItemDelegate):
@@ -31,37 +32,49 @@ class CellPainter(QStyledItemDelegate):
         self.model = model
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        cell, metrics = self.model.shown(index), option.fontMetrics
         area = option.rect.adjusted(PADDING, 0, -PADDING, 0)
+        cell = fitted(self.model.shown(index), option.fontMetrics, area.width())
         if option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(option.rect, colour("accent", 0.18))
         if cell.bar is not None:
             length = round(area.width() * cell.bar)
             painter.fillRect(area.right() - length + 1, area.bottom() - 3, length, 2, colour("accent", 0.8))
-        text = self._highlight(painter, option, area, cell, *cell.mark) if cell.mark else cell.text
-        side = alignment_of(self.model.columns[index.column()])
+        if cell.mark:
+            _highlight(painter, option, cell.text, *cell.mark)
         painter.setPen(colour(cell.ink))
-        painter.drawText(
-            area,
-            side,
-            metrics.elidedText(text, Qt.TextElideMode.ElideRight, area.width()),
-        )
+        painter.drawText(area, alignment_of(self.model.columns[index.column()]), cell.text)
 
-    def _highlight(
-        self, painter: QPainter, option: QStyleOptionViewItem, area: QRect, cell: Cell, start: int, end: int
-    ) -> str:
-        """Highlight a range. Returns the text without as many first words as would push the range out of sight."""
-        advance = option.fontMetrics.horizontalAdvance
-        text, head = cell.text, cell.head if advance(cell.text[: cell.head]) < 0.6 * area.width() else 0
-        while advance(text[:end] + " …") > area.width() and (cut := text.find(" ", head + 2, start)) > 0:
-            text, start, end = text[:head] + "…" + text[cut:], start - cut + head + 1, end - cut + head + 1
-        left, width = area.left() + advance(text[:start]) - 2, advance(text[start:end]) + 4
-        if text[:1] >= "\u0590" and text[:1] <= "\u08ff":  # a script that runs from the right
-            left = area.left() + advance(text[end:]) - 2
-        mark = QRect(left, area.top() + 2, width, area.height() - 4).intersected(option.rect)
+
+def fitted(cell: Cell, metrics: QFontMetrics, width: int) -> Cell:
+    """Shorten a cell to a width, with its mark in sight. A long name loses its middle, since its end tells it apart."""
+    if cell.mark:
+        cell = _up_to_mark(cell, metrics, width, *cell.mark)
+    text = metrics.elidedText(cell.text, Qt.TextElideMode.ElideRight, width)
+    if text != cell.text and not cell.mark and " " not in cell.text.removeprefix("→ "):
+        text = metrics.elidedText(cell.text, Qt.TextElideMode.ElideMiddle, width)
+    return cell._replace(text=text)
+
+
+def _up_to_mark(cell: Cell, metrics: QFontMetrics, width: int, start: int, end: int) -> Cell:
+    """Leave out as many words before the mark as would push it out of sight, and shorten a long head."""
+    advance, text, head = metrics.horizontalAdvance, cell.text, min(cell.head, start)
+    if advance(text[:end] + " …") > width and advance(text[:head]) > _HEAD_SHARE * width:
+        room = max(width - advance(text[head:end] + " …"), round(_HEAD_SHARE * width))
+        short = metrics.elidedText(text[:head], Qt.TextElideMode.ElideMiddle, room)
+        text, start, end, head = short + text[head:], start - head + len(short), end - head + len(short), len(short)
+    while advance(text[:end] + " …") > width and (cut := text.find(" ", head + 2, start)) > 0:
+        text, start, end = text[:head] + "…" + text[cut:], start - cut + head + 1, end - cut + head + 1
+    return cell._replace(text=text, mark=(start, end))
+
+
+def _highlight(painter: QPainter, option: QStyleOptionViewItem, text: str, start: int, end: int) -> None:
+    advance, area = option.fontMetrics.horizontalAdvance, option.rect
+    runs_leftward = "\u0590" <= text[:1] <= "\u08ff"
+    left = area.left() + PADDING + advance(text[end:] if runs_leftward else text[:start]) - 2
+    mark = QRect(left, area.top() + 2, advance(text[start:end]) + 4, area.height() - 4).intersected(area)
+    if start < len(text):
         painter.fillRect(mark, colour("new", 0.22))
         painter.fillRect(mark.left(), mark.bottom(), mark.width(), 1, colour("new"))
-        return text
 
 
 class WrappingPainter(CellPainter):
