@@ -54,9 +54,9 @@ def test_runs_are_recorded_compared_and_named(user):
     user.press("A")
     user.press("A")
     user.press("Ctrl+8")
-    assert [page.headings.text_at(row)[:3] for row in (0, 2)] == [
-        ["All sentences", "3 of 3", "0 of 1"],
-        ["Nouns", "1 of 1", ""],
+    assert [page.headings.text_at(row)[:4] for row in (0, 2)] == [
+        ["All sentences", "3 of 4", "3 of 3", "0 of 1"],
+        ["Nouns", "1 of 1", "1 of 1", ""],
     ]
     assert (page.compared.text(), len(page.differences.sentences.rows)) == ("From run 2 to run 3", 1)
     user.press("R", "End", "B", "Home")
@@ -74,3 +74,29 @@ def test_runs_are_recorded_compared_and_named(user):
     ]
     user.click_row(page.headings, 2, double=True)
     assert [str(each.sentence) for each in window.sentences.table.rows] == ["pot cools"]
+
+
+def test_the_suite_page_agrees_with_the_header(user):
+    def totals():
+        table = window.suite.headings
+        return {c.title: text for n, (c, text) in enumerate(zip(table.columns, table.text_at(0), strict=True)) if n}
+
+    user.write("S -> N V\nN -> 'tea'\nV -> 'cools'\n", "tea cools\ntea brews\n*cools\n?? tea tea\n")
+    window = user.start()
+    user.press("Ctrl+8")
+    assert (window.meter.text.text(), window.meter.bad.text()) == ("1 of 4 parse", "(1 marked bad)")
+    assert list(totals().items())[:4] == [
+        ("All that parse", "1 of 4"),
+        ("Ignored", "1"),
+        ("Good covered", "1 of 2"),
+        ("Bad let in", "0 of 1"),
+    ]
+    assert list(totals().items())[-1] == ("Failing", "1")
+    user.corpus.write_text("2 : tea cools\n1 : tea brews\n0 : cools\n", "utf-8")
+    user.press("F5")
+    assert window.meter.text.text() == "1 of 3 parse, but 1 not as the suite expects"
+    assert [totals()[title] for title in ("Good covered", "Parse, not as expected", "Fail, not as expected")] == [
+        "1 of 3",
+        "1",
+        "1",
+    ]

@@ -8,11 +8,11 @@ from workbench.gui.dialogs import fill_in
 from workbench.gui.jobs import JobRunner
 from workbench.gui.pages.page import Page
 from workbench.gui.pages.suite.recorder import RunRecorder
-from workbench.gui.pages.suite.rows import HEADING_COLUMNS, RUN_COLUMNS, HeadingRow, RunRow, heading_rows
+from workbench.gui.pages.suite.rows import RUN_COLUMNS, HeadingRow, RunRow, heading_columns, heading_rows
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import Command, ElidedLabel, button, column, line_edit, row, split
 from workbench.gui.widgets.differences import Differences
-from workbench.gui.widgets.table import Table
+from workbench.gui.widgets.table import Column, Table
 from workbench.problems import counted
 from workbench.project.runs import RunComparison, compare_runs
 
@@ -30,7 +30,7 @@ class SuitePage(Page):
         self.recorder = RunRecorder(session, self)
         self._heading_runner, self._comparison_runner = JobRunner(self), JobRunner(self)
         self._base: datetime | None = None
-        self.headings, self.runs = Table("Results by heading", HEADING_COLUMNS), Table("Runs", RUN_COLUMNS)
+        self.headings, self.runs = Table("Results by heading", heading_columns([])), Table("Runs", RUN_COLUMNS)
         self.runs_title, self.compared, self.differences = (
             ElidedLabel("strong"),
             ElidedLabel("strong"),
@@ -63,12 +63,19 @@ class SuitePage(Page):
         self._list_runs()
 
     def _list_headings(self) -> None:
-        def take(rows: list[HeadingRow]) -> None:
-            self.headings.set_rows(rows, self.headings.current_row, self.session.why_empty())
+        def count() -> tuple[list[HeadingRow], list[Column]]:
+            rows = heading_rows(coverage) if coverage else []
+            return rows, heading_columns(rows)
 
         if self.isVisible():
             coverage = self.session.coverage
-            self._heading_runner.call(lambda: heading_rows(coverage) if coverage else [], take)
+            self._heading_runner.call(count, lambda found: self._take_headings(*found))
+
+    def _take_headings(self, rows: list[HeadingRow], columns: list[Column]) -> None:
+        selected = self.headings.current_row
+        if columns != self.headings.columns:
+            self.headings.set_columns(columns)
+        self.headings.set_rows(rows, selected, self.session.why_empty())
 
     def _list_runs(self) -> None:
         """List them newest first. The selection stays on its run, unless that was the newest."""
