@@ -187,3 +187,19 @@ def test_every_control_has_a_name_and_takes_the_keyboard(user):
     named = (each.accessibleName() or (isinstance(each, QAbstractButton) and each.text()) for each in controls)
     assert [(each, each.parent()) for each, name in zip(controls, named, strict=True) if not name] == []
     assert [each for each in controls if not each.focusPolicy() & Qt.FocusPolicy.TabFocus] == []
+
+
+def test_the_editors_keys_work_beside_a_page(user):
+    window = start(user)
+    page = window.grammar
+    user.press("Ctrl+B", "Ctrl+H")
+    assert (window.page, page.finder.replacement.isVisible()) == (window.hypotheses, True)
+    user.type("Det")
+    user.press("F3")
+    assert (window.page, page.editor.line, page.editor.textCursor().selectedText()) == (window.hypotheses, 5, "Det")
+    user.press("F2")
+    assert (window.page, page.uses.category.text(), user.focus) == (page, "Det", page.uses.name)
+    user.press("Ctrl+2", "Ctrl+E")
+    assert page.lexicon.table.isVisible()
+    user.press("Ctrl+2", "Ctrl+B", "Ctrl+E")
+    assert window.page is window.sentences

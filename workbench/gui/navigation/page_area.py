@@ -86,11 +86,12 @@ class PageArea(QObject):
             self._actions[page] = [menu.menuAction(), *menu.actions()]
 
     def all_actions(self, bar: QMenuBar) -> Iterator[Found]:
-        """Yield the entries of all menus, those of the page in sight first. Each turns to its page."""
+        """Yield the entries of all menus, those of the page in sight first. Each turns to its page if it must."""
         pages = {actions[0]: page for page, actions in self._actions.items()}
 
         def run(page: Page, action: QAction) -> None:
-            self.show_page(page)
+            if not action.isVisible():
+                self.show_page(page)
             action.trigger()
 
         for entry in sorted(bar.actions(), key=lambda each: pages.get(each) is not self.page):
@@ -124,10 +125,15 @@ class PageArea(QObject):
         self.panes.put_back()
         self._settings.view[_BESIDE] = "no" if self._has_beside() else "yes"
         self._place_grammar_text()
+        self._hand_over_keys()
+
+    @property
+    def _is_grammar_beside(self) -> bool:
+        return self._has_beside() and not self.page.has_grammar_text
 
     def _place_grammar_text(self) -> None:
         """Put the Grammar page's text beside the page in sight, or back."""
-        is_beside = self._has_beside() and not self.page.has_grammar_text
+        is_beside = self._is_grammar_beside
         layout = self._beside if is_beside else self._grammar.text_home
         if layout.indexOf(self._grammar.text_pane) < 0:
             layout.addWidget(self._grammar.text_pane)
@@ -165,10 +171,11 @@ class PageArea(QObject):
         self.page.setFocus()
 
     def _hand_over_keys(self) -> None:
-        """Turn on the keys of the page in sight, which come before those of Back and Forward."""
+        """Turn on the keys of the page in sight, which come before those of Back, Forward and a grammar beside it."""
         taken = {key for action in self._actions.get(self.page, ()) for key in action.shortcuts()}
         for action, keys in zip(self._back_and_forward, (_BACK_KEYS, _FORWARD_KEYS), strict=True):
             action.setShortcuts([key for key in map(QKeySequence, keys) if key not in taken])
         for page, actions in self._actions.items():
+            is_beside = page is self._grammar and self._is_grammar_beside
             for action in actions:  # a hidden action's keys are off, so pages can use the same ones
-                action.setVisible(page is self.page)
+                action.setVisible(page is self.page or (is_beside and taken.isdisjoint(action.shortcuts())))

@@ -121,14 +121,14 @@ class GrammarPage(Page):
             Command("R&eplace", self.finder.open_replacing, ("Ctrl+H",)),
             Command("&Where the Category Is Used", lambda: self._show_uses(self.uses.table), ("Shift+F12",)),
             Command("Rena&me the Category", lambda: self._show_uses(self.uses.name), ("F2",)),
-            Command("&Complete the Category", self.editor.offer_completions, ("Ctrl+Space",)),
+            Command("&Complete the Category", self._complete, ("Ctrl+Space",)),
             Command("Go to the &Definition", self.go_to_definition, ("F12",)),
             Command("Next &Problem", self._next_problem, ("F8",)),
             Command("&Go to a File…", self.files.search, ("Ctrl+P",)),
             Command("Ne&xt File", lambda: self.files.turn(1), ("Ctrl+PgDown",)),
             Command("Pre&vious File", lambda: self.files.turn(-1), ("Ctrl+PgUp",)),
-            Command("Show the C&hanges", lambda: self.tabs.setCurrentWidget(self.changes), ("Ctrl+D",)),
-            Command("Show the Si&ze", lambda: self.tabs.setCurrentWidget(self.sizes)),
+            Command("Show the C&hanges", lambda: self._show_tab(self.changes), ("Ctrl+D",)),
+            Command("Show the Si&ze", lambda: self._show_tab(self.sizes)),
             Command("Name a Repeated Gr&oup", lambda: self._show_pane(self.groups), ("Ctrl+G",)),
             Command("Show &the Lexicon", lambda: self._show_pane(self.lexicon), ("Ctrl+E",)),
             Command("Import Word&s…", self.lexicon.editor.import_words),
@@ -141,8 +141,21 @@ class GrammarPage(Page):
     def showEvent(self, event: object) -> None:
         self.checks.update()
 
-    def _show_pane(self, pane: QWidget) -> None:
+    def _complete(self) -> None:
+        self.editor.setFocus()
+        self.editor.offer_completions()
+
+    def _come_forward(self) -> None:
+        """Turn to this page, for a command that was given beside another and needs more than the text."""
+        if not self.isVisible():
+            self.wanted.emit()
+
+    def _show_tab(self, pane: QWidget) -> None:
+        self._come_forward()
         self.tabs.setCurrentWidget(pane)
+
+    def _show_pane(self, pane: QWidget) -> None:
+        self._show_tab(pane)
         pane.setFocus()
 
     def _toggle_shading(self) -> None:
@@ -228,6 +241,7 @@ class GrammarPage(Page):
         self.editor.select(place.line, place.column, (place.end_column - place.column) * (place.line == place.end_line))
 
     def _show_uses(self, focus: QWidget) -> None:
+        self._come_forward()
         self.editor.settle()
         selected = self.categories.categories.current
         otherwise = self.uses.category.text() if self.uses.isVisible() or not selected else selected[0]
@@ -240,7 +254,7 @@ class GrammarPage(Page):
         focus.setFocus()
 
     def _compare(self, choose: Callable[[], None]) -> None:
-        self.tabs.setCurrentWidget(self.compare)
+        self._show_tab(self.compare)
         choose()
 
     def _go(self, target: Rule | str | Problem | tuple[str, int]) -> None:
@@ -327,6 +341,8 @@ class GrammarPage(Page):
         later = (number for number, p in enumerate(self.problems.rows) if (order.get(p.source, 0), p.line) > here)
         self.tabs.setCurrentIndex(1)
         self.problems.set_rows(self.problems.rows, next(later, 0))
+        if self._is_beside:
+            self.session.said.emit(self.explanation.text() or "No problems found")
 
     def _show_problem(self, problem: Problem | None) -> None:
         self.explanation.setText(problem.message if problem else "")
