@@ -50,3 +50,14 @@ def test_the_meaning_stands_under_its_tree(user):
     assert (page.pane.meaning.text(), page.pane.meaning.isVisible()) == ("Meaning:  nap(b)", True)
     user.press("Down")
     assert not page.pane.meaning.isVisible()
+
+
+def test_rivals_show_the_features_in_which_they_differ(user):
+    shared = ", ".join(f"A{n}=value{n}" for n in range(9))
+    entries = "".join(f"N[{shared}, Z={z}] -> '{z}'\n" for z in ("one", "two", "three"))
+    rules = "".join(f"S -> N[{shared}, Z={z}] V\n" for z in ("one", "two", "three"))
+    user.write(f"{rules}{entries}V -> 'waits'\n", "one waits\ntwo waits\nthree waits\nfour waits\n")
+    rivals = user.start().hypotheses.evidence.rivals
+    user.press("C")
+    texts = [text for row in range(len(rivals.rows)) if (text := rivals.text_at(row)[0]).endswith("'four'")]
+    assert len([text for text in set(texts) if "Z=" in text]) >= 2

@@ -26,7 +26,7 @@ from workbench.gui.pages.hypotheses.rows import (
     CONFIDENCE,
     GP_COLUMN,
     REPAIRS_COLUMN,
-    hypothesis_cell,
+    cell_among,
     model_of,
     narrowed_name,
 )
@@ -60,7 +60,6 @@ _SENTENCE_COLUMNS = [
     ),
 ]
 _RIVAL_COLUMNS = [
-    Column("Rival", lambda pair: hypothesis_cell(pair[0]), help="Would repair the same sentences another way"),
     Column("Repairs", lambda pair: f"{pair[0].repairs:,}", 3, True, REPAIRS_COLUMN.help),
     Column(
         "GP", lambda pair: Cell(f"{pair[0].gp:.2f}", bar=pair[0].gp), 4, True, GP_COLUMN.help, plain_title=CONFIDENCE
@@ -85,7 +84,8 @@ class EvidencePane(QWidget):
         self.change, self.samples = ChangePane(session), Samples(session)
         self.sentences = Table("Sentences that the hypothesis repairs", _SENTENCE_COLUMNS)
         name_files(self.sentences, session, lambda instance: instance.parse.sentence)
-        self.rivals = Table("Rival hypotheses", _RIVAL_COLUMNS)
+        rival = Column("Rival", self._rival_cell, help="Would repair the same sentences another way")
+        self.rivals = Table("Rival hypotheses", [rival, *_RIVAL_COLUMNS])
         self.tree, self.companions, self.graph = (
             TreeView("Repaired tree"),
             ElidedLabel("muted"),
@@ -109,6 +109,10 @@ class EvidencePane(QWidget):
         self.tabs.currentChanged.connect(self._show_figure)
         self.tree.followed.connect(self._correct)
         self.graph.figure.clicked.connect(self._follow_node)
+
+    def _rival_cell(self, pair: tuple[Hypothesis, int]) -> Cell:
+        own = self._shown[1:] if self._shown else ()
+        return cell_among(pair[0], [*own, *(rival for rival, _ in self.rivals.rows)])
 
     def set_narrowing(self, is_narrowing: bool) -> None:
         """Get ready for hypotheses that shut sentences out, or for those that let them in."""

@@ -83,6 +83,12 @@ def hypothesis_cell(hypothesis: Hypothesis, indent: str = "", peers: Sequence[Ru
     return Cell(before + text, "ink" if hypothesis.gp >= LEAST_SHOWN else "muted", mark, head=head)
 
 
+def cell_among(hypothesis: Hypothesis, others: Iterable[Hypothesis]) -> Cell:
+    """Show one of a short list of hypotheses, with what tells it from the others."""
+    rules = list(dict.fromkeys(each.rule for each in (*others, hypothesis)))
+    return hypothesis_cell(hypothesis, peers=alike_rules(rules, rules.index(hypothesis.rule)))
+
+
 REPAIRS_COLUMN = Column(
     "Repairs", lambda line: f"{line.hypothesis.repairs:,}", 3, True, "The sentences that it repairs by itself", spare=1
 )

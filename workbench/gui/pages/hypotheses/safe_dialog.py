@@ -4,14 +4,18 @@ from PySide6.QtWidgets import QWidget
 
 from workbench.acquisition.automatic import Acquisition
 from workbench.gui.dialogs import fill_in
-from workbench.gui.pages.hypotheses.rows import GP_COLUMN, REPAIRS_COLUMN, Line, hypothesis_cell
+from workbench.gui.pages.hypotheses.rows import GP_COLUMN, REPAIRS_COLUMN, Line, cell_among
 from workbench.gui.widgets.table import Column, Table
 from workbench.problems import counted
 
 
 def confirm_acquisition(parent: QWidget, result: Acquisition) -> bool:
     """List what the automatic loop would accept, and ask whether it should."""
-    columns = [Column("Hypothesis", lambda line: hypothesis_cell(line.hypothesis)), REPAIRS_COLUMN, GP_COLUMN]
+    columns = [
+        Column("Hypothesis", lambda line: cell_among(line.hypothesis, result.accepted)),
+        REPAIRS_COLUMN,
+        GP_COLUMN,
+    ]
     table = Table("The hypotheses that would be accepted", columns)
     table.set_rows([Line(position, each, "") for position, each in enumerate(result.accepted)], None)
     table.setMinimumSize(640, 280)

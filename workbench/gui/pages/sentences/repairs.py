@@ -6,7 +6,7 @@ from workbench.acquisition.hypotheses import Hypothesis
 from workbench.acquisition.one_sentence import repairs_steps
 from workbench.gui.jobs import JobRunner
 from workbench.gui.pages.bracketing import accept_after_naming
-from workbench.gui.pages.hypotheses.rows import CONFIDENCE, alike_rules, hypothesis_cell
+from workbench.gui.pages.hypotheses.rows import CONFIDENCE, cell_among
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import ElidedLabel, button, column, row
 from workbench.gui.widgets.table import Cell, Column, Table
@@ -30,7 +30,7 @@ class RepairsPane(QWidget):
         self._session, self.runner = session, JobRunner(self)
         self._parse: Parse | None = None
         self._is_typed = False
-        columns = [Column("Hypotheses for this sentence", self._cell), _GP]
+        columns = [Column("Hypotheses for this sentence", lambda each: cell_among(each, self.table.rows)), _GP]
         self.table, self._reason = Table("Hypotheses for the sentence", columns), ElidedLabel("muted")
         self.accept_button = button("Accept", self.accept, "Write the selected hypothesis into the grammar")
         self.setLayout(column((self.table, 1), row((self._reason, 1), self.accept_button)))
@@ -42,11 +42,6 @@ class RepairsPane(QWidget):
     def show_parse(self, parse: Parse | None, is_typed: bool) -> None:
         self._parse, self._is_typed = parse, is_typed
         self._list()
-
-    def _cell(self, hypothesis: Hypothesis) -> Cell:
-        rows = self.table.rows
-        own = next((number for number, each in enumerate(rows) if each is hypothesis), None)
-        return hypothesis_cell(hypothesis, peers=() if own is None else alike_rules([h.rule for h in rows], own))
 
     def accept(self) -> None:
         """Accept the selected hypothesis, once there is a list."""
