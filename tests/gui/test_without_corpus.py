@@ -1,6 +1,7 @@
 import shutil
 
 import pytest
+from PySide6.QtWidgets import QMenu
 
 import workbench as wb
 from tests.notations.home_assistant.homes import EXAMPLE
@@ -72,3 +73,7 @@ def test_the_start_panel_opens_demos_and_recent_files(user):
     assert ("kitchen.gram" in window.windowTitle(), panel.isVisible()) == (True, True)
     user.click_row(panel.recent, 0)
     assert (window.session.project.grammar_path, panel.isVisible()) == (user.grammar, False)
+    examples = next(menu for menu in window.findChildren(QMenu) if menu.title() == "Open an &Example")
+    assert [action.text() for action in examples.actions()] == [each.title for each in panel.demos.rows]
+    user.press("Alt+F", "E", "Down", "Return")
+    assert "commands.cfg" in window.windowTitle()

@@ -6,10 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from workbench import shipped
-from workbench.gui.files.opening import Files, opening_name
+from workbench.gui.files.opening import Files, examples, opening_name
 from workbench.gui.widgets.basics import STRETCH, button, column, label, row
 from workbench.gui.widgets.table import Column, Table
-from workbench.project.settings import Opening, opening_with, paths_of
+from workbench.project.settings import Opening, paths_of
 
 _WIDTH = 30  # in digits
 _MOST_RECENT = 6
@@ -28,11 +28,7 @@ class StartPanel(QWidget):
         self._files = files
         self.recent = self._list("Recent", "What you open is listed here.")
         self.demos = self._list("Demos", "")
-        pairs = (
-            (shipped.title_of(grammar, corpus), opening_with(str(grammar), str(corpus)))
-            for grammar, corpus in shipped.examples()
-        )
-        self.demos.set_rows([_Entry(*pair) for pair in pairs], None)
+        self.demos.set_rows([_Entry(*pair) for pair in examples()], None)
         self.close_button = button("✕", self.hide, "Close this panel. File ▸ Start brings it back")
         self.close_button.setAccessibleName("Close the start panel")
         self.close_button.setProperty("flat", True)

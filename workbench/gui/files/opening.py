@@ -305,10 +305,15 @@ class Files(QObject):
         add_commands(menu, [self._opener(opening) for opening in self.settings.recent])
 
     def fill_examples(self, menu: QMenu) -> None:
-        add_commands(menu, [self._opener(opening_with(str(g), str(c))) for g, c in shipped.examples()])
+        add_commands(menu, [Command(menu_text(title), partial(self.open, opening)) for title, opening in examples()])
 
     def _opener(self, opening: Opening) -> Command:
         return Command(menu_text(opening_name(opening)), partial(self.open, opening))
+
+
+def examples() -> list[tuple[str, Opening]]:
+    """List the shipped examples, each with its title."""
+    return [(shipped.title_of(*pair), opening_with(*map(str, pair))) for pair in shipped.examples()]
 
 
 def opening_name(opening: Opening) -> str:
