@@ -80,7 +80,9 @@ def test_several_words_at_once_then_the_loop_each_as_one_step(user):
     def look_and_answer(key):
         def answer(dialog):
             shown.append([dialog.findChild(Table).text_at(0)[0], window.meter.text.text()])
-            user.qtbot.keyClick(dialog, key)
+            user.qtbot.keyClick(dialog.focusWidget(), key)
+            if dialog.isVisible():
+                dialog.reject()
 
         return answer
 

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QWidget
 
 from workbench.gui.widgets.basics import STRETCH, button, column, label, line_edit, row
@@ -38,6 +36,7 @@ class _Picker(QDialog):
         self.confirm.setDefault(True)
         self.resize(460 if remarks is None else 720, 420)
         self.search.textChanged.connect(self._filter)
+        self.table.steer_from(self.search)
         self.table.opened.connect(self.accept)
         self.table.set_rows(range(len(names)), current)
         self.search.setFocus()
@@ -60,12 +59,6 @@ class _Picker(QDialog):
             found.append(len(names))
         self.table.set_rows(found)
         self.confirm.setEnabled(bool(found))
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
-            self.table.move_selection(1 if event.key() == Qt.Key.Key_Down else -1)
-        else:
-            super().keyPressEvent(event)
 
 
 def pick(parent: QWidget, title: str, explanation: str, names: Sequence[str], current: int = 0) -> int | None:

@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
+from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialog, QMenu, QWidget
 
 from workbench.execution.pauses import with_pauses
@@ -61,6 +60,7 @@ class Palette(QDialog):
         self.resize(760, 460)
         self.search.textChanged.connect(self._find)
         self.search.returnPressed.connect(lambda: self._runner.when_idle.run(self._choose))
+        self.table.steer_from(self.search)
         self.table.opened.connect(self._choose)
         self.finished.connect(self._runner.cancel)
         self.table.set_rows(actions)
@@ -102,12 +102,6 @@ class Palette(QDialog):
         if (found := self.table.current) is not None:
             self.chosen = found
             self.accept()
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
-            self.table.move_selection(1 if event.key() == Qt.Key.Key_Down else -1)
-        else:
-            super().keyPressEvent(event)
 
 
 def _closest(found: Iterable[Found], words: Sequence[str]) -> list[Found]:

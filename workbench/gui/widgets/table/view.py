@@ -1,10 +1,12 @@
 """The table itself: its selection, its keys and the widths of its columns."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import (
     QItemSelectionModel,
+    QMetaMethod,
     Qt,
     Signal,
 )
@@ -17,7 +19,7 @@ from PySide6.QtGui import (
     QResizeEvent,
     QShortcut,
 )
-from PySide6.QtWidgets import QHeaderView, QTableView
+from PySide6.QtWidgets import QHeaderView, QTableView, QWidget
 
 from workbench.gui.widgets.basics import Command, paint_notice, pop_up
 from workbench.gui.widgets.staleness import Staleness
@@ -158,6 +160,11 @@ class Table(QTableView):
         """Give the table a key that works only while it has the focus."""
         QShortcut(key, self, action).setContext(Qt.ShortcutContext.WidgetShortcut)
 
+    def steer_from(self, box: QWidget) -> None:
+        """Let Up and Down move the selection while a search box has the focus."""
+        for key, step in ("Up", -1), ("Down", 1):
+            QShortcut(key, box, partial(self.move_selection, step)).setContext(Qt.ShortcutContext.WidgetShortcut)
+
     def move_selection(self, step: int) -> None:
         self.select(self.current_row + step)
 
@@ -176,7 +183,10 @@ class Table(QTableView):
         """Disable Qt's type-ahead search: letters are commands here, and it would read every row."""
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.currentIndex().isValid():
+        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        if is_enter and not self.isSignalConnected(QMetaMethod.fromSignal(self.opened)):
+            event.ignore()  # its rows lead nowhere, so the key is for a dialog's default button
+        elif is_enter and self.currentIndex().isValid():
             self.opened.emit(self.current)
         elif event.key() in (Qt.Key.Key_Home, Qt.Key.Key_End):
             self.select(0 if event.key() == Qt.Key.Key_Home else len(self.rows))
