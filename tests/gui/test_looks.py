@@ -116,9 +116,12 @@ def test_every_table_keeps_its_main_column_readable_beside_the_grammar(user):
     assert {"Sentences", "Runs", "Ranked hypotheses"} < set(widths)
     assert {name: digits for name, digits in widths.items() if digits < 20} == {}
     assert widths["Sentences"] >= 28
-    user.press("Ctrl+2", "Ctrl+B")
-    table = window.sentences.table
-    assert [table.model().index(0, n).data() for n in (0, 1) if not table.isColumnHidden(n)] == table.text_at(0)[:2]
+    user.press("Ctrl+2")
+    table, model = window.sentences.table, window.sentences.table.model()
+    bad = next(row for row, parse in enumerate(table.rows) if parse.sentence.expected is False)
+    assert [model.shown(model.index(row, 1)).text for row in (0, bad)] == ["✓", "✓ *"]
+    user.press("Ctrl+B")
+    assert (table.isColumnHidden(0), model.shown(model.index(bad, 1)).text) == (False, "✓ bad, fails")
 
 
 def test_a_long_sentences_triangle_is_legible_and_follows_the_chosen_cell(user):

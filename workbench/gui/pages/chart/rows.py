@@ -81,7 +81,12 @@ def _lines(edge: ChartEdge) -> str:
 
 
 EDGE_COLUMNS = [
-    Column("Edge", lambda row: Cell(row.text, "ink" if row.edge.start < row.edge.end else "muted"), help=_DIFFERENCES),
+    Column(
+        "Edge",
+        lambda row: Cell(row.text, "ink" if row.edge.start < row.edge.end else "muted"),
+        help=_DIFFERENCES,
+        readable=22,
+    ),
     Column("Words", lambda row: Cell(row.words, "muted"), 13, spare=3),
     Column(
         "Line", lambda row: Cell(_lines(row.edge), "muted"), 5, True, "Of each rule or entry that builds it", spare=2

@@ -28,7 +28,9 @@ def _status(parse: Parse) -> Cell:
     if parse.sentence.ignored:
         return Cell("– ignored", "muted")
     if parse.sentence.expected is False:
-        return Cell("✗ bad, parses", "new") if parse.is_accepted else Cell("✓ bad, fails", "good")
+        return (
+            Cell("✗ bad, parses", "new", sign="✗ *") if parse.is_accepted else Cell("✓ bad, fails", "good", sign="✓ *")
+        )
     if parse.parsed and not parse.is_accepted:
         inside = "tree" if parse.sentence.slots is None else "slots"
         return Cell(f"✗ wrong {inside if parse.sentence.label in (None, *_taken_as(parse)) else 'label'}", "new")

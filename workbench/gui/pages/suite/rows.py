@@ -135,7 +135,7 @@ _SURPRISES = [
 RUN_COLUMNS = [
     Column("Run", lambda row: Cell("▸ " * row.is_base + str(row.number), "muted"), 5, numeric=True),
     Column("Time", lambda row: Cell(f"{row.run.time.astimezone():%Y-%m-%d %H:%M}", "muted"), 15, spare=3),
-    Column("After", _change),
+    Column("After", _change, readable=20),
     *_TALLY_COLUMNS,
     Column("Rules", lambda row: f"{row.run.rules:,}", 10, True, "With the lexicon's entries"),
 ]

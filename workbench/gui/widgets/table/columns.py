@@ -11,7 +11,8 @@ class Cell(NamedTuple):
     """A cell's text and its look.
 
     `ink` names a colour of the palette, `mark` is a range of characters to highlight, `bar` a share. Words
-    before the mark give way to it, except for the first `head` characters.
+    before the mark give way to it, except for the first `head` characters. A column that has shrunk shows the
+    `sign`, or else the first character.
     """
 
     text: str
@@ -19,6 +20,7 @@ class Cell(NamedTuple):
     mark: tuple[int, int] | None = None
     bar: float | None = None
     head: int = 0
+    sign: str = ""
 
 
 def marked_tokens(parse: Parse, start: int, end: int) -> Cell:

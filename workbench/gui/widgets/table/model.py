@@ -49,7 +49,7 @@ class TableModel(QAbstractTableModel):
     def shown(self, index: Index) -> Cell:
         """Return a cell as it is painted."""
         cell = self.cells(index.row())[index.column()]
-        return Cell(cell.text[:1], cell.ink) if index.column() in self.shrunk else cell
+        return Cell(cell.sign or cell.text[:1], cell.ink) if index.column() in self.shrunk else cell
 
     def rowCount(self, parent: Index | None = None) -> int:
         return len(self.rows)

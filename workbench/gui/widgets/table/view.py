@@ -243,7 +243,7 @@ class Table(QTableView):
                 break
             if self.columns[section].has_signs and widths[section]:
                 self._model.shrunk.add(section)
-                widths[section] = self.fontMetrics().height() + 2 * PADDING
+                widths[section] = self.fontMetrics().horizontalAdvance("000") + 2 * PADDING
             else:
                 widths[section] = 0
         return widths
