@@ -26,7 +26,10 @@ _HOW = "Select words with the mouse, or with the arrow keys and Shift. Then type
 
 
 class BracketDialog(QDialog):
-    """It closes on one change to the sentence's brackets. `other` is the text and the action of one more button."""
+    """Lets the user bracket a sentence, starting from some words and a category. It closes on one change.
+
+    `other` is the text and the action of one more button.
+    """
 
     def __init__(
         self,
@@ -40,6 +43,7 @@ class BracketDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Bracket")
         self._session, self._tokens, self._known = session, parse.tokens, parse.parser.grammar.shown_categories
+        self._obstacle = why_no_brackets(parse)
         self._own = session.project.brackets.get(sentence_key(parse.tokens), ())
         self.words, self.note = WordStrip(), label(style="muted", wrap=True)
         self.category = named(QComboBox(editable=True), "Category")
@@ -74,6 +78,14 @@ class BracketDialog(QDialog):
         self.table.chosen.connect(self._select)
         self.words.show_words(self._tokens, proposed.start, proposed.end)
         self.words.setFocus()
+
+    def ask(self) -> bool:
+        """Show the dialog, or say why the sentence takes no brackets. Returns whether anything changed."""
+        if self._obstacle:
+            self._session.said.emit(self._obstacle)
+        is_changed = not self._obstacle and self.exec() == QDialog.DialogCode.Accepted
+        self.deleteLater()
+        return is_changed
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Typing among the words starts the category's name."""
@@ -137,24 +149,6 @@ def _categories_in(session: Session) -> list[str]:
 
 def brackets_text(parse: Parse) -> str:
     return "; ".join(f"{each.words(parse.tokens)} is {_label_text(each)}" for each in parse.sentence.brackets)
-
-
-def ask_for_bracket(
-    parent: QWidget,
-    session: Session,
-    parse: Parse,
-    proposed: Bracket,
-    question: str = "",
-    other: tuple[str, Callable[[], object]] | None = None,
-) -> bool:
-    """Let the user bracket a sentence, starting from some words and a category. Returns whether anything changed."""
-    if reason := why_no_brackets(parse):
-        session.said.emit(reason)
-        return False
-    dialog = BracketDialog(parent, session, parse, proposed, question, other)
-    is_changed = dialog.exec() == QDialog.DialogCode.Accepted
-    dialog.deleteLater()
-    return is_changed
 
 
 def accept_after_naming(parent: QWidget, session: Session, hypotheses: Sequence[Hypothesis]) -> None:

@@ -17,7 +17,7 @@ from workbench.grammar.brackets import Bracket, bracket_of
 from workbench.grammar.rules import Rule, Word
 from workbench.grammar.trees import Tree
 from workbench.gui.jobs import JobRunner
-from workbench.gui.pages.bracketing import ask_for_bracket
+from workbench.gui.pages.bracketing import BracketDialog
 from workbench.gui.pages.hypotheses.change_pane import ChangePane, Samples
 from workbench.gui.pages.hypotheses.graph_pane import GraphPane
 from workbench.gui.pages.hypotheses.impact_pane import ImpactPane
@@ -251,7 +251,7 @@ class EvidencePane(QWidget):
     def _bracket(
         self, instance: Instance, start: Bracket, other: tuple[str, Callable[[], object]] | None = None
     ) -> None:
-        if ask_for_bracket(self, self.session, instance.parse, start, other=other):
+        if BracketDialog(self, self.session, instance.parse, start, other=other).ask():
             self.session.when_ranked(lambda: self._go_to_repair_of(instance.parse.tokens))
 
     def _go_to_repair_of(self, tokens: Tokens) -> None:

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QPushButton
 from workbench.acquisition.steering import BracketQuestion, bracket_questions
 from workbench.grammar.brackets import Bracket
 from workbench.gui.jobs import JobRunner
-from workbench.gui.pages.bracketing import ask_for_bracket
+from workbench.gui.pages.bracketing import BracketDialog
 from workbench.gui.session import Session
 from workbench.problems import counted
 
@@ -49,5 +49,5 @@ class QuestionsButton(QPushButton):
             question += f" The list guesses {rule}, which bears on about {bearing}."
             question += " If they are no phrase, bracket the smallest one that holds them." * (end > start + 1)
             skip = "&Skip", partial(skipped.append, True)
-            if not (ask_for_bracket(self.window(), self._session, parse, guess, question, skip) or skipped):
+            if not (BracketDialog(self.window(), self._session, parse, guess, question, skip).ask() or skipped):
                 return

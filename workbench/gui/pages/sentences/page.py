@@ -11,7 +11,7 @@ from workbench.grammar.brackets import Bracket
 from workbench.grammar.sentences import Sentence
 from workbench.gui.dialogs import tell
 from workbench.gui.jobs import JobRunner
-from workbench.gui.pages.bracketing import ask_for_bracket
+from workbench.gui.pages.bracketing import BracketDialog
 from workbench.gui.pages.combinations import show_combinations
 from workbench.gui.pages.label_picker import pick_label
 from workbench.gui.pages.page import Page
@@ -208,7 +208,7 @@ class SentencesPage(Page):
         start = len(f"{heading.text()[: max(heading.selectionStart(), 0)]}.".split()) - 1
         end = min(start + max(len(heading.selectedText().split()), 1), len(parse.tokens))
         is_typed = bool(self.trial.text().strip())
-        if ask_for_bracket(self, self.session, parse, Bracket("", min(start, end - 1), end)) and is_typed:
+        if BracketDialog(self, self.session, parse, Bracket("", min(start, end - 1), end)).ask() and is_typed:
             self._show_all()
             self._wanted_tokens = parse.tokens
 
