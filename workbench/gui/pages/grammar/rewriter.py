@@ -6,6 +6,7 @@ from typing import TypeVar
 from PySide6.QtCore import QObject
 
 from workbench.execution.steps import Steps
+from workbench.grammar.grammar import Grammar
 from workbench.gui.jobs import JobRunner
 from workbench.gui.session import Session
 from workbench.notations.text import GrammarText
@@ -22,22 +23,48 @@ class Rewriter(QObject):
 
     def run(self, work: Callable[[GrammarText], Steps[T]], take: Callable[[T | InputError], object]) -> None:
         """Do some work on the text, after any earlier one, and hand it over. If the text changes, start again."""
-        self.runner.when_idle.run(lambda: self._start(work, take))
 
-    def _start(self, work: Callable[[GrammarText], Steps[T]], take: Callable[[T | InputError], object]) -> None:
-        def guarded(steps: Steps[T]) -> Steps[T | InputError]:
-            try:
-                return (yield from steps)
-            except InputError as error:
-                return error
+        def start() -> None:
+            self._session.settling.emit()
+            self._attempt(work(self._session.text), take, again=start)
 
+        self.runner.when_idle.run(start)
+
+    def run_on_grammar(
+        self, work: Callable[[GrammarText, Grammar], Steps[T]], take: Callable[[T | InputError], object]
+    ) -> None:
+        """Like `run`, for work that must wait until the text has been read."""
+
+        def start(grammar: Grammar) -> None:
+            self._attempt(work(self._session.text, grammar), take, again=lambda: self.when_free(start))
+
+        self.when_free(start)
+
+    def when_free(self, action: Callable[[Grammar], object]) -> None:
+        """Run an action on the grammar as it stands, once no other is being written."""
+
+        def attempt() -> None:
+            if self.runner.busy:
+                self.when_free(action)
+            elif coverage := self._session.current_coverage:
+                action(coverage.parser.grammar)
+
+        self.runner.when_idle.run(lambda: self._session.when_parsed(attempt))
+
+    def _attempt(self, steps: Steps[T], take: Callable[[T | InputError], object], again: Callable[[], object]) -> None:
         def deliver(result: T | InputError) -> None:
             self._session.settling.emit()
             if self._session.text is text:
                 take(result)
             else:
-                self._start(work, take)
+                again()
 
-        self._session.settling.emit()
         text = self._session.text
-        self.runner.start(guarded(work(text)), deliver)
+        self.runner.start(_guarded(steps), deliver)
+
+
+def _guarded(steps: Steps[T]) -> Steps[T | InputError]:
+    try:
+        return (yield from steps)
+    except InputError as error:
+        return error

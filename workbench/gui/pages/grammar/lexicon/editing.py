@@ -15,9 +15,9 @@ from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Rule
 from workbench.gui.dialogs import fill_in, tell
 from workbench.gui.files.corpora import usual_folder
-from workbench.gui.jobs import JobRunner
 from workbench.gui.pages.grammar.lexicon.import_dialog import ImportWordsDialog
 from workbench.gui.pages.grammar.lexicon.kind_picker import pick_kind
+from workbench.gui.pages.grammar.rewriter import Rewriter
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import line_edit
 from workbench.notations.text import GrammarText
@@ -26,7 +26,7 @@ from workbench.project.words import with_words
 
 T = TypeVar("T")
 _Edits = Callable[[Kinds], Sequence[Edit | Rule]]
-_Outcome = tuple[GrammarText, list[Edit]] | InputError
+_Written = tuple[GrammarText, list[Edit]]  # with the edits that the notation cannot write
 _FEATURES = (
     "Set these features, and keep the others. NUM=pl gives a value, AGR=[PER=3] an inner one, and NUM= drops it."
 )
@@ -37,8 +37,8 @@ class LexiconEditor(QObject):
 
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent)
-        self._parent, self._session, self.runner = parent, session, JobRunner(self)
-        session.opened.connect(self.runner.cancel)
+        self._parent, self._session, self._rewriter = parent, session, Rewriter(session, self)
+        self.runner = self._rewriter.runner
 
     def move(self, entries: Sequence[Rule]) -> None:
         question = f"Move {_named(entries)} to which category?"
@@ -69,7 +69,7 @@ class LexiconEditor(QObject):
     def import_words(self) -> None:
         title, folder = "Import words from a tagged corpus or a table", usual_folder(self._session.project)
         if path := QFileDialog.getOpenFileName(self._parent, title, folder)[0]:
-            self._when_free(partial(self._import, path))
+            self._rewriter.when_free(partial(self._import, path))
 
     def _import(self, path: str, grammar: Grammar) -> None:
         assert self._session.coverage
@@ -92,32 +92,17 @@ class LexiconEditor(QObject):
             if text := pick_kind(self._parent, question, listed):
                 self._write(f"{label} {text[:40]}", lambda kinds: edits(kinds, subjects, text))
 
-        self._when_free(lambda grammar: self.runner.call(lambda: choices(Kinds(grammar)), ask))
-
-    def _when_free(self, action: Callable[[Grammar], object]) -> None:
-        """Run an action on the grammar as it stands, once no other is being written."""
-
-        def attempt() -> None:
-            if self.runner.busy:
-                self._when_free(action)
-            elif coverage := self._session.current_coverage:
-                action(coverage.parser.grammar)
-
-        self.runner.when_idle.run(lambda: self._session.when_parsed(attempt))
+        self._rewriter.when_free(lambda grammar: self.runner.call(lambda: choices(Kinds(grammar)), ask))
 
     def _write(self, label: str, edits: _Edits) -> None:
-        def start(grammar: Grammar) -> None:
-            text = self._session.text
-            self.runner.start(_outcome(text, grammar, edits), partial(self._finish, label, edits, text))
+        def work(text: GrammarText, grammar: Grammar) -> Steps[_Written]:
+            return (yield from with_words(text, grammar, as_edits(edits(Kinds(grammar)))))
 
-        self._when_free(start)
+        self._rewriter.run_on_grammar(work, partial(self._finish, label))
 
-    def _finish(self, label: str, edits: _Edits, before: GrammarText, outcome: _Outcome) -> None:
-        session = self._session
-        session.settling.emit()
-        if session.text is not before:  # the user has gone on meanwhile
-            self._write(label, edits)
-        elif isinstance(outcome, InputError):
+    def _finish(self, label: str, outcome: _Written | InputError) -> None:
+        session, before = self._session, self._session.text
+        if isinstance(outcome, InputError):
             session.said.emit(f"Nothing was changed: {outcome.problems[0].message}")
         else:
             text, left_out = outcome
@@ -127,13 +112,6 @@ class LexiconEditor(QObject):
             if left_out:
                 what = f"{text.notation.title} cannot write {counted(len(left_out), 'change')}"
                 tell(self._parent, f"{what}, such as: {left_out[0]}", more="\n".join(map(str, left_out[:1000])))
-
-
-def _outcome(text: GrammarText, grammar: Grammar, edits: _Edits) -> Steps[_Outcome]:
-    try:
-        return (yield from with_words(text, grammar, as_edits(edits(Kinds(grammar)))))
-    except InputError as error:
-        return error
 
 
 def _named(entries: Sequence[Rule]) -> str:
