@@ -49,7 +49,7 @@ def test_a_digit_marks_a_sample_as_bad_and_the_list_reranks(user):
 def test_edit_opens_the_changed_line_and_keeps_what_is_typed(user):
     window, page = start(user)
     user.press("E")
-    assert page.editor.selectedText() == "|'flip'"
+    assert page.edit_box.line.selectedText() == "|'flip'"
     user.type("|'flip'|'flick'")
     user.press("End")
     user.type(" and more")

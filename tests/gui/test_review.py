@@ -72,7 +72,7 @@ def test_edit_then_accept(user):
         user.press("Escape", "E", "Ctrl+A")
         user.type(text)
         user.press("Return")
-        assert note in page.editor_note.text()
+        assert note in page.edit_box.note.text()
         assert not window.isWindowModified()
     user.press("Ctrl+A")
     user.type("NP -> DET? V N")

@@ -16,7 +16,7 @@ def test_filter_search_and_sort(user):
     page = user.start().sentences
     user.press("Ctrl+2")
     assert page.table.text_at(2) == ["3", "✗ unknown", "tea brews", ""]
-    page.filter.setFocus()
+    page.listing.filter.setFocus()
     user.press("Down")
     assert lines(page) == [3, 5]
     user.press("Ctrl+F")

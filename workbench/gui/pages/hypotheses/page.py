@@ -1,6 +1,6 @@
 """The ranked list, and the three decisions."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -14,11 +14,11 @@ from workbench.acquisition.identity import Key, Named, keys_for
 from workbench.acquisition.narrowing.tightening import Tightening
 from workbench.acquisition.ranking import Ranking
 from workbench.acquisition.suggestion import RANKERS
-from workbench.grammar.lint import nearest_name
 from workbench.grammar.rules import Rule
 from workbench.gui.pages.bracketing import accept_after_naming
 from workbench.gui.pages.hypotheses.asking import Asking, save_answers
 from workbench.gui.pages.hypotheses.change_pane import SAMPLES
+from workbench.gui.pages.hypotheses.edit_box import EditBox
 from workbench.gui.pages.hypotheses.evidence import EvidencePane
 from workbench.gui.pages.hypotheses.filters import filter_commands
 from workbench.gui.pages.hypotheses.impact_pane import AHEAD
@@ -37,18 +37,14 @@ from workbench.gui.widgets.basics import (
     button,
     choice,
     column,
-    label,
     line_edit,
-    panel,
     row,
     split,
 )
 from workbench.gui.widgets.sentence_box import sentence_box
 from workbench.gui.widgets.table import Table
-from workbench.notations.changes import differing_ranges
-from workbench.problems import InputError, counted
+from workbench.problems import counted
 from workbench.project.accepting import rule_of
-from workbench.project.retyping import changed_line
 from workbench.project.review import Mark
 
 _KINDS: dict[str, Kind | None] = {"All": None, "Rules": "rule", "Words": "lexical"}
@@ -56,8 +52,6 @@ _KINDS: dict[str, Kind | None] = {"All": None, "Rules": "rule", "Words": "lexica
 _FOLLOW_ROWS = 10
 _MOST_AT_ONCE = 500
 _SAMPLES = range(1, SAMPLES + 1)
-_NOT_A_RULE = "Not a rule yet: "
-_EDIT_HINT = "Enter accepts, Esc cancels."
 
 
 class HypothesesPage(Page):
@@ -66,11 +60,9 @@ class HypothesesPage(Page):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._editing: Hypothesis | None = None
-        self._warned_of = ""
         self.search, self.kind = line_edit("Search hypotheses"), choice("Kind", list(_KINDS), self._fill)
         self.table, self.evidence = Table("Ranked hypotheses", COLUMNS), EvidencePane(session)
-        self.editor, self.editor_note = line_edit("The line to accept"), label(_EDIT_HINT, "muted", wrap=True)
+        self.edit_box = EditBox(session)
         self._unfolded: set[int] = set()
         self.ranker = choice("Ranker", [name.title() for name in RANKERS], self._choose_ranker)
         self.acquire_button = button(
@@ -82,8 +74,6 @@ class HypothesesPage(Page):
         self.direction.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.ask_button = button("Ask Me  (Q)", self.asking.start, "Call generated sentences good or bad")
         self.table.setSelectionMode(Table.SelectionMode.ExtendedSelection)
-        self._edit_box = panel(column(self.editor, self.editor_note))
-        self._edit_box.hide()
         self.buttons = [
             button("Accept  (A)", self.accept, "Make the change", primary=True),
             button("Edit  (E)", self.edit, "Change it, then accept it"),
@@ -106,7 +96,7 @@ class HypothesesPage(Page):
             row(self.direction, filters, STRETCH, self.ask_button, self.words_button, self.acquire_button),
             (self.table, 1),
             row(self.unlikely, STRETCH, self.questions),
-            self._edit_box,
+            self.edit_box,
             row(*self.buttons),
         )
         self.setLayout(column(split("hypotheses", (left, 3), (self.evidence, 5)), margin=10))
@@ -115,18 +105,18 @@ class HypothesesPage(Page):
         self.search.textChanged.connect(self._fill)
         self.search.returnPressed.connect(self.table.setFocus)
         self.typed.returnPressed.connect(self._add_typed)
-        self.editor.returnPressed.connect(self._accept_edited)
+        self.edit_box.accepted.connect(self._back_to_list)
         QShortcut(Qt.Key.Key_Escape, self, self._back_to_list, Qt.ShortcutContext.WidgetWithChildrenShortcut)
         self.table.chosen.connect(self._show_selected)
         self.table.opened.connect(self.edit)
         self.table.clicked.connect(lambda index: self.unfold() if index.column() == 0 else None)
         self.table.selectionModel().selectionChanged.connect(self._show_impact)
-        self.editor.textEdited.connect(self._show_impact)
+        self.edit_box.line.textEdited.connect(self._show_impact)
         for signal in session.changed, session.analysed, session.ranked, self.narrower.updated:
             signal.connect(self._fill)
         session.opened.connect(self._start_afresh)
         session.safe_found.connect(self._confirm_safe, Qt.ConnectionType.QueuedConnection)
-        self.evidence.impact.refused.connect(self._show_mistake)
+        self.evidence.impact.refused.connect(self.edit_box.show_mistake)
         session.go_hypothesis.connect(self.select)
 
     def commands(self) -> list[Command | None]:
@@ -259,25 +249,12 @@ class HypothesesPage(Page):
     def edit(self) -> None:
         """Open the line that the selected hypothesis would write, with the cursor at the change."""
         self.session.settling.emit()
-        if self.selected and (changes := self.session.project.changes(self.selected)):
-            if not (line := changed_line(changes)):
-                self.session.said.emit("It only removes lines, so there is nothing to edit")
-                return
-            self._editing, self._warned_of = self.selected, ""
-            self.editor.setText(line)
-            for start, end in differing_ranges(next(iter(changes[0].old), ""), line)[:1]:
-                self.editor.setSelection(start, end - start)
-            self.editor_note.setText(_EDIT_HINT)
-            self._edit_box.show()
-            self.editor.setFocus(Qt.FocusReason.OtherFocusReason)
-
-    def _show_mistake(self, mistake: str) -> None:
-        if mistake or self.editor_note.text().startswith(_NOT_A_RULE):
-            self.editor_note.setText(f"{_NOT_A_RULE}{mistake}." if mistake else _EDIT_HINT)
+        if self.selected:
+            self.edit_box.edit(self.selected)
 
     def _show_impact(self) -> None:
-        if self._editing:
-            self.evidence.impact.show_hypotheses([self._editing], self.editor.text())
+        if edited := self.edit_box.hypothesis:
+            self.evidence.impact.show_hypotheses([edited], self.edit_box.line.text())
         else:
             rows, start = self.table.rows, self.table.current_row + 1
             following = [rows[at].hypothesis for at in range(start, min(start + AHEAD, len(rows)))]
@@ -296,33 +273,13 @@ class HypothesesPage(Page):
         instance = self.evidence.sentences.current
         self.session.toggle_mark(instance and instance.parse, mark)
 
-    def _accept_edited(self) -> None:
-        if self._editing is None or self.session.coverage is None:
-            return
-        text, categories = self.editor.text(), self.session.coverage.parser.grammar.categories
-        try:
-            result = self.session.retyped(self._editing, text)
-        except InputError as error:
-            self._show_mistake(error.problems[0].message)
-            return
-        if (doubt := _new_category([e.new for e in result.edits if e.new], categories)) and text != self._warned_of:
-            self._warned_of = text
-            self.editor_note.setText(f"{doubt} Press Enter again to accept it all the same.")
-        elif result.edits:
-            self.session.accept_retyped(self._editing, result)
-            self._back_to_list()
-        else:
-            self.editor_note.setText("The grammar has that rule already.")
-
     def _back_to_list(self) -> None:
-        self._editing = None
         self.table.setFocus()
-        self._edit_box.hide()
+        self.edit_box.put_away()
         self._show_impact()
 
     def _start_afresh(self) -> None:
-        self._editing = None
-        self._edit_box.hide()
+        self.edit_box.put_away()
         self.search.clear()
 
     def _fill(self) -> None:
@@ -403,12 +360,3 @@ class HypothesesPage(Page):
         else:
             self.evidence.show_nothing(self._why_empty())
             self._show_impact()
-
-
-def _new_category(rules: list[Rule], categories: Sequence[str]) -> str:
-    """A name that the grammar lacks is more often a typing mistake than a plan."""
-    for name in (symbol for rule in rules for symbol in (rule.lhs, *rule.symbols())):
-        if isinstance(name, str) and name not in categories:
-            near = nearest_name(name, categories)
-            return f"{name} is a new category." + (f" Did you mean {near}?" if near else "")
-    return ""

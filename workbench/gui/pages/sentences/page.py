@@ -1,6 +1,5 @@
 """The Sentences page: every sentence, with its trees or its fragments."""
 
-from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
@@ -16,8 +15,8 @@ from workbench.gui.pages.combinations import show_combinations
 from workbench.gui.pages.label_picker import pick_label
 from workbench.gui.pages.page import Page
 from workbench.gui.pages.parse_picker import pick_parse
+from workbench.gui.pages.sentences.listing import Listing
 from workbench.gui.pages.sentences.parse_pane import ParsePane
-from workbench.gui.pages.sentences.rows import FILTERS, UNEXPECTED, columns_for, status_column
 from workbench.gui.pages.sentences.scores import ScoresPane
 from workbench.gui.pages.slot_dialog import give_slot
 from workbench.gui.session import Session
@@ -25,16 +24,11 @@ from workbench.gui.widgets.basics import (
     STRETCH,
     Command,
     button,
-    choice,
     column,
-    label,
-    line_edit,
     row,
     split,
 )
-from workbench.gui.widgets.file_column import file_column
 from workbench.gui.widgets.sentence_box import sentence_box
-from workbench.gui.widgets.table import Column, Table
 from workbench.parsing.parser import Parse
 from workbench.problems import counted
 from workbench.project.corpora import is_added
@@ -51,18 +45,9 @@ class SentencesPage(Page):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._subset: set[Sentence] | None = None
-        self._wanted_tokens: tuple[str, ...] = ()  # of a sentence to select once it is listed
-        self._filter_runner, self._trial_runner = JobRunner(self), JobRunner(self)
-        self._typing = QTimer(self, singleShot=True, interval=200)
-        self.search, self.filter = line_edit("Search sentences"), choice("Show", list(FILTERS), self._fill)
-        self.subset_button = button("", self._show_all, "Show all sentences again")
-        self.subset_button.setAccessibleName("Show all sentences again")
-        self.subset_button.hide()
-        self.table, self.tally = Table("Sentences", columns_for(None)), label(style="muted")
-        self.table.setSelectionMode(Table.SelectionMode.ExtendedSelection)
-        self._status_column = status_column(session.repository.objection)
-        self._file_column = file_column(session, lambda parse: parse.sentence, is_sortable=True)
+        self._trial_runner, self._typing = JobRunner(self), QTimer(self, singleShot=True, interval=200)
+        self.listing = listing = Listing(session, self)
+        self.table, self.search = listing.table, listing.search
         self.trial = sentence_box("Try a sentence of your own, or paste many", self._add_lines)
         self.pick_button = button("Pick…", self.choose_parse, "Find its right parse, and make that its gold")
         self.slot_button = button("Slot…  (S)", self.choose_slot, "Give the selected words a slot, and a value")
@@ -95,9 +80,9 @@ class SentencesPage(Page):
         self.add_button = button("Add to Corpus", self.add_typed, "Keep it among the project's sentences (Ctrl+Enter)")
         self.add_button.hide()
         left = column(
-            row((self.search, 1), self.filter),
+            row((self.search, 1), listing.filter),
             (self.table, 2),
-            row(self.tally, STRETCH, self.subset_button, self.remove_button, *self.marks),
+            row(listing.tally, STRETCH, listing.subset_button, self.remove_button, *self.marks),
             self.scores,
         )
         right = column(row((self.trial, 1), self.repair_button, self.add_button, self.test_button), (self.pane, 1))
@@ -105,21 +90,18 @@ class SentencesPage(Page):
         self.setLayout(column(self._halves, margin=10))
         self.setFocusProxy(self.table)
 
-        self.search.textChanged.connect(self._fill)
-        self.search.returnPressed.connect(self.table.setFocus)
+        listing.reset.connect(self.trial.clear)
+        listing.columns_changed.connect(self._make_room_for_columns)
         self.trial.textEdited.connect(lambda: self._typing.start())
         self.trial.textChanged.connect(self._enable_buttons)
         self.trial.returnPressed.connect(self._submit)
         self._typing.timeout.connect(self._try)
         self.table.chosen.connect(self._choose)
         self.table.clicked.connect(self.trial.clear)
-        self.table.clicked.connect(self._forget_wanted)
         self.table.clicked.connect(self._choose)
         self.pane.judged.connect(self.table.refresh)  # its row can now mark the clash
-        session.opened.connect(self._show_all)
-        session.analysed.connect(self._fill)
+        session.opened.connect(self.listing.show_all)
         session.analysed.connect(self._try)
-        session.repository.changed.connect(self._show_objections)
         session.go_sentence.connect(self._go_sentence)
         session.go_sentences.connect(self._go_sentences)
         session.go_word.connect(self._go_word)
@@ -149,7 +131,7 @@ class SentencesPage(Page):
             Command("Re&move the Added Sentence", self._remove, ("Del",)),
             Command("Open the T&rellis", self._open_trellis, ("R",)),
             Command("Open the Chart of Ed&ges", self.pane.open_chart, ("Shift+R",)),
-            Command("Show &All Sentences", self._show_all, ("Esc",)),
+            Command("Show &All Sentences", self.listing.show_all, ("Esc",)),
         ]
 
     @property
@@ -158,8 +140,8 @@ class SentencesPage(Page):
 
     def return_to(self, place: Sentence) -> None:
         if all(parse.sentence is not place for parse in self.table.rows):
-            self._show_all()
-        self._fill(place)
+            self.listing.show_all()
+        self.listing.fill(place)
 
     def choose_label(self) -> None:
         """Ask which of the start symbol's only daughters the sentence in sight should parse as.
@@ -180,8 +162,8 @@ class SentencesPage(Page):
             return
         chosen = pick_label(self, self.session, parse, has_own)
         if chosen and typed:
-            self._show_all()
-            self._wanted_tokens = typed
+            self.listing.show_all()
+            self.listing.wanted_tokens = typed
             self.session.add_sentence(typed, chosen)
         elif chosen is not None:
             self.session.label(sentence.tokens, chosen or None)
@@ -192,7 +174,7 @@ class SentencesPage(Page):
         shown = self.pane.parse.sentence if self.pane.parse else None
         known = (each for each in self.session.coverage.corpus if each.tokens == typed) if self.session.coverage else ()
         if sentence := next(iter(known), Sentence(typed)) if typed else shown:
-            self._wanted_tokens = sentence.tokens
+            self.listing.wanted_tokens = sentence.tokens
             give_slot(self, self.session, sentence, (selected or self.pane.heading.selectedText()).strip())
 
     def bracket(self) -> None:
@@ -209,18 +191,18 @@ class SentencesPage(Page):
         end = min(start + max(len(heading.selectedText().split()), 1), len(parse.tokens))
         is_typed = bool(self.trial.text().strip())
         if BracketDialog(self, self.session, parse, Bracket("", min(start, end - 1), end)).ask() and is_typed:
-            self._show_all()
-            self._wanted_tokens = parse.tokens
+            self.listing.show_all()
+            self.listing.wanted_tokens = parse.tokens
 
     def _add_lines(self, text: str) -> None:
-        self._show_all()
+        self.listing.show_all()
         self.session.add_lines(text)
 
     def add_typed(self) -> None:
         """Add the typed sentence to the project, where it counts like any sentence of a corpus."""
         if tokens := self.session.split_words(self.trial.text()):
-            self._show_all()
-            self._wanted_tokens = tokens
+            self.listing.show_all()
+            self.listing.wanted_tokens = tokens
             self.session.add_sentence(tokens)
         else:
             self.session.said.emit("Type a sentence first")
@@ -247,7 +229,7 @@ class SentencesPage(Page):
         self.session.settling.emit()
         changes, refused = self.session.project.add_tests(accepted)
         if changes:
-            self._wanted_tokens = accepted[0].sentence.tokens if is_typed else ()
+            self.listing.wanted_tokens = accepted[0].sentence.tokens if is_typed else ()
             self.trial.clear()
             self.session.refresh()
             place = f"on line {changes[0].line} of {self.session.grammar_file_name(changes[0].file)}"
@@ -280,7 +262,7 @@ class SentencesPage(Page):
         """Mark the sentence in sight. A typed one joins the project."""
         if tokens := self.session.split_words(self.trial.text()):
             self.trial.clear()
-            self._wanted_tokens = tokens
+            self.listing.wanted_tokens = tokens
             self.session.mark_bad(tokens)
         else:
             self.session.toggle_mark(self.table.current, "bad")
@@ -294,75 +276,23 @@ class SentencesPage(Page):
         if self.pane.parse:
             self.session.go_trellis.emit(self.pane.parse)
 
-    def _show_all(self) -> None:
-        self._subset, self._wanted_tokens = None, ()
-        self.subset_button.hide()
-        self.trial.clear()
-        self.search.clear()
-        self.filter.setCurrentIndex(0)
-        self.table.setFocus()
-        self._fill()
-
     def _go_sentence(self, parse: Parse) -> None:
         self.wanted.emit()
-        self._show_all()
-        self._fill(parse.sentence)
+        self.listing.show_all()
+        self.listing.fill(parse.sentence)
 
     def _go_sentences(self, title: str, parses: list[Parse]) -> None:
         self.wanted.emit()
-        self._show_all()
-        self._subset = {_place(parse.sentence) for parse in parses}
-        self.subset_button.setText(f"✕  {title[:30]}".replace("&", "&&"))
-        self.subset_button.show()
-        self._fill()
+        self.listing.show_all()
+        self.listing.show_only(title, parses)
 
     def _go_word(self, word: str) -> None:
         parses = self.session.coverage or ()
         self._go_sentences(f"With “{word}”", [p for p in parses if f" {word} " in f" {p.sentence} "])
 
-    def _fill(self, wanted: object = None) -> None:
-        coverage, subset, text = self.session.coverage, self._subset, self.search.text().casefold().strip()
-        keep, current, tokens = FILTERS[self.filter.currentText()], self.table.current, self._wanted_tokens
-        sentence = wanted if isinstance(wanted, Sentence) else current and current.sentence
-        place, row = sentence and _place(sentence), self.table.current_row if self.sender() is self.session else 0
-        line, files = place and place.line, [self._file_column] if self.session.file_names else []
-
-        has_objections, objection = self.filter.currentText() == UNEXPECTED, self.session.repository.objection
-
-        def is_wanted(parse: Parse) -> bool:
-            own = parse.sentence
-            return own.tokens == tokens if tokens else own.line == line and _place(own) == place
-
-        def matching() -> tuple[list[Parse], int, list[Column]]:
-            rows = [p for p in coverage or () if keep(p) or (has_objections and objection(p.sentence))]
-            rows = rows if subset is None else [p for p in rows if _place(p.sentence) in subset]
-            rows = self.table.in_order([p for p in rows if _mentions(p, text)] if text else rows)
-            selected = next((number for number, parse in enumerate(rows) if is_wanted(parse)), row)
-            return (
-                rows,
-                selected,
-                files + [self._status_column if c.title == "Status" else c for c in columns_for(coverage)],
-            )
-
-        def take(found: tuple[list[Parse], int, list[Column]]) -> None:
-            rows, selected, columns = found
-            if tokens == self._wanted_tokens and any(map(is_wanted, rows[selected : selected + 1])):
-                self._wanted_tokens = ()  # an added sentence is listed only once the corpus has been parsed again
-            if columns != self.table.columns:
-                self._set_columns(columns)
-            self.table.set_rows(rows, selected, self.session.why_empty() or "No sentence matches.")
-            self.tally.setText(f"Showing {len(rows):,} of {coverage.total:,}" if coverage else "")
-
-        self._filter_runner.call(matching, take)
-
-    def _show_objections(self) -> None:
-        if self.filter.currentText() == UNEXPECTED:
-            self._fill()
-        self.table.refresh()
-
-    def _set_columns(self, columns: list[Column]) -> None:
-        """Show other columns, and widen the table if they would crowd out the sentences."""
-        self.table.set_columns(columns)
+    def _make_room_for_columns(self) -> None:
+        """Widen the table if its columns would crowd out the sentences."""
+        columns = self.table.columns
         left, right = self._halves.sizes()
         if (len(columns) > _COLUMNS_THAT_FIT or self.session.has_intents) and left <= _WIDE_SHARE * (left + right):
             self._halves.setSizes([round(10_000 * share) for share in (_WIDE_SHARE, 1 - _WIDE_SHARE)])
@@ -377,9 +307,6 @@ class SentencesPage(Page):
         self.pick_button.setVisible(not self.session.has_intents)
         self.pick_button.setEnabled(current is not None and current.parsed and not is_typed)
         self.remove_button.setVisible(current is not None and is_added(current.sentence))
-
-    def _forget_wanted(self) -> None:
-        self._wanted_tokens = ()
 
     def _choose(self) -> None:
         self._enable_buttons()
@@ -413,15 +340,6 @@ class SentencesPage(Page):
             self.bracket_button.setVisible(parse is not None and not why_no_brackets(parse))
             self.test_button.setVisible(bool(new and new.is_accepted))
             self.repair_button.setVisible(bool(new and not new.parsed and self.trial.text().strip()))
-
-
-def _place(sentence: Sentence) -> Sentence:
-    """Return what identifies a sentence, whether or not it is marked."""
-    return sentence if sentence.expected is None else replace(sentence, expected=None)
-
-
-def _mentions(parse: Parse, text: str) -> bool:
-    return any(text in each.casefold() for each in (str(parse.sentence), parse.sentence.label or ""))
 
 
 def _could_be_a_test(parse: Parse) -> bool:
