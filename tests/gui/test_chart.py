@@ -40,7 +40,9 @@ def test_a_clash_leads_to_its_entries_and_to_the_chart(user):
     user.click_row(page.edges, 0, double=True)
     assert page.caption.text() == "It unifies, and gives S"
     user.press("Backspace")
-    assert len(page.picked) == 1
+    assert (len(page.picked), page.rules.isColumnHidden(2)) == (1, False)
+    user.press("Esc")
+    assert page.rules.isColumnHidden(2)
 
 
 def test_hypotheses_that_differ_deep_in_their_features_show_that():

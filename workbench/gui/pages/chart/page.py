@@ -211,6 +211,7 @@ class ChartPage(SpanPage):
         parts = [f"{each.label} “{shortened(words_of(chart, each), 30)}”" for each in self.picked] if chart else []
         self.picked_label.setText(f"Picked: {'  +  '.join(parts)}" if parts else _NONE_PICKED * bool(chart))
         self.clear_button.setEnabled(bool(parts))
+        self.rules.hide_columns(() if parts else RULE_COLUMNS[-1:])
 
     def _try_rules(self, wanted: RuleRow | None = None) -> None:
         def take(rows: list[RuleRow]) -> None:
