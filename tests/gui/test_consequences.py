@@ -20,9 +20,12 @@ def await_impact(user):
 
 def test_the_impact_follows_the_edit_and_its_counts_open_their_sentences(user):
     window, page = start(user)
-    user.press("M")
     await_impact(user)
+    user.wait()
     impact = page.evidence.impact
+    assert not impact.size_change.text().startswith("Size")  # counting takes long, so it waits to be seen
+    user.press("M")
+    assert impact.size_change.text().startswith("Size")
     assert impact.kinds.text_at(0) == ["Sentences gained", "3"]
     user.press("E", "Ctrl+A")
     user.type("NP -> 'my' N")

@@ -85,6 +85,7 @@ def test_size_conflicts_and_unused_rules_follow_the_text(user):
     def shaded():
         return [each.cursor.selectedText() for each in page.editor.extraSelections()[1:]]
 
+    user.press("M")
     user.qtbot.waitUntil(lambda: window.hypotheses.evidence.impact.size_change.text().startswith("Size: 4 → "))
     user.press("Ctrl+3")
     assert shaded() == ["B", "'😀'", "'z'", "'x' 'z'"]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QWidget
 
 from workbench.evaluation.comparison import TITLES, Comparison, Difference
@@ -43,6 +44,7 @@ class Differences(QWidget):
     def __init__(self, session: Session, vertical: bool = False) -> None:
         super().__init__()
         self.session = session
+        self._uncounted: Comparison | None = None
         self.kinds, self.sentences = Table("Effects", _KIND_COLUMNS), Table("The effect's sentences", _SENTENCE_COLUMNS)
         self.size_change, self._count_runner = ElidedLabel("muted"), JobRunner(self)
         tables = split(f"differences {vertical}", (self.kinds, 2), (self.sentences, 4), vertical=vertical)
@@ -55,18 +57,34 @@ class Differences(QWidget):
     def show_comparison(self, found: Comparison) -> None:
         names = _OF_AN_IMPACT + ("lost",) * bool(found.lost) if isinstance(found, Impact) else TITLES
         self.show_kinds({name: getattr(found, name) for name in names}, "Counting…")
-        self._count_runner.call(lambda: f"Size: {change_text(*found.counts)}", self.size_change.setText)
+        self._uncounted = found
+        self._count()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Show:
+            self._count()
+        return super().event(event)
+
+    def _count(self) -> None:
+        """Count the grammars' derivations once the result can be seen. For a large grammar that takes seconds."""
+        if (found := self._uncounted) and self.isVisible():
+            self._uncounted = None
+            self._count_runner.call(lambda: f"Size: {change_text(*found.counts)}", self.size_change.setText)
 
     def show_kinds(self, found: Mapping[str, Sequence[Difference | RunDifference]], remark: str) -> None:
         """List some effects, by their keys in TITLES, with a line of text under them."""
         kinds = [_Kind(TITLES[name], rows, "new" if name in _HARMFUL else "ink") for name, rows in found.items()]
         self.sentences.set_rows((), empty="None.")
         self.kinds.set_rows(kinds, self.kinds.current_row)
+        self._say(remark)
+
+    def _say(self, remark: str) -> None:
+        self._uncounted = None
+        self._count_runner.cancel()
         self.size_change.setText(remark)
 
     def show_notice(self, text: str) -> None:
-        self._count_runner.cancel()
-        self.size_change.setText("")
+        self._say("")
         self.kinds.set_rows((), empty="")
         self.sentences.set_rows((), empty=text)
 
