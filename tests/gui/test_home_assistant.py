@@ -97,7 +97,8 @@ def test_the_editor_completes_names_and_jumps_to_definitions(user, home):
     page.editor.select(4, 10, 0)
     user.press("F12")
     assert (page.files.currentText(), page.editor.line) == ("rules/en/common.yaml", 3)
-    assert page.categories.categories.current == ("<turn>", 1)
+    categories = page.categories.categories
+    assert categories.text_at(categories.current_row) == ["<turn>", "1"]
     user.press("Alt+Left", "End", "Left")
     user.type(" {bri")
     user.press("Return")

@@ -26,7 +26,7 @@ def test_a_deep_tree_keeps_its_words_in_a_small_window(user):
     assert window.size().toTuple() == (1024, 700)
 
 
-def test_a_diff_follows_the_theme(user):
+def test_a_diff_follows_the_theme_and_an_undefined_name_is_underlined(user):
     user.write(GRAMMAR, "tea cools")
     window = user.start()
     window.session.accept(rule("N -> 'urn'"))
@@ -35,6 +35,12 @@ def test_a_diff_follows_the_theme(user):
     (added,) = window.grammar.diff.document().find("urn").block().layout().formats()
     assert added.format.foreground().color().lightness() - added.format.background().color().lightness() > 120
     window.set_theme("Light")
+    window.grammar.editor.setFocus()
+    user.press("Ctrl+End")
+    user.type("S -> Tea N ")
+    user.press("Ctrl+S")
+    line = window.grammar.editor.textCursor().block()
+    assert [each.start for each in line.layout().formats() if each.format.underlineStyle().value] == [len("S -> ")]
     assert theme.colour("paper").lightness() == 255
 
 

@@ -33,10 +33,6 @@ class _Use(NamedTuple):
     text: str = ""  # for a rule with features, which must be told from the others
 
 
-_CATEGORY_COLUMNS = [
-    Column("Category", lambda row: Cell(row[0], "ink" if row[1] else "new"), key=lambda row: row[0]),
-    Column("Rules", lambda row: f"{row[1]:,}", 4, True, key=lambda row: row[1]),
-]
 _RULE_COLUMNS = [
     Column(
         "Rule",
@@ -66,7 +62,8 @@ class CategoriesPane(QWidget):
         self._is_behind = False
         self._drawn = ""  # of the categories that share the selected name, the one whose network shows
         self.search = line_edit("Search categories")
-        self.categories, self.rules = Table("Categories", _CATEGORY_COLUMNS), Table("Rules", _RULE_COLUMNS)
+        self._grammar: Grammar | None = None  # whose categories are listed
+        self.categories, self.rules = Table("Categories", self._category_columns()), Table("Rules", _RULE_COLUMNS)
         self.network = FigureView("The category's network")
         lists = split("category lists", (column(self.search, self.categories), 2), (self.rules, 3))
         figure = column((self.network, 1), label(_LEGEND, "muted", wrap=True))
@@ -74,11 +71,22 @@ class CategoriesPane(QWidget):
 
         self.search.textChanged.connect(self._fill)
         self.categories.chosen.connect(self._show_category)
-        self.categories.opened.connect(lambda row: self.reveal(row[0]))
+        self.categories.opened.connect(self.reveal)
         self.rules.chosen.connect(self._follow_rule)
         self.rules.opened.connect(lambda use: session.go_sentences.emit(f"Using {session.show(use.rule)}", use.parses))
         self.network.clicked.connect(self._follow)
         session.analysed.connect(self._fill)
+
+    def _category_columns(self) -> list[Column]:
+        """A row is only a name. Its rules are counted when it is in sight."""
+
+        def rules(name: str) -> int:
+            return len(_rules_named(self._grammar, name)) if self._grammar is not None else 0
+
+        return [
+            Column("Category", lambda name: Cell(name, "ink" if rules(name) else "new"), key=str),
+            Column("Rules", lambda name: f"{rules(name):,}", 4, True, key=rules),
+        ]
 
     def showEvent(self, event: object) -> None:
         if self._is_behind:
@@ -97,35 +105,29 @@ class CategoriesPane(QWidget):
 
     def select_category(self, category: str, again: bool = False) -> bool:
         """Returns whether the category is in the list."""
-        row = next((n for n, (name, _) in enumerate(self.categories.rows) if name == shown_name(category)), None)
+        name, names = shown_name(category), self.categories.rows
+        row = names.index(name) if name in names else None
         if row is not None and (again or row != self.categories.current_row):
             self.categories.set_rows(self.categories.rows, row)
         return row is not None
 
     def _fill(self) -> None:
-        coverage, current, text = (
-            self.session.coverage,
-            self.categories.current,
-            self.search.text().casefold(),
-        )
-        rows = []
-        if coverage:
-            grammar = coverage.parser.grammar
-            names = (name for name in grammar.shown_categories if text in name.casefold())
-            rows = [(name, len(_rules_named(grammar, name))) for name in names]
-        rows = self.categories.in_order(rows)
-        row = next((n for n, (name, _) in enumerate(rows) if current and name == current[0]), 0)
+        coverage, current, text = self.session.coverage, self.categories.current, self.search.text().casefold()
+        self._grammar = coverage.parser.grammar if coverage else None
+        names = coverage.parser.grammar.shown_categories if coverage else ()
+        rows = self.categories.in_order([name for name in names if text in name.casefold()])
+        row = rows.index(current) if current in rows else 0
         self.categories.set_rows(rows, row, "No category matches." if coverage else self.session.why_empty())
 
-    def _show_category(self, row: tuple[str, int] | None) -> None:
+    def _show_category(self, name: str | None) -> None:
         coverage = self.session.coverage
         # After an edit, counting uses has to find the best trees again. That can wait until someone looks.
-        self._is_behind = bool(row and coverage) and not self.isVisible()
+        self._is_behind = bool(name and coverage) and not self.isVisible()
         if self._is_behind:
             self._runner.cancel()
-        elif row and coverage:
-            self._runner.call(lambda: _uses(coverage, row[0]), self._take_rules)
-            self._draw(RULES_AT_ONCE, coverage.parser.grammar.shown_categories.get(row[0], (row[0],))[0])
+        elif name and coverage:
+            self._runner.call(lambda: _uses(coverage, name), self._take_rules)
+            self._draw(RULES_AT_ONCE, coverage.parser.grammar.shown_categories.get(name, (name,))[0])
         else:
             self._runner.cancel()
             self.rules.set_rows([], empty="No category is selected.")

@@ -1,7 +1,8 @@
 """The grammar's text. The project keeps the history, so the editor has no undo of its own."""
 
 import contextlib
-from collections.abc import Iterator
+import functools
+from collections.abc import Callable, Iterator
 
 from PySide6.QtCore import QEvent, QStringListModel, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QResizeEvent, QShowEvent, QTextCursor, QTextFormat
@@ -36,7 +37,7 @@ class GrammarEditor(QPlainTextEdit):
         self._waiting: list[str] = []  # lines that have still to go in
         self._wanted: tuple[int, int, int] | None = None  # what to select once they are in
         self._quiet = False
-        self._references: tuple[str, ...] = ()
+        self._references: Callable[[], tuple[str, ...]] = tuple
         self.shading = Shading()
         self.margin, self._highlighter = Margin(self), Highlighter(self.document())
         self._is_locked = False
@@ -208,9 +209,10 @@ class GrammarEditor(QPlainTextEdit):
             self._recolour()
 
     def use_grammar(self, grammar: Grammar) -> None:
-        names = grammar.shown_categories
-        self._references = tuple(filter(None, map(self._highlighter.notation.reference, names)))
-        self._highlighter.undefined = {name for name in names if not any(map(grammar.rules_for, names[name]))}
+        """Take a grammar's names. They are looked through only when needed, since they can be thousands."""
+        names, reference = grammar.shown_categories, self._highlighter.notation.reference
+        self._references = functools.cache(lambda: tuple(filter(None, map(reference, names))))
+        self._highlighter.is_undefined = lambda name: name in names and not any(map(grammar.rules_for, names[name]))
         self._recolour()
 
     def _recolour(self) -> None:
@@ -269,7 +271,7 @@ class GrammarEditor(QPlainTextEdit):
 
     def offer_completions(self) -> None:
         typed, popup = self._name_before_cursor(), self.completer.popup()
-        names = sorted((n for n in self._references if n.casefold().startswith(typed.casefold())), key=len)
+        names = sorted((n for n in self._references() if n.casefold().startswith(typed.casefold())), key=len)
         assert popup is not None
         if not names or names[0] == typed:
             popup.hide()

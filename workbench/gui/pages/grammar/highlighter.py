@@ -1,6 +1,6 @@
 """Colours a grammar's text, as its notation tells the pieces apart."""
 
-from collections.abc import Container
+from collections.abc import Callable
 
 from PySide6.QtGui import QFont, QSyntaxHighlighter, QTextCharFormat, QTextDocument
 
@@ -27,14 +27,14 @@ class Highlighter(QSyntaxHighlighter):
         super().__init__(document)
         self.notation = DEFAULT_NOTATION
         self.visible = range(0)
-        self.undefined: Container[str] = ()
+        self.is_undefined: Callable[[str], bool] = lambda _: False
 
     def highlightBlock(self, text: str) -> None:
         if self.currentBlock().blockNumber() not in self.visible:
             return
         text = text[:_LONGEST_LINE]
         for style, start, end in self.notation.highlight(text):
-            if style == "mistake" or (style == "category" and text[start:end] in self.undefined):
+            if style == "mistake" or (style == "category" and self.is_undefined(text[start:end])):
                 self._paint(text, start, end, "new", underline=True)
             elif style in _INKS:
                 self._paint(text, start, end, _INKS[style], bold=style in ("directive", "mother"))

@@ -244,7 +244,7 @@ class GrammarPage(Page):
         self._come_forward()
         self.editor.settle()
         selected = self.categories.categories.current
-        otherwise = self.uses.category.text() if self.uses.isVisible() or not selected else selected[0]
+        otherwise = self.uses.category.text() if self.uses.isVisible() or not selected else selected
         if self.lexicon.isVisible() and not self.editor.hasFocus() and (entry := self.lexicon.table.current):
             otherwise = entry.category
         line, column, *_ = self.editor.selection if self.editor.hasFocus() else (0, 0)
