@@ -151,3 +151,11 @@ def test_long_names_keep_both_ends(qtbot):
     assert (shown.text[:5], shown.text[slice(*shown.mark)]) == ("UTTER", "'that'")
     assert "ARMY →" in shown.text
     assert fitted(Cell(f"→ {name}NAVY"), table.fontMetrics(), 200).text.endswith("NAVY")
+
+
+def test_a_wide_tree_shows_its_root_and_as_many_first_words_as_fit(user):
+    user.write("S -> " + "Abcdefghijkl " * 13 + "\nAbcdefghijkl -> 'a'\n", "a " * 13)
+    view = user.start().sentences.pane.figure
+    user.press("Ctrl+2")
+    root, first = view.diagram.boxes[:2]
+    assert [view.rect().contains(view.to_screen(box.x, box.y).toPoint()) for box in (root, first)] == [True] * 2

@@ -155,11 +155,15 @@ class FigureView(QFrame):
         return min(zoom, max(self.height() / self._bounds.height, _TREE_SHARE * legible)) if diagram.trees else zoom
 
     def _first_centre(self, zoom: float) -> QPointF:
-        """Return the focus, or else the top. A tree says little without its words, so it is shown from below."""
+        """Return the focus, or else the top.
+
+        A tree says little without its words. It is shown from below, and from as far left as keeps its root in sight.
+        """
         diagram, bounds = self.diagram, self._bounds
         focus = diagram and diagram.focus
         x, y = (focus.x, focus.y) if focus else ((bounds.left + bounds.right) / 2, bounds.top)
         if diagram and diagram.trees and not diagram.keeps_size:
+            x = focus.x if focus else diagram.boxes[0].bounds.right + MARGIN - self.width() / zoom / 2
             y = focus.bounds.top - MARGIN + self.height() / zoom / 2 if focus else bounds.bottom
         return QPointF(x, y)
 
