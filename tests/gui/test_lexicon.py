@@ -87,3 +87,13 @@ def test_an_import_is_corrected_first(user):
         ["N -> 'mug'", "N -> 'urn'", "V -> 'hums'"],
         "Import 3 entries",
     )
+
+
+def test_a_words_entries_are_marked_where_they_differ_and_what_cannot_be_counted_says_so(user, monkeypatch):
+    monkeypatch.setattr("workbench.evaluation.feature_derivations._MOST_MOVES", 0)
+    entries = "N[NUM=sg, Z=a] -> 'pot'\nN[NUM=sg, Z=b] -> 'pot'\nN[NUM=sg] -> 'cup'\n"
+    _, pane = start(user, f"S -> N N N\n{entries}")
+    cells = [pane.table.model().cells(row)[2] for row in range(3)]
+    assert [cell.mark and cell.text[slice(*cell.mark)] for cell in cells] == ["Z=a", "Z=b", None]
+    user.press("Alt+G", "Z")
+    assert "too many categories" in user.window.grammar.sizes.figure.notice

@@ -68,6 +68,11 @@ class SizePane(QWidget):
 
     def _take(self, found: tuple[Counts, list[_Row]]) -> None:
         counts, rules = found
+        if counts.is_cut_short and not counts.total:
+            self.heading.setText("")
+            self.rules.set_rows([])
+            self.figure.show_notice("The features make too many categories to count the derivations.")
+            return
         self._largest = rules[0][1] if rules else 0
         self.heading.setText(totals_text(counts))
         self.rules.set_rows(rules, None)

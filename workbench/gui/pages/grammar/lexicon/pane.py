@@ -16,7 +16,7 @@ from workbench.gui.picker import pick
 from workbench.gui.session import Session
 from workbench.gui.waiting import ActionQueue
 from workbench.gui.widgets.basics import ElidedLabel, button, choice, column, line_edit, named, row, split
-from workbench.gui.widgets.table import Table
+from workbench.gui.widgets.table import Cell, Column, Table
 from workbench.parsing.coverage import Coverage
 from workbench.problems import counted
 
@@ -34,12 +34,14 @@ class LexiconPane(QWidget):
         self._loader, self._filterer, self._finder = JobRunner(self), JobRunner(self), JobRunner(self)
         self._commands = ActionQueue(lambda: not (self._loader.busy or self._filterer.busy))
         self._entries, self._has_features = list[Entry](), False
+        self._marks: dict[Rule, tuple[int, int]] = {}
+        self._features = Column("Features", self._features_cell, key=lambda each: each.features)
         self._shown: tuple[Coverage | None, object] | None = None  # what the entries were worked out from
         self.search, self.filter = line_edit("Filter the words"), choice("Entries", list(rows.FILTERS), self._filter)
         self.search.setToolTip("Parts of a word or of its features. ^un is a beginning, and ing$ an ending")
         self.categories, self.table = (
             Table("Word categories", rows.CATEGORY_COLUMNS),
-            Table("Lexicon", rows.ENTRY_COLUMNS),
+            Table("Lexicon", [rows.WORD, rows.CATEGORY, self._features, *rows.COUNT_COLUMNS]),
         )
         self.table.setSelectionMode(Table.SelectionMode.ExtendedSelection)
         self.uses, self.note = Table("The word's uses", rows.USE_COLUMNS), ElidedLabel("muted")
@@ -96,7 +98,7 @@ class LexiconPane(QWidget):
             self._loader.call(lambda: rows.contents_of(coverage, closed) if coverage else None, self._take)
 
     def _take(self, contents: rows.Contents | None) -> None:
-        self._entries, categories, has_features = contents or ([], [], False)
+        self._entries, categories, has_features, self._marks = contents or ([], [], False, {})
         self.buttons["F"].setVisible(has_features)
         self.buttons["F"].setEnabled(has_features)
         self._has_features, current = has_features, self.categories.current
@@ -104,9 +106,12 @@ class LexiconPane(QWidget):
             categories, next((n for n, r in enumerate(categories) if current and r[0] == current[0]), 0)
         )
 
+    def _features_cell(self, entry: Entry) -> Cell:
+        return Cell(entry.features, "muted", self._marks.get(entry.rule))
+
     def _show_category(self, chosen: rows.CategoryRow | None) -> None:
         is_one = bool(chosen and chosen.category)
-        self.table.hide_columns([rows.CATEGORY] * is_one + [rows.FEATURES] * (not self._has_features))
+        self.table.hide_columns([rows.CATEGORY] * is_one + [self._features] * (not self._has_features))
         self._filter()
 
     def _show_class(self) -> None:

@@ -1,5 +1,6 @@
 """What the tables of the Lexicon tab show."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
@@ -7,9 +8,11 @@ from typing import NamedTuple
 from workbench.acquisition.lexicon.entries import Entry, Use, entries_of
 from workbench.acquisition.priors.word_classes import WordCategory, word_categories
 from workbench.execution.pauses import with_pauses
-from workbench.grammar.rules import shown_name
+from workbench.grammar.rules import Rule, shown_name
 from workbench.gui.widgets.table import Cell, Column, marked_tokens
 from workbench.parsing.coverage import Coverage
+
+_FEATURE = re.compile(r"[^][,\s]+")
 
 
 class CategoryRow(NamedTuple):
@@ -26,6 +29,7 @@ class Contents(NamedTuple):
     entries: list[Entry]
     categories: list[CategoryRow]
     has_features: bool
+    marks: dict[Rule, tuple[int, int]]  # in the features of those that share their word and category
 
 
 FILTERS: dict[str, Callable[[Entry], object]] = {
@@ -42,7 +46,23 @@ def contents_of(coverage: Coverage, closed: Mapping[str, bool]) -> Contents:
     sizes = Counter(each.category for each in with_pauses(entries))
     found = {shown_name(name): each for name, each in word_categories(coverage, closed).items()}
     rows = [CategoryRow(name, size, found[name]) for name, size in sorted(sizes.items())]
-    return Contents(entries, [CategoryRow("All", len(entries)), *rows], coverage.parser.grammar.has_features)
+    return Contents(
+        entries, [CategoryRow("All", len(entries)), *rows], coverage.parser.grammar.has_features, _marks(entries)
+    )
+
+
+def _marks(entries: list[Entry]) -> dict[Rule, tuple[int, int]]:
+    """Find each entry's first feature that not all of its word's entries in that category have."""
+    groups: dict[tuple[str, str], list[Entry]] = {}
+    for entry in (each for each in with_pauses(entries) if each.siblings > 1 and each.features):
+        groups.setdefault((entry.word, entry.category), []).append(entry)
+    marks = {}
+    for group in with_pauses(groups.values()):
+        shared = set.intersection(*(set(_FEATURE.findall(each.features)) for each in group))
+        for entry in group:
+            if own := next((each for each in _FEATURE.finditer(entry.features) if each[0] not in shared), None):
+                marks[entry.rule] = own.span()
+    return marks
 
 
 def matching(entries: list[Entry], category: str | None, text: str, kind: str) -> list[Entry]:
@@ -89,12 +109,9 @@ CATEGORY_COLUMNS = [
     Column("Entries", lambda row: f"{row.entries:,}", 4, True, spare=1),
     Column("Class", _class_cell, 7, help="A closed class takes no new word unseen. ✓ marks what you have set"),
 ]
-FEATURES = Column("Features", lambda each: Cell(each.features, "muted"), key=lambda each: each.features)
 CATEGORY = Column("Category", lambda each: each.category, 6, key=lambda each: each.category, fits=True)
-ENTRY_COLUMNS = [
-    Column("Word", lambda each: each.word, key=lambda each: each.word.casefold(), readable=14),
-    CATEGORY,
-    FEATURES,
+WORD = Column("Word", lambda each: each.word, key=lambda each: each.word.casefold(), readable=14)
+COUNT_COLUMNS = [
     Column(
         "Seen",
         lambda each: _count_cell(each.seen),
