@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from workbench.figures.diagram import Bounds, Box, Diagram
-from workbench.figures.style import LIGHT, Palette, font_families, shortened
+from workbench.figures.style import LIGHT, Palette, font_families, shortened, text_width
 
 _DASHES = ("solid", "dashed", "dashdot", "dotted", (0, (6, 1, 1, 1, 1, 1)))
 _SIZE = 8.5
+_KEY_WIDTH = 48  # in points: what an entry of a legend takes besides its name
 
 
 @dataclass
@@ -49,7 +50,7 @@ class Plot(Diagram):
         # Beneath the axes, where it can cover no curve or bar.
         below: dict[str, Any] = {
             "loc": "outside lower center",
-            "ncols": max(int(self.width // 110), 2),
+            "ncols": _legend_columns(labels, self.width),
             "frameon": False,
         }
         legend = figure.legend(handles, labels, **below) if handles else None
@@ -62,6 +63,13 @@ class Plot(Diagram):
                 color=palette.ink if text in names else palette.muted,
             )
         return figure
+
+
+def _legend_columns(names: Sequence[str], width: float) -> int:
+    """Return the most columns that fit a width. matplotlib fills them one after another."""
+    widths = np.array([text_width(name, _SIZE) + _KEY_WIDTH for name in names])
+    counts = range(len(names), 1, -1)
+    return next((n for n in counts if sum(each.max() for each in np.array_split(widths, n)) <= width), 1)
 
 
 class Series(NamedTuple):
