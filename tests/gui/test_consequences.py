@@ -20,9 +20,12 @@ def await_impact(user):
 
 def test_the_impact_follows_the_edit_and_its_counts_open_their_sentences(user):
     window, page = start(user)
-    user.press("M")
     await_impact(user)
+    user.wait()
     impact = page.evidence.impact
+    assert not impact.size_change.text().startswith("Size")  # counting takes long, so it waits to be seen
+    user.press("M")
+    assert impact.size_change.text().startswith("Size")
     assert impact.kinds.text_at(0) == ["Sentences gained", "3"]
     user.press("E", "Ctrl+A")
     user.type("NP -> 'my' N")
@@ -80,7 +83,9 @@ def test_several_words_at_once_then_the_loop_each_as_one_step(user):
     def look_and_answer(key):
         def answer(dialog):
             shown.append([dialog.findChild(Table).text_at(0)[0], window.meter.text.text()])
-            user.qtbot.keyClick(dialog, key)
+            user.qtbot.keyClick(dialog.focusWidget(), key)
+            if dialog.isVisible():
+                dialog.reject()
 
         return answer
 

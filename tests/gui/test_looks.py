@@ -9,6 +9,8 @@ import workbench as wb
 from tests.support import rule
 from workbench import shipped
 from workbench.gui import theme
+from workbench.gui.widgets.table import Cell, Table
+from workbench.gui.widgets.table.painters import fitted
 
 GRAMMAR = "S -> N V\nN -> N N | 'tea' | 'pot'\nV -> 'cools'\n"
 
@@ -24,7 +26,7 @@ def test_a_deep_tree_keeps_its_words_in_a_small_window(user):
     assert window.size().toTuple() == (1024, 700)
 
 
-def test_a_diff_follows_the_theme(user):
+def test_a_diff_follows_the_theme_and_an_undefined_name_is_underlined(user):
     user.write(GRAMMAR, "tea cools")
     window = user.start()
     window.session.accept(rule("N -> 'urn'"))
@@ -33,6 +35,12 @@ def test_a_diff_follows_the_theme(user):
     (added,) = window.grammar.diff.document().find("urn").block().layout().formats()
     assert added.format.foreground().color().lightness() - added.format.background().color().lightness() > 120
     window.set_theme("Light")
+    window.grammar.editor.setFocus()
+    user.press("Ctrl+End")
+    user.type("S -> Tea N ")
+    user.press("Ctrl+S")
+    line = window.grammar.editor.textCursor().block()
+    assert [each.start for each in line.layout().formats() if each.format.underlineStyle().value] == [len("S -> ")]
     assert theme.colour("paper").lightness() == 255
 
 
@@ -99,3 +107,55 @@ def test_spare_columns_give_way_to_the_sentence(user):
         user.press(key)
         width = table.columnWidth([column.title for column in table.columns].index("Sentence"))
         assert width > table.fontMetrics().horizontalAdvance("flip on the lights")
+
+
+def test_every_table_keeps_its_main_column_readable_beside_the_grammar(user):
+    window = user.start(wb.Project(shipped.GRAMMARS / "agreement.fcfg", shipped.CORPORA / "agreement.txt"))
+    window.resize(1280, 720)
+    user.press("Ctrl+B")
+    widths = {}
+    for key in "12589":
+        user.press(f"Ctrl+{key}")
+        for table in (each for each in window.findChildren(Table) if each.isVisible() and len(each.rows)):
+            main = [column.width for column in table.columns].index(0)
+            widths[table.accessibleName()] = table.columnWidth(main) // table.fontMetrics().horizontalAdvance("0")
+    assert {"Sentences", "Runs", "Ranked hypotheses"} < set(widths)
+    assert {name: digits for name, digits in widths.items() if digits < 20} == {}
+    assert widths["Sentences"] >= 28
+    user.press("Ctrl+2")
+    table, model = window.sentences.table, window.sentences.table.model()
+    bad = next(row for row, parse in enumerate(table.rows) if parse.sentence.expected is False)
+    assert [model.shown(model.index(row, 1)).text for row in (0, bad)] == ["✓", "✓ *"]
+    user.press("Ctrl+B")
+    assert (table.isColumnHidden(0), model.shown(model.index(bad, 1)).text) == (False, "✓ bad, fails")
+
+
+def test_a_long_sentences_triangle_is_legible_and_follows_the_chosen_cell(user):
+    user.write(GRAMMAR, "tea " * 24 + "cools")
+    window = user.start()
+    window.resize(1280, 720)
+    user.press("Ctrl+5")
+    view = window.trellis.triangle
+    for keys in [], ["Alt+Left"] * 22:
+        user.press(*keys)
+        cell = view.diagram.focus
+        assert view.rect().contains(view.to_screen(cell.x, cell.y).toPoint())
+        assert (view.to_screen(0, cell.size) - view.to_screen(0, 0)).y() >= 9
+    assert cell.target.end == 3
+
+
+def test_long_names_keep_both_ends(qtbot):
+    name, table = "UTTERANCE_DISCOURSE_" * 4, Table("Names", [])
+    cell = Cell(f"{name}ARMY → 'delete' 'that'", mark=(len(name) + 16, len(name) + 22), head=len(name) + 7)
+    shown = fitted(cell, table.fontMetrics(), 300)
+    assert (shown.text[:5], shown.text[slice(*shown.mark)]) == ("UTTER", "'that'")
+    assert "ARMY →" in shown.text
+    assert fitted(Cell(f"→ {name}NAVY"), table.fontMetrics(), 200).text.endswith("NAVY")
+
+
+def test_a_wide_tree_shows_its_root_and_as_many_first_words_as_fit(user):
+    user.write("S -> " + "Abcdefghijkl " * 13 + "\nAbcdefghijkl -> 'a'\n", "a " * 13)
+    view = user.start().sentences.pane.figure
+    user.press("Ctrl+2")
+    root, first = view.diagram.boxes[:2]
+    assert [view.rect().contains(view.to_screen(box.x, box.y).toPoint()) for box in (root, first)] == [True] * 2

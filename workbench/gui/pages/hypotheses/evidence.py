@@ -17,7 +17,7 @@ from workbench.grammar.brackets import Bracket, bracket_of
 from workbench.grammar.rules import Rule, Word
 from workbench.grammar.trees import Tree
 from workbench.gui.jobs import JobRunner
-from workbench.gui.pages.bracketing import ask_for_bracket
+from workbench.gui.pages.bracketing import BracketDialog
 from workbench.gui.pages.hypotheses.change_pane import ChangePane, Samples
 from workbench.gui.pages.hypotheses.graph_pane import GraphPane
 from workbench.gui.pages.hypotheses.impact_pane import ImpactPane
@@ -26,7 +26,7 @@ from workbench.gui.pages.hypotheses.rows import (
     CONFIDENCE,
     GP_COLUMN,
     REPAIRS_COLUMN,
-    hypothesis_cell,
+    cell_among,
     model_of,
     narrowed_name,
 )
@@ -40,7 +40,7 @@ from workbench.project.corpora import place_text
 
 _LONGEST_HEADING = 120
 _SENTENCE_COLUMNS = [
-    Column("Line", lambda i: Cell(place_text(i.parse.sentence, {}), "muted"), 5, numeric=True, is_spare=True),
+    Column("Line", lambda i: Cell(place_text(i.parse.sentence, {}), "muted"), 5, numeric=True, spare=1),
     Column("Sentence", lambda i: marked_tokens(i.parse, i.start, i.end)),
     Column(
         "Needs",
@@ -48,6 +48,7 @@ _SENTENCE_COLUMNS = [
         2,
         numeric=True,
         help="How many more repairs the sentence needs at least, besides this one",
+        spare=2,
     ),
     Column(
         "LP",
@@ -59,7 +60,6 @@ _SENTENCE_COLUMNS = [
     ),
 ]
 _RIVAL_COLUMNS = [
-    Column("Rival", lambda pair: hypothesis_cell(pair[0]), help="Would repair the same sentences another way"),
     Column("Repairs", lambda pair: f"{pair[0].repairs:,}", 3, True, REPAIRS_COLUMN.help),
     Column(
         "GP", lambda pair: Cell(f"{pair[0].gp:.2f}", bar=pair[0].gp), 4, True, GP_COLUMN.help, plain_title=CONFIDENCE
@@ -84,7 +84,8 @@ class EvidencePane(QWidget):
         self.change, self.samples = ChangePane(session), Samples(session)
         self.sentences = Table("Sentences that the hypothesis repairs", _SENTENCE_COLUMNS)
         name_files(self.sentences, session, lambda instance: instance.parse.sentence)
-        self.rivals = Table("Rival hypotheses", _RIVAL_COLUMNS)
+        rival = Column("Rival", self._rival_cell, help="Would repair the same sentences another way")
+        self.rivals = Table("Rival hypotheses", [rival, *_RIVAL_COLUMNS])
         self.tree, self.companions, self.graph = (
             TreeView("Repaired tree"),
             ElidedLabel("muted"),
@@ -108,6 +109,10 @@ class EvidencePane(QWidget):
         self.tabs.currentChanged.connect(self._show_figure)
         self.tree.followed.connect(self._correct)
         self.graph.figure.clicked.connect(self._follow_node)
+
+    def _rival_cell(self, pair: tuple[Hypothesis, int]) -> Cell:
+        own = self._shown[1:] if self._shown else ()
+        return cell_among(pair[0], [*own, *(rival for rival, _ in self.rivals.rows)])
 
     def set_narrowing(self, is_narrowing: bool) -> None:
         """Get ready for hypotheses that shut sentences out, or for those that let them in."""
@@ -246,7 +251,7 @@ class EvidencePane(QWidget):
     def _bracket(
         self, instance: Instance, start: Bracket, other: tuple[str, Callable[[], object]] | None = None
     ) -> None:
-        if ask_for_bracket(self, self.session, instance.parse, start, other=other):
+        if BracketDialog(self, self.session, instance.parse, start, other=other).ask():
             self.session.when_ranked(lambda: self._go_to_repair_of(instance.parse.tokens))
 
     def _go_to_repair_of(self, tokens: Tokens) -> None:
