@@ -187,3 +187,8 @@ def test_words_that_no_rule_tells_apart_share_a_letter():
     assert sorted(each.labels for each in found.overlaps) == [("A", "B"), ("A", "C")]
     assert all(set(each.labels) <= set(parser.parse(each.tokens).labels) for each in found.overlaps)
     assert [(str(each.rule), str(each.wider)) for each in found.redundancies] == [("A -> 'n3' 'v4'", "A -> N V")]
+
+
+def test_counting_stops_where_features_grow_without_words():
+    grammar = wb.loads_grammar("S -> 'x' A\nA[F=[G=?x]] -> A[F=?x]\nA[F=a] ->\n")
+    assert "too many categories to count" in str(wb.count(grammar))

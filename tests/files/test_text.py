@@ -84,3 +84,11 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypat
     with pytest.raises(wb.InputError, match="No space left"):
         write_atomically(tmp_path / "g", b"new")
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"g": b"old"}
+
+
+def test_a_long_file_in_a_windows_code_page_is_written_whole():
+    text = "A -> 'x'\n" * 4000 + "B -> '€' 'niño'\n" + "C -> 'y'\n" * 4000
+    file = decode(text.encode("cp1252"), "g.cfg", "cp1252")
+    assert file.encode(text + "D -> 'é'") == (text + "D -> 'é'").encode("cp1252")
+    with pytest.raises(wb.InputError, match=r"g.cfg:8002: .* cannot hold 'я'"):
+        file.encode(text + "D -> 'я'")

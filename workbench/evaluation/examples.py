@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
-from workbench.execution.pauses import pause_if_needed
+from workbench.execution.pauses import pause_if_needed, with_pauses
 from workbench.grammar.edits import Edit
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.patterns import differences
@@ -156,7 +156,7 @@ class EditSampler:
         while True:
             found = {
                 rule.lhs: (height + 1, rule)
-                for rule in self._grammar.rules
+                for rule in with_pauses(self._grammar.rules)
                 if rule.lhs not in heights and (height := self._height(rule.rhs, heights)) < math.inf
             }
             if not found:
@@ -179,6 +179,7 @@ class EditSampler:
         for rule in self._grammar.phrasal_rules:
             phrasal[rule.lhs].append(rule)
         for category in (pending := [self._grammar.start]):
+            pause_if_needed()
             for rule in phrasal[category]:
                 for path, part in rule.parts():
                     if isinstance(part, str):

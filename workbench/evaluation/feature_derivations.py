@@ -18,6 +18,7 @@ from workbench.parsing.unification.automaton import Automaton, Category, Complet
 from workbench.parsing.unification.productions import Name, Production
 
 _MOST_MOVES = 40_000  # unifications, after which longer phrases are left out
+_MOST_NODES = 500  # in one category's features. A rule that wraps its own value makes them grow without end
 
 
 def feature_graph(grammar: Grammar) -> DerivationGraph:
@@ -51,7 +52,8 @@ class _Closure:
             length, _, item = heapq.heappop(self._agenda)
             if item in self._lengths:
                 continue
-            if self._automaton.size > _MOST_MOVES:
+            has_outgrown = isinstance(item, Category) and len(item.features.nodes) > _MOST_NODES
+            if has_outgrown or self._automaton.size > _MOST_MOVES:
                 self._graph.complete_up_to = length - 1
                 return
             pause_if_needed()

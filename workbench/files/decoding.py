@@ -8,6 +8,7 @@ from workbench.files.code_pages import Knows, is_utf8_by_accident, likely_code_p
 from workbench.problems import InputError, Problem, refusal
 
 # UTF-32's little-endian mark begins like UTF-16's, so it is tried first.
+_BLOCK = 16384  # characters
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",
@@ -155,7 +156,7 @@ def _decode(data: bytes, source: str, encoding: str) -> str:
 
 def _round_trips(data: bytes, encoding: str) -> bool:
     try:
-        return data.decode(encoding).encode(encoding) == data
+        return encoded(data.decode(encoding), encoding) == data
     except UnicodeError:
         return False
 
@@ -189,3 +190,11 @@ def _line_at(text: str, position: int) -> int:
 def _word_at(text: str, position: int) -> str:
     before, after = text[max(position - 20, 0) : position], text[position + 1 : position + 20]
     return re.split(r"\s", before)[-1] + text[position] + re.split(r"\s", after)[0]
+
+
+def encoded(text: str, encoding: str) -> bytes:
+    """Encode a text. A Windows code page looks up every character, so there blocks of ASCII are only copied."""
+    if not codecs.lookup(encoding).name.startswith("cp125"):
+        return text.encode(encoding)
+    blocks = (text[start : start + _BLOCK] for start in range(0, len(text), _BLOCK))
+    return b"".join(block.encode("ascii" if block.isascii() else encoding) for block in blocks)

@@ -14,7 +14,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from workbench.files.code_pages import Knows
-from workbench.files.decoding import decode_bytes
+from workbench.files.decoding import decode_bytes, encoded
 from workbench.files.limits import MEGABYTE, SIZE
 from workbench.problems import InputError, Problem, refusal
 
@@ -48,7 +48,7 @@ class TextFile:
         if self.original is not None and text == self.text:
             return self.original
         try:
-            return self.mark + self._with_line_ends(text).encode(self.encoding)
+            return self.mark + encoded(self._with_line_ends(text), self.encoding)
         except UnicodeEncodeError as error:
             character = error.object[error.start]
             line = text.count("\n", 0, text.index(character)) + 1

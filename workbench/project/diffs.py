@@ -3,20 +3,36 @@
 import difflib
 import io
 import os
+import re
+from collections.abc import Iterator
 from pathlib import Path
 
-from workbench.files.text import TextFile
+from workbench.files.text import TextFile, split_lines
 from workbench.notations.text import GrammarText
 from workbench.project.grammar_files import GrammarFiles, texts_of
+from workbench.project.history import splice_between
+
+_CONTEXT = 2  # lines
+_FIRST_LINE = re.compile(r"(?<=[-+])\d+")  # of a hunk, on either side
 
 
 def unified_diff(files: GrammarFiles, text: GrammarText) -> str:
     """Return the changes from the saved files to `text`, file by file."""
     saved, lines = texts_of(files.saved), list[str]()
     for file in files.changed(text):
-        name, old = files.name_of(file.source), saved[file.source].split("\n")
-        lines += difflib.unified_diff(old, file.text.split("\n"), name, name, "saved", "now", 2, "")
+        lines += _changed_lines(files.name_of(file.source), saved[file.source], file.text)
     return "\n".join(lines)
+
+
+def _changed_lines(name: str, old: str, new: str) -> Iterator[str]:
+    """Compare only the stretch with the changes. difflib takes a second for the whole of a long file."""
+    splice = splice_between(old, new)
+    start, lines = max(splice.first - _CONTEXT, 0), split_lines(old)
+    stop = splice.first + len(splice.old)
+    before, after = lines[start : splice.first], lines[stop : stop + _CONTEXT]
+    sides = ([*before, *each, *after] for each in (splice.old, splice.new))
+    for line in difflib.unified_diff(next(sides), next(sides), name, name, "saved", "now", _CONTEXT, ""):
+        yield _FIRST_LINE.sub(lambda found: str(int(found[0]) + start), line) if line.startswith("@@") else line
 
 
 def patch(old: GrammarText, new: GrammarText) -> bytes:

@@ -337,7 +337,7 @@ class Style:
         Each has its *opposites*: the words that the others have in its place.
         """
         frames = defaultdict[object, dict[Hashable, set[str]]](dict)
-        for line in self.templates:
+        for line in with_pauses(self.templates):
             needed = {self.terms(part) for part in _needed_parts(line.side)}
             for part in (*needed, frozenset[str]()):
                 own = frames[frozenset(needed - {part})]
