@@ -35,6 +35,20 @@ def test_the_impact_follows_the_edit_and_its_counts_open_their_sentences(user):
     assert [parse.sentence.line for parse in window.page.table.rows] == [4, 6]
 
 
+def test_the_impact_waits_while_another_page_is_in_sight(user):
+    _, page = start(user)
+    user.press("Ctrl+3", "Ctrl+End")
+    user.type("# a remark")
+    user.press("Return")
+    user.wait()
+    user.qtbot.waitUntil(lambda: not page.evidence.impact.timer.isActive())
+    user.wait()
+    assert page.evidence.effect.text() == "Working out its impact…"
+    user.press("Ctrl+1")
+    await_impact(user)
+    assert page.evidence.effect.text().startswith("Impact: 3 sentences gained")
+
+
 def test_the_next_entrys_impact_is_ready_when_it_is_selected(user):
     window, page = start(user)
     await_impact(user)

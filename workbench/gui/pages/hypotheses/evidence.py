@@ -80,7 +80,7 @@ class EvidencePane(QWidget):
         self._wanted: Tokens = ()  # the sentence to show first, after its tree was corrected
         self.when_shown = self._runner.when_idle  # for commands about the selected hypothesis's sentences
         self.heading, self.summary, self.effect = ElidedLabel("title"), ElidedLabel(), ElidedLabel("muted")
-        self.impact, self.progress = ImpactPane(session), ProgressPane(session)
+        self.impact, self.progress = ImpactPane(session, self.isVisible), ProgressPane(session)
         self.change, self.samples = ChangePane(session), Samples(session)
         self.sentences = Table("Sentences that the hypothesis repairs", _SENTENCE_COLUMNS)
         name_files(self.sentences, session, lambda instance: instance.parse.sentence)
@@ -109,6 +109,9 @@ class EvidencePane(QWidget):
         self.tabs.currentChanged.connect(self._show_figure)
         self.tree.followed.connect(self._correct)
         self.graph.figure.clicked.connect(self._follow_node)
+
+    def showEvent(self, event: object) -> None:
+        self.impact.resume()
 
     def _rival_cell(self, pair: tuple[Hypothesis, int]) -> Cell:
         own = self._shown[1:] if self._shown else ()

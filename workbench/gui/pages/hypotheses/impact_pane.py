@@ -1,7 +1,7 @@
 """What the selected or edited hypothesis would do."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt, QTimer, Signal
@@ -34,8 +34,10 @@ class ImpactPane(Differences):
     sampled = Signal(object, str)  # new sentences, and what to say if there are none
     refused = Signal(str)  # why the retyped line cannot be read; empty if it can
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, is_watched: Callable[[], bool]) -> None:
+        """It works only while its summary `is_watched`, so that typing on another page has the processor."""
         super().__init__(session)
+        self._is_watched, self._is_paused = is_watched, False
         self.runner = JobRunner(self)
         self.timer = QTimer(self, singleShot=True, interval=_SETTLING_MS)
         self._subject, self._is_put_off = _Subject(None, (), None), False
@@ -76,7 +78,7 @@ class ImpactPane(Differences):
             self._subject.coverage,
             self.runner.busy or self.timer.isActive() or self.session.runner.busy,
         )
-        if coverage and coverage.total <= _MOST_UNASKED and not is_busy:
+        if coverage and coverage.total <= _MOST_UNASKED and not is_busy and self._is_watched():
             wanted = (_Subject(coverage, (each,), None) for each in self._next)
             if subject := next((each for each in wanted if self._known(each) is None), None):
                 self._work_out(coverage, subject)
@@ -97,6 +99,9 @@ class ImpactPane(Differences):
 
     def _start(self) -> None:
         coverage, hypotheses, line = self._subject
+        self._is_paused = not self._is_watched()
+        if self._is_paused:
+            return
         if self.session.runner.busy and self.session.current_coverage is None:
             self.timer.start()  # the corpus is being parsed again, which would make the result useless
         elif coverage and hypotheses:
@@ -107,6 +112,12 @@ class ImpactPane(Differences):
                 self.runner.start(_first_partial(self._steps(coverage, hypotheses, line)), self._take_examples)
             else:
                 self._work_out(coverage, self._subject)
+
+    def resume(self) -> None:
+        """Do what was left while nobody watched."""
+        if self._is_paused and self._known(self._subject) is None:
+            self._start()
+        self._prepare()
 
     def showEvent(self, event: object) -> None:
         if self._is_put_off:
