@@ -122,7 +122,7 @@ def test_help_loads_nothing_heavy():
 
 def test_a_command_that_draws_nothing_loads_no_figures():
     result = without_display("lint", str(shipped.DEMO_GRAMMAR))
-    assert ("numba" in result.stderr, "matplotlib" in result.stderr) == (True, False)
+    assert ("numpy" in result.stderr, "matplotlib" in result.stderr) == (True, False)
 
 
 def test_a_plain_grammar_loads_none_of_home_assistants_readers():

@@ -12,7 +12,7 @@ import workbench
 from tests.support import ROOT
 from workbench.execution import kernel_cache
 from workbench.execution.fingerprint import fingerprint
-from workbench.execution.jit import kernel
+from workbench.execution.jit import Deferred, kernel
 
 PARTS = '''
 from typing import NamedTuple
@@ -63,7 +63,7 @@ def total(pair):
 REPORT = """
 import json, sample_main, sample_parts
 value = sample_main.total(sample_parts.Pair(3, 7))
-print(json.dumps([value, "compiled" if sample_main.total.stats.cache_misses else "loaded"]))
+print(json.dumps([value, "compiled" if sample_main.total.compiled.stats.cache_misses else "loaded"]))
 """
 
 
@@ -86,7 +86,7 @@ class Sample:
         importlib.invalidate_caches()
         total = importlib.import_module("sample_main").total
         value = total(sys.modules["sample_parts"].Pair(3, 7))
-        return [value, "compiled" if total.stats.cache_misses else "loaded"]
+        return [value, "compiled" if total.compiled.stats.cache_misses else "loaded"]
 
     def start(self, **variables):
         paths = os.pathsep.join([str(ROOT), str(self.folder)])
@@ -194,7 +194,8 @@ def test_a_kernel_with_an_unknown_kind_of_dependency_is_never_cached(sample):
 def test_every_kernel_of_the_product_has_a_fingerprint_of_its_own():
     names = [module.name for module in pkgutil.walk_packages(workbench.__path__, "workbench.")]
     modules = [importlib.import_module(name) for name in names if ".gui" not in name and "__main__" not in name]
-    kernels = {v for module in modules for v in vars(module).values() if isinstance(v, kernel_cache.CachedKernel)}
+    deferred = {v for module in modules for v in vars(module).values() if isinstance(v, Deferred)}
+    kernels = {each for each in deferred if isinstance(each.compiled, kernel_cache.CachedKernel)}
     assert len({fingerprint(kernel) for kernel in kernels}) == len(kernels) > 20
 
 

@@ -35,9 +35,8 @@ from workbench.cli import (
     triage,
 )
 from workbench.cli.options import with_grammar_flags
+from workbench.execution.collecting import OBJECTS_PER_COLLECTION
 from workbench.problems import InputError
-
-_OBJECTS_PER_COLLECTION = 200_000
 
 _COMMANDS: tuple[Callable[..., None], ...] = (
     gui.gui,
@@ -80,7 +79,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command, and exit with its status. By default the arguments are those of the process."""
     _set_output_encoding()
     if arguments is None:  # Loading modules, grammars and corpora makes very many objects, and hardly any garbage.
-        gc.set_threshold(_OBJECTS_PER_COLLECTION)
+        gc.set_threshold(OBJECTS_PER_COLLECTION)
         atexit.register(gc.freeze)  # Python would look through them all once more
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # ours fill the cores, and its own take time to start
     try:

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from contextlib import ExitStack
 from dataclasses import asdict
 from typing import Annotated
 
@@ -8,7 +9,7 @@ import typer
 import workbench as wb
 from workbench.cli import options
 from workbench.cli.count import number_as_json
-from workbench.cli.inputs import Places, connect, parse_corpus, resolve
+from workbench.cli.inputs import Places, checked, connect, open_parser_and_corpus, resolve
 from workbench.cli.output import finite, print_json, print_table, problems_as_json, run, say, warn
 from workbench.corpus.options import CorpusOptions
 
@@ -30,10 +31,20 @@ def check(
     max_length: options.MaxLength = None,
 ) -> None:
     """Show which sentences parse, in how many ways, and why the others fail."""
-    with connect(scheduler) as executor:
-        coverage = parse_corpus(
-            resolve(grammar, corpus, reading, max_length), executor, speech_to_phrase=speech_to_phrase
-        )
+    from workbench.execution.jit import uncompiled
+    from workbench.execution.time_limit import InlineExecutor
+    from workbench.parsing.small_work import is_quicker_uncompiled
+
+    with ExitStack() as until_shown:
+        with connect(scheduler) as executor:
+            parser, sentences = open_parser_and_corpus(resolve(grammar, corpus, reading, max_length), speech_to_phrase)
+            if is_small := executor is None and is_quicker_uncompiled(parser, sentences):
+                until_shown.enter_context(uncompiled())
+            coverage = checked(parser, sentences, InlineExecutor() if is_small else executor)
+        _show(coverage, json, strict, speech_to_phrase)
+
+
+def _show(coverage: wb.Coverage, json: bool, strict: bool, speech_to_phrase: bool) -> None:
     if coverage.parser.grammar.matching.built_in:
         from workbench.evaluation.takeovers import takeovers_steps
 

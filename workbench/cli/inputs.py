@@ -164,16 +164,23 @@ def connect(scheduler: str | None) -> AbstractContextManager[Executor | None]:
     return nullcontext() if scheduler is None else wb.Cluster(scheduler)
 
 
-def parse_corpus(
-    record: Record, executor: Executor | None = None, *, then_ranks: bool = False, speech_to_phrase: bool = False
-) -> wb.Coverage:
+def parse_corpus(record: Record, executor: Executor | None = None, *, then_ranks: bool = False) -> wb.Coverage:
     if then_ranks:
         from workbench.acquisition.warming import share_compiling
 
         share_compiling()
+    return checked(*open_parser_and_corpus(record), executor)
+
+
+def open_parser_and_corpus(record: Record, speech_to_phrase: bool = False) -> tuple[wb.Parser, wb.Corpus]:
     grammar = open_grammar(record, speech_to_phrase)
     corpus = open_corpus(record, grammar)
-    coverage = run(wb.check_steps(wb.Parser(grammar, max_length=record.tuning.max_length), corpus, executor=executor))
+    return wb.Parser(grammar, max_length=record.tuning.max_length), corpus
+
+
+def checked(parser: wb.Parser, corpus: wb.Corpus, executor: Executor | None) -> wb.Coverage:
+    """Parse a corpus, and give its warnings."""
+    coverage = run(wb.check_steps(parser, corpus, executor=executor))
     warn(coverage.warnings)
     if any(isinstance(each.gold, str) for each in corpus):
         _warn_of_unbound_labels(coverage)

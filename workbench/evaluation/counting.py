@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 
-import networkx as nx
-
 from workbench.evaluation.derivations import DerivationGraph, Part, context_free_graph
 from workbench.evaluation.feature_derivations import feature_graph
 from workbench.execution.pauses import with_pauses
@@ -295,6 +293,8 @@ class _Equations:
         needs = {node: nodes.intersection(self._whole_factors(node)) for node in nodes}
         order = _sorted(needs)
         rest = nodes.difference(order)
+        import networkx as nx  # it is slow to load, and every command comes past this module
+
         components = nx.condensation(nx.DiGraph([(node, needed) for node in rest for needed in needs[node] & rest]))
         groups = [list(components.nodes[each]["members"]) for each in nx.topological_sort(components)][::-1]
         return [([node], False) for node in order] + [(group, bool(needs[group[0]] & set(group))) for group in groups]

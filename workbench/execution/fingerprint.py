@@ -20,6 +20,8 @@ import numpy as np
 from llvmlite import ir
 from numba.core.dispatcher import Dispatcher
 
+from workbench.execution.jit import Deferred
+
 # Their code is identified by name and version.
 _LIBRARIES = {"numba", "llvmlite", "numpy", *sys.stdlib_module_names}
 _EXACT_REPR = (type(None), type(...), int, float, complex, str, bytes, slice, range, np.generic, np.dtype, ir.Type)
@@ -70,6 +72,8 @@ class _Describer:
 
     def _definition(self, value: Any) -> object:
         """Describe a kernel, an intrinsic, a function, a class or a module."""
+        if isinstance(value, Deferred):
+            return self.describe(value.compiled)
         if isinstance(value, Dispatcher):
             return self.describe((value.py_func, dict(sorted(value.targetoptions.items())), value.locals))
         if isinstance(value, CodeType):

@@ -1,14 +1,18 @@
-"""How kernels are compiled."""
+"""How kernels are compiled. numba is loaded only when the first one is needed."""
 
-from collections.abc import Callable
+import contextlib
+import functools
+import os
+import sys
+from collections.abc import Callable, Iterator
+from importlib import import_module
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from numba.core.registry import CPUDispatcher
 from numpy.typing import NDArray
 
-from workbench.execution.kernel_cache import CachedKernel
+from workbench.execution.time_limit import untimed
 
 Ints = NDArray[np.int32]
 Floats = NDArray[np.float64]
@@ -21,53 +25,96 @@ wide = cast(Callable[[Any], int], np.int64)
 # An unsigned index saves the test for a negative one, which counts in the innermost loops.
 index = cast(Callable[[Any], int], np.uint64)
 
-_OPTIONS: dict[str, object] = {"error_model": "numpy", "no_cfunc_wrapper": True}
-
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_DISPATCHERS = "workbench.execution.dispatchers"
+_is_uncompiled = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
+
+
+class Deferred:
+    """A function and its compiled form, which `make` gives on first use. Python and kernels can both call it."""
+
+    def __init__(self, function: Callable[..., Any], make: Callable[[], Any]) -> None:
+        functools.update_wrapper(self, function)
+        self.function, self._make = function, make
+        self._made: list[Any] = []
+
+    def __call__(self, *arguments: Any) -> Any:
+        if _is_uncompiled:
+            return self.function(*arguments)
+        return self.compiled(*arguments)
+
+    def __reduce__(self) -> str:
+        return self.function.__qualname__
+
+    @property
+    def compiled(self) -> Any:
+        if not self._made:  # if threads race, the first wins. A lock could deadlock with the compiler's
+            with untimed():
+                self._made.append(self._make())
+        return self._made[0]
+
+    @property
+    def is_cold(self) -> bool:
+        return not (_is_uncompiled or (self._made and self.compiled.signatures))
+
+    @property
+    def _numba_type_(self) -> Any:
+        """What numba takes it for, when a kernel names it."""
+        return load_compiler().type_of(self.compiled)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function on first use. It releases the interpreter lock, and its machine code is cached on disk."""
-    return _cached(function, {})
+    return cast(Function, Deferred(function, lambda: load_compiler().kernel(function)))
 
 
 def in_place_kernel(function: Function) -> Function:
     """A `kernel` that makes no array. It then counts no references, which is a quarter of the work in some."""
-    return _cached(function, {"_nrt": False})
-
-
-def _cached(function: Function, options: dict[str, object]) -> Function:
-    if numba.config.DISABLE_JIT:
-        return function
-    options = {"nopython": True, "nogil": True} | _OPTIONS | options
-    return cast(Function, CachedKernel(function, locals={}, targetoptions=options))
+    return cast(Function, Deferred(function, lambda: load_compiler().in_place_kernel(function)))
 
 
 def inlined(function: Function) -> Function:
     """A helper that only kernels can call. It must not allocate, so its arrays need no reference counts."""
-    if numba.config.DISABLE_JIT:
-        return function
-    options = {"nopython": True, "_nrt": False, "forceinline": True, "no_cpython_wrapper": True} | _OPTIONS
-    return cast(Function, _Helper(function, locals={}, targetoptions=options))
+    return cast(Function, Deferred(function, lambda: load_compiler().inlined(function)))
 
 
-class _Helper(CPUDispatcher):  # type: ignore[misc]
-    """Takes every integer as 64 bits. numba would compile it once more for each width, and for each constant."""
+def intrinsic_in(module: str) -> Callable[[Function], Function]:
+    """Mark a helper that compiled kernels replace by the intrinsic of the same name in a module."""
 
-    def get_call_template(self, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
-        return super().get_call_template(tuple(map(_widened, arguments)), keywords)
+    def deferred(function: Function) -> Function:
+        return cast(Function, Deferred(function, lambda: getattr(import_module(module), function.__name__)))
+
+    return deferred
 
 
-def _widened(kind: Any) -> Any:
-    if isinstance(kind, numba.types.Tuple | numba.types.UniTuple):
-        return numba.types.Tuple(tuple(map(_widened, kind)))
-    kind = numba.types.unliteral(kind)
-    return numba.types.int64 if kind == numba.types.int32 else kind
+def load_compiler() -> ModuleType:
+    """Load numba, if that has not happened yet."""
+    return import_module(_DISPATCHERS)
+
+
+def is_compiler_loaded() -> bool:
+    return _DISPATCHERS in sys.modules
+
+
+@contextlib.contextmanager
+def uncompiled() -> Iterator[None]:
+    """Run kernels as plain Python during a block: some hundred times slower, but without loading numba.
+
+    It holds for all threads. Only this one is spared numpy's warnings of overflow, which compiled kernels never give.
+    """
+    global _is_uncompiled
+    before, _is_uncompiled = _is_uncompiled, True
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    finally:
+        _is_uncompiled = before
 
 
 def is_cold(function: Any) -> bool:
     """Whether a kernel has still to be loaded or compiled."""
-    return not getattr(function, "signatures", True)
+    return cast(Deferred, function).is_cold
 
 
 def ints(values: Any) -> Ints:

@@ -98,14 +98,16 @@ def without_features(tree: Tree) -> Tree:
 
 def _brackets(tree: Tree, features: bool) -> str:
     parts = []
-    pending: list[Tree | str | None] = [tree]
+    pending: list[Iterator[Tree | str]] = [iter((tree,))]  # for each open node, its daughters that are still to come
     while pending:
-        node = pending.pop()
-        if node is None:
-            parts.append(")")
-        elif isinstance(node, str):
-            parts.append(" " + node.translate(_BRACKET_NAMES))
+        for node in pending[-1]:
+            if isinstance(node, str):
+                parts.append(" " + (node.translate(_BRACKET_NAMES) if "(" in node or ")" in node else node))
+            else:
+                parts.append(f" ({node.category if features else node.label}")
+                pending.append(iter(node.children))
+                break
         else:
-            parts.append(f" ({node.category if features else node.label}")
-            pending += [None, *reversed(node.children)]
-    return "".join(parts)[1:]
+            pending.pop()
+            parts.append(")")
+    return "".join(parts)[1:-1]

@@ -5,11 +5,12 @@ Rows are filled from the last start position to the first, and each row from lef
 a right part for all end positions at once.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from workbench.execution.jit import Flags, Floats, Hashes, Ints, index, inlined, kernel
+from workbench.execution.jit import Flags, Floats, Hashes, Ints, index, inlined, kernel, wide
 from workbench.parsing.productions import NONE
 from workbench.parsing.simd import LANES, add_products, keep_best_sums, lowest_bit
 from workbench.parsing.tables import Structure
@@ -76,7 +77,7 @@ def plus(mode: int, a: float, b: float) -> float:
         return a + b
     if mode == MAX or a == b == np.inf or min(a, b) == -np.inf:
         return max(a, b)
-    return max(a, b) + float(np.log1p(np.exp(-abs(a - b))))
+    return max(a, b) + math.log1p(math.exp(-abs(a - b)))  # numpy's own can differ from compiled code's
 
 
 @inlined
@@ -87,15 +88,15 @@ def times(mode: int, a: float, b: float) -> float:
 @inlined
 def place_of(chart: Chart, item: int, start: int, end: int) -> int:
     """Where an item over a span stands in the chart's arrays, or NONE."""
-    low, last = int(chart.first[start, end]), int(chart.first[start, end + 1])
-    high = last
-    while low < high:
-        middle = (low + high) >> 1
-        if chart.item[index(middle)] < item:
-            low = middle + 1
-        else:
-            high = middle
-    return low if low < last and chart.item[low] == item else NONE
+    low = wide(chart.first[index(start), index(end)])
+    size = chart.first[index(start), index(end + 1)] - low
+    if not size or not chart.item[index(low)] <= item <= chart.item[index(low + size - 1)]:
+        return NONE
+    while size > 1:  # without a branch, which would be mispredicted half of the time
+        half = size >> 1
+        low += half * wide(chart.item[index(low + half)] <= item)
+        size -= half
+    return low if chart.item[index(low)] == item else NONE
 
 
 @inlined
@@ -130,6 +131,21 @@ def _close_cycle(weights: Weights, cell: Cell, first: int) -> None:
 
 
 @inlined
+def _next_marked(marks: Hashes, block: int) -> int:
+    """Skip the blocks without a mark, which in a large grammar are nearly all."""
+    while block + 8 <= len(marks):
+        found = np.uint64(0)
+        for offset in range(8):
+            found |= marks[index(block + offset)]
+        if found:
+            break
+        block += 8
+    while block < len(marks) and not marks[index(block)]:
+        block += 1
+    return block
+
+
+@inlined
 def _complete(
     grammar: Structure, weights: Weights, cell: Cell, items: Ints, values: Floats, size: int, left_out: Flags
 ) -> int:
@@ -138,7 +154,7 @@ def _complete(
     while block < len(cell.marks):
         marks = cell.marks[index(block)]
         if not marks:
-            block += 1
+            block = _next_marked(cell.marks, block + 1)
             continue
         item = block * 64 + lowest_bit(marks)
         cycle = grammar.cycle_start[index(item)]

@@ -10,6 +10,7 @@ from typing import cast
 
 import numpy as np
 
+from workbench.execution.collecting import rare_collections
 from workbench.execution.jit import Flags, Floats, Ints, ints, kernel
 from workbench.execution.steps import LargeValue
 from workbench.grammar.grammar import Grammar
@@ -21,7 +22,7 @@ from workbench.parsing.derivations import SEED, best_derivation, best_items, sho
 from workbench.parsing.forest import Step
 from workbench.parsing.productions import NONE, Productions
 from workbench.parsing.tables import CATEGORY, Structure, Tables
-from workbench.parsing.top_down import count_and_inside
+from workbench.parsing.top_down import GIVEN_UP, count_and_inside
 from workbench.parsing.weights import (
     Weights,
     allowing_weights,
@@ -97,16 +98,19 @@ class Summation:
 class CompiledGrammar(LargeValue):
     """A grammar's tables, with its weights for counts, probabilities and best parses."""
 
+    @rare_collections()
     def __init__(self, grammar: Grammar, *, counts: bool = True) -> None:
         """Without `counts` it is quicker to make, and gives best trees but neither `count` nor `log_prob`."""
         self.grammar = grammar
         self.tables = Tables(Productions(grammar))
         self.root = self.tables.items[grammar.start]
         self.best = best_weights(self.tables, self.tables.probability, self.tables.lexicon.probability)
+        self.sums_from_the_top = False
         if counts:
             is_merged = not grammar.matching.counts_derivations and any(
                 rule.is_pattern for rule in grammar.phrasal_rules
             )
+            self.sums_from_the_top = not (is_merged or self.tables.cycles)
             counting = Tables(Productions(grammar, for_counting=True)) if is_merged else self.tables
             self.counts = Summation(counting, count_weights(counting), grammar.start)
             inside = sum_weights(self.tables, self.tables.probability, self.tables.lexicon.probability)
@@ -114,7 +118,7 @@ class CompiledGrammar(LargeValue):
         self.log_production = log(self.tables.probability)
         self.log_entry = log(self.tables.lexicon.probability)
         self.scanner = self.tables.lexicon.scanner
-        self.sums_from_the_top = grammar.matching.counts_derivations and not self.tables.cycles
+        self.labels = [shown_name(symbol) if isinstance(symbol, str) else None for symbol in self.tables.symbols]
         self.restricted: dict[frozenset[int], CompiledGrammar] = {}  # by barred rules
 
     def without(self, barred: frozenset[int]) -> "CompiledGrammar":
@@ -189,15 +193,19 @@ class CompiledGrammar(LargeValue):
         total, _ = self.inside.plain(matches, length)
         return math.log(total) if total > LEAST_PLAIN_TOTAL else self.inside.logarithm(matches, length)
 
-    def totals(self, forest: "ChartForest") -> tuple[int | float, float]:
-        """`count` and `log_prob` of a sentence that parses, from its forest, where `sums_from_the_top`."""
-        inside, length = self.inside.weights, len(forest.tokens)
-        sums = self.counts.weights.empty, inside.empty, inside.production, inside.entry[forest.entries]
-        count, total = count_and_inside(self.tables.structure, self.best, forest.chart, forest.seeds, self.root, *sums)
-        return (
-            int(count) if count < 2**53 else self.count(forest.tokens, self.matches(forest.tokens)),
-            math.log(total) if total > LEAST_PLAIN_TOTAL else self.log_prob(self.matches(forest.tokens), length),
+    def totals(self, forest: "ChartForest") -> tuple[int | float, float | None]:
+        """A sentence's `count` and any `log_prob`, from its forest, where `sums_from_the_top`."""
+        inside, tokens = self.inside.weights, forest.tokens
+        weights = self.best.production, (self.counts.weights.empty, inside.empty), (inside.production, inside.entry)
+        count, total = count_and_inside(
+            self.tables.structure, forest.chart, forest.seeds, forest.entries, self.root, *weights
         )
+        if not count:
+            return 0, None
+        if GIVEN_UP < count < 2**53 and total > LEAST_PLAIN_TOTAL:
+            return int(count), math.log(total)
+        matches = self.matches(tokens)
+        return self.count(tokens, matches), self.log_prob(matches, len(tokens))
 
     def best_chart(self, seeds: Seeds, length: int, whole: bool = False) -> Chart:
         initial = self.tables.is_initial if whole else _NO_ITEMS
@@ -209,22 +217,22 @@ class CompiledGrammar(LargeValue):
     def tree(self, derivation: Ints, entries: Ints, tokens: Sequence[str]) -> Tree:
         """Build the tree of a category's derivation."""
         tables, structure, leaves = self.tables, self.tables.structure, self.grammar.matching.leaves
-        rows = shown_rows(structure.kind, structure.left, structure.right, derivation)[::-1].tolist()
-        built: dict[int, list[Tree | str]] = {}  # by depth, from right to left
-        for item, start, end, production, split, depth in rows:
-            daughters: tuple[Tree | str, ...]
-            daughters = leaves(tokens[start:end]) if production == SEED else tuple(built.pop(depth + 1, [])[::-1])
-            if isinstance(symbol := tables.symbols[item], str):
-                rule = tables.lexicon.rule.item(entries[split]) if production == SEED else tables.rule.item(production)
-                daughters = (Tree(shown_name(symbol), daughters, start, end, self.grammar.rules[rule]),)
-            built.setdefault(depth, []).extend(daughters[::-1])
+        numbers, labels, rules = (tables.rule, tables.lexicon.rule), self.labels, self.grammar.rules
+        rows = shown_rows(structure.kind, structure.left, structure.right, *numbers, derivation, entries)
+        built: list[tuple[Tree | str, ...]] = [()] * (len(rows) + 1)  # by depth: the daughters so far, from the right
+        for item, start, end, is_seed, rule, depth in rows[::-1].tolist():
+            daughters: tuple[Tree | str, ...] = leaves(tokens[start:end]) if is_seed else built[depth + 1]
+            if (label := labels[item]) is not None:
+                daughters = (Tree(label, daughters, start, end, rules[rule]),)
+            if not is_seed:
+                built[depth + 1] = ()
+            built[depth] = daughters + built[depth]
         return cast(Tree, built[0][0])
 
     def step(self, row: Sequence[int], entries: Ints, tokens: Sequence[str]) -> Step:
         """A row of a derivation, in the terms of the grammar as written."""
         item, start, end, production, split = row
-        symbol, tables = self.tables.symbols[item], self.tables
-        label = shown_name(symbol) or None if isinstance(symbol, str) else None
+        label, tables = self.labels[item] or None, self.tables
         if production == SEED:
             entry = entries.item(split)
             rule, log_prob = tables.lexicon.rule.item(entry), self.log_entry.item(entry)

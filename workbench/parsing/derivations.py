@@ -5,7 +5,7 @@ The chart keeps no back-pointers: the ways to build an item are found again when
 
 import numpy as np
 
-from workbench.execution.jit import Flags, Floats, Ints, inlined, kernel, wide
+from workbench.execution.jit import Flags, Floats, Ints, index, inlined, kernel, wide
 from workbench.parsing.chart import Chart, Seeds, grown, value_of
 from workbench.parsing.productions import NONE
 from workbench.parsing.tables import CATEGORY, Structure
@@ -32,6 +32,38 @@ def score_of(
 @inlined
 def first_split(grammar: Structure, production: int, start: int, end: int) -> int:
     return end if grammar.right[production] == NONE else start
+
+
+@inlined
+def seeds_before(seeds: Seeds, start: int, end: int) -> int:
+    """Count the seeds that come before those of a span."""
+    low, high = 0, len(seeds.item)
+    while low < high:
+        middle = index((low + high) >> 1)
+        if seeds.start[middle] > start or (seeds.start[middle] == start and seeds.end[middle] < end):
+            low = wide(middle) + 1
+        else:
+            high = wide(middle)
+    return low
+
+
+@inlined
+def _best_way(
+    grammar: Structure, weights: Weights, chart: Chart, seeds: Seeds, item: int, start: int, end: int
+) -> tuple[int, int]:
+    """Find the first of the best among `ways_to_build`, without listing them."""
+    best, way = -np.inf, (wide(SEED), wide(NONE))
+    for production in range(grammar.production_first[item], grammar.production_first[item + 1]):
+        for split in range(first_split(grammar, production, start, end), end + 1):
+            score = score_of(grammar, weights, chart, production, start, split, end)
+            if score > best:
+                best, way = score, (wide(production), wide(split))
+    for seed in range(seeds_before(seeds, start, end), seeds_before(seeds, start, end + 1)):
+        if seeds.item[seed] == item and seeds.value[seed] > best:
+            best, way = seeds.value[seed], (wide(SEED), wide(seed))
+    if best == -np.inf:
+        raise ValueError("the chart does not hold this item")
+    return way
 
 
 @kernel
@@ -65,12 +97,10 @@ def best_derivation(
     pending = [(item, start, end)]
     while pending:
         item, start, end = pending.pop()
-        ways, scores = ways_to_build(grammar, weights, chart, seeds, item, start, end)
-        best = np.argmax(scores)
-        production, split = ways[best, 0], wide(ways[best, 1])
+        production, split = _best_way(grammar, weights, chart, seeds, item, start, end)
         if size == len(rows):
             rows = grown(rows, 2 * size)
-        for column, value in enumerate((item, start, end, wide(production), split)):
+        for column, value in enumerate((item, start, end, production, split)):
             rows[size, column] = value
         size += 1
         if production != SEED and grammar.right[production] != NONE:
@@ -81,16 +111,30 @@ def best_derivation(
 
 
 @kernel
-def shown_rows(kind: Ints, left: Ints, right: Ints, rows: Ints) -> Ints:
-    """Keep the rows of a derivation that show in its tree, and add a column for each one's depth there."""
+def detached(rows: Ints, entries: Ints) -> tuple[Ints, Ints]:
+    """Copy a derivation with the entries of just its own seeds, so that it can outlive the chart."""
+    copied, own, size = np.empty((len(rows), 5), np.int32), np.empty(len(entries), np.int32), 0
+    for row in range(len(rows)):
+        for column in range(5):
+            copied[row, column] = rows[row, column]
+        if rows[row, 3] == SEED:
+            own[size], copied[row, 4] = entries[rows[row, 4]], size
+            size += 1
+    return copied, own[:size].copy()
+
+
+@kernel
+def shown_rows(kind: Ints, left: Ints, right: Ints, rule: Ints, entry_rule: Ints, rows: Ints, entries: Ints) -> Ints:
+    """List the rows of a derivation that show in its tree: item, start, end, whether it is a seed, rule and depth."""
     shown, size = np.empty((len(rows), 6), np.int32), 0
     depths, top = np.zeros(len(rows) + 1, np.int32), 0  # of the parts that are still to come
     for row in range(len(rows)):
         depth, production, is_node = depths[top], rows[row, 3], kind[rows[row, 0]] == CATEGORY
         if is_node or production == SEED:
-            for column in range(5):
+            for column in range(3):
                 shown[size, column] = rows[row, column]
-            shown[size, 5] = depth
+            number = entry_rule[entries[rows[row, 4]]] if production == SEED else rule[production]
+            shown[size, 3], shown[size, 4], shown[size, 5] = production == SEED, number, depth
             size += 1
         top -= 1
         for _ in range(0 if production == SEED else int(left[production] != NONE) + int(right[production] != NONE)):

@@ -14,7 +14,8 @@ from workbench.grammar.rules import Rule, Word, WordClass
 from workbench.grammar.sentences import Sentence
 from workbench.grammar.trees import Tree
 from workbench.parsing.forest import ScoredTree
-from workbench.parsing.parser import NONE_BARRED, Parse, Parser
+from workbench.parsing.parse import NONE_BARRED, Parse
+from workbench.parsing.parser import Parser
 from workbench.parsing.reach import Edges, Reach
 from workbench.parsing.unification.clash import Clash
 

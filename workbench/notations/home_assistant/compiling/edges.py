@@ -27,7 +27,7 @@ FIRST, LAST = 0, -1
 ENDS_WITH, AFTER_WILDCARD = "ends with", "after wildcard"  # filters of a rule
 GLUED = "glued"  # this and `AFTER_WILDCARD` also mark a range, among its keys
 Kinds = frozenset[str]
-_NOTHING, _WILDCARD = frozenset([NOTHING]), frozenset([WILDCARD])
+_NOTHING, _WILDCARD, _OTHER = frozenset([NOTHING]), frozenset([WILDCARD]), frozenset([OTHER])
 _SOMETHING = frozenset([WILDCARD, RANGE, OTHER])
 
 
@@ -46,11 +46,11 @@ class Edges:
             return _NOTHING
         if isinstance(part, ListName):
             return frozenset([self._kind_of_list(part)])
-        if not isinstance(part, RuleName | Choice | Series):
-            return frozenset([OTHER])
+        if not isinstance(part, (RuleName, Choice, Series)):
+            return _OTHER
         key = (part.name, part.filters, edge) if isinstance(part, RuleName) else (part, edge)
         if key not in self._known:
-            self._known[key] = frozenset([OTHER])  # for a rule that uses itself
+            self._known[key] = _OTHER  # for a rule that uses itself
             if isinstance(part, RuleName):
                 self._known[key] = self.kinds(self._scope.body(part), edge)
             elif isinstance(part, Choice):
@@ -67,12 +67,13 @@ class Edges:
         return WILDCARD if not slot_list.number else OTHER if AFTER_WILDCARD in part.keys else RANGE
 
     def of_series(self, items: Sequence[Part], edge: int) -> Kinds:
-        found: set[str] = set()
+        found = _NOTHING
         for item in items if edge == FIRST else reversed(items):
-            found |= (kinds := self.kinds(item, edge)) - _NOTHING
+            kinds = self.kinds(item, edge)
+            found = kinds if found == _NOTHING else found - _NOTHING | kinds
             if NOTHING not in kinds:
-                return frozenset(found)
-        return _NOTHING | found
+                break
+        return found
 
     def takes_space(self, items: Sequence[Part]) -> bool:
         """Whether a series can start with a wildcard or digits, which take a space that the template does not have."""
@@ -80,7 +81,8 @@ class Edges:
 
     def after_wildcards(self, series: Series) -> Part:
         """Narrow a series down at the first place where a wildcard or a range can follow a wildcard."""
-        for at, item in enumerate(items := series.items):
+        items = series.items
+        for at, item in enumerate(items[:-1]):
             if WILDCARD in self.kinds(item, LAST) and self.takes_space(items[at + 1 :]):
                 rest = self._rest(items[at + 1 :])
                 tame = (*items[:at], self.ending(item, self.kinds(item, LAST) - _WILDCARD), rest)

@@ -6,6 +6,7 @@ different sentences in different blocks, and is then compiled to several variant
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import cache, reduce
 from itertools import compress
 from typing import Any
 
@@ -149,7 +150,7 @@ class Scope:
     def shapes(self, part: Part) -> Shapes:
         if isinstance(part, Text):
             return _OPEN_ENDED if part.text.endswith("'") else _TIGHT
-        if isinstance(part, Space | Permutation):
+        if isinstance(part, (Space, Permutation)):
             return _SPACED
         if isinstance(part, ListName):
             slot_list = self.slot_list(part.name)  # after any other list, hassil takes a space or none
@@ -167,10 +168,7 @@ class Scope:
         return self._shapes[key]
 
     def shapes_of_series(self, items: Iterable[Part]) -> Shapes:
-        shapes = _EMPTY
-        for after in map(self.shapes, items):
-            shapes = frozenset((a[0], b[1]) if a and b else a or b for a in shapes for b in after)
-        return shapes
+        return reduce(_in_series, map(self.shapes, items), _EMPTY)
 
     def ending(self, part: Part, is_tight: bool, or_empty: bool) -> Part:
         """Narrow a part down to its matches that end tight, or to the others."""
@@ -231,6 +229,11 @@ class Scope:
         found = [self._gives(child, key) for child in children(part)]
         may, musts = any(may for may, _ in found), [must for _, must in found]
         return may, (may and not part.is_optional and all(musts)) if isinstance(part, Choice) else any(musts)
+
+
+@cache  # there are only 32 sets of shapes
+def _in_series(first: Shapes, second: Shapes) -> Shapes:
+    return frozenset((a[0], b[1]) if a and b else a or b for a in first for b in second)
 
 
 def meets(actual: Any, condition: Any) -> bool | None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from workbench.execution.collecting import rare_collections
 from workbench.files.text import TextFile
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Place, Rule
@@ -27,6 +28,7 @@ from workbench.problems import InputError, Problem, refusal
 _TYPED = re.compile(r"(<[^<>]+>|\{[^{}]+\}|[^\s:<{]+?)\s*(?::|->|→)\s*(.+)")
 
 
+@rare_collections()
 def read_grammar(files: Sequence[TextFile], merging: Merging, speech_to_phrase: bool = False) -> Grammar:
     language = merging.language(files, speech_to_phrase)
     builder = Builder(language)

@@ -119,7 +119,7 @@ def _unescaped(text: str) -> str:
 
 
 def children(part: Part) -> tuple[Part, ...]:
-    return part.options if isinstance(part, Choice) else part.items if isinstance(part, Series | Permutation) else ()
+    return part.options if isinstance(part, Choice) else part.items if isinstance(part, (Series, Permutation)) else ()
 
 
 def walk(part: Part) -> Iterator[Part]:
