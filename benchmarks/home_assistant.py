@@ -8,9 +8,12 @@ import re
 import shutil
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import hassil
+import numpy as np
 import yaml
 from common import arguments, print_header, print_row
 
@@ -18,6 +21,7 @@ import workbench as wb
 
 REMOVED, MOST_ACCEPTS = 6, 15
 JUDGED = 200  # tests of a language that hassil matches, and as many near misses
+ONE_TEMPLATE = "language: en\nintents: {Greet: {data: [{sentences: [hello]}]}}"
 TEMPLATE = re.compile(r"""^ +- ["'].*[<{\[].*\n(?= +- ["'])""", re.MULTILINE)  # with another one below it
 
 
@@ -102,6 +106,34 @@ def agreement(checkout: Path, language: str) -> None:
     )
 
 
+def our_matcher(checkout: Path, language: str):
+    parser = wb.Parser(wb.load_grammar(checkout / "sentences" / language))
+    return lambda text: parser.parse(text).labels
+
+
+def fresh_run(load, checkout: Path, language: str, texts: list[str]):
+    """Return the intents, and the CPU time of matching, of that with loading and compiling, and of the whole process."""
+    if load is our_matcher:  # its modules and kernels, which hassil's side has imported by now too
+        wb.Parser(wb.loads_grammar(ONE_TEMPLATE, source="one.yaml", notation="built-in=none")).parse("hello")
+    match, loading = cpu_timed(lambda: load(checkout, language))
+    intents, matching = cpu_timed(lambda: list(map(match, texts)))
+    return intents, np.array([matching, loading + matching, time.process_time()])
+
+
+def from_the_start(checkout: Path, language: str) -> None:
+    """Match all of a language's tests, and a near miss of each. Every run has a new process, so nothing is cached."""
+    said = list(dict.fromkeys(str(parse.sentence) for parse in check(checkout, language)))
+    texts = said + near_misses(said, random.Random(0))
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        loaders = our_matcher, matcher, our_matcher, our_matcher
+        runs = [pool.submit(fresh_run, load, checkout, language, texts).result() for load in loaders]
+    theirs, peer_seconds = runs.pop(1)
+    seconds = np.median([each for _, each in runs], axis=0)
+    agreed = sum(one == other for one, other in zip(runs[0][0], theirs, strict=True))
+    times = (f"{peer / own:.1f}× ({own:.2f} s, {peer:.0f} s)" for own, peer in zip(seconds, peer_seconds, strict=True))
+    print_row(f"{checkout.name} {language}", f"{agreed:,} of {len(texts):,}", *times)
+
+
 def repairs(checkout: Path, language: str, seed: int) -> None:
     """Remove some templates from a copy, and accept the first hypothesis until no test fails that passed before."""
     with tempfile.TemporaryDirectory() as folder:
@@ -133,15 +165,21 @@ def repairs(checkout: Path, language: str, seed: int) -> None:
 
 
 def main() -> None:
-    args = arguments(__doc__, seed={"type": int, "default": 0})
+    tables = ["sample", "whole", "repairs"]
+    args = arguments(
+        __doc__, seed={"type": int, "default": 0}, only={"nargs": "+", "choices": tables, "default": tables}
+    )
     folders = sorted((args.data / "home-assistant").glob("*/sentences/*/"))
     languages = [(folder.parent.parent, folder.name) for folder in folders]
-    print_header("language", "same intents as hassil", "own tests pass", "matching", "hassil", "ratio")
-    for checkout, language in languages:
-        agreement(checkout, language)
-    print_header("language", "broken tests repaired", "accepts", "near misses let in")
-    for checkout, language in languages:
-        repairs(checkout, language, args.seed)
+    measures = {
+        "sample": (agreement, "same intents as hassil", "own tests pass", "matching", "hassil", "ratio"),
+        "whole": (from_the_start, "same intents as hassil", "matching", "with loading", "with the process's start"),
+        "repairs": (partial(repairs, seed=args.seed), "broken tests repaired", "accepts", "near misses let in"),
+    }
+    for measure, *columns in map(measures.get, args.only):
+        print_header("language", *columns)
+        for checkout, language in languages:
+            measure(checkout, language)
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ from workbench.parsing.tables import Structure
 from workbench.parsing.weights import MAX, SUM, Weights
 
 MAX_CHART_ITEMS = 40_000_000
+_SMALL_CHART, _LARGE_CHART = 16_000, 2_000_000  # items
 # The product of two values below this cannot overflow.
 _LARGEST = 1e150
 
@@ -274,9 +275,10 @@ def fill_chart(grammar: Structure, weights: Weights, seeds: Seeds, length: int) 
 def fill_chart_without(grammar: Structure, weights: Weights, seeds: Seeds, length: int, initial: Flags) -> Chart:
     """Fill a chart in which the `initial` items are built only from the first token. It may be empty, for none."""
     count, first = len(grammar.kind), np.zeros((length + 1, length + 2), np.int32)
-    # Memory that is never written costs nothing, so it pays to ask for more than is likely to be used.
-    room = max(min(count * length * (length + 1) // 2, 2_000_000), 2 * count)
-    items, values = np.empty(room, np.int32), np.empty(room)
+    # A small chart takes little room, or freeing it would hand pages back that the next one must fault in again.
+    # Past that, memory that is never written costs nothing, so it pays to ask for more than is likely to be used.
+    small, large = count + _SMALL_CHART, min(count * length * (length + 1) // 2, _LARGE_CHART)
+    items, values = np.empty(small, np.int32), np.empty(small)
     cell = Cell(np.full(count, weights.zero), np.zeros(count // 64 + 1, np.uint64))
     row, rights = workspace(grammar, length, 4 * grammar.right_count)
     size = seed = rights_used = 0
@@ -294,7 +296,8 @@ def fill_chart_without(grammar: Structure, weights: Weights, seeds: Seeds, lengt
             if size > MAX_CHART_ITEMS:
                 return Chart(first, items[:0], values[:0], TOO_LARGE)
             if size + count > len(items):
-                items, values = grown(items, 2 * len(items)), grown(values, 2 * len(items))
+                room = max(2 * len(items), large)
+                items, values = grown(items[:size], room), grown(values[:size], room)
             _gather(weights, cell, row, row_used, end)
             while seed < len(seeds.item) and seeds.start[seed] == start and seeds.end[seed] == end:
                 if seeds.value[seed] != weights.zero:
@@ -310,4 +313,6 @@ def fill_chart_without(grammar: Structure, weights: Weights, seeds: Seeds, lengt
                 row_used = _extend(grammar, weights, item, value, end, rights, row, row_used, left_out)
         for slot in range(row_used):
             row.slot[row.item[slot]] = NONE
+    if len(items) == small:
+        items, values = grown(items[:size], size), grown(values[:size], size)
     return Chart(first, items[:size], values[:size], status)

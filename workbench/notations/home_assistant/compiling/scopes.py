@@ -215,20 +215,29 @@ class Scope:
 
     def _gives(self, part: Part, key: str) -> tuple[bool, bool]:
         """Whether some match of a part gives a key, and whether all do."""
+        if isinstance(part, (Text, Space)):
+            return False, False
         if isinstance(part, ListName):
-            if part.name == "name" and (part.name in self.language.unnamed or not self.values(part)):
-                return True, True
-            given = [key in value.context or value.is_unrestricted for value in self.values(part)]
-            return any(given), bool(given) and all(given)
+            if (of_list := (part.name, part.keys, key, "list")) not in self._giving:
+                self._giving[of_list] = self._list_gives(part, key)
+            return self._giving[of_list]
         if isinstance(part, RuleName):
             if (name := (part.name, part.filters, key)) not in self._giving:
                 self._giving[name] = True, self.rule(part.name) is None
                 if self.rule(part.name):
                     self._giving[name] = self._gives(self.body(part), key)
             return self._giving[name]
-        found = [self._gives(child, key) for child in children(part)]
-        may, musts = any(may for may, _ in found), [must for _, must in found]
-        return may, (may and not part.is_optional and all(musts)) if isinstance(part, Choice) else any(musts)
+        may, some_must, all_must = False, False, True
+        for child in children(part):
+            child_may, child_must = self._gives(child, key)
+            may, some_must, all_must = may or child_may, some_must or child_must, all_must and child_must
+        return may, (may and not part.is_optional and all_must) if isinstance(part, Choice) else some_must
+
+    def _list_gives(self, part: ListName, key: str) -> tuple[bool, bool]:
+        if part.name == "name" and (part.name in self.language.unnamed or not self.values(part)):
+            return True, True
+        given = [key in value.context or value.is_unrestricted for value in self.values(part)]
+        return any(given), bool(given) and all(given)
 
 
 @cache  # there are only 32 sets of shapes

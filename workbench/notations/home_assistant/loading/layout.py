@@ -57,7 +57,8 @@ def files_of(paths: Sequence[str]) -> list[str] | None:
     """List the files that some paths stand for, those of a checkout first. None if they hold no templates."""
     homes = {Path(path): found for path in paths if (found := _files_of_home(Path(path)))}
     roots = [path if path in homes else _chosen(path) for path in map(Path, paths)]
-    if not all(root in homes or yaml_files(root) for root in roots) or not (homes or any(map(_holds_templates, roots))):
+    inside = {root: homes.get(root) or yaml_files(root) for root in roots}
+    if not all(inside.values()) or not (homes or any(map(_holds_templates, roots))):
         return None
     checkouts = [root for root in roots if root not in homes and _language_folder(root)]
     own = [root for root in roots if root not in checkouts]
@@ -66,10 +67,11 @@ def files_of(paths: Sequence[str]) -> list[str] | None:
     with_tests = not own or bool(checkouts and not homes and any(map(_holds_names, own)))
     for root in checkouts:
         files += _shared_files(root, with_tests)
-    files += [file for root in checkouts + own for file in homes.get(root) or yaml_files(root)]
-    named = {os.path.realpath(file): str(file) for file in reversed(files)}
-    # The first file names the grammar.
-    return [named[path] for path in dict.fromkeys(map(os.path.realpath, files))]
+    files += [file for root in checkouts + own for file in inside[root]]
+    named: dict[str, str] = {}
+    for file in files:
+        named.setdefault(os.path.realpath(file), str(file))
+    return list(named.values())  # the first names the grammar
 
 
 def home_of(path: Path) -> Path | None:
@@ -113,7 +115,7 @@ def _folders_in(parent: Path) -> list[Path]:
 
 def custom_language(file: str) -> str | None:
     """Return the folder of `custom_sentences` that a file lies in. It is empty for no folder, and None outside."""
-    parts = Path(os.path.abspath(file)).parts[:-1]  # noqa: PTH100
+    parts = os.path.abspath(file).split(os.sep)[:-1]  # noqa: PTH100, PTH206  # Path is slow
     return "".join(parts[parts.index(CUSTOM) + 1 :][:1]) if CUSTOM in parts else None
 
 
@@ -230,7 +232,7 @@ def yaml_files(path: Path, pattern: str = "") -> list[Path]:
     if not os.path.isdir(path):  # noqa: PTH112
         return [path] if path.suffix.lower() in SUFFIXES and os.path.lexists(path) else []
     found = (file for file in (path.glob(pattern) if pattern else files_below(path)) if file.suffix.lower() in SUFFIXES)
-    shown = {file for file in found if not any(map(_is_hidden, file.relative_to(path).parts))}
+    shown = {file for file in found if not any(map(_is_hidden, file.parts[len(path.parts) :]))}
     hidden = path.rglob("*.yaml") if not pattern and custom_language(str(path / "_")) else ()  # it loads them too
     return sorted(file for file in shown.union(hidden) if file.is_file() and not is_secret(file))
 
@@ -255,4 +257,4 @@ def _above(path: Path, levels: int) -> Path:
 
 
 def _name(path: Path) -> str:
-    return Path(os.path.abspath(path)).name  # noqa: PTH100  # it must resolve .., but no link
+    return os.path.basename(os.path.abspath(path))  # noqa: PTH100, PTH119  # it must resolve .., but no link
