@@ -112,7 +112,7 @@ def our_matcher(checkout: Path, language: str):
 
 
 def fresh_run(load, checkout: Path, language: str, texts: list[str]):
-    """Return the intents, and the CPU time of matching, of that with loading and compiling, and of the whole process."""
+    """Return the intents, and the CPU times of matching, of that with loading, and of the whole process."""
     if load is our_matcher:  # its modules and kernels, which hassil's side has imported by now too
         wb.Parser(wb.loads_grammar(ONE_TEMPLATE, source="one.yaml", notation="built-in=none")).parse("hello")
     match, loading = cpu_timed(lambda: load(checkout, language))

@@ -5,7 +5,9 @@ window's figures.
 """
 
 import contextlib
+import gc
 import itertools
+import json
 import os
 import resource
 import subprocess
@@ -19,6 +21,7 @@ from common import arguments, print_header, print_row
 
 import workbench as wb
 from workbench import shipped
+from workbench.cli.check import describe
 from workbench.project.analysis import Inputs, analyse
 
 HERE = Path(__file__).resolve().parents[1]
@@ -108,7 +111,7 @@ def commandtalk(large, scratch):
         file.write_text("".join(f"{each}\n" for each in itertools.islice(itertools.cycle(sentences), count)), "utf-8")
     runs = [
         [whole_run(HERE, "-m", "workbench", "check", path, each, "--tokenized", "--json") for each in (one, many)]
-        for _ in range(3)
+        for _ in range(7)
     ]
     start_up, whole = np.median(runs, axis=0)
     parser = nltk.LeftCornerChartParser(nltk.CFG.fromstring(path.read_text("latin-1")), max_time=None)
@@ -118,17 +121,33 @@ def commandtalk(large, scratch):
             with contextlib.suppress(ValueError):  # an unknown word
                 parser.chart_parse(sentence.tokens)
 
-    theirs = timed(fill_charts)[1] * 2000 / len(sentences)
-    show("`check --json` on 2,000 CommandTalk sentences, start-up apart", whole - start_up, "NLTK's charts", theirs)
+    theirs, work = timed(fill_charts)[1], "`check --json` on 2,000 CommandTalk sentences, start-up apart"
+    show(work, whole - start_up, "NLTK's charts", theirs * 2000 / len(sentences))
+    once = np.median([each_once(path, sentences) for _ in range(5)], axis=0)
+    show(f"the same work on the {len(sentences)} sentences, each once", once, "NLTK's charts", theirs)
 
 
-def participles():
+def each_once(path, sentences):
+    """Time parsing and JSON inside this process, since whole runs vary by more than this takes."""
+    parser = wb.Parser(wb.load_grammar(path))
+
+    def as_json(some):
+        return json.dumps([describe(parse) for parse in wb.check(parser, wb.Corpus(some))])
+
+    as_json(sentences[:1])
+    gc.collect()  # the garbage of loading belongs to start-up
+    return timed(as_json, sentences)[1]
+
+
+def participles(scratch):
+    """Both sides have their bytecode, as after an installation: a first run, which is not counted, writes it."""
     files = shipped.GRAMMARS / "participles.cfg", shipped.CORPORA / "participles.txt"
+    bytecode = {"PYTHONPYCACHEPREFIX": str(scratch / "bytecode"), "PYTHONDONTWRITEBYTECODE": ""}
     runs = [
-        [whole_run(HERE, *words, *files) for words in (("-m", "workbench", "check"), ("-c", NLTK_RUN))]
-        for _ in range(5)
+        [whole_run(HERE, *words, *files, **bytecode) for words in (("-m", "workbench", "check"), ("-c", NLTK_RUN))]
+        for _ in range(22)
     ]
-    ours, theirs = np.median(runs, axis=0)
+    ours, theirs = np.median(runs[1:], axis=0)
     show("a whole `check` of the participles example", ours, "NLTK's whole run", theirs)
 
 
@@ -151,7 +170,7 @@ def main():
             "next": (next_list, given.cases and sorted(each.parent for each in given.cases.glob("*/corpus.txt"))),
             "first": (first_list, given.young),
             "commandtalk": (commandtalk, given.data / "large", Path(folder)),
-            "participles": (participles,),
+            "participles": (participles, Path(folder)),
             "cold": (very_first, Path(folder)),
         }.items():
             if all(needs) and name in (given.only or [name]):

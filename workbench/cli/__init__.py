@@ -5,74 +5,42 @@ import gc
 import io
 import os
 import sys
-from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING
 
-import typer
-
-from workbench.cli import (
-    acquire,
-    categories,
-    check,
-    combinations,
-    compare,
-    convert,
-    count,
-    generate,
-    gui,
-    import_words,
-    lesson,
-    lint,
-    lm,
-    mark,
-    parse,
-    phrases,
-    report,
-    review,
-    suggest,
-    tighten,
-    train,
-    triage,
-)
-from workbench.cli.options import with_grammar_flags
 from workbench.execution.collecting import OBJECTS_PER_COLLECTION
 from workbench.problems import InputError
 
-_COMMANDS: tuple[Callable[..., None], ...] = (
-    gui.gui,
-    check.check,
-    parse.parse,
-    lint.lint,
-    count.count,
-    triage.triage,
-    combinations.combinations,
-    suggest.suggest,
-    acquire.acquire,
-    categories.categories,
-    import_words.import_words,
-    tighten.tighten,
-    compare.compare,
-    review.review,
-    mark.mark,
-    report.report,
-    train.train,
-    generate.generate,
-    phrases.phrases,
-    convert.convert,
-    lesson.lesson,
+if TYPE_CHECKING:
+    import typer
+
+# Each is a function in the module of the same name.
+_COMMANDS = (
+    *("gui", "check", "parse", "lint", "count", "triage", "combinations", "suggest", "acquire", "categories"),
+    *("import_words", "tighten", "compare", "review", "mark", "report", "train", "generate", "phrases", "convert"),
+    "lesson",
 )
 
 
-def application(first_word: str = "") -> typer.Typer:
-    """Make the application. If the first word names a command, it gets only that: typer is slow to prepare them all."""
+def application(first_word: str = "") -> "typer.Typer":
+    """Make the application. If the first word names a command, it gets only that: preparing them all is slow."""
+    import typer  # not before `main` has quietened the garbage collector
+
+    from workbench.cli.options import with_grammar_flags
+
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-    app.callback(invoke_without_command=True)(gui.bare)
-    named = [command for command in _COMMANDS if command.__name__ == first_word]
-    for command in named or _COMMANDS:
-        app.command()(with_grammar_flags(command))
-    if not named:
-        app.add_typer(lm.app, name="lm")
+    app.callback(invoke_without_command=True)(_module("gui").bare)
+    for name in [first_word] if first_word in _COMMANDS else _COMMANDS:
+        app.command()(with_grammar_flags(getattr(_module(name), name)))
+    if first_word not in _COMMANDS:
+        app.add_typer(_module("lm").app, name="lm")
     return app
+
+
+def _module(name: str) -> ModuleType:
+    return import_module(f"workbench.cli.{name}")
 
 
 def main(arguments: list[str] | None = None) -> None:

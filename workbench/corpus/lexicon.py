@@ -2,12 +2,12 @@
 
 import copy
 import heapq
-import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Set
 from itertools import islice
 
 from workbench.execution.pauses import with_pauses
+from workbench.files.regexes import regex
 
 _WORDS_PER_SORT = 30_000
 _STRAIGHT = str.maketrans("‘’‚ʼ´′“”„‐‑", "''''''\"\"\"--")
@@ -18,13 +18,11 @@ _SAME_SIGN = (
 )  # fmt: skip
 _ALIASES = {sign: signs for signs in _SAME_SIGN for sign in signs}
 # Consulted only where the lexicon has no opinion.
-_TITLES = re.compile("mr|mrs|ms|dr|prof|st|mt|sr|sra|mme|mlle|rev|gen|capt|lt|sgt|hr|vs|cf|viz|bzw|vgl|ca")
-_BEFORE_NUMBERS = re.compile(
-    "no|nos|nr|fig|figs|eq|sec|ch|vol|p|pp|art|jan|feb|mar|apr|jun|jul|aug|sep|sept|oct|nov|dec"
-)
-_SHORTENED = re.compile("etc|inc|ltd|co|corp|jr|al|approx|dept|ave|usw|resp|incl")
-_INITIALS = re.compile(r"(?:[^\W\d_]{1,2}\.)+[^\W\d_]")
-_PLAIN_WORD = re.compile("[A-Za-zÀ-ÖØ-öø-ɏΑ-ωА-я]{2,}")
+_TITLES = regex("mr|mrs|ms|dr|prof|st|mt|sr|sra|mme|mlle|rev|gen|capt|lt|sgt|hr|vs|cf|viz|bzw|vgl|ca")
+_BEFORE_NUMBERS = regex("no|nos|nr|fig|figs|eq|sec|ch|vol|p|pp|art|jan|feb|mar|apr|jun|jul|aug|sep|sept|oct|nov|dec")
+_SHORTENED = regex("etc|inc|ltd|co|corp|jr|al|approx|dept|ave|usw|resp|incl")
+_INITIALS = regex(r"(?:[^\W\d_]{1,2}\.)+[^\W\d_]")
+_PLAIN_WORD = regex("[A-Za-zÀ-ÖØ-öø-ɏΑ-ωА-я]{2,}")
 
 
 def straight(token: str) -> str:

@@ -11,6 +11,7 @@ from workbench.corpus.gold import with_leaves
 from workbench.corpus.lexicon import Lexicon, fold, straight
 from workbench.corpus.options import CorpusOptions
 from workbench.execution.pauses import with_pauses
+from workbench.files.regexes import regex
 from workbench.files.text import clean
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.trees import Tree
@@ -21,12 +22,12 @@ FINAL = ".!?…。！？؟।։"
 UNSPACED = "\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff"  # scripts that put no spaces between words
 
 _TRAILING = CLOSING + FINAL + ",;:،؛"
-_INNER_BREAK = re.compile(
+_INNER_BREAK = regex(
     r"([—…，、。！？；：（）「」『』《》]|(?<=\w)(?:--|\.\.\.)(?=\w)|(?<=[^\W\d]{2})[,;–](?=[^\W\d]{2}))"
 )
-_UNSPACED = re.compile(f"[{UNSPACED}]")
-_PIECES = re.compile(r"(\d+(?:[.,]\d+)+|\w+|\W)")
-_CLITIC = re.compile("['’](?:s|d|m|re|ve|ll)")
+_UNSPACED = regex(f"[{UNSPACED}]")
+_PIECES = regex(r"(\d+(?:[.,]\d+)+|\w+|\W)")
+_CLITIC = regex("['’](?:s|d|m|re|ve|ll)")
 _LONGEST_WORD = 100  # longer runs are left whole, which keeps splitting linear
 _LONGEST_UNSPACED_WORD = 12
 _SURELY_KNOWN = 0.9

@@ -202,6 +202,12 @@ def open_slot(row: Row, used: int, item: int, zero: float) -> int:
 
 
 @inlined
+def _close_slots(row: Row, used: int) -> None:
+    for slot in range(used):
+        row.slot[row.item[slot]] = NONE
+
+
+@inlined
 def _extend(
     grammar: Structure,
     weights: Weights,
@@ -311,8 +317,7 @@ def fill_chart_without(grammar: Structure, weights: Weights, seeds: Seeds, lengt
                 if number != NONE:
                     rights_used = offer(rights, rights_used, number, start, end, value, weights.zero)
                 row_used = _extend(grammar, weights, item, value, end, rights, row, row_used, left_out)
-        for slot in range(row_used):
-            row.slot[row.item[slot]] = NONE
+        _close_slots(row, row_used)
     if len(items) == small:
         items, values = grown(items[:size], size), grown(values[:size], size)
     return Chart(first, items[:size], values[:size], status)

@@ -7,6 +7,7 @@ node over bare words leaves its inside open. Daughters without words do not coun
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -81,7 +82,8 @@ class GoldMatcher:
 
     def labels(self, spanning: Ints) -> tuple[str, ...]:
         """Sort out the possible only daughters of the start symbol from the items that span a sentence."""
-        return tuple(str(self._tables.symbols[item]) for item in spanning[self._is_label[spanning]].tolist())
+        items = spanning[self._is_label.take(spanning)].tolist()
+        return cast("tuple[str, ...]", tuple(map(self._tables.symbols.__getitem__, items)))
 
     @cached_property
     def possible_labels(self) -> tuple[str, ...]:

@@ -41,6 +41,15 @@ def count_text(count: int | float) -> str:
     return f"{count:,}" if count < 10**12 else f"{Decimal(count):.2e}"
 
 
+def _unmatched(matches: Ints, length: int, any_word: int | None) -> tuple[int, ...]:
+    """List the positions that no word but the wildcard covers."""
+    is_unknown = [True] * length
+    for start, end, word in matches.tolist():
+        if word != any_word:
+            is_unknown[start:end] = (False,) * (end - start)
+    return tuple(itertools.compress(range(length), is_unknown))
+
+
 def _moved_to_front(first: ScoredTree, trees: Iterator[ScoredTree]) -> Iterator[ScoredTree]:
     def rules(tree: Tree) -> list[Rule | None]:
         return [node.rule for node in tree.subtrees()]
@@ -84,11 +93,10 @@ class Parse:
         self.label_categories: tuple[str, ...] = ()
         length, any_word = len(self.tokens), parser.compiled.scanner.any_word
         matches = parser.compiled.matches(self.tokens)
-        known = {at for start, end, word in matches.tolist() if word != any_word for at in range(start, end)}
-        self.unknown_positions = tuple(position for position in range(length) if position not in known)
+        self.unknown_positions = _unmatched(matches, length, None) if any_word is None else ()
         if length > parser.max_length:
             self.skipped = f"it has {length} words, and the limit is {parser.max_length}"
-        elif not self.unknown_positions or any_word is not None:
+        elif not self.unknown_positions:
             try:
                 if (forest := self._analyse(matches)) and forests is not None:
                     forests[self.readings[0]] = forest
@@ -97,6 +105,8 @@ class Parse:
                 self.skipped = f"its {length} words need too large a chart under this grammar"
             except Abandoned as reason:
                 self.skipped = str(reason)
+        if any_word is not None and self._derivation is None:  # else a wildcard has taken any unknown words
+            self.unknown_positions = _unmatched(matches, length, any_word)
 
     def _analyse(self, matches: Ints) -> ChartForest | None:
         compiled = self.compiled
@@ -112,7 +122,6 @@ class Parse:
                 return None
             self.log_prob = compiled.log_prob(matches, len(self.tokens))
             forest = ChartForest(compiled, self.tokens, *compiled.seeds(matches), whole=not needs_pieces)
-        self.unknown_positions = ()  # a wildcard took them
         self._derivation, self._entries = detached(forest.best_derivation(*forest.root), forest.entries)
         self.label_categories = self.parser.gold_matcher.labels(forest.items_over(0, len(self.tokens)))
         if needs_pieces:  # now, while the chart is at hand

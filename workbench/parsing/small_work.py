@@ -7,8 +7,8 @@ from workbench.parsing.parser import Parser
 from workbench.parsing.simd import LANES
 
 # At this bound, a grammar that fills every cell takes about as long as loading numba and the parser's kernels.
-_MOST_STEPS = 40_000
-_STEPS_PER_SENTENCE = 150
+_MOST_STEPS = 7000
+_STEPS_PER_SENTENCE, _STEPS_PER_CELL = 10, 8  # beside one for each item and production in each cell
 
 
 def is_quicker_uncompiled(parser: Parser, corpus: Corpus) -> bool:
@@ -21,7 +21,7 @@ def is_quicker_uncompiled(parser: Parser, corpus: Corpus) -> bool:
     steps = 0
     for sentence in corpus:
         length = len(sentence.tokens)
-        steps += _STEPS_PER_SENTENCE + size * length * (length + 1) // 2 * (length // LANES + 1)
+        steps += _STEPS_PER_SENTENCE + (_STEPS_PER_CELL + size) * length * (length + 1) // 2 * (length // LANES + 1)
         if steps > _MOST_STEPS or sentence.must_fit:  # gold takes further charts
             return False
     return True

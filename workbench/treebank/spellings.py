@@ -5,28 +5,30 @@ import contextlib
 import json
 import re
 
+from workbench.files.regexes import regex
+
 _SAMPLE = 20_000  # characters by which a spelling is told
-REMARKS = re.compile(r"(?>\s++|(?:[#%;<]|//|\*x\*|```).*+)*+")
+REMARKS = regex(r"(?>\s++|(?:[#%;<]|//|\*x\*|```).*+)*+")
 _BRACKET_NAMES = str.maketrans({"(": "-LRB-", ")": "-RRB-"})
 STRING = r""""(?>[^"\\\n]|\\.)*+"|'(?>[^'\\\n]|\\.)*+'"""
 _OPEN = r"(?:(?:\w*Tree)?\(|\[)\s*"
-_NESTED_LISTS = re.compile(rf"(?>{_OPEN})++(?:{STRING})\s*,\s*(?>{_OPEN})++(?:{STRING})\s*,")
-_LIST_TOKEN = re.compile(rf"{STRING}|^[ \t]*(?:#|//).*|[()\[\]\n]|(?<![\w.])-?[0-9][0-9.]*", re.MULTILINE)
-_SQUARE = re.compile(r"(?:\\Tree\s*|\\begin\{forest\}\s*)?\[\s*(?:\[\s*)?[^\s\[\]\"',]+\s[^\[\]]*\[[^\[\]]")
-_LATEX = re.compile(r"\\Tree\b|\\(?:begin|end)\{forest\}")
-_LABEL_MARK = re.compile(r"\[\s*[._](?=\S*[^\s\]])")  # qtree's [.NP, and the subscript [_NP
+_NESTED_LISTS = regex(rf"(?>{_OPEN})++(?:{STRING})\s*,\s*(?>{_OPEN})++(?:{STRING})\s*,")
+_LIST_TOKEN = regex(rf"{STRING}|^[ \t]*(?:#|//).*|[()\[\]\n]|(?<![\w.])-?[0-9][0-9.]*", re.MULTILINE)
+_SQUARE = regex(r"(?:\\Tree\s*|\\begin\{forest\}\s*)?\[\s*(?:\[\s*)?[^\s\[\]\"',]+\s[^\[\]]*\[[^\[\]]")
+_LATEX = regex(r"\\Tree\b|\\(?:begin|end)\{forest\}")
+_LABEL_MARK = regex(r"\[\s*[._](?=\S*[^\s\]])")  # qtree's [.NP, and the subscript [_NP
 # Before a tree: the cells of a table, or a name with a number in it. A star is no name, since it says something.
 _ID = r"(?>[^\s*(\[][^\t\n]*+\t\s*?)++|"
 _ID += r"(?:[^\W\d]+ )?(?:\(\d+[a-z]?\)|\[\d+\]|[^\s*()\[\],]{0,60}\d[^\s*()\[\],]{0,60}[,)]?)"
 _TREE_START = r'"?(?:[(\[]\s*){1,2}[^\s()\[\]]+\s[^()\[\]]*[(\[]'
-_FIRST_ID = re.compile(rf"(?:{_ID})[ \t]*[:=]?\s*{_TREE_START}")
-_BEFORE_TREE = re.compile(rf'^[ \t]*(?:{_ID})(?=[ \t]*[:=]?\s*"?[(\[])[ \t]*[:=]?', re.MULTILINE)
-_AFTER_TREE = re.compile(r"(?<=[)\]])[ \t]+(?:\(p=[-+.\de]+\)|-?\d[-+.\de]*)[ \t]*$", re.MULTILINE)
-_ID_NODE = re.compile(r"(?<=\))(\s*)\(ID [^\s()]+\)(?=\s*\))")
-_BRACKETED_WORD = re.compile(r"\(([ \t]*[^\s()]+[ \t]*)\)")
-_ONLY_DAUGHTER = re.compile(r"\(\s*([^\s()]+)\s*\(([ \t]*[^\s()]+(?:[ \t]+[^\s()]+)*[ \t]*)\)\s*\)")
-_TAG = re.compile(r"NNP?S?|VB[DGNPZ]?|(?:JJ|RB)[RS]?|DT|IN|PRP\$?|C[CD]|[NVPDA]|Det|Adj|Adv|Pron?|Prep|Noun|Verb")
-_BARE_WORD = re.compile(r"\(\s*[^\s()]+\s+[^\s()]")
+_FIRST_ID = regex(rf"(?:{_ID})[ \t]*[:=]?\s*{_TREE_START}")
+_BEFORE_TREE = regex(rf'^[ \t]*(?:{_ID})(?=[ \t]*[:=]?\s*"?[(\[])[ \t]*[:=]?', re.MULTILINE)
+_AFTER_TREE = regex(r"(?<=[)\]])[ \t]+(?:\(p=[-+.\de]+\)|-?\d[-+.\de]*)[ \t]*$", re.MULTILINE)
+_ID_NODE = regex(r"(?<=\))(\s*)\(ID [^\s()]+\)(?=\s*\))")
+_BRACKETED_WORD = regex(r"\(([ \t]*[^\s()]+[ \t]*)\)")
+_ONLY_DAUGHTER = regex(r"\(\s*([^\s()]+)\s*\(([ \t]*[^\s()]+(?:[ \t]+[^\s()]+)*[ \t]*)\)\s*\)")
+_TAG = regex(r"NNP?S?|VB[DGNPZ]?|(?:JJ|RB)[RS]?|DT|IN|PRP\$?|C[CD]|[NVPDA]|Det|Adj|Adv|Pron?|Prep|Noun|Verb")
+_BARE_WORD = regex(r"\(\s*[^\s()]+\s+[^\s()]")
 
 
 def penn_style(text: str) -> str:

@@ -11,6 +11,7 @@ from workbench.corpus.lexicon import Lexicon, fold
 from workbench.corpus.options import CorpusOptions
 from workbench.corpus.readers.passages import Findings, Passage, Reading, excerpt
 from workbench.corpus.tokens import UNSPACED
+from workbench.files.regexes import regex
 from workbench.problems import InputError, Problem, counted, refusal
 
 _WORDS_FOR_SENTENCE = """
@@ -23,7 +24,7 @@ _NAMES = frozenset(map(fold, _WORDS_FOR_SENTENCE.split()))
 _WEAK_NAMES = frozenset({"tokens", "words", "input", "query", "question", "content", "transcript", "transcription"})
 # Names for a column of labels, in small letters and with spaces between their words. The likeliest come first.
 _LABEL_NAMES = [
-    re.compile(rf"(?:(?:gold|expected|true|correct|meta|metadata|data) )?(?:{names}){suffix}")
+    regex(rf"(?:(?:gold|expected|true|correct|meta|metadata|data) )?(?:{names}){suffix}")
     for names in (
         "intents?|intention|intención|intencion|intenção|intento|absicht|интент|намерение|意图|意図|의도",
         "labels?|gold|etiqueta|étiquette|etichetta|метка|标签|ラベル|레이블",
@@ -31,8 +32,8 @@ _LABEL_NAMES = [
     )
     for suffix in (" (?:name|text|label)", "")
 ]
-_WORD = re.compile(rf"[{UNSPACED}]|[^\W\d_]+")
-_NUMBER = re.compile(r"[^\W\d]{0,8}[-_#]?[-+\d][-\d.,:/% ]*")  # also dates, and labels such as s12
+_WORD = regex(rf"[{UNSPACED}]|[^\W\d_]+")
+_NUMBER = regex(r"[^\W\d]{0,8}[-_#]?[-+\d][-\d.,:/% ]*")  # also dates, and labels such as s12
 _HEAD_ROWS = 30
 _SAMPLE_ROWS = 300
 

@@ -5,17 +5,18 @@ from collections.abc import Iterable
 
 from workbench.corpus.lexicon import Lexicon
 from workbench.corpus.readers.passages import Passage
+from workbench.files.regexes import regex
 
 _NUMBER = r"[0-9]{1,6}(?:[.-][0-9]{1,3})*[a-z]?['′]*"
 _LETTER = r"(?:[a-z]|[ivx]{2,4})['′]*"
 _STARS = "*∗＊"
 # `(1)`, `1.`, `[1]`, `b.`, `(ii)`, or several, as in `(1) a.`. Only a judgement may follow without a space.
-NUMBERS = re.compile(
+NUMBERS = regex(
     rf"\s*(?:(?:\((?:{_NUMBER}|{_LETTER})\)\.?|\[{_NUMBER}\]|(?:{_NUMBER}|{_LETTER})[.)])"
     rf"(?:\s+|$|(?=[{_STARS}?])|(?<=\))(?=[a-z]\.))){{1,3}}"
 )
-_JUDGEMENT = re.compile(rf"\s*(?:(\?{{0,2}}[{_STARS}]{{1,2}}\?{{0,2}})|\?{{1,3}}(?=\s*\w))")
-_STARRED = re.compile(rf"\s*\?{{0,2}}[{_STARS}]{{1,2}}\?{{0,2}}(\s*)([\"'“‘(\[¿¡]?\w[^\s*]*+)[^*]*$")
+_JUDGEMENT = regex(rf"\s*(?:(\?{{0,2}}[{_STARS}]{{1,2}}\?{{0,2}})|\?{{1,3}}(?=\s*\w))")
+_STARRED = regex(rf"\s*\?{{0,2}}[{_STARS}]{{1,2}}\?{{0,2}}(\s*)([\"'“‘(\[¿¡]?\w[^\s*]*+)[^*]*$")
 
 
 def without_number(line: Passage) -> Passage:

@@ -13,14 +13,15 @@ from workbench.corpus.readers.assist.reading import read_assist
 from workbench.corpus.readers.assist.recognition import is_mostly_sentences, looks_like_assist
 from workbench.corpus.readers.passages import Findings, Passage, Reading
 from workbench.corpus.readers.plain import SUITE_COMMENT, lines_of
+from workbench.files.regexes import regex
 from workbench.files.text import TextFile, clean, decode
 from workbench.notations.registry import looks_like_rule, recognised_notation
 from workbench.problems import InputError, Problem
 from workbench.treebank import grammar as treebank_grammar
 from workbench.treebank import reading as treebank
 
-_MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html)", re.IGNORECASE)
-_LABELLED_BRACKET = re.compile(r"(?>\s++|#.*+)*+\([^\s()]++\s")
+_MARKUP = regex(r"\s*<(?:\?xml|!doctype|html)", re.IGNORECASE)
+_LABELLED_BRACKET = regex(r"(?>\s++|#.*+)*+\([^\s()]++\s")
 
 
 def read_member(member: Member, lexicon: Lexicon, options: CorpusOptions, findings: Findings) -> list[Reading]:

@@ -1,13 +1,13 @@
 """The headings of a test suite: comments that name the sentences under them."""
 
-import re
 from collections.abc import Collection, Container, Iterable, Iterator, Sequence
 
 from workbench.corpus.readers.passages import Passage
 from workbench.corpus.readers.plain import SUITE_COMMENT
+from workbench.files.regexes import regex
 
-_DECORATION = re.compile(r"^[\s#%;]*(?:[-=*_~]{2,}\s*)?|\s*(?:[-=*_~#%;]{2,})?\s*$")
-_DISABLED = re.compile(r"\*\w|(?:[0-9]+|[Tt]rue|[Ff]alse)\s*:(?![0-9])")  # a sentence that was commented out
+_DECORATION = regex(r"^[\s#%;]*(?:[-=*_~]{2,}\s*)?|\s*(?:[-=*_~#%;]{2,})?\s*$")
+_DISABLED = regex(r"\*\w|(?:[0-9]+|[Tt]rue|[Ff]alse)\s*:(?![0-9])")  # a sentence that was commented out
 _MOST_LINES = 3  # of a heading with its explanation
 _LONGEST = 200  # characters
 

@@ -10,15 +10,16 @@ from workbench.corpus.options import CorpusOptions
 from workbench.corpus.readers.columns import Row, Table, choose_column, name_rank, read_column
 from workbench.corpus.readers.passages import Findings, Reading
 from workbench.files.limits import check_nesting
+from workbench.files.regexes import regex
 from workbench.files.text import clean
 from workbench.problems import refusal
 
 SUFFIXES = (".jsonl", ".ndjson", ".json")
 
 # Between values: commas, comments, and Markdown's fences.
-_GAP = re.compile(r"(?>[\s,:]++|(?://|#|```).*+)*+")
-_START = re.compile(r'(?>\[\s*)*+\{\s*"[^"\n]*"\s*:|(?>\[\s*)++"[^"\n]*"\s*(?:,|\][ \t]*(?:\n|\Z))')
-_STRING = re.compile(r'"(?>[^"\\\n]++|\\.)*+"?')
+_GAP = regex(r"(?>[\s,:]++|(?://|#|```).*+)*+")
+_START = regex(r'(?>\[\s*)*+\{\s*"[^"\n]*"\s*:|(?>\[\s*)++"[^"\n]*"\s*(?:,|\][ \t]*(?:\n|\Z))')
+_STRING = regex(r'"(?>[^"\\\n]++|\\.)*+"?')
 _WORD_KEYS = ("form", "word", "text", "token", "orth")
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)
 

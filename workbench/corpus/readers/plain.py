@@ -10,16 +10,17 @@ from workbench.corpus.options import CorpusOptions
 from workbench.corpus.readers.examples import NUMBERS, has_stars, is_starred, judged, without_number
 from workbench.corpus.readers.passages import Findings, Passage, Reading, Reread
 from workbench.corpus.readers.prose import LIST_MARKER, holds_several, looks_like_prose, split_prose
+from workbench.files.regexes import regex
 from workbench.problems import counted
 
 Lines = Iterable[Passage]  # gone through several times
 
-SUITE_COMMENT = re.compile(r"\s*[#%;]")
+SUITE_COMMENT = regex(r"\s*[#%;]")
 
 # A digit right after the colon makes a time of day, not a count.
-_EXPECTATION = re.compile(r"\s*(?:([0-9]{1,400})|([Tt]rue)|[Ff]alse)\s*:(?![0-9])")
-_COMMENT = re.compile(r"\s*#+(\s|$)")
-_HTML = re.compile(r"</(?:[abipu]|em|strong|span|div)>|<br ?/?>|&(?:nbsp|amp|quot|lt|gt|#[0-9]+);")
+_EXPECTATION = regex(r"\s*(?:([0-9]{1,400})|([Tt]rue)|[Ff]alse)\s*:(?![0-9])")
+_COMMENT = regex(r"\s*#+(\s|$)")
+_HTML = regex(r"</(?:[abipu]|em|strong|span|div)>|<br ?/?>|&(?:nbsp|amp|quot|lt|gt|#[0-9]+);")
 
 
 def lines_of(text: str) -> list[Passage]:

@@ -8,18 +8,19 @@ from workbench.corpus.lexicon import Lexicon
 from workbench.corpus.readers.examples import NUMBERS
 from workbench.corpus.readers.passages import Passage
 from workbench.corpus.tokens import CLOSING, FINAL, OPENING, UNSPACED
+from workbench.files.regexes import regex
 
-LIST_MARKER = re.compile(rf"\s*[-*•–◦▪·]\s+(?=\S)|{NUMBERS.pattern}")
+LIST_MARKER = regex(rf"\s*[-*•–◦▪·]\s+(?=\S)|{NUMBERS.pattern}")
 
 _CLOSERS = re.escape(CLOSING)
 # Final punctuation and what closes after it; French puts a space before ».
-_STOP = re.compile(
+_STOP = regex(
     rf"(?=[{FINAL}])(?<![{FINAL}])(?:[{FINAL}]++[{_CLOSERS}]*+(?>\s»)?+(?>\[\d+\])*+(?=\s|$)|[。！？]++[」』）》”’]*+)"
 )
-_ANY_STOP = re.compile(f"[{FINAL}]")
-_NEXT_WORD = re.compile(rf"[\s{re.escape(OPENING)}—–]{{0,20}}(\S{{0,40}})")
-_RULE = re.compile(r"\s*([-=_*~])(?:\s?\1){2,}\s*$")
-_UNSPACED = re.compile(f"[{UNSPACED}，、]")
+_ANY_STOP = regex(f"[{FINAL}]")
+_NEXT_WORD = regex(rf"[\s{re.escape(OPENING)}—–]{{0,20}}(\S{{0,40}})")
+_RULE = regex(r"\s*([-=_*~])(?:\s?\1){2,}\s*$")
+_UNSPACED = regex(f"[{UNSPACED}，、]")
 _LONGEST_WRAPPED_SENTENCE = 10  # in lines
 _PROSE_SHARE = 0.2
 

@@ -18,13 +18,14 @@ from workbench.corpus.readers.tags import (
     tagged_passage,
     words_or_tags,
 )
+from workbench.files.regexes import regex
 from workbench.treebank.spellings import STRING, unquoted
 
 _SEPARATORS = "/_|\\#^:"
-_PAIR = re.compile(rf"[(\[]\s*u?({STRING})\s*,\s*u?({STRING})\s*[)\]]")
-_LIST_OF_PAIRS = re.compile(rf"\s*(?:\[\s*){{1,2}}{_PAIR.pattern}")
-_COMMENT = re.compile(r"\s*(?:#+\s|={5,}|\*x\*)")
-_BOUNDARY = re.compile(r"(#{2,}|</?s>)(?:\W\1)?", re.IGNORECASE)  # of a sentence
+_PAIR = regex(rf"[(\[]\s*u?({STRING})\s*,\s*u?({STRING})\s*[)\]]")
+_LIST_OF_PAIRS = regex(rf"\s*(?:\[\s*){{1,2}}{_PAIR.pattern}")
+_COMMENT = regex(r"\s*(?:#+\s|={5,}|\*x\*)")
+_BOUNDARY = regex(r"(#{2,}|</?s>)(?:\W\1)?", re.IGNORECASE)  # of a sentence
 _CHUNK_BRACKETS = ("[", "]")
 _SAMPLE = 20_000  # characters
 

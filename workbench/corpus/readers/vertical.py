@@ -20,17 +20,18 @@ from workbench.corpus.readers.tags import (
     tagged_passage,
     words_or_tags,
 )
+from workbench.files.regexes import regex
 from workbench.problems import refusal
 
 _DELIMITERS = "\t,;| "
 # Lines between sentences: comments, markup, and the marks of CoNLL-2003 and of some courses.
-_NO_TOKEN = re.compile(
+_NO_TOKEN = regex(
     r"^[ \t]*(?:#+ [^\t\n]*[a-z=:][^\t\n]*|#{2,}\W*|</?\w[^\t\n<>]*>|-DOCSTART-.*|sep=.|```\w*)[ \t]*$", re.MULTILINE
 )
 WORD_NAMES = [name + end for name in ("word", "token", "form", "wort", "mot", "palabra") for end in ("", "s")]
-_WORD_NAME = re.compile("|".join(WORD_NAMES), re.IGNORECASE)
-_TAG_NAME = re.compile(r"[ux]?pos(?:[ _-]?tags?)?|tags?|part of speech", re.IGNORECASE)
-_CHUNK_TAG = re.compile(r"O|[BIES]-.+")
+_WORD_NAME = regex("|".join(WORD_NAMES), re.IGNORECASE)
+_TAG_NAME = regex(r"[ux]?pos(?:[ _-]?tags?)?|tags?|part of speech", re.IGNORECASE)
+_CHUNK_TAG = regex(r"O|[BIES]-.+")
 _SAMPLE = 20_000  # characters
 
 _Row = tuple[int, list[str]]

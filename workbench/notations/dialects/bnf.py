@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from workbench.files.regexes import regex
 from workbench.files.text import TextFile
 from workbench.grammar.grammar import Grammar
 from workbench.notations.base import Conversion, Notation
@@ -16,21 +17,21 @@ from workbench.notations.dialects.textbook import LABEL, hide_declarations, usua
 from workbench.notations.portable import new_names, with_names, without_features, without_wildcards
 
 _NAME = r"<[^\s<>](?:[^<>\n|]*[^\s<>])?>|[^\W\d][\w'-]*(?:(?: \w[\w-]*){1,5}(?= *= *[^;=]*;))?"
-_HEAD = re.compile(rf"(?:^|(?<=;))[ \t]*({LABEL}[?!]?)({_NAME})\s*({ARROW}|::?=?|=|<-|←)", re.MULTILINE)
+_HEAD = regex(rf"(?:^|(?<=;))[ \t]*({LABEL}[?!]?)({_NAME})\s*({ARROW}|::?=?|=|<-|←)", re.MULTILINE)
 _COMMENT = r"""\(\*(?!\))(?s:.*?)\*\) | (?<!\S)/\*(?s:.*?)\*/ | (?<![\w:])//.* | (?<!\S)\#(?:[ \t]*\w.*|\#.*|$)
     | ^[ \t]*(?:;[ \t;]*[^\W\d](?![\w-]*\s*:).*|--(?!-*>).*|%[ ](?!start).*|```\w*$)"""
 # What yacc and ANTLR say besides their rules: code, declarations, labels, and what the lexer skips.
 _CODE = r"\{(?![\d.]+\})(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
-_PROGRAM = re.compile(
+_PROGRAM = regex(
     rf"""%\{{(?s:.*?)%\}} | ^%(?!empty)[^\n{{]*(?:{_CODE})?
     | ^[ \t]*(?:(?:lexer|parser)\s+)?(?:grammar|import)\s+[\w, ]+; | ^[ \t]*(?:options|tokens|@[\w:]+)\s*{_CODE}
     | ^[ \t]*\w+\s*:[^;]*->\s*(?:skip|channel\(\w+\))\s*;
     | ^fragment\b | {_CODE} | %prec\s+\S+ | \bEOF\b | \b\w+\+?=""",
     re.VERBOSE | re.MULTILINE,
 )
-_EPILOGUE = re.compile(r"(?s:\n%%(?!.*\n%%).*)")
-_CHARACTERS = re.compile(rf"\[\^?(?:\w-\w)+[^\s\]]*\]|{QUOTE}.{{2}}\s*\.\.\s*{QUOTE}")
-_TIMES = re.compile(r"(?<![\w.{-])\d+ *\*")
+_EPILOGUE = regex(r"(?s:\n%%(?!.*\n%%).*)")
+_CHARACTERS = regex(rf"\[\^?(?:\w-\w)+[^\s\]]*\]|{QUOTE}.{{2}}\s*\.\.\s*{QUOTE}")
+_TIMES = regex(r"(?<![\w.{-])\d+ *\*")
 _COMMENT_WEIGHTS = {":": WeightForm("comment", " /* ", " */"), "=": WeightForm("comment", " (* ", " *)")}
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
+from workbench.files.regexes import regex
 from workbench.files.text import TextFile
 from workbench.notations.dialects.evidence import Evidence
 from workbench.notations.dialects.notation import Dialect
@@ -11,12 +12,12 @@ from workbench.notations.dialects.style import NUMBER, Style, WeightForm
 from workbench.notations.dialects.textbook import Textbook, hide_declarations
 
 # Collins's counts say of each line what kind it is.
-_LINE = re.compile(rf"(?:{NUMBER}(?:\s+|\s*[,;]\s*)(?:[A-Z]+ARYRULE\s+)?)?(\S[^\s,;]*)(?:\s*[,;](?=\S)|\s*)")
-_TOTALS = re.compile(rf"^[ \t]*{NUMBER}[ \t]+NONTERMINAL[ \t].*", re.MULTILINE)
+_LINE = regex(rf"(?:{NUMBER}(?:\s+|\s*[,;]\s*)(?:[A-Z]+ARYRULE\s+)?)?(\S[^\s,;]*)(?:\s*[,;](?=\S)|\s*)")
+_TOTALS = regex(rf"^[ \t]*{NUMBER}[ \t]+NONTERMINAL[ \t].*", re.MULTILINE)
 _COLUMN = r"(?:lhs|rhs\d?|left|right|mother|parent|daughters|children|expansion|weight|count|p|prob|probability)"
-_HEADER = re.compile(rf"\A\s*{_COLUMN}(?:[\t ,;]+{_COLUMN})+[ \t]*$", re.IGNORECASE | re.MULTILINE)
+_HEADER = regex(rf"\A\s*{_COLUMN}(?:[\t ,;]+{_COLUMN})+[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _COMMENT = r"(?<!\S)\#(?![ \t]+\#[ \t]*(?:[\d.e-]+[ \t]*)?$).*|^[ \t]*(?://.*|```\w*$)"
-_TAG_RULE = re.compile(r"(?:^|\s)#[ \t]+#[ \t]*(?:[\d.e-]+[ \t]*)?$", re.MULTILINE)
+_TAG_RULE = regex(r"(?:^|\s)#[ \t]+#[ \t]*(?:[\d.e-]+[ \t]*)?$", re.MULTILINE)
 
 
 class Columns(Dialect):

@@ -6,22 +6,23 @@ Only the solution's words make this safe, so the ordinary readers do not do it. 
 import re
 from collections.abc import Iterator, Sequence, Set
 
+from workbench.files.regexes import regex
 from workbench.notations.dialects.lexer import ARROW
 from workbench.notations.dialects.textbook import LABEL, START
 from workbench.notations.known_words import are_letters, means_empty, pieces_of
 
 _NAME = r"(?:<[^<>|]{1,60}>|[^\W\d][\w'′-]{0,60}?)"
-_HEAD = re.compile(rf"\s*(?:{LABEL})({_NAME})(?:\[\S*\])?\s*({ARROW})")
-_NEXT_RULE = re.compile(rf"(?:[;,]|\\\\)\s*(?={_NAME}\s*{ARROW})")
-_HEADING = re.compile(r"\s*(\S{1,20})\s*=\s*\\?[({⟨]")
-_SET_OF_RULES = re.compile(rf"^\s*\w+\s*[=:]\s*\{{(?=\s*{_NAME}\s*{ARROW})")
-_LATEX_TEXT = re.compile(r"\\(?:text|math)[a-z]*\{([^{}]*)\}")
-_LATEX_SIGN = re.compile(r"\\[,;! ]|\\q?quad\b|\\\\\s*$|[$&]")
-_LATEX = re.compile(r"\\(?:to|rightarrow|mid)\b")
-_ASIDE = re.compile(r"\s\(([a-z]+(?: [a-z]+)+)\)\s*$")
-_CHUNK = re.compile(r"""'[^']*'|"[^"]*"|<[^\s<>|][^<>|]*>|\||[^\s|"]+|\S""")
-_SHORT_NAME = re.compile(r"[A-Z]['′]*_?\d*")
-_DERIVES = re.compile("=+>|[⇒⟹]")
+_HEAD = regex(rf"\s*(?:{LABEL})({_NAME})(?:\[\S*\])?\s*({ARROW})")
+_NEXT_RULE = regex(rf"(?:[;,]|\\\\)\s*(?={_NAME}\s*{ARROW})")
+_HEADING = regex(r"\s*(\S{1,20})\s*=\s*\\?[({⟨]")
+_SET_OF_RULES = regex(rf"^\s*\w+\s*[=:]\s*\{{(?=\s*{_NAME}\s*{ARROW})")
+_LATEX_TEXT = regex(r"\\(?:text|math)[a-z]*\{([^{}]*)\}")
+_LATEX_SIGN = regex(r"\\[,;! ]|\\q?quad\b|\\\\\s*$|[$&]")
+_LATEX = regex(r"\\(?:to|rightarrow|mid)\b")
+_ASIDE = regex(r"\s\(([a-z]+(?: [a-z]+)+)\)\s*$")
+_CHUNK = regex(r"""'[^']*'|"[^"]*"|<[^\s<>|][^<>|]*>|\||[^\s|"]+|\S""")
+_SHORT_NAME = regex(r"[A-Z]['′]*_?\d*")
+_DERIVES = regex("=+>|[⇒⟹]")
 _MOST_IN_SLIP = 4  # symbols of a line with a category at one end, up to which it is taken for a rule
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Container, Iterator
 from typing import Literal, NamedTuple
 
+from workbench.files.regexes import regex
 from workbench.notations.dialects.source import FEATURES, FILL, QUOTE, Mistake, Source, Statement, blanked
 from workbench.notations.dialects.style import NUMBER, Style
 from workbench.notations.dialects.weights import Weight
@@ -12,16 +13,16 @@ from workbench.notations.known_words import EMPTY, EMPTY_UNLESS_WORDS
 Kind = Literal["name", "word", "empty", "bar", "comma", "open", "close", "operator", "share", "weight"]
 
 ARROW = r"(?:-+>+|=+>|::=|:=|[→⟶⇒⟹➔➝➞➜↦]|[–—]+>|\\(?:to|rightarrow)\b)"
-BINARISED = re.compile(r"[^\s|]+\|<\S*?>(?:\^<\S*?>)?(?![^\s|)\]}?*+])")
-_PIECE = re.compile(
+BINARISED = regex(r"[^\s|]+\|<\S*?>(?:\^<\S*?>)?(?![^\s|)\]}?*+])")
+_PIECE = regex(
     rf"""(?P<quoted>{QUOTE}{FILL}*) | (?P<continuation>\\(?=[ \t]*(?:\n|$))) | (?P<arrow>{ARROW}(?=\s|$))
     | (?P<share>(?<=[)\]?*+])\{{{NUMBER}\}}) | (?P<sign>.)""",
     re.VERBOSE,
 )
-_CHUNK, _ANGLED = re.compile(r"\S+"), re.compile(r"<[^\s<>](?:[^<>\n|]*[^\s<>])?>")
-_GLUED = re.compile(r"[A-Z]['′]*\d*|.")
-_NOT_OPTIONAL = re.compile(r"(?:(?<=\w)\[|\[(?=[-+]?[\d.]|[^\s\]]+=))[^\]\n]*\]?")
-_ONLY_SIGNS = re.compile(rf"[^\w\s|{QUOTE}]+(?=\s*(?:\||$))")
+_CHUNK, _ANGLED = regex(r"\S+"), regex(r"<[^\s<>](?:[^<>\n|]*[^\s<>])?>")
+_GLUED = regex(r"[A-Z]['′]*\d*|.")
+_NOT_OPTIONAL = regex(r"(?:(?<=\w)\[|\[(?=[-+]?[\d.]|[^\s\]]+=))[^\]\n]*\]?")
+_ONLY_SIGNS = regex(rf"[^\w\s|{QUOTE}]+(?=\s*(?:\||$))")
 
 
 class Lexeme(NamedTuple):

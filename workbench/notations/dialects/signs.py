@@ -4,13 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from workbench.files.regexes import regex
 from workbench.notations.dialects.source import FILL, QUOTE, Source
 from workbench.notations.dialects.style import NUMBER, Style
 
 _WORD = rf"(?:{QUOTE}{FILL}*|\w[\w'’-]*)"
-_JOINED = re.compile(rf"(?:\+ ?)?{_WORD}[*?]?(?:(?: \+ ?|\+){_WORD}[*?]?)+(?: \+)?")  # in NP+ VP, it repeats
-_SLASHED = re.compile(rf"{_WORD}(?: ?/ ?{_WORD})+")
-_WEIGHTS_AND_BRACKETS = re.compile(rf"[\[{{]{NUMBER}[\]}}]|\s\d*\.\d+\s*$|[(){{}}\[\]]")
+_JOINED = regex(rf"(?:\+ ?)?{_WORD}[*?]?(?:(?: \+ ?|\+){_WORD}[*?]?)+(?: \+)?")  # in NP+ VP, it repeats
+_SLASHED = regex(rf"{_WORD}(?: ?/ ?{_WORD})+")
+_WEIGHTS_AND_BRACKETS = regex(rf"[\[{{]{NUMBER}[\]}}]|\s\d*\.\d+\s*$|[(){{}}\[\]]")
 
 _Alternative = tuple[str, str]  # a mother, and a right side without its brackets
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from workbench.files.regexes import regex
 from workbench.grammar.patterns import Side
 from workbench.grammar.rules import Element, Group, Repeat, Rule, Word, WordClass, plain_decimal, renamed, shown_name
 from workbench.notations.dialects.building import Written
@@ -14,9 +15,9 @@ from workbench.notations.dialects.style import NUMBER, Bracket, WeightForm
 from workbench.notations.dialects.weights import number_text
 from workbench.notations.portable import Unwritable, as_side
 
-_BARE_WORD = re.compile(rf"(?!{NUMBER}$|.*{ARROW})(?:'?\w(?:[\w'’.&-]*\w)?|[!?])")
-_RULE_NUMBER = re.compile(r"[0-9]{1,9}")
-_KIND = re.compile(r"[A-Z]+ARY(?=RULE\s)")
+_BARE_WORD = regex(rf"(?!{NUMBER}$|.*{ARROW})(?:'?\w(?:[\w'’.&-]*\w)?|[!?])")
+_RULE_NUMBER = regex(r"[0-9]{1,9}")
+_KIND = regex(r"[A-Z]+ARY(?=RULE\s)")
 
 
 class Token(NamedTuple):

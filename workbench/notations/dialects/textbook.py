@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from workbench.files.regexes import regex
 from workbench.files.text import TextFile, clean
 from workbench.notations.dialects.lexer import ARROW
 from workbench.notations.dialects.notation import Dialect
@@ -19,17 +20,17 @@ _PROBABILITY_OF = (
 )
 _HEAD = rf"[ \t]*({LABEL}{_PROBABILITY_OF})(?:(\S+)[ \t]+({ARROW})|([^\s|]\S*?)({ARROW}))"
 _FIRST_HEAD, _LATER_HEAD = (
-    re.compile(f"^{_HEAD}", re.MULTILINE),
-    re.compile(rf"(?:^|(?<=[;,])(?=[ \t]*\w)){_HEAD}", re.MULTILINE),
+    regex(f"^{_HEAD}", re.MULTILINE),
+    regex(rf"(?:^|(?<=[;,])(?=[ \t]*\w)){_HEAD}", re.MULTILINE),
 )
-_ENTRY = re.compile(rf"^[ \t]*({LABEL})([^\s:=]+)[ \t]*([:=])()()(?!\S)", re.MULTILINE)
-_CONDITION = re.compile(r"\|[ \t]*[^\s()|]+[ \t]*(?=\)[ \t]*=[ \t]*[\d.])")  # as in P(S -> NP VP | S) = 1
+_ENTRY = regex(rf"^[ \t]*({LABEL})([^\s:=]+)[ \t]*([:=])()()(?!\S)", re.MULTILINE)
+_CONDITION = regex(r"\|[ \t]*[^\s()|]+[ \t]*(?=\)[ \t]*=[ \t]*[\d.])")  # as in P(S -> NP VP | S) = 1
 _NAME = r"[^\s:=|,]+"
 _WORD = rf"{_NAME}(?:[ \t]+\[{WEIGHT}\])?"
-_WORD_FIRST = re.compile(
+_WORD_FIRST = regex(
     rf"^[ \t]*({_WORD}(?:[ \t]*,[ \t]*{_WORD})*)[ \t]*:[ \t]*({_NAME}(?:[ \t]*[|,][ \t]*{_NAME})*)[ \t]*$", re.MULTILINE
 )
-_ARROW, _ARROW_FIRST = re.compile(ARROW), re.compile(ARROW + r"\s")
+_ARROW, _ARROW_FIRST = regex(ARROW), regex(ARROW + r"\s")
 _NO_RULE = rf"(?![ \t]*{ARROW})"
 _COMMENTS = {
     "//": r"(?<![\w:])//.*",
@@ -38,18 +39,18 @@ _COMMENTS = {
     ";": rf"^[ \t]*;{_NO_RULE}.*",
     "--": r"^[ \t]*(?:--(?!-*>).*|[=*_~]{3,}[^>\n]*$|```\w*[ \t]*$)",
 }
-START = re.compile(
+START = regex(
     r"^[ \t]*(?:%[ \t]*start[ \t]|(?i:start(?:[ _]symbol|[ _]state)?|axiom)[ \t]*[:=]"
     r"|Grammar with \d+ productions \(start state =)[ \t]*(\S+?)[ \t]*[);]?[ \t]*$",
     re.MULTILINE,
 )
-_HEADING = re.compile(
+_HEADING = regex(
     r"^[ \t]*(?:(?:[a-z-]+ ){0,3}(?:grammar|lexicon|rules|productions|vocabulary|words|entries)[ \t]*:?"
     r"|(?:non-?terminals|terminals|variables)(?: symbols)?[ \t]*[:=].*)[ \t]*$",
     re.MULTILINE | re.IGNORECASE,
 )
-_PRINTED_LIST = re.compile(r"\A\s*\[(?=[^\W\d]\S* ->)|(?:(?<=[^\d\s])|(?<=, ))\]\s*\Z")
-_LONE_START = re.compile(rf"(\S+?)(?:\s*[;,]?\s*\[?{NUMBER}\]?)?")
+_PRINTED_LIST = regex(r"\A\s*\[(?=[^\W\d]\S* ->)|(?:(?<=[^\d\s])|(?<=, ))\]\s*\Z")
+_LONE_START = regex(rf"(\S+?)(?:\s*[;,]?\s*\[?{NUMBER}\]?)?")
 
 
 class Textbook(Dialect):

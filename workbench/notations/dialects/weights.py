@@ -7,20 +7,21 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from workbench.files.regexes import regex
 from workbench.grammar.rules import plain_decimal
 from workbench.notations.dialects.source import Source, Span, Statement
 from workbench.notations.dialects.style import NUMBER, Style, WeightForm
 
 WEIGHT = rf"(?:[0-9]{{1,20}}/[1-9][0-9]{{0,20}}|(?<![^\s\[(])[0-9]{{1,9}},[0-9]{{1,30}}(?![0-9.,])|{NUMBER}%?)"
 _LABEL = r"(?:(?i:p|pr|prob\w*|w|weight)\s*[=:]\s*)?"
-_LAST = re.compile(
+_LAST = regex(
     rf"(\s*\)\s*=\s*|\s*(?:[;:,@]|\|\|\|)\s*{_LABEL}[(\[<{{]?|\s*[(\[<{{]\s*{_LABEL}|(?:\s+|^){_LABEL})({WEIGHT})(\s*[)\]>}}]?)\s*$"
 )
-_FIRST = re.compile(rf"\s*([(\[</]?)({WEIGHT})([)\]>/]?:?\s+)\S")
-_BEFORE = re.compile(rf"([(\[<]?)({WEIGHT})([)\]>]?\s*[:,;]?\s*)(?=(?:[A-Z]+ARYRULE\s+)?$)")
-_COMMENT = re.compile(rf"((?:#+|//+|%+|/\*|\(\*)\s*{_LABEL}[\[(]?)({WEIGHT})([\])]?(?:\s*\*[/)])?)(?=\s|$)")
+_FIRST = regex(rf"\s*([(\[</]?)({WEIGHT})([)\]>/]?:?\s+)\S")
+_BEFORE = regex(rf"([(\[<]?)({WEIGHT})([)\]>]?\s*[:,;]?\s*)(?=(?:[A-Z]+ARYRULE\s+)?$)")
+_COMMENT = regex(rf"((?:#+|//+|%+|/\*|\(\*)\s*{_LABEL}[\[(]?)({WEIGHT})([\])]?(?:\s*\*[/)])?)(?=\s|$)")
 _BRACKETED = rf"\[\s*({WEIGHT})\s*\]"
-_BAR = re.compile(r"(?<!\|)\|(?![<|])")
+_BAR = regex(r"(?<!\|)\|(?![<|])")
 _MOST = 0.8  # of the alternatives have a weight, where numbers could be something else
 _SUM_MARGIN = 0.05
 _BASES = (math.e, 2.0, 10.0)

@@ -9,19 +9,21 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-_LITERAL = re.compile(
+from workbench.files.regexes import regex
+
+_LITERAL = regex(
     r"""\#[^\n]* | (?<!\w)(?P<prefix>[rRuUbBfF]{0,2})(?:
       (?P<long>'''|\"\"\")(?P<lines>(?>(?!(?P=long))[^\\]|\\.)*+)(?P=long)
     | (?P<short>['"])(?P<line>(?>(?!(?P=short))[^\\\n]|\\.)*+)(?P=short))""",
     re.VERBOSE | re.DOTALL,
 )
-_ESCAPE = re.compile(r"""\\(?:[\n\\'"abfnrtv]|x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U00(?:0[0-9a-fA-F]|10)[0-9a-fA-F]{4})""")
-_BETWEEN = re.compile(r"(?:[ \t]|\\\n|\+)*|(?:\s|\+|#[^\n]*\n)*\n[ \t]+")
-_NEXT_ITEM = re.compile(r",\s*")
-_ASSIGNED = re.compile(r"^[ \t]*([\w.]+)[ \t]*(?::[^=\n]+)?=[^=\n]*\s*\Z", re.MULTILINE)
-_JSON_STRING = re.compile(r'"(?>[^"\\]|\\.)*+"')
-_JSON_ESCAPE = re.compile(r"\\u[dD][89abAB]..\\u....|\\u[0-9a-fA-F]{4}|\\.")
-_JSON_PIECE = re.compile(rf"{_JSON_STRING.pattern}(\s*:)?|[\[\]{{}}]")
+_ESCAPE = regex(r"""\\(?:[\n\\'"abfnrtv]|x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U00(?:0[0-9a-fA-F]|10)[0-9a-fA-F]{4})""")
+_BETWEEN = regex(r"(?:[ \t]|\\\n|\+)*|(?:\s|\+|#[^\n]*\n)*\n[ \t]+")
+_NEXT_ITEM = regex(r",\s*")
+_ASSIGNED = regex(r"^[ \t]*([\w.]+)[ \t]*(?::[^=\n]+)?=[^=\n]*\s*\Z", re.MULTILINE)
+_JSON_STRING = regex(r'"(?>[^"\\]|\\.)*+"')
+_JSON_ESCAPE = regex(r"\\u[dD][89abAB]..\\u....|\\u[0-9a-fA-F]{4}|\\.")
+_JSON_PIECE = regex(rf"{_JSON_STRING.pattern}(\s*:)?|[\[\]{{}}]")
 
 
 class Excerpt(NamedTuple):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from sys import intern
 
+from workbench.files.regexes import regex
 from workbench.grammar.features.graph import LENGTH, SLASH, TYPE, Cells
 from workbench.grammar.features.structures import Features
 from workbench.grammar.features.terms import EXPRESSION, LOGIC, QUOTED, Value, combined
@@ -14,22 +15,22 @@ MAX_DEPTH = 100
 
 _FEATURE = r"""[^\s()<>"'=\[\],+-](?:[^\s()<>"'=\[\],-]|-(?!>))*"""
 _SYMBOL = r"-?\w+(?:[-.]\w+)*"
-BUNDLE_START = re.compile(rf"\[\s*(?:\]|[+-][^\W\d]|{_FEATURE}\s*(?:=|->))")
-_MARK = re.compile(rf"""[\[\]]|{QUOTED}|{EXPRESSION}""")
-_SLASH_NAME = re.compile(r"/\??[\w-]*")
-_SLASHED = re.compile(r"[\w-]+(?:/[\w-]+)+")
-_TOP = re.compile(r"(?:\((\d+)\))?([^\[/]*)")
-_NESTED = re.compile(r"\s*(?:\((\d+)\)\s*)?(\??[\w-]+)?")
-_OPENS = re.compile(r"(?:\(\d+\)\s*)?(?:\??[\w-]+)?\[")
+BUNDLE_START = regex(rf"\[\s*(?:\]|[+-][^\W\d]|{_FEATURE}\s*(?:=|->))")
+_MARK = regex(rf"""[\[\]]|{QUOTED}|{EXPRESSION}""")
+_SLASH_NAME = regex(r"/\??[\w-]*")
+_SLASHED = regex(r"[\w-]+(?:/[\w-]+)+")
+_TOP = regex(r"(?:\((\d+)\))?([^\[/]*)")
+_NESTED = regex(r"\s*(?:\((\d+)\)\s*)?(\??[\w-]+)?")
+_OPENS = regex(r"(?:\(\d+\)\s*)?(?:\??[\w-]+)?\[")
 # The commonest items, whole: a sign and a feature, or a feature with a symbol or a variable.
-_SIMPLE_ITEM = re.compile(r"\s*(?:([+-])(\w+)|(\w+)=(\??\w+))\s*(?:,|(?=\]))")
-_ITEM = re.compile(rf"\s*([+-]?)({_FEATURE})\s*")
-_REFERENCE = re.compile(r"\s*->\s*\((\d+)\)")
-_VARIABLE = re.compile(r"(\?[^\W\d]\w*)")
-_LOGIC_VARIABLE = re.compile(r"([?@][^\W\d]\w*)")  # a Cooper store's @x is a new variable at each use, as ?x is
-_ATOM = re.compile(rf"[uU]?(?P<raw>[rR]?)(?P<string>{QUOTED})|(?P<logic>{EXPRESSION})|(?P<symbol>{_SYMBOL})")
-_ESCAPE = re.compile(r"""\\(?:[\\'"abfnrtv]|x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U000[0-9a-fA-F]{5})""")
-_APPLICATION = re.compile(r"app\((\?\w+) ?, ?(\?\w+)\)")
+_SIMPLE_ITEM = regex(r"\s*(?:([+-])(\w+)|(\w+)=(\??\w+))\s*(?:,|(?=\]))")
+_ITEM = regex(rf"\s*([+-]?)({_FEATURE})\s*")
+_REFERENCE = regex(r"\s*->\s*\((\d+)\)")
+_VARIABLE = regex(r"(\?[^\W\d]\w*)")
+_LOGIC_VARIABLE = regex(r"([?@][^\W\d]\w*)")  # a Cooper store's @x is a new variable at each use, as ?x is
+_ATOM = regex(rf"[uU]?(?P<raw>[rR]?)(?P<string>{QUOTED})|(?P<logic>{EXPRESSION})|(?P<symbol>{_SYMBOL})")
+_ESCAPE = regex(r"""\\(?:[\\'"abfnrtv]|x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U000[0-9a-fA-F]{5})""")
+_APPLICATION = regex(r"app\((\?\w+) ?, ?(\?\w+)\)")
 _SPECIAL = {"*type*": TYPE, "*slash*": SLASH}
 
 

@@ -4,24 +4,25 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePath
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from workbench.files.text import TextFile
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import ANY_WORD, Rule, shown_name
 from workbench.notations.base import Conversion, Highlight, Notation
 from workbench.notations.portable import Unwritable, normal_form
-from workbench.notations.speech.editing import SpeechEditor, Typed
-from workbench.notations.speech.guide import SpeechGuide
 from workbench.notations.speech.linking import LinkedFiles
 from workbench.notations.speech.lowering import Lowering
-from workbench.notations.speech.names import SpeechNames
 from workbench.notations.speech.nodes import Choice, Definition, Document, Item, Verbatim
 from workbench.notations.speech.reading import read_grammar
 from workbench.notations.speech.spelling import Speller
 from workbench.notations.speech.syntax import Syntax
-from workbench.notations.speech.translation import document_from_files, document_from_rules, extras_of
 from workbench.problems import InputError, Problem, refusal
+
+if TYPE_CHECKING:  # every command loads this module, and few need these
+    from workbench.notations.speech.editing import SpeechEditor
+    from workbench.notations.speech.guide import SpeechGuide
+    from workbench.notations.speech.names import SpeechNames
 
 
 class SpeechNotation(Notation):
@@ -39,6 +40,8 @@ class SpeechNotation(Notation):
         return read_grammar(LinkedFiles(files, self.syntaxes), self.name)
 
     def read_rules(self, text: str, grammar: Grammar | None = None, *, features: bool = False) -> list[Rule]:
+        from workbench.notations.speech.editing import Typed
+
         syntax = self.syntaxes[0]
         document = syntax.parse_typed(text)
         if errors := [replace(each, source="rule", line=1) for each in document.problems if each.severity == "error"]:
@@ -90,6 +93,8 @@ class SpeechNotation(Notation):
 
     def convert(self, grammar: Grammar, origin: Notation | None, files: Sequence[TextFile]) -> Conversion:
         """From one speech notation to another, tags and the rules' scopes are carried over too."""
+        from workbench.notations.speech.translation import document_from_files, document_from_rules
+
         syntax, losses = self.syntaxes[0], list[str]()
         document = None
         if isinstance(origin, SpeechNotation):
@@ -104,15 +109,23 @@ class SpeechNotation(Notation):
         return Conversion(syntax.writer(document).whole(), tuple(losses))
 
     def extras(self, files: Sequence[TextFile]) -> list[str]:
+        from workbench.notations.speech.translation import extras_of
+
         return extras_of(LinkedFiles(files, self.syntaxes), with_tags=True)
 
-    def editor(self, files: Sequence[TextFile]) -> SpeechEditor:
+    def editor(self, files: Sequence[TextFile]) -> "SpeechEditor":
+        from workbench.notations.speech.editing import SpeechEditor
+
         return SpeechEditor(LinkedFiles(files, self.syntaxes), (file.source for file in files))
 
-    def names(self, files: Sequence[TextFile]) -> SpeechNames:
+    def names(self, files: Sequence[TextFile]) -> "SpeechNames":
+        from workbench.notations.speech.names import SpeechNames
+
         return SpeechNames(LinkedFiles(files, self.syntaxes))
 
-    def guide(self, grammar: Grammar) -> SpeechGuide:
+    def guide(self, grammar: Grammar) -> "SpeechGuide":
+        from workbench.notations.speech.guide import SpeechGuide
+
         return SpeechGuide(grammar, lambda rule: self._spelt(rule) is not None)
 
     def faults(self, grammar: Grammar) -> list[Problem]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from types import MappingProxyType
 
+from workbench.files.regexes import regex
 from workbench.files.text import TextFile
 from workbench.notations.base import Highlight
 from workbench.notations.portable import Unwritable
@@ -36,22 +37,22 @@ _LEXEMES = rf"""(?P<header>\ufeff?\#[ ]*ABNF[^;\n]*;?) | {LEADING_LEXEMES}
     | (?P<uri>\$<[^<>\n]*>(?:\s*~\s*<[^<>\n]*>)?) | (?P<name>\${_LETTER}+) | (?P<operator><[^<>;]*>)
     | (?P<tag>\{{!\{{.*?\}}!\}} | \{{(?!!\{{)[^}}]*+\}}) | (?P<quoted>"[^"]*+") | (?P<language>![ ]*[\w-]+)
     | (?P<word>{_LETTER}(?>{_LETTER}|/(?![/*]))*+) | {TRAILING_LEXEMES}"""
-_LEXER = re.compile(_LEXEMES, re.VERBOSE | re.DOTALL)
-_DECLARATION_LEXER = re.compile(rf"(?P<string>'[^']*+'|<[^<>]*+>) | {_LEXEMES}", re.VERBOSE | re.DOTALL)
-_BARE_WORD = re.compile(r"[\w.:-]+")
+_LEXER = regex(_LEXEMES, re.VERBOSE | re.DOTALL)
+_DECLARATION_LEXER = regex(rf"(?P<string>'[^']*+'|<[^<>]*+>) | {_LEXEMES}", re.VERBOSE | re.DOTALL)
+_BARE_WORD = regex(r"[\w.:-]+")
 _SETTINGS = ("language", "mode", "tag-format", "base")
 _EXTRAS = {"meta": "meta declaration", "http-equiv": "meta declaration", "lexicon": "lexicon"}
 _SPECIALS: dict[str, SpecialName] = {"$NULL": "NULL", "$VOID": "VOID", "$GARBAGE": "GARBAGE"}
-_KEYWORDS = re.compile(
+_KEYWORDS = regex(
     r"""\s*(?:(?:root|public|private)(?=\s*\$)|(?:language|mode)\s+[\w-]+(?=\s*;)
     |(?:tag-format|base|lexicon|meta|http-equiv)\s*["'<].*;)""",
     re.VERBOSE,
 )
-_OPENING = re.compile(
+_OPENING = regex(
     r"(?>[\s\ufeff]++|//[^\n]*+|/\*.*?\*/|(?:language|mode|tag-format)\s[^;\n]++;)*+(?:# *ABNF|root\s+\$\S+\s*;)",
     re.DOTALL,
 )
-_RULE = re.compile(r"^[ \t]*(?:public |private )?[ \t]*\$\w+\s*=", re.MULTILINE)
+_RULE = regex(r"^[ \t]*(?:public |private )?[ \t]*\$\w+\s*=", re.MULTILINE)
 
 
 class AbnfParser(BracketParser):

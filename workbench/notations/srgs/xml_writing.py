@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from html import escape
 
+from workbench.files.regexes import regex
 from workbench.notations.portable import Unwritable
 from workbench.notations.speech.bracket_writer import number_text
 from workbench.notations.speech.nodes import (
@@ -25,8 +26,8 @@ from workbench.notations.srgs.links import reference_between, uri_of
 from workbench.notations.srgs.xml_elements import attribute_spans, tag_end
 
 _NAMESPACE = "http://www.w3.org/2001/06/grammar"
-_FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_REST_OF_LINE = re.compile(r"[ \t]*(?:<!--(?:(?!-->).)*-->[ \t]*)?$", re.MULTILINE)
+_FORBIDDEN = regex("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_REST_OF_LINE = regex(r"[ \t]*(?:<!--(?:(?!-->).)*-->[ \t]*)?$", re.MULTILINE)
 _LONGEST_LINE = 100
 
 

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from workbench.corpus.readers.assist.mentions import Mention, lines_with
 from workbench.corpus.readers.assist.values import quoted_at
+from workbench.files.regexes import regex
 
 # What stands before a message. Docker or the journal may put more in front, but a table's cell or a comment is no log.
-HEAD = re.compile(
+HEAD = regex(
     r"""^[^\n"',;\t#]{0,120}?(?:\[[0-9;]+m)?(?:
         (?:(?P<time>\d{4}-\d\d-\d\d\ \d\d:\d\d:\d\d)[.,\d]*\s)?
         (?:DEBUG|INFO|WARNING|ERROR|CRITICAL)\s+\([^\n\[]{1,80}\)\ \[(?P<logger>[\w.]+)\]\ ?
@@ -20,8 +21,8 @@ HEAD = re.compile(
     re.MULTILINE | re.VERBOSE,
 )
 # The end of a colour, whose escape character was lost or spelled out in copying.
-_RESET = re.compile(r"(?:\\033|\\e|\^\[|[␛\ufffd])?\[0m$")
-_EVENT_TEXT = re.compile(r"""(["'])(?:(?P<heard>stt_output)\1: ?\{\1text|intent_input)\1: ?(?=["'])""")
+_RESET = regex(r"(?:\\033|\\e|\^\[|[␛\ufffd])?\[0m$")
+_EVENT_TEXT = regex(r"""(["'])(?:(?P<heard>stt_output)\1: ?\{\1text|intent_input)\1: ?(?=["'])""")
 _SOCKET = "homeassistant.components.websocket_api"
 
 
@@ -46,9 +47,9 @@ _FORMS = (
     _core("conversation", " trigger(s): ", r"'(?P<text>.*)' matched \d+ trigger\(s\): ", 3),
     _core("conversation", "Gazetteer ", "Gazetteer (?:rejected|matched) '(?P<text>.*?)'(?:: | as )", 3),
     _core("conversation", "No intent was matched", "No intent was matched for '(?P<text>.*)'$", 4),
-    _Form("INFO:wyoming_faster", re.compile(r"INFO:wyoming_faster_whisper\.(?:dispatch_)?handler:(?P<text>.*)")),
-    _Form("Got transcription", re.compile(r"DEBUG:[\w.]+:Got transcription in \S+ second\(s\): (?P<text>.*)")),
-    _Form("Speech recognised", re.compile(r'\[voice_assistant:\d+\]\S* Speech recognised as: "(?P<text>.*)"$')),
+    _Form("INFO:wyoming_faster", regex(r"INFO:wyoming_faster_whisper\.(?:dispatch_)?handler:(?P<text>.*)")),
+    _Form("Got transcription", regex(r"DEBUG:[\w.]+:Got transcription in \S+ second\(s\): (?P<text>.*)")),
+    _Form("Speech recognised", regex(r'\[voice_assistant:\d+\]\S* Speech recognised as: "(?P<text>.*)"$')),
 )
 
 

@@ -8,23 +8,24 @@ from dataclasses import dataclass, field
 from workbench.corpus.readers.assist.logs import HEAD
 from workbench.corpus.readers.assist.mentions import Mention, lines_with
 from workbench.corpus.readers.assist.values import quoted_at, yaml_at
+from workbench.files.regexes import regex
 
 _EVENTS = ("run-start", "stt-end", "intent-start", "intent-end", "run-end")  # in the order of a run
 _KEYS = ("start_stage", "stt_output", "intent_input")
-_TOKEN = re.compile(rf"""\btype["']?:\s*["'“]?(?P<event>{"|".join(_EVENTS)})\b|\b(?P<key>{"|".join(_KEYS)})["']?:""")
+_TOKEN = regex(rf"""\btype["']?:\s*["'“]?(?P<event>{"|".join(_EVENTS)})\b|\b(?P<key>{"|".join(_KEYS)})["']?:""")
 _GAP = r"""[\s>,{"']*+"""  # between the keys of YAML, JSON or Python
 # From a key to its text. A run that starts at another stage than `intent` is given audio, or a response to speak.
 _WAYS = {
-    "start_stage": re.compile(rf"start_stage\W+intent{_GAP}(?:end_stage\W+\w+{_GAP})?input\W+(text)([\"']?): ?"),
-    "stt_output": re.compile(rf"stt_output[\"']?:{_GAP}(text)([\"']?): ?"),
-    "intent_input": re.compile(r"(intent_input)([\"']?): ?"),
+    "start_stage": regex(rf"start_stage\W+intent{_GAP}(?:end_stage\W+\w+{_GAP})?input\W+(text)([\"']?): ?"),
+    "stt_output": regex(rf"stt_output[\"']?:{_GAP}(text)([\"']?): ?"),
+    "intent_input": regex(r"(intent_input)([\"']?): ?"),
 }
-_YAML_MARGIN = re.compile(r"[\s>]*")
+_YAML_MARGIN = regex(r"[\s>]*")
 _WIDEST_MARGIN = 100
 
 # The parser's download, and its page: a sentence, a tick or a cross, and a line such as "Language: English (en)".
-RESULT = re.compile(r'"sentence":\s*(?="(?>[^"\\\n]++|\\.)*+",\s*"language":\s*"[\w-]+",\s*"result":\s*(?:null|\{))')
-CARD = re.compile(r"^(.*\S)[^\S\n]*\n\s*[✅❌]\ufe0f?\s*\n[^\n:：]{1,40}[:：].*\([a-z]{2,3}(?:-\w+)*\)", re.MULTILINE)
+RESULT = regex(r'"sentence":\s*(?="(?>[^"\\\n]++|\\.)*+",\s*"language":\s*"[\w-]+",\s*"result":\s*(?:null|\{))')
+CARD = regex(r"^(.*\S)[^\S\n]*\n\s*[✅❌]\ufe0f?\s*\n[^\n:：]{1,40}[:：].*\([a-z]{2,3}(?:-\w+)*\)", re.MULTILINE)
 
 
 @dataclass

@@ -4,12 +4,13 @@ import re
 
 from workbench.corpus.readers.assist.logs import HEAD
 from workbench.corpus.readers.assist.pages import CARD, RESULT
+from workbench.files.regexes import regex
 from workbench.files.text import TextFile, clean
 
 SAMPLE = 200_000  # characters that are looked at; ESPHome's log may begin with all of a compiler's output
 
 # Each is two keys together, since a table may well have a column of one such name. A run in comments does not count.
-_RUN = re.compile(
+_RUN = regex(
     r"""(?:type\W+(?:run|wake_word|stt|intent|tts)-(?:start|end)[^\w#]+data
        | stage\W+(?:ready|wake_word|stt|intent|tts|done|error)[^\w#]+(?:run\W+pipeline|end_stage)
        | stt_output["']?:(?:\s*\{\s*["']|[^\S\n]*\n[\s>]*)text
@@ -20,9 +21,9 @@ _RUN = re.compile(
 )
 _RUN_SIGNS = ("-start", "-end", "end_stage", "pipeline", "stt_output", "intent_input")
 _LOG_SIGNS = (") [", "][", ":wyoming", ":faster_whisper", ":speech_to_phrase", ":Got transcription", "s6-rc:")
-_ERROR_DETAILS = re.compile(r"^Logger: (?:homeassistant|custom_components)\S*\s+Source: ", re.MULTILINE)
+_ERROR_DETAILS = regex(r"^Logger: (?:homeassistant|custom_components)\S*\s+Source: ", re.MULTILINE)
 # A log's other lines are indented or have a colon, as a traceback's do.
-_SENTENCE = re.compile(r"""^(?:(?:[0-9]+|True|False) ?: )?[*"“¿¡]?[^\W\d][^:\n]*$|^[0-9]+[,;\t].*""", re.MULTILINE)
+_SENTENCE = regex(r"""^(?:(?:[0-9]+|True|False) ?: )?[*"“¿¡]?[^\W\d][^:\n]*$|^[0-9]+[,;\t].*""", re.MULTILINE)
 _SENTENCES_PER_LOG_LINE = 3  # as remarks around a paste
 
 

@@ -18,6 +18,7 @@ from workbench.notations.home_assistant.matching.terminals import (
     spellings,
 )
 
+_DIGIT = re.compile("[0-9]")
 _AFTER_DIGITS = re.compile(r"(?<=[0-9]) (?![0-9.,-])")
 _LONGEST_CUT = 100  # characters; a longer word is left whole
 _MOST_REMEMBERED = 100_000
@@ -83,7 +84,8 @@ class SpacedText:
     def tokens(self, text: str) -> list[tuple[str, ...]]:
         """Return text with as few cuts as make sense of it and then, if they differ, with all that might."""
         found = self._tokens(text)
-        if self._glue is not None and (closed := _AFTER_DIGITS.sub(self._closed_up, text)) != text:
+        has_digits = self._glue is not None and _DIGIT.search(text)
+        if has_digits and (closed := _AFTER_DIGITS.sub(self._closed_up, text)) != text:
             is_sign = not any(text[space.end()].isalnum() for space in _AFTER_DIGITS.finditer(text))
             other = self._tokens(closed)[-1:]
             # Where a sign such as % is always glued on, this is the reading to repair.
@@ -174,7 +176,8 @@ class SpacedText:
                 inside = self._matches_in(pieces, whole=True)
                 if len(self._found) < _MOST_REMEMBERED:
                     self._found[pieces] = inside
-            found += [(start + first, start + last, word) for first, last, word in inside]
+            for first, last, word in inside:
+                found.append((start + first, start + last, word))
             if end < len(tokens) and self._may_start_phrase(pieces, tokens[end]):
                 longer = self._matches_in(tokens[start:], whole=False)
                 found += [(start + a, start + b, word) for a, b, word in longer if a < end - start < b]
