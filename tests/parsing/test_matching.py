@@ -90,3 +90,19 @@ def test_sums_from_the_top_are_those_of_the_chart():
                 parsed += 1
                 assert parse.log_prob == pytest.approx(compiled.log_prob(compiled.matches(tokens), len(tokens)))
     assert parsed > 30
+
+
+@pytest.mark.parametrize(("length", "gives_up"), [(4, False), (25, True)])
+def test_a_very_ambiguous_sentence_is_summed_by_charts_of_its_own(monkeypatch, length, gives_up):
+    parser, charts = wb.Parser(wb.loads_grammar("S -> S S [0.25] | 'a' [0.75]")), []
+    count = parser.compiled.count
+    monkeypatch.setattr(parser.compiled, "count", lambda *given: charts.append(given) or count(*given))
+    parse, trees = parser.parse(["a"] * length), math.comb(2 * length - 2, length - 1) // length
+    assert (parse.count, bool(charts)) == (trees, gives_up)
+    assert parse.log_prob == pytest.approx(math.log(trees * 0.25 ** (length - 1) * 0.75**length))
+
+
+def test_a_barred_entry_adds_nothing_to_the_sums_from_the_top():
+    grammar = wb.loads_grammar("S -> 'a' | A\nA -> 'a'")
+    forest = wb.Parser(grammar).compiled.forest(Reading(("a",), frozenset([0])))
+    assert forest.compiled.totals(forest) == (1, pytest.approx(math.log(0.5)))

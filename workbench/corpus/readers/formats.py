@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from functools import lru_cache
+from itertools import islice
 from pathlib import PurePath
 
 from workbench.corpus.files import Member
@@ -152,7 +153,9 @@ def looks_like_grammar(file: TextFile) -> bool:
 def _holds_bare_rules(file: TextFile, lexicon: Lexicon) -> bool:
     """Whether nearly all lines are rules, and the grammar does not describe arrows itself."""
     lines = _content(file)
-    if not lexicon.tokens or sum(looks_like_rule(line.text) for line in lines) <= 0.9 * len(lines):
+    too_many = len(lines) - int(0.9 * len(lines))
+    others = (line for line in lines if not looks_like_rule(line.text))  # that is slow to tell, so stop early
+    if not lexicon.tokens or len(list(islice(others, too_many))) == too_many:
         return False
     return not any(looks_like_rule(f"a {token} b") or looks_like_rule(token) for token in lexicon.tokens)
 

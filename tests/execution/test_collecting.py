@@ -1,0 +1,17 @@
+import gc
+
+import pytest
+
+from workbench.execution.collecting import OBJECTS_PER_COLLECTION, rare_collections
+
+
+def test_the_collector_s_pace_comes_back_however_blocks_overlap_and_end():
+    before, first, second = gc.get_threshold(), rare_collections(), rare_collections()
+    first.__enter__()
+    second.__enter__()
+    assert gc.get_threshold()[0] == OBJECTS_PER_COLLECTION
+    first.__exit__(None, None, None)
+    second.__exit__(None, None, None)
+    with pytest.raises(KeyError), rare_collections():
+        raise KeyError
+    assert gc.get_threshold() == before
