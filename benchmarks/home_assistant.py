@@ -3,6 +3,7 @@
 DATA/home-assistant holds checkouts of the sentence templates, in either layout.
 """
 
+import gc
 import random
 import re
 import shutil
@@ -93,6 +94,7 @@ def agreement(checkout: Path, language: str) -> None:
     said = list(dict.fromkeys(str(parse.sentence) for parse in tests))
     said = random.Random(0).sample(said, min(JUDGED, len(said)))
     texts, peer = said + near_misses(said, random.Random(0)), matcher(checkout, language)
+    gc.collect()  # or whichever side came upon the garbage of all this loading would pay for it
     ours, seconds = cpu_timed(lambda: [tests.parser.parse(text).labels for text in texts])
     theirs, peer_seconds = cpu_timed(lambda: list(map(peer, texts)))
     agreed = sum(one == other for one, other in zip(ours, theirs, strict=True))
@@ -100,7 +102,7 @@ def agreement(checkout: Path, language: str) -> None:
     print_row(
         f"{checkout.name} {language}",
         *counts,
-        f"{seconds:.1f} s",
+        f"{seconds:.2f} s",
         f"{peer_seconds:.0f} s",
         f"{peer_seconds / seconds:.0f}×",
     )

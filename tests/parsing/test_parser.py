@@ -187,16 +187,20 @@ def test_repeating_something_that_can_be_empty():
 
 
 def test_a_chart_for_the_whole_sentence_lacks_only_what_no_parse_has():
+    chance, saved, used = random.Random(0), 0, 0
     grammar = wb.loads_grammar("S -> A B? A | S 'c'\nA -> 'a' | A B | \nB -> 'b' | 'a' A 'c'\n")
-    compiled, chance, saved = wb.Parser(grammar).compiled, random.Random(0), 0
-    for _ in range(50):
-        tokens = chance.choices("abc", k=chance.randint(1, 7))
+    others = [oracle.random_grammar(chance, empty=True, cycles=n % 2, patterns=n % 3) for n in range(30)]
+    parsers = [wb.Parser(grammar)] * 50 + [wb.Parser(each) for each in others] * 3
+    for compiled in (parser.compiled for parser in parsers):
+        tokens = chance.choices(sorted(compiled.grammar.words), k=chance.randint(1, 7))
         full, whole = (
             ChartForest(compiled, tokens, *compiled.seeds(compiled.matches(tokens)), whole=each)
             for each in (False, True)
         )
-        cells = [slice(each.chart.first[0, 1], None) for each in (full, whole)]
-        assert full.chart.item[cells[0]].tolist() == whole.chart.item[cells[1]].tolist()
-        assert full.chart.value[cells[0]].tolist() == whole.chart.value[cells[1]].tolist()
-        saved += len(full.chart.item) - len(whole.chart.item)
-    assert saved
+        assert whole.has(*whole.root) == full.has(*full.root)
+        nodes = [full.root] * full.has(*full.root)
+        for node in nodes:
+            assert whole.ways(node) == full.ways(node)
+            nodes += {part for _, step in full.ways(node) for part in step.parts}.difference(nodes)
+        saved, used = saved + len(full.chart.item) - len(whole.chart.item), used + len(nodes)
+    assert min(saved, used) > 500

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.execution.jit import Flags, Floats, Hashes, Ints, index, inlined, kernel, wide
+from workbench.execution.jit import Floats, Hashes, Ints, index, inlined, kernel, wide
+from workbench.parsing.lookahead import SENTENCE_END, Sets, bit_of
 from workbench.parsing.productions import NONE
 from workbench.parsing.simd import LANES, add_products, keep_best_sums, lowest_bit
 from workbench.parsing.tables import Structure
@@ -115,8 +116,9 @@ def _add(cell: Cell, mode: int, item: int, value: float) -> None:
 
 
 @inlined
-def _is_among(items: Flags, item: int) -> bool:
-    return len(items) > 0 and items[index(item)]
+def _is_wanted(wanted: Sets, item: int, ahead: int) -> bool:
+    """Whether an item can stand before one of a set of others."""
+    return len(wanted) == 0 or wanted[index(item)] & ahead != 0
 
 
 @inlined
@@ -148,7 +150,7 @@ def _next_marked(marks: Hashes, block: int) -> int:
 
 @inlined
 def _complete(
-    grammar: Structure, weights: Weights, cell: Cell, items: Ints, values: Floats, size: int, left_out: Flags
+    grammar: Structure, weights: Weights, cell: Cell, items: Ints, values: Floats, size: int, wanted: Sets, ahead: int
 ) -> int:
     """Follow the links upward, and move the cell's items to the chart. Returns the chart's new size."""
     closed, block = NONE, 0
@@ -168,7 +170,7 @@ def _complete(
         items[index(size)], values[index(size)] = item, value
         size += 1
         for link in range(index(grammar.link_first[index(item)]), index(grammar.link_first[index(item + 1)])):
-            if weights.link[link] != weights.zero and not _is_among(left_out, grammar.link_parent[link]):
+            if _is_wanted(wanted, grammar.link_parent[link], ahead) and weights.link[link] != weights.zero:
                 _add(cell, weights.mode, grammar.link_parent[link], times(weights.mode, weights.link[link], value))
     return size
 
@@ -217,12 +219,12 @@ def _extend(
     rights: Rights,
     row: Row,
     used: int,
-    left_out: Flags,
+    wanted: Sets,
 ) -> int:
     """Combine an item with each right part that begins at its end. Returns the number of the row's slots."""
     for pair in range(index(grammar.pair_first[index(item)]), index(grammar.pair_first[index(item + 1)])):
         source = rights.slot[index(end), index(grammar.pair_right[pair])]
-        if source != NONE and not _is_among(left_out, grammar.pair_parent[pair]):
+        if source != NONE and _is_wanted(wanted, grammar.pair_parent[pair], -1):
             parent = grammar.pair_parent[pair]
             used = open_slot(row, used, parent, weights.zero)
             _combine(weights, row, row.slot[index(parent)], value, rights, source)
@@ -274,12 +276,12 @@ def workspace(grammar: Structure, length: int, right_slots: int) -> tuple[Row, R
 @kernel
 def fill_chart(grammar: Structure, weights: Weights, seeds: Seeds, length: int) -> Chart:
     """Compute the value of every item over every span of a sentence."""
-    return fill_chart_without(grammar, weights, seeds, length, np.zeros(0, np.bool_))
+    return fill_chart_looking_ahead(grammar, weights, seeds, length, np.zeros((2, 0), np.int64))
 
 
 @kernel
-def fill_chart_without(grammar: Structure, weights: Weights, seeds: Seeds, length: int, initial: Flags) -> Chart:
-    """Fill a chart in which the `initial` items are built only from the first token. It may be empty, for none."""
+def fill_chart_looking_ahead(grammar: Structure, weights: Weights, seeds: Seeds, length: int, lookahead: Sets) -> Chart:
+    """Fill a chart without the items that a `lookahead` has no use for. One with empty rows leaves out none."""
     count, first = len(grammar.kind), np.zeros((length + 1, length + 2), np.int32)
     # A small chart takes little room, or freeing it would hand pages back that the next one must fault in again.
     # Past that, memory that is never written costs nothing, so it pays to ask for more than is likely to be used.
@@ -287,6 +289,8 @@ def fill_chart_without(grammar: Structure, weights: Weights, seeds: Seeds, lengt
     items, values = np.empty(small, np.int32), np.empty(small)
     cell = Cell(np.full(count, weights.zero), np.zeros(count // 64 + 1, np.uint64))
     row, rights = workspace(grammar, length, 4 * grammar.right_count)
+    ahead = np.zeros(length + 1, np.int64)  # by position: the seeds that start there
+    ahead[length] = SENTENCE_END
     size = seed = rights_used = 0
     status = COMPLETE
     for start in range(length - 1, -1, -1):
@@ -296,7 +300,7 @@ def fill_chart_without(grammar: Structure, weights: Weights, seeds: Seeds, lengt
         cells = (length - start - 1) * (length - start)
         if size > MAX_CHART_ITEMS // 8 and size * length * (length + 1) > MAX_CHART_ITEMS * cells:
             return Chart(first, items[:0], values[:0], TOO_LARGE)
-        row_used, left_out = 0, initial if start else initial[:0]
+        row_used, wanted = 0, lookahead[min(start, 1)]
         first[start, start] = first[start, start + 1] = size
         for end in range(start + 1, length + 1):
             if size > MAX_CHART_ITEMS:
@@ -306,17 +310,18 @@ def fill_chart_without(grammar: Structure, weights: Weights, seeds: Seeds, lengt
                 items, values = grown(items[:size], room), grown(values[:size], room)
             _gather(weights, cell, row, row_used, end)
             while seed < len(seeds.item) and seeds.start[seed] == start and seeds.end[seed] == end:
-                if seeds.value[seed] != weights.zero:
+                ahead[start] |= bit_of(seeds.item[seed])
+                if seeds.value[seed] != weights.zero and _is_wanted(wanted, seeds.item[seed], ahead[end]):
                     _add(cell, weights.mode, seeds.item[seed], seeds.value[seed])
                 seed += 1
-            size = first[start, end + 1] = _complete(grammar, weights, cell, items, values, size, left_out)
+            size = first[start, end + 1] = _complete(grammar, weights, cell, items, values, size, wanted, ahead[end])
             for place in range(index(first[start, end]), index(size)):
                 item, value = items[place], values[place]
                 status = MAY_OVERFLOW if _LARGEST < value < np.inf else status
                 number = grammar.right_number[index(item)]
                 if number != NONE:
                     rights_used = offer(rights, rights_used, number, start, end, value, weights.zero)
-                row_used = _extend(grammar, weights, item, value, end, rights, row, row_used, left_out)
+                row_used = _extend(grammar, weights, item, value, end, rights, row, row_used, wanted)
         _close_slots(row, row_used)
     if len(items) == small:
         items, values = grown(items[:size], size), grown(values[:size], size)

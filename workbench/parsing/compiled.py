@@ -17,9 +17,10 @@ from workbench.grammar.grammar import Grammar
 from workbench.grammar.matching import Reading
 from workbench.grammar.rules import ANY_WORD, shown_name
 from workbench.grammar.trees import Tree
-from workbench.parsing.chart import MAY_OVERFLOW, TOO_LARGE, Chart, Seeds, fill_chart_without, value_of
+from workbench.parsing.chart import MAY_OVERFLOW, TOO_LARGE, Chart, Seeds, fill_chart_looking_ahead, value_of
 from workbench.parsing.derivations import SEED, best_derivation, best_items, shown_rows, ways_to_build
 from workbench.parsing.forest import Step
+from workbench.parsing.lookahead import NO_LOOKAHEAD, Sets
 from workbench.parsing.productions import NONE, Productions
 from workbench.parsing.tables import CATEGORY, Structure, Tables
 from workbench.parsing.top_down import GIVEN_UP, count_and_inside
@@ -37,7 +38,6 @@ from workbench.parsing.weights import (
 # Whatever underflows weighs less than 1e-300, so a total above this is exact to the last digit.
 LEAST_PLAIN_TOTAL = 1e-250
 _MOST_BARRED_SETS = 64
-_NO_ITEMS = np.zeros(0, bool)
 
 
 class ChartTooLarge(Exception):
@@ -62,9 +62,9 @@ def look_up(matches: Ints, first: Ints, item: Ints, value: Floats) -> tuple[Seed
 
 @kernel
 def _total(
-    grammar: Structure, weights: Weights, seeds: Seeds, length: int, root: int, initial: Flags
+    grammar: Structure, weights: Weights, seeds: Seeds, length: int, root: int, lookahead: Sets
 ) -> tuple[float, int]:
-    chart = fill_chart_without(grammar, weights, seeds, length, initial)
+    chart = fill_chart_looking_ahead(grammar, weights, seeds, length, lookahead)
     return 0.0 if chart.status == TOO_LARGE else value_of(chart, weights, root, 0, length), chart.status
 
 
@@ -89,7 +89,7 @@ class Summation:
     def _run(self, weights: Weights, matches: Ints, length: int) -> tuple[float, int]:
         lexicon = self.tables.lexicon
         seeds, _ = look_up(matches, lexicon.first, lexicon.item, weights.entry)
-        total, status = _total(self.tables.structure, weights, seeds, length, self._root, self.tables.is_initial)
+        total, status = _total(self.tables.structure, weights, seeds, length, self._root, self.tables.lookahead)
         if status == TOO_LARGE:
             raise ChartTooLarge
         return total, status
@@ -208,8 +208,8 @@ class CompiledGrammar(LargeValue):
         return self.count(tokens, matches), self.log_prob(matches, len(tokens))
 
     def best_chart(self, seeds: Seeds, length: int, whole: bool = False) -> Chart:
-        initial = self.tables.is_initial if whole else _NO_ITEMS
-        chart = fill_chart_without(self.tables.structure, self.best, seeds, length, initial)
+        lookahead = self.tables.lookahead if whole else NO_LOOKAHEAD
+        chart = fill_chart_looking_ahead(self.tables.structure, self.best, seeds, length, lookahead)
         if chart.status == TOO_LARGE:
             raise ChartTooLarge
         return chart

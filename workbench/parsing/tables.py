@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.execution.jit import Flags, Floats, Ints, ints, row_starts
+from workbench.execution.jit import Floats, Ints, ints, row_starts
 from workbench.execution.pauses import with_pauses
 from workbench.execution.steps import LargeValue
 from workbench.grammar.matching import Key
 from workbench.grammar.rules import Symbol, shown_name
+from workbench.parsing.lookahead import Sets, lookahead
 from workbench.parsing.productions import NONE, Production, Productions
 
 STATE, CATEGORY, WORD = 0, 1, 2
@@ -95,6 +96,7 @@ class Tables(LargeValue):
         self.symbols: list[Symbol | None] = [source.symbols[item] for item in order]
         self.items = {symbol: item for item, symbol in enumerate(self.symbols) if symbol is not None}
         self.lexicon = Lexicon(source, renumber)
+        self._root = self.items[source.grammar.start]
 
         cycle_start, cycle_end = np.full((2, size), NONE, np.int32)
         for start, end in cycles:
@@ -129,14 +131,8 @@ class Tables(LargeValue):
         )
 
     @cached_property
-    def is_initial(self) -> Flags:
-        """By item: whether it is in no right part, so that a parse has it only at the sentence's start."""
-        left, right = self.structure.left, self.structure.right
-        is_later = np.zeros(len(self.symbols) + 1, bool)
-        is_later[right] = is_later[NONE] = True
-        while len(new := left[is_later[self.parent] & ~is_later[left]]):
-            is_later[new] = True
-        return np.asarray(~is_later[:-1])
+    def lookahead(self) -> Sets:
+        return lookahead(self, self._root)
 
 
 def _kind(symbol: Symbol) -> int:
