@@ -118,6 +118,7 @@ def fresh_run(load, checkout: Path, language: str, texts: list[str]):
     if load is our_matcher:  # its modules and kernels, which hassil's side has imported by now too
         wb.Parser(wb.loads_grammar(ONE_TEMPLATE, source="one.yaml", notation="built-in=none")).parse("hello")
     match, loading = cpu_timed(lambda: load(checkout, language))
+    loading += cpu_timed(lambda: gc.collect(1))[1]  # it is due, and would otherwise count as matching
     intents, matching = cpu_timed(lambda: list(map(match, texts)))
     return intents, np.array([matching, loading + matching, time.process_time()])
 

@@ -2,7 +2,8 @@
 
 import itertools
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
+from operator import itemgetter
 
 from workbench.grammar.matching import Key, Match
 from workbench.grammar.rules import ANY_WORD, Rule, WordClass
@@ -139,12 +140,15 @@ class SpacedText:
         """Find the cuts on all ways through a word in which each piece can be glued to the next."""
         before: dict[Match, list[Match]] = {}
         ending: dict[int, list[Match]] = {}
-        for piece in sorted(set(found)):
-            glues = self._glues(text[: piece[0]], text[piece[0] :])
-            earlier = [each for each in ending.get(piece[0], ()) if self._glued_to(each[2], glues) >> piece[2] & 1]
-            if earlier or piece[0] == 0:
-                before[piece] = earlier
-                ending.setdefault(piece[1], []).append(piece)
+        for start, pieces in itertools.groupby(sorted(set(found)), itemgetter(0)):
+            if start and start not in ending:
+                continue
+            glues = self._glues(text[:start], text[start:])
+            followers = [(each, self._glued_to(each[2], glues)) for each in ending.get(start, ())]
+            for piece in pieces:
+                if (earlier := [each for each, words in followers if words >> piece[2] & 1]) or not start:
+                    before[piece] = earlier
+                    ending.setdefault(piece[1], []).append(piece)
         used = {piece for size in sizes for piece in ending.get(size, ())}
         for piece in reversed(before):
             used.update(before[piece] if piece in used else ())
@@ -227,9 +231,17 @@ class UnspacedText:
 
     def __init__(self, numbers: Mapping[Key, int]) -> None:
         self._vocabulary, self._any = Vocabulary(numbers), numbers.get(ANY_WORD)
+        self._last: tuple[str, list[Match]] = "", []  # a text is searched to cut it, and at once again to match it
 
-    def _found(self, text: str, starts: Sequence[int]) -> list[Match]:
-        found = [(start, *each) for start in starts for each in self._vocabulary.starting_at(text, start)]
+    def _words_in(self, text: str) -> list[Match]:
+        searched, found = self._last
+        if text != searched:
+            found = [(at, end, word) for at in range(len(text)) for end, word in self._vocabulary.starting_at(text, at)]
+            self._last = text, found
+        return found
+
+    def _found(self, text: str, starts: Container[int]) -> list[Match]:
+        found = [each for each in self._words_in(text) if each[0] in starts]
         # A number in digits takes the space before it.
         spaced = [(start - 1, end, word) for start, end, word in found if word in self._vocabulary.open and start]
         return found + [each for each in spaced if text[each[0]] == " " and DIGITS.match(text, each[0] + 1)]
@@ -251,9 +263,7 @@ class UnspacedText:
         offsets = {offset: at for at, offset in enumerate(itertools.accumulate(map(len, tokens), initial=0))}
         text = folded("".join(tokens).replace(SPACE.text, " "))
         found = [
-            (offsets[a], offsets[b], word)
-            for a, b, word in self._found(text, list(offsets))
-            if a in offsets and b in offsets
+            (offsets[a], offsets[b], word) for a, b, word in self._found(text, offsets) if a in offsets and b in offsets
         ]
         if self._any is not None:
             found += [(at, at + 1, self._any) for at in range(len(tokens))]
