@@ -193,8 +193,9 @@ def _only(path: Path, folders: Sequence[Path]) -> Path:
 
 def _language_folder(path: Path) -> Path | None:
     """Return `sentences/LANGUAGE`, if a path is that folder or lies in it."""
-    folders = (_above(path, levels) for levels in range(3))
-    return next((each for each in folders if _name(_above(each, 1)) == "sentences" and each.is_dir()), None)
+    parents = os.path.abspath(path).split(os.sep)[-2:-5:-1]  # noqa: PTH100, PTH206  # Path is slow
+    folders = (_above(path, levels) for levels, name in enumerate(parents) if name == "sentences")
+    return next((each for each in folders if each.is_dir()), None)
 
 
 def language_of(file: str) -> str | None:
