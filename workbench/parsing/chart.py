@@ -5,17 +5,20 @@ Rows are filled from the last start position to the first, and each row from lef
 a right part for all end positions at once.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from workbench.execution.jit import Flags, Floats, Hashes, Ints, index, inlined, kernel
+from workbench.execution.jit import Floats, Hashes, Ints, index, inlined, kernel, wide
+from workbench.parsing.lookahead import SENTENCE_END, Sets, bit_of
 from workbench.parsing.productions import NONE
 from workbench.parsing.simd import LANES, add_products, keep_best_sums, lowest_bit
 from workbench.parsing.tables import Structure
 from workbench.parsing.weights import MAX, SUM, Weights
 
 MAX_CHART_ITEMS = 40_000_000
+_SMALL_CHART, _LARGE_CHART = 16_000, 2_000_000  # items
 # The product of two values below this cannot overflow.
 _LARGEST = 1e150
 
@@ -76,7 +79,7 @@ def plus(mode: int, a: float, b: float) -> float:
         return a + b
     if mode == MAX or a == b == np.inf or min(a, b) == -np.inf:
         return max(a, b)
-    return max(a, b) + float(np.log1p(np.exp(-abs(a - b))))
+    return max(a, b) + math.log1p(math.exp(-abs(a - b)))  # numpy's own can differ from compiled code's
 
 
 @inlined
@@ -87,15 +90,15 @@ def times(mode: int, a: float, b: float) -> float:
 @inlined
 def place_of(chart: Chart, item: int, start: int, end: int) -> int:
     """Where an item over a span stands in the chart's arrays, or NONE."""
-    low, last = int(chart.first[start, end]), int(chart.first[start, end + 1])
-    high = last
-    while low < high:
-        middle = (low + high) >> 1
-        if chart.item[index(middle)] < item:
-            low = middle + 1
-        else:
-            high = middle
-    return low if low < last and chart.item[low] == item else NONE
+    low = wide(chart.first[index(start), index(end)])
+    size = chart.first[index(start), index(end + 1)] - low
+    if not size or not chart.item[index(low)] <= item <= chart.item[index(low + size - 1)]:
+        return NONE
+    while size > 1:  # without a branch, which would be mispredicted half of the time
+        half = size >> 1
+        low += half * wide(chart.item[index(low + half)] <= item)
+        size -= half
+    return low if chart.item[index(low)] == item else NONE
 
 
 @inlined
@@ -113,8 +116,9 @@ def _add(cell: Cell, mode: int, item: int, value: float) -> None:
 
 
 @inlined
-def _is_among(items: Flags, item: int) -> bool:
-    return len(items) > 0 and items[index(item)]
+def _is_wanted(wanted: Sets, item: int, ahead: int) -> bool:
+    """Whether an item can stand before one of a set of others."""
+    return len(wanted) == 0 or wanted[index(item)] & ahead != 0
 
 
 @inlined
@@ -130,15 +134,30 @@ def _close_cycle(weights: Weights, cell: Cell, first: int) -> None:
 
 
 @inlined
+def _next_marked(marks: Hashes, block: int) -> int:
+    """Skip the blocks without a mark, which in a large grammar are nearly all."""
+    while block + 8 <= len(marks):
+        found = np.uint64(0)
+        for offset in range(8):
+            found |= marks[index(block + offset)]
+        if found:
+            break
+        block += 8
+    while block < len(marks) and not marks[index(block)]:
+        block += 1
+    return block
+
+
+@inlined
 def _complete(
-    grammar: Structure, weights: Weights, cell: Cell, items: Ints, values: Floats, size: int, left_out: Flags
+    grammar: Structure, weights: Weights, cell: Cell, items: Ints, values: Floats, size: int, wanted: Sets, ahead: int
 ) -> int:
     """Follow the links upward, and move the cell's items to the chart. Returns the chart's new size."""
     closed, block = NONE, 0
     while block < len(cell.marks):
         marks = cell.marks[index(block)]
         if not marks:
-            block += 1
+            block = _next_marked(cell.marks, block + 1)
             continue
         item = block * 64 + lowest_bit(marks)
         cycle = grammar.cycle_start[index(item)]
@@ -151,7 +170,7 @@ def _complete(
         items[index(size)], values[index(size)] = item, value
         size += 1
         for link in range(index(grammar.link_first[index(item)]), index(grammar.link_first[index(item + 1)])):
-            if weights.link[link] != weights.zero and not _is_among(left_out, grammar.link_parent[link]):
+            if _is_wanted(wanted, grammar.link_parent[link], ahead) and weights.link[link] != weights.zero:
                 _add(cell, weights.mode, grammar.link_parent[link], times(weights.mode, weights.link[link], value))
     return size
 
@@ -185,6 +204,12 @@ def open_slot(row: Row, used: int, item: int, zero: float) -> int:
 
 
 @inlined
+def _close_slots(row: Row, used: int) -> None:
+    for slot in range(used):
+        row.slot[row.item[slot]] = NONE
+
+
+@inlined
 def _extend(
     grammar: Structure,
     weights: Weights,
@@ -194,12 +219,12 @@ def _extend(
     rights: Rights,
     row: Row,
     used: int,
-    left_out: Flags,
+    wanted: Sets,
 ) -> int:
     """Combine an item with each right part that begins at its end. Returns the number of the row's slots."""
     for pair in range(index(grammar.pair_first[index(item)]), index(grammar.pair_first[index(item + 1)])):
         source = rights.slot[index(end), index(grammar.pair_right[pair])]
-        if source != NONE and not _is_among(left_out, grammar.pair_parent[pair]):
+        if source != NONE and _is_wanted(wanted, grammar.pair_parent[pair], -1):
             parent = grammar.pair_parent[pair]
             used = open_slot(row, used, parent, weights.zero)
             _combine(weights, row, row.slot[index(parent)], value, rights, source)
@@ -251,18 +276,21 @@ def workspace(grammar: Structure, length: int, right_slots: int) -> tuple[Row, R
 @kernel
 def fill_chart(grammar: Structure, weights: Weights, seeds: Seeds, length: int) -> Chart:
     """Compute the value of every item over every span of a sentence."""
-    return fill_chart_without(grammar, weights, seeds, length, np.zeros(0, np.bool_))
+    return fill_chart_looking_ahead(grammar, weights, seeds, length, np.zeros((2, 0), np.int64))
 
 
 @kernel
-def fill_chart_without(grammar: Structure, weights: Weights, seeds: Seeds, length: int, initial: Flags) -> Chart:
-    """Fill a chart in which the `initial` items are built only from the first token. It may be empty, for none."""
+def fill_chart_looking_ahead(grammar: Structure, weights: Weights, seeds: Seeds, length: int, lookahead: Sets) -> Chart:
+    """Fill a chart without the items that a `lookahead` has no use for. One with empty rows leaves out none."""
     count, first = len(grammar.kind), np.zeros((length + 1, length + 2), np.int32)
-    # Memory that is never written costs nothing, so it pays to ask for more than is likely to be used.
-    room = max(min(count * length * (length + 1) // 2, 2_000_000), 2 * count)
-    items, values = np.empty(room, np.int32), np.empty(room)
+    # A small chart takes little room, or freeing it would hand pages back that the next one must fault in again.
+    # Past that, memory that is never written costs nothing, so it pays to ask for more than is likely to be used.
+    small, large = count + _SMALL_CHART, min(count * length * (length + 1) // 2, _LARGE_CHART)
+    items, values = np.empty(small, np.int32), np.empty(small)
     cell = Cell(np.full(count, weights.zero), np.zeros(count // 64 + 1, np.uint64))
     row, rights = workspace(grammar, length, 4 * grammar.right_count)
+    ahead = np.zeros(length + 1, np.int64)  # by position: the seeds that start there
+    ahead[length] = SENTENCE_END
     size = seed = rights_used = 0
     status = COMPLETE
     for start in range(length - 1, -1, -1):
@@ -272,26 +300,29 @@ def fill_chart_without(grammar: Structure, weights: Weights, seeds: Seeds, lengt
         cells = (length - start - 1) * (length - start)
         if size > MAX_CHART_ITEMS // 8 and size * length * (length + 1) > MAX_CHART_ITEMS * cells:
             return Chart(first, items[:0], values[:0], TOO_LARGE)
-        row_used, left_out = 0, initial if start else initial[:0]
+        row_used, wanted = 0, lookahead[min(start, 1)]
         first[start, start] = first[start, start + 1] = size
         for end in range(start + 1, length + 1):
             if size > MAX_CHART_ITEMS:
                 return Chart(first, items[:0], values[:0], TOO_LARGE)
             if size + count > len(items):
-                items, values = grown(items, 2 * len(items)), grown(values, 2 * len(items))
+                room = max(2 * len(items), large)
+                items, values = grown(items[:size], room), grown(values[:size], room)
             _gather(weights, cell, row, row_used, end)
             while seed < len(seeds.item) and seeds.start[seed] == start and seeds.end[seed] == end:
-                if seeds.value[seed] != weights.zero:
+                ahead[start] |= bit_of(seeds.item[seed])
+                if seeds.value[seed] != weights.zero and _is_wanted(wanted, seeds.item[seed], ahead[end]):
                     _add(cell, weights.mode, seeds.item[seed], seeds.value[seed])
                 seed += 1
-            size = first[start, end + 1] = _complete(grammar, weights, cell, items, values, size, left_out)
+            size = first[start, end + 1] = _complete(grammar, weights, cell, items, values, size, wanted, ahead[end])
             for place in range(index(first[start, end]), index(size)):
                 item, value = items[place], values[place]
                 status = MAY_OVERFLOW if _LARGEST < value < np.inf else status
                 number = grammar.right_number[index(item)]
                 if number != NONE:
                     rights_used = offer(rights, rights_used, number, start, end, value, weights.zero)
-                row_used = _extend(grammar, weights, item, value, end, rights, row, row_used, left_out)
-        for slot in range(row_used):
-            row.slot[row.item[slot]] = NONE
+                row_used = _extend(grammar, weights, item, value, end, rights, row, row_used, wanted)
+        _close_slots(row, row_used)
+    if len(items) == small:
+        items, values = grown(items[:size], size), grown(values[:size], size)
     return Chart(first, items[:size], values[:size], status)

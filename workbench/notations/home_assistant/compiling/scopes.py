@@ -6,6 +6,7 @@ different sentences in different blocks, and is then compiled to several variant
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import cache, reduce
 from itertools import compress
 from typing import Any
 
@@ -149,7 +150,7 @@ class Scope:
     def shapes(self, part: Part) -> Shapes:
         if isinstance(part, Text):
             return _OPEN_ENDED if part.text.endswith("'") else _TIGHT
-        if isinstance(part, Space | Permutation):
+        if isinstance(part, (Space, Permutation)):
             return _SPACED
         if isinstance(part, ListName):
             slot_list = self.slot_list(part.name)  # after any other list, hassil takes a space or none
@@ -167,10 +168,7 @@ class Scope:
         return self._shapes[key]
 
     def shapes_of_series(self, items: Iterable[Part]) -> Shapes:
-        shapes = _EMPTY
-        for after in map(self.shapes, items):
-            shapes = frozenset((a[0], b[1]) if a and b else a or b for a in shapes for b in after)
-        return shapes
+        return reduce(_in_series, map(self.shapes, items), _EMPTY)
 
     def ending(self, part: Part, is_tight: bool, or_empty: bool) -> Part:
         """Narrow a part down to its matches that end tight, or to the others."""
@@ -217,20 +215,34 @@ class Scope:
 
     def _gives(self, part: Part, key: str) -> tuple[bool, bool]:
         """Whether some match of a part gives a key, and whether all do."""
+        if isinstance(part, (Text, Space)):
+            return False, False
         if isinstance(part, ListName):
-            if part.name == "name" and (part.name in self.language.unnamed or not self.values(part)):
-                return True, True
-            given = [key in value.context or value.is_unrestricted for value in self.values(part)]
-            return any(given), bool(given) and all(given)
+            if (of_list := (part.name, part.keys, key, "list")) not in self._giving:
+                self._giving[of_list] = self._list_gives(part, key)
+            return self._giving[of_list]
         if isinstance(part, RuleName):
             if (name := (part.name, part.filters, key)) not in self._giving:
                 self._giving[name] = True, self.rule(part.name) is None
                 if self.rule(part.name):
                     self._giving[name] = self._gives(self.body(part), key)
             return self._giving[name]
-        found = [self._gives(child, key) for child in children(part)]
-        may, musts = any(may for may, _ in found), [must for _, must in found]
-        return may, (may and not part.is_optional and all(musts)) if isinstance(part, Choice) else any(musts)
+        may, some_must, all_must = False, False, True
+        for child in children(part):
+            child_may, child_must = self._gives(child, key)
+            may, some_must, all_must = may or child_may, some_must or child_must, all_must and child_must
+        return may, (may and not part.is_optional and all_must) if isinstance(part, Choice) else some_must
+
+    def _list_gives(self, part: ListName, key: str) -> tuple[bool, bool]:
+        if part.name == "name" and (part.name in self.language.unnamed or not self.values(part)):
+            return True, True
+        given = [key in value.context or value.is_unrestricted for value in self.values(part)]
+        return any(given), bool(given) and all(given)
+
+
+@cache  # there are only 32 sets of shapes
+def _in_series(first: Shapes, second: Shapes) -> Shapes:
+    return frozenset((a[0], b[1]) if a and b else a or b for a in first for b in second)
 
 
 def meets(actual: Any, condition: Any) -> bool | None:

@@ -2,7 +2,8 @@
 
 import itertools
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
+from operator import itemgetter
 
 from workbench.grammar.matching import Key, Match
 from workbench.grammar.rules import ANY_WORD, Rule, WordClass
@@ -18,6 +19,7 @@ from workbench.notations.home_assistant.matching.terminals import (
     spellings,
 )
 
+_DIGIT = re.compile("[0-9]")
 _AFTER_DIGITS = re.compile(r"(?<=[0-9]) (?![0-9.,-])")
 _LONGEST_CUT = 100  # characters; a longer word is left whole
 _MOST_REMEMBERED = 100_000
@@ -83,7 +85,8 @@ class SpacedText:
     def tokens(self, text: str) -> list[tuple[str, ...]]:
         """Return text with as few cuts as make sense of it and then, if they differ, with all that might."""
         found = self._tokens(text)
-        if self._glue is not None and (closed := _AFTER_DIGITS.sub(self._closed_up, text)) != text:
+        has_digits = self._glue is not None and _DIGIT.search(text)
+        if has_digits and (closed := _AFTER_DIGITS.sub(self._closed_up, text)) != text:
             is_sign = not any(text[space.end()].isalnum() for space in _AFTER_DIGITS.finditer(text))
             other = self._tokens(closed)[-1:]
             # Where a sign such as % is always glued on, this is the reading to repair.
@@ -137,12 +140,15 @@ class SpacedText:
         """Find the cuts on all ways through a word in which each piece can be glued to the next."""
         before: dict[Match, list[Match]] = {}
         ending: dict[int, list[Match]] = {}
-        for piece in sorted(set(found)):
-            glues = self._glues(text[: piece[0]], text[piece[0] :])
-            earlier = [each for each in ending.get(piece[0], ()) if self._glued_to(each[2], glues) >> piece[2] & 1]
-            if earlier or piece[0] == 0:
-                before[piece] = earlier
-                ending.setdefault(piece[1], []).append(piece)
+        for start, pieces in itertools.groupby(sorted(set(found)), itemgetter(0)):
+            if start and start not in ending:
+                continue
+            glues = self._glues(text[:start], text[start:])
+            followers = [(each, self._glued_to(each[2], glues)) for each in ending.get(start, ())]
+            for piece in pieces:
+                if (earlier := [each for each, words in followers if words >> piece[2] & 1]) or not start:
+                    before[piece] = earlier
+                    ending.setdefault(piece[1], []).append(piece)
         used = {piece for size in sizes for piece in ending.get(size, ())}
         for piece in reversed(before):
             used.update(before[piece] if piece in used else ())
@@ -174,7 +180,8 @@ class SpacedText:
                 inside = self._matches_in(pieces, whole=True)
                 if len(self._found) < _MOST_REMEMBERED:
                     self._found[pieces] = inside
-            found += [(start + first, start + last, word) for first, last, word in inside]
+            for first, last, word in inside:
+                found.append((start + first, start + last, word))
             if end < len(tokens) and self._may_start_phrase(pieces, tokens[end]):
                 longer = self._matches_in(tokens[start:], whole=False)
                 found += [(start + a, start + b, word) for a, b, word in longer if a < end - start < b]
@@ -224,9 +231,17 @@ class UnspacedText:
 
     def __init__(self, numbers: Mapping[Key, int]) -> None:
         self._vocabulary, self._any = Vocabulary(numbers), numbers.get(ANY_WORD)
+        self._last: tuple[str, list[Match]] = "", []  # a text is searched to cut it, and at once again to match it
 
-    def _found(self, text: str, starts: Sequence[int]) -> list[Match]:
-        found = [(start, *each) for start in starts for each in self._vocabulary.starting_at(text, start)]
+    def _words_in(self, text: str) -> list[Match]:
+        searched, found = self._last
+        if text != searched:
+            found = [(at, end, word) for at in range(len(text)) for end, word in self._vocabulary.starting_at(text, at)]
+            self._last = text, found
+        return found
+
+    def _found(self, text: str, starts: Container[int]) -> list[Match]:
+        found = [each for each in self._words_in(text) if each[0] in starts]
         # A number in digits takes the space before it.
         spaced = [(start - 1, end, word) for start, end, word in found if word in self._vocabulary.open and start]
         return found + [each for each in spaced if text[each[0]] == " " and DIGITS.match(text, each[0] + 1)]
@@ -248,9 +263,7 @@ class UnspacedText:
         offsets = {offset: at for at, offset in enumerate(itertools.accumulate(map(len, tokens), initial=0))}
         text = folded("".join(tokens).replace(SPACE.text, " "))
         found = [
-            (offsets[a], offsets[b], word)
-            for a, b, word in self._found(text, list(offsets))
-            if a in offsets and b in offsets
+            (offsets[a], offsets[b], word) for a, b, word in self._found(text, offsets) if a in offsets and b in offsets
         ]
         if self._any is not None:
             found += [(at, at + 1, self._any) for at in range(len(tokens))]
