@@ -2,6 +2,7 @@
 
 import gc
 import shutil
+from types import ModuleType
 
 import pytest
 
@@ -154,15 +155,19 @@ def test_a_label_has_the_sentences_of_its_intent_searched_again(project, first):
     assert_trials_hold(analysis)
 
 
-def test_carried_results_hold_no_earlier_version_of_the_files(project, first):
-    def versions():
-        gc.collect()
-        return sum(type(each) is Language for each in gc.get_objects())
+def languages_held_by(root):
+    seen, pending = {id(root): root}, [root]
+    while pending:
+        for each in gc.get_referents(pending.pop()):
+            is_global = isinstance(each, type | ModuleType) or (isinstance(each, dict) and "__builtins__" in each)
+            if id(each) not in seen and not is_global:
+                seen[id(each)] = each
+                pending.append(each)
+    return sum(type(each) is Language for each in seen.values())
 
-    analysis, counts = first, []
-    for word in "raise", "lift", "hoist", "unroll":
-        retype(project, "HassTurnOn/name_only.yaml", '"open [', f'"{word} {{name}}"\n      - "open [')
-        analysis = listed(project, analysis)
-        counts += [versions()] if word in ("lift", "unroll") else []
+
+def test_carried_results_hold_no_earlier_version_of_the_files(project, first):
+    project.accept(next(each for each in first.ranking if "grocery" in each.text and "market" not in each.text))
+    analysis = listed(project, first)
     assert carried(analysis)
-    assert counts[1] <= counts[0]
+    assert languages_held_by(basis(analysis)) == 1

@@ -36,11 +36,11 @@ def test_the_impact_follows_the_edit_and_its_counts_open_their_sentences(user):
 
 
 def test_the_impact_waits_while_another_page_is_in_sight(user):
-    _, page = start(user)
+    window, page = start(user)
+    before = window.session.coverage
     user.press("Ctrl+3", "Ctrl+End")
     user.type("# a remark")
-    user.press("Return")
-    user.wait()
+    user.qtbot.waitUntil(lambda: window.session.coverage is not before and window.session.is_current)
     user.qtbot.waitUntil(lambda: not page.evidence.impact.timer.isActive())
     user.wait()
     assert page.evidence.effect.text() == "Working out its impact…"

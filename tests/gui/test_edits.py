@@ -5,6 +5,9 @@ from PySide6.QtCore import Qt
 from tests.acquisition.test_edits import THINGS
 from tests.support import SIBLINGS, SIBLINGS_CORPUS
 from workbench.gui.pages.hypotheses import impact_pane
+from workbench.gui.widgets.basics import ElidedLabel
+from workbench.gui.widgets.table import Cell
+from workbench.gui.widgets.table.painters import fitted
 
 RULE = "S -> 'please'? ('turn'|'switch') ('on' | 'off') 'the' N  # lamps"
 FLIPS = "turn on the lamp\nflip on the lamp\nflip on the fan\nflip on the oven\nflip on the radio\n"
@@ -93,3 +96,14 @@ def test_rejecting_a_variant_leaves_the_entry_with_the_same_first_rule(user):
     assert page.selected.edits == variant.edits
     user.press("R")
     assert (page.table.rows[0].hypothesis.edits, window.session.ranking.position(variant)) == (entry.edits, None)
+
+
+def test_a_shortened_row_keeps_its_change_and_its_warning(qtbot):
+    qtbot.addWidget(label := ElidedLabel(lines=2))
+    metrics, text = label.fontMetrics(), "<turn>: (turn|switch|change|bring|power|shut) the lights in the hall   ⚠"
+    cell = Cell(text, mark=(text.index("|shut"), text.index(")")), head=8, tail=2)
+    shown = fitted(cell, metrics, metrics.horizontalAdvance("<turn>: …|power|shut) the ⚠"))
+    assert (shown.text[slice(*shown.mark)], shown.text[-1]) == ("|shut", "⚠")
+    label.setText("one two three four")
+    label.resize(metrics.horizontalAdvance("one two three"), 50)
+    assert " ".join(label.shown_lines()) == "one two three four"

@@ -167,6 +167,26 @@ def test_the_window_has_the_repositorys_verdict_and_writes_tests(user):
     assert (meter.verdict.text(), window.page) == ("✗ 1 error", window.grammar)
 
 
+def test_saving_at_once_after_an_accept_writes_its_tests_too(user):
+    root = small_checkout(user.folder / "c")
+    (log := user.folder / "log.txt").write_text("flip on the lamp\n")
+    window = user.start(wb.Project(root / "sentences/en", log))
+    user.press("Ctrl+1")
+    user.press("A", "Ctrl+S")
+    assert any("flip on the lamp" in path.read_text("utf-8") for path in (root / "tests").rglob("*.yaml"))
+    assert not window.session.project.is_modified
+
+
+def test_skip_words_are_all_named_and_let_in_every_sentence(user, home):
+    commands = "turn on the piano lamp", "close the skylight blind", "set the piano lamp to red"
+    (log := user.folder / "log.txt").write_text("".join(f"hey {each}\n{each} thanks\n" for each in commands))
+    page = user.start(wb.Project(home / "sentences/en", log)).hypotheses
+    user.press("Ctrl+1")
+    user.qtbot.waitUntil(lambda: page.evidence.effect.text().startswith("Impact"), timeout=60_000)
+    assert page.table.text_at(0)[1] == page.evidence.heading.text() == "skip_words: hey, thanks"
+    assert page.evidence.samples.notice == "Every sentence that parses, with these words anywhere in it."
+
+
 def test_a_missing_combination_is_made_in_the_window(user):
     window = user.start(wb.Project(small_checkout(user.folder / "c") / "sentences/en"))
 

@@ -47,6 +47,10 @@ def test_the_grammar_stands_beside_a_page_at_the_rule_in_hand_and_is_remembered(
     user.press("J")
     assert (window.hypotheses.selected.text, editor.line) == ("V -> 'barks'", 7)
     user.press("Ctrl+2")
+    assert editor.line == 1
+    user.press("End", "B", "Home")  # the hidden list changes, and has no say
+    assert editor.line == 1
+    user.press("Ctrl+Z")
     user.click_box(window.sentences.pane.figure, lambda box: box.text == "VP")
     assert (window.page, editor.line) == (window.sentences, 4)
     user.press("Ctrl+3")
@@ -54,6 +58,16 @@ def test_the_grammar_stands_beside_a_page_at_the_rule_in_hand_and_is_remembered(
     assert editor.hasFocus()
     window.close()
     assert user.start().grammar.editor.isVisible()
+
+
+def test_keys_move_through_a_list_whose_first_column_has_given_way(user):
+    table = start(user).sentences.table
+    user.press("Ctrl+2")
+    table.hide_columns(table.columns[:1])
+    user.press("Down", "Down")
+    assert table.selected(5) == [table.current] == [table.rows[2]]
+    user.press("Home", "Down")
+    assert table.selected(5) == [table.current] == [table.rows[1]]
 
 
 def test_typing_beside_a_page_changes_the_grammar_and_runs_no_command(user):

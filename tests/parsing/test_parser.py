@@ -204,3 +204,9 @@ def test_a_chart_for_the_whole_sentence_lacks_only_what_no_parse_has():
             nodes += {part for _, step in full.ways(node) for part in step.parts}.difference(nodes)
         saved, used = saved + len(full.chart.item) - len(whole.chart.item), used + len(nodes)
     assert min(saved, used) > 500
+
+
+def test_a_sentence_whose_full_chart_is_too_large_is_skipped_though_its_parses_are_few():
+    rules = ["S -> A", "A -> 'a' A | 'a'", *(f"A -> X{n} 'w{n}'\nX{n} -> A" for n in range(600))]
+    parse = wb.Parser(wb.loads_grammar("\n".join(rules))).parse(["a"] * 400)
+    assert (parse.skipped, list(parse.trees())) == ("its 400 words need too large a chart under this grammar", [])

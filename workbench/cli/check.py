@@ -9,7 +9,7 @@ import typer
 import workbench as wb
 from workbench.cli import options
 from workbench.cli.count import number_as_json
-from workbench.cli.inputs import Places, checked, connect, open_parser_and_corpus, resolve
+from workbench.cli.inputs import Places, connect, open_parser_and_corpus, parse_and_warn, resolve
 from workbench.cli.output import finite, print_json, print_table, problems_as_json, run, say, warn
 from workbench.corpus.options import CorpusOptions
 
@@ -40,7 +40,7 @@ def check(
             parser, sentences = open_parser_and_corpus(resolve(grammar, corpus, reading, max_length), speech_to_phrase)
             if is_small := executor is None and is_quicker_uncompiled(parser, sentences):
                 until_shown.enter_context(uncompiled())
-            coverage = checked(parser, sentences, InlineExecutor() if is_small else executor)
+            coverage = parse_and_warn(parser, sentences, InlineExecutor() if is_small else executor)
         _show(coverage, json, strict, speech_to_phrase)
 
 

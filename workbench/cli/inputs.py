@@ -169,7 +169,7 @@ def parse_corpus(record: Record, executor: Executor | None = None, *, then_ranks
         from workbench.acquisition.warming import share_compiling
 
         share_compiling()
-    return checked(*open_parser_and_corpus(record), executor)
+    return parse_and_warn(*open_parser_and_corpus(record), executor)
 
 
 def open_parser_and_corpus(record: Record, speech_to_phrase: bool = False) -> tuple[wb.Parser, wb.Corpus]:
@@ -178,7 +178,7 @@ def open_parser_and_corpus(record: Record, speech_to_phrase: bool = False) -> tu
     return wb.Parser(grammar, max_length=record.tuning.max_length), corpus
 
 
-def checked(parser: wb.Parser, corpus: wb.Corpus, executor: Executor | None) -> wb.Coverage:
+def parse_and_warn(parser: wb.Parser, corpus: wb.Corpus, executor: Executor | None) -> wb.Coverage:
     """Parse a corpus, and give its warnings."""
     coverage = run(wb.check_steps(parser, corpus, executor=executor))
     warn(coverage.warnings)

@@ -43,10 +43,12 @@ def mother_label(rule: Rule) -> str:
 
 
 def hypothesis_label(hypothesis: Hypothesis, longest: int = 0) -> str:
-    """A hypothesis's first rule. A new category's rules tell it from its rivals only together."""
+    """A hypothesis's first rule. Skip words, and a new category's rules, tell it from its rivals only together."""
     if hypothesis.edit in JOINT_KINDS:
         return ";  ".join(rule_label(edit.rule, longest, hypothesis.wording) for edit in hypothesis.edits)
-    return rule_label(hypothesis.rule, longest, hypothesis.wording)
+    others = [edit.rule for edit in hypothesis.edits[1:]] if hypothesis.edit == "skip" else []
+    words = (label_among_peers(rule, hypothesis.wording) for rule in others if rule.lhs == hypothesis.rule.lhs)
+    return ", ".join([rule_label(hypothesis.rule, longest, hypothesis.wording), *words])
 
 
 def label_among_peers(rule: Rule, wording: Wording = PLAIN_WORDING) -> str:

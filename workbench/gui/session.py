@@ -62,7 +62,7 @@ class Session(QObject):
     go_word = Signal(str)
     go_hypothesis = Signal(object)  # a Hypothesis, or its first Rule
     go_grammar = Signal(object)  # a Rule, a category, a Problem, or a file's source with a line
-    in_hand = Signal(str, int)  # the source and line of the rule that a page is about
+    in_hand = Signal(object, str, int)  # a pane, with the source and line of the rule that it is about
 
     def __init__(self, project: Project, parent: QObject) -> None:
         super().__init__(parent)

@@ -102,7 +102,11 @@ def mark_one(solution: Grammar, submission: Submission, suite: Corpus | None, se
             found = yield from limit.run(distinguish_steps(reference, parser, top=_WITNESSES, sentences=suite or ()))
     except InputError as error:
         return replace(mark, errors=error.problems)
-    mark = _with_differences(mark, found)
+    compared = _with_differences(mark, found)
+    if compared.searched_to is not None and compared.searched_to < 1 and not (found.only_old or found.only_new):
+        message = "the features make too many categories to compare even one word, so it was cut off"
+        return replace(mark, errors=(Problem(mark.file, 1, message, kind=CUT_OFF),))
+    mark = compared
     try:
         with as_input_error(mark.file, "looking for ambiguity", seconds):
             mark = yield from limit.run(_with_ambiguity(mark, parser, reference))

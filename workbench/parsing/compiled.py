@@ -17,7 +17,15 @@ from workbench.grammar.grammar import Grammar
 from workbench.grammar.matching import Reading
 from workbench.grammar.rules import ANY_WORD, shown_name
 from workbench.grammar.trees import Tree
-from workbench.parsing.chart import MAY_OVERFLOW, TOO_LARGE, Chart, Seeds, fill_chart_looking_ahead, value_of
+from workbench.parsing.chart import (
+    MAX_CHART_ITEMS,
+    MAY_OVERFLOW,
+    TOO_LARGE,
+    Chart,
+    Seeds,
+    fill_chart_looking_ahead,
+    value_of,
+)
 from workbench.parsing.derivations import SEED, best_derivation, best_items, shown_rows, ways_to_build
 from workbench.parsing.forest import Step
 from workbench.parsing.lookahead import NO_LOOKAHEAD, Sets
@@ -208,7 +216,9 @@ class CompiledGrammar(LargeValue):
         return self.count(tokens, matches), self.log_prob(matches, len(tokens))
 
     def best_chart(self, seeds: Seeds, length: int, whole: bool = False) -> Chart:
-        lookahead = self.tables.lookahead if whole else NO_LOOKAHEAD
+        # Trees and fragments need the full chart later, so one that may be too large must be found out now.
+        is_small = len(self.tables.symbols) * length * (length + 1) // 2 < MAX_CHART_ITEMS
+        lookahead = self.tables.lookahead if whole and is_small else NO_LOOKAHEAD
         chart = fill_chart_looking_ahead(self.tables.structure, self.best, seeds, length, lookahead)
         if chart.status == TOO_LARGE:
             raise ChartTooLarge

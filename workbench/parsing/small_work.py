@@ -8,6 +8,7 @@ from workbench.parsing.simd import LANES
 
 # At this bound, a grammar that fills every cell takes about as long as loading numba and the parser's kernels.
 _MOST_STEPS = 7000
+_MOST_NULLABLE = 10  # items. Each can double the size of a tree over no words
 _STEPS_PER_SENTENCE, _STEPS_PER_CELL = 10, 8  # beside one for each item and production in each cell
 
 
@@ -15,6 +16,8 @@ def is_quicker_uncompiled(parser: Parser, corpus: Corpus) -> bool:
     """Whether the counts, best trees and fragments of a corpus are sure to be quicker without compiled kernels."""
     compiled = parser.compiled
     if is_compiler_loaded() or parser.unifier or type(compiled.scanner) is not Scanner:
+        return False
+    if compiled.tables.nullable.sum() > _MOST_NULLABLE:
         return False
     both = compiled.inside, compiled.counts
     size = max(len(each.tables.symbols) + len(each.tables.parent) + len(each.weights.step_target) for each in both)

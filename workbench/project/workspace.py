@@ -94,6 +94,7 @@ class Workspace:
             self.save_project(self.file.path, overwrite)
 
     def save_grammar(self, path: StrPath | None, overwrite: bool, utf8: bool) -> None:
+        self.write_tests()
         others = [corpus.entry.path for corpus in self.corpora] + ([str(self.file.path)] if self.file else [])
         if path is not None:
             _check_free(path, others)

@@ -288,7 +288,7 @@ class Files(QObject):
             return None if answer == "Overwrite It" and not all(map(self._keep_theirs, changed)) else answer
         if Inputs.of(project) == inputs:
             self.session.changed.emit()
-        else:  # the files have new names or encodings
+        else:  # the files have new names, encodings or tests
             self.session.refresh()
         self.session.said.emit(f"Saved {project.path if what == 'project' else project.grammar_path}")
         return "Saved"

@@ -48,10 +48,11 @@ def label(text: str = "", style: str = "", wrap: bool = False) -> QLabel:
 
 
 class ElidedLabel(QLabel):
-    """A label of one line that never widens the window; the tooltip has all of its text."""
+    """A label of so many lines that never widens the window; the tooltip has all of its text."""
 
-    def __init__(self, style: str = "") -> None:
+    def __init__(self, style: str = "", lines: int = 1) -> None:
         super().__init__()
+        self._lines = lines
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setProperty("style", style)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -61,14 +62,24 @@ class ElidedLabel(QLabel):
         self.setToolTip(plain_tooltip(text))
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(20, super().minimumSizeHint().height())
+        return QSize(20, super().minimumSizeHint().height() + (self._lines - 1) * self.fontMetrics().lineSpacing())
 
-    def paintEvent(self, event: QPaintEvent) -> None:
+    def sizeHint(self) -> QSize:
+        return super().sizeHint().expandedTo(self.minimumSizeHint())
+
+    def shown_lines(self) -> list[str]:
+        """Break the text at spaces, and shorten the last line."""
+        metrics, rest, lines = self.fontMetrics(), self.text(), list[str]()
+        while len(lines) < self._lines - 1 and metrics.horizontalAdvance(rest) > self.width():
+            line = metrics.elidedText(rest, Qt.TextElideMode.ElideRight, self.width()).rpartition(" ")[0]
+            lines, rest = [*lines, line], rest[len(line) :].lstrip()
         is_rule = self.property("style") == "title"  # whose end matters as much as its beginning
         mode = Qt.TextElideMode.ElideMiddle if is_rule else Qt.TextElideMode.ElideRight
-        text = self.fontMetrics().elidedText(self.text(), mode, self.width())
+        return [*filter(None, lines), metrics.elidedText(rest, mode, self.width())]
+
+    def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            painter.drawText(self.rect(), self.alignment(), text)
+            painter.drawText(self.rect(), self.alignment(), "\n".join(self.shown_lines()))
 
 
 def paint_notice(painter: QPainter, area: QRect, text: str) -> None:

@@ -227,6 +227,8 @@ class ChartPage(SpanPage):
             self.figure.show_trees([tree], subject=tree)
 
         if self.chart and chosen:
+            for rule in list(chosen.edge.rules)[:1]:
+                self.session.in_hand.emit(self, rule.source, rule.line)
             has_several = chosen.edge.count > 1
             self._tree_runner.call(partial(self.chart.tree, chosen.edge), take)
         elif not self.picked:
@@ -234,8 +236,8 @@ class ChartPage(SpanPage):
 
     def _show_rule(self, chosen: RuleRow | None) -> None:
         application = chosen.application if chosen else None
-        if chosen and chosen.rule and self.isVisible():
-            self.session.in_hand.emit(chosen.rule.source, chosen.rule.line)
+        if chosen and chosen.rule:
+            self.session.in_hand.emit(self, chosen.rule.source, chosen.rule.line)
         self.result_button.setEnabled(bool(application and application.edge))
         if not (self.chart and self.picked):
             return

@@ -66,7 +66,7 @@ class GrammarPage(Page):
         self.checks, self.sizes, self.groups = SlowChecks(session, self), SizePane(session), GroupsPane(session)
         self.method, self.used = label(style="muted", wrap=True), ElidedLabel("muted")
         self._shades = True
-        self._in_hand: tuple[str, int] | None = None
+        self._in_hand: dict[QWidget, tuple[str, int]] = {}  # by pane
         self.problems, self.explanation = Table("Problems", _PROBLEM_COLUMNS), label(wrap=True)
         self.diff = named(QPlainTextEdit(readOnly=True), "Changes since the last save")
         self.diff.setPlaceholderText("No changes since the last save.")
@@ -210,14 +210,16 @@ class GrammarPage(Page):
         if not self._is_beside:
             self.wanted.emit()
 
-    def _follow_rule_in_hand(self, source: str, line: int) -> None:
-        self._in_hand = source, line
-        self.catch_up()
+    def _follow_rule_in_hand(self, pane: QWidget, source: str, line: int) -> None:
+        self._in_hand[pane] = source, line
+        if pane.isVisible():
+            self.catch_up()
 
     def catch_up(self) -> None:
         """While the text stands beside another page, scroll it to that page's rule, unless someone is typing in it."""
-        if self._in_hand and self._is_beside and not (self.editor.hasFocus() or self.editor.is_typing):
-            self.show_file(*self._in_hand)
+        place = next((place for pane, place in self._in_hand.items() if pane.isVisible()), None)
+        if place and self._is_beside and not (self.editor.hasFocus() or self.editor.is_typing):
+            self.show_file(*place)
 
     def _load(self, source: str) -> None:
         self._source = source

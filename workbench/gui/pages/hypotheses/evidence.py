@@ -79,7 +79,7 @@ class EvidencePane(QWidget):
         self._repair: Repair | None = None
         self._wanted: Tokens = ()  # the sentence to show first, after its tree was corrected
         self.when_shown = self._runner.when_idle  # for commands about the selected hypothesis's sentences
-        self.heading, self.summary, self.effect = ElidedLabel("title"), ElidedLabel(), ElidedLabel("muted")
+        self.heading, self.summary, self.effect = ElidedLabel("title"), ElidedLabel(lines=2), ElidedLabel("muted")
         self.impact, self.progress = ImpactPane(session, self.isVisible), ProgressPane(session)
         self.change, self.samples = ChangePane(session), Samples(session)
         self.sentences = Table("Sentences that the hypothesis repairs", _SENTENCE_COLUMNS)
@@ -181,7 +181,8 @@ class EvidencePane(QWidget):
         self._shown = ranking, hypothesis
         self._repair_runner.cancel()
         for first in changes[:1]:
-            self.session.in_hand.emit(first.file, max(first.line - (not first.old), 1))  # a new line follows its kin
+            line = max(first.line - (not first.old), 1)  # a new line follows its kin
+            self.session.in_hand.emit(self, first.file, line)
         self.change.show()
         self._lists.show()
         model = model_of(hypothesis)

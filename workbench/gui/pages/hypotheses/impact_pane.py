@@ -20,6 +20,7 @@ from workbench.project.accepting import edits_of
 
 _SETTLING_MS = 150  # so that running down the list starts no parse
 _MOST_UNASKED = 10_000  # sentences. For more, only the samples are made until the pane is in sight
+_WITH_SKIP_WORDS = "Every sentence that parses, with these words anywhere in it."
 AHEAD = 2  # entries after the selected one, whose impact is worked out while a person reads
 
 
@@ -133,7 +134,8 @@ class ImpactPane(Differences):
         return (yield from impact_steps(coverage, edits))
 
     def _take_examples(self, examples: object) -> None:
-        self.sampled.emit(examples, "No sentence beyond the corpus's was found.")
+        skips = any(each.edit == "skip" for each in self._subject.hypotheses)
+        self.sampled.emit(examples, _WITH_SKIP_WORDS if skips else "No sentence beyond the corpus's was found.")
 
     def _take(self, impact: Impact | str) -> None:
         self.refused.emit(impact if isinstance(impact, str) else "")

@@ -68,19 +68,22 @@ def hypothesis_cell(hypothesis: Hypothesis, indent: str = "", peers: Sequence[Ru
     model = model_of(hypothesis)
     rules = tuple(dict.fromkeys([*peers, hypothesis.rule, *filter(None, [model])]))
     labels = (_labels_of_peers if peers else _labels)(rules, hypothesis.wording)
-    text = labels[hypothesis.rule]
+    is_skip = hypothesis.edit == "skip"
+    text = hypothesis_label(hypothesis) if is_skip else labels[hypothesis.rule]
     ranges = differing_ranges(labels[model], text) if model else []
     written = len(hypothesis.text.splitlines())  # a new block's link to the start is an edit, but no line
-    before = indent + f"{written} × " * (written > 1 and hypothesis.edit not in JOINT_KINDS)
+    before = indent + f"{written} × " * (written > 1 and not is_skip and hypothesis.edit not in JOINT_KINDS)
     mark = (len(before) + ranges[0][0], len(before) + ranges[-1][1]) if ranges else None
     head = len(before) + mother_length(text)
-    if hypothesis.bad_lines:
-        return Cell(f"{before}{text}   ⚠ lets in bad", "new", mark, head=head)
-    if hypothesis.typo_of:
-        return Cell(f"{before}{text}   ⚠ {hypothesis.typo_of}?", "new", mark, head=head)
-    if "⚠" in hypothesis.reason:
-        return Cell(f"{before}{text}   ⚠", "new", mark, head=head)
+    if warning := _warning(hypothesis):
+        return Cell(f"{before}{text}   {warning}", "new", mark, head=head, tail=len(warning) + 1)
     return Cell(before + text, "ink" if hypothesis.gp >= LEAST_SHOWN else "muted", mark, head=head)
+
+
+def _warning(hypothesis: Hypothesis) -> str:
+    if hypothesis.bad_lines:
+        return "⚠ lets in bad"
+    return f"⚠ {hypothesis.typo_of}?" if hypothesis.typo_of else "⚠" * ("⚠" in hypothesis.reason)
 
 
 def cell_among(hypothesis: Hypothesis, others: Iterable[Hypothesis]) -> Cell:

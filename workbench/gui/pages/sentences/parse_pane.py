@@ -110,7 +110,7 @@ class ParsePane(QWidget):
             self.figure.show_trees(shown.trees, lambda node: "new" if id(node) in own else None)
         self.caption.setText(shown.caption)
         if rule := shown.clash.rule if shown.clash else _main_rule(shown.trees):
-            self.session.in_hand.emit(rule.source, rule.line)
+            self.session.in_hand.emit(self, rule.source, rule.line)
         self.meaning.setText(f"Meaning:  {shortened(shown.meaning, 2 * _LONGEST_VERDICT)}")
         self.meaning.setVisible(bool(shown.meaning))
         self._list_factors(() if score else shown.factors)

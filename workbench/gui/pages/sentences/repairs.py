@@ -10,6 +10,7 @@ from workbench.gui.pages.hypotheses.rows import CONFIDENCE, cell_among
 from workbench.gui.session import Session
 from workbench.gui.widgets.basics import ElidedLabel, button, column, row
 from workbench.gui.widgets.table import Cell, Column, Table
+from workbench.meaning.examples import labels_of
 from workbench.meaning.mishearing import Mishearings
 from workbench.parsing.parser import Parse
 
@@ -22,6 +23,7 @@ _GP = Column(
     plain_title=CONFIDENCE,
 )
 _NONE_FOUND = "No hypothesis was found. The Filters on the Hypotheses page may be too strict."
+_NEEDS_A_LABEL = "No hypothesis was found. If it is meant for this grammar, press L to give it a label."
 
 
 class RepairsPane(QWidget):
@@ -67,8 +69,7 @@ class RepairsPane(QWidget):
             self.runner.call(lambda: ranking.repairs_for(parse), self._take)
 
     def _take(self, hypotheses: list[Hypothesis]) -> None:
-        misheard = None if hypotheses or not self._parse else Mishearings(self._parse.parser).find(self._parse)
-        self.table.set_rows(hypotheses, 0, f"No repair is needed: {misheard}." if misheard else _NONE_FOUND)
+        self.table.set_rows(hypotheses, 0, _why_none(self._parse) if self._parse and not hypotheses else "")
 
     def _show_reason(self, hypothesis: Hypothesis | None) -> None:
         self._reason.setText(f"{self._session.in_users_terms(hypothesis.reason)}." if hypothesis else "")
@@ -79,3 +80,9 @@ class RepairsPane(QWidget):
         if self._is_typed and self._parse:
             self._session.add_sentence(self._parse.sentence.tokens)
         self._session.when_ranked(lambda: self._session.go_hypothesis.emit(hypothesis))
+
+
+def _why_none(parse: Parse) -> str:
+    if misheard := Mishearings(parse.parser).find(parse):
+        return f"No repair is needed: {misheard}."
+    return _NEEDS_A_LABEL if labels_of(parse.parser) and not parse.sentence.must_fit else _NONE_FOUND

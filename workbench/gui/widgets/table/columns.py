@@ -11,8 +11,8 @@ class Cell(NamedTuple):
     """A cell's text and its look.
 
     `ink` names a colour of the palette, `mark` is a range of characters to highlight, `bar` a share. Words
-    before the mark give way to it, except for the first `head` characters. A column that has shrunk shows the
-    `sign`, or else the first character.
+    before the mark give way to it, except for the first `head` characters. The last `tail` characters stay in sight
+    too. A column that has shrunk shows the `sign`, or else the first character.
     """
 
     text: str
@@ -21,6 +21,7 @@ class Cell(NamedTuple):
     bar: float | None = None
     head: int = 0
     sign: str = ""
+    tail: int = 0
 
 
 def marked_tokens(parse: Parse, start: int, end: int) -> Cell:

@@ -1,5 +1,7 @@
 """Painting a table's cells, on one line or wrapped."""
 
+import re
+
 from PySide6.QtCore import (
     QPointF,
     QRect,
@@ -21,6 +23,7 @@ from workbench.gui.widgets.table.columns import Cell
 from workbench.gui.widgets.table.model import Index, TableModel, alignment_of
 
 PADDING, LEADING = 6, 9  # in pixels: beside a text, and added to its height
+_BETWEEN_PARTS = re.compile("[ |]")
 _HEAD_SHARE = 0.5  # of a cell: the most that its head keeps while the mark lacks room
 
 
@@ -47,6 +50,13 @@ class CellPainter(QStyledItemDelegate):
 
 def fitted(cell: Cell, metrics: QFontMetrics, width: int) -> Cell:
     """Shorten a cell to a width, with its mark in sight. A long name loses its middle, since its end tells it apart."""
+    if cell.tail and metrics.horizontalAdvance(cell.text) > width:
+        tail = cell.text[-cell.tail :]
+        tail = tail if metrics.horizontalAdvance(tail) < width / 3 else " " + tail.split()[0]
+        rest = fitted(
+            cell._replace(text=cell.text[: -cell.tail], tail=0), metrics, width - metrics.horizontalAdvance(tail)
+        )
+        return rest._replace(text=rest.text + tail)
     if cell.mark:
         cell = _up_to_mark(cell, metrics, width, *cell.mark)
     text = metrics.elidedText(cell.text, Qt.TextElideMode.ElideRight, width)
@@ -62,7 +72,8 @@ def _up_to_mark(cell: Cell, metrics: QFontMetrics, width: int, start: int, end: 
         room = max(width - advance(text[head:end] + " …"), round(_HEAD_SHARE * width))
         short = metrics.elidedText(text[:head], Qt.TextElideMode.ElideMiddle, room)
         text, start, end, head = short + text[head:], start - head + len(short), end - head + len(short), len(short)
-    while advance(text[:end] + " …") > width and (cut := text.find(" ", head + 2, start)) > 0:
+    while advance(text[:end] + " …") > width and (gap := _BETWEEN_PARTS.search(text, head + 2, start)):
+        cut = gap.start()
         text, start, end = text[:head] + "…" + text[cut:], start - cut + head + 1, end - cut + head + 1
     return cell._replace(text=text, mark=(start, end))
 

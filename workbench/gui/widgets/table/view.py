@@ -51,7 +51,7 @@ class Table(QTableView):
         super().__init__()
         self._wraps, self.stale = wraps, Staleness(self.viewport())
         self._model = TableModel(columns, self)
-        self._empty = empty
+        self.notice = empty
         self._sort: tuple[int, bool] | None = None
         self.setAccessibleName(name)
         self.setModel(self._model)
@@ -94,7 +94,7 @@ class Table(QTableView):
     def set_rows(self, rows: Sequence[Any], select: int | None = 0, empty: str | None = None) -> None:
         """Replace the rows, keeping the scroll position if the selected row is in sight there."""
         scrolled = self.verticalScrollBar().value()
-        self._empty, rows = self._empty if empty is None else empty, self.in_order(rows)
+        self.notice, rows = self.notice if empty is None else empty, self.in_order(rows)
         self.stale.clear()
         if len(rows) or len(self.rows):
             self._model.beginResetModel()
@@ -152,7 +152,7 @@ class Table(QTableView):
 
     def select(self, row: int) -> None:
         if len(self.rows):
-            index = self._model.index(min(max(row, 0), len(self.rows) - 1), 0)
+            index = self._model.index(min(max(row, 0), len(self.rows) - 1), self._first_shown)
             self.selectionModel().setCurrentIndex(index, _Select.ClearAndSelect | _Select.Rows)
             self.scrollTo(self.currentIndex())
 
@@ -229,6 +229,13 @@ class Table(QTableView):
                 more = max(min(self._needed_by(section) - widths[section], left_over), 0) if column.fits else 0
                 header.resizeSection(section, widths[section] + more)
                 left_over -= more
+        if (current := self.currentIndex()).isValid() and self.isColumnHidden(current.column()):
+            self.selectionModel().setCurrentIndex(current.siblingAtColumn(self._first_shown), _Select.NoUpdate)
+
+    @property
+    def _first_shown(self) -> int:
+        """The column for the cursor. In a hidden one, Qt neither moves it nor scrolls to it."""
+        return next((section for section in range(len(self.columns)) if not self.isColumnHidden(section)), 0)
 
     @property
     def _room(self) -> int:
@@ -272,5 +279,5 @@ class Table(QTableView):
         super().paintEvent(event)
         if not len(self.rows):
             with QPainter(self.viewport()) as painter:
-                paint_notice(painter, self.viewport().rect(), self._empty)
+                paint_notice(painter, self.viewport().rect(), self.notice)
         self.stale.paint()
