@@ -3,6 +3,7 @@
 import shutil
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractScrollArea,
@@ -166,6 +167,18 @@ def test_templates_get_plain_titles_and_fewer_tabs_and_keep_their_keys(user):
     section = [column.title for column in table.columns].index("Intent")
     widest = max(table.fontMetrics().horizontalAdvance(table.text_at(row)[section]) for row in range(len(table.rows)))
     assert table.columnWidth(section) > widest
+
+
+def test_every_menu_opens_by_a_letter_of_its_own(user):
+    bar = start(user).menuBar()
+    keys = {entry: QKeySequence.mnemonic(entry.text()).toString() for entry in bar.actions()}
+    for entry, key in keys.items():
+        page = next((page for page in user.window.pages if page.menu == entry.text()), user.window.page)
+        user.window.tabs.setCurrentIndex(user.window.pages.index(page))
+        user.press(key, wait=False)
+        assert user.focus is entry.menu(), entry.text()
+        user.press("Esc", "Esc", wait=False)
+    assert len(set(keys.values())) == len(keys)
 
 
 def test_every_control_has_a_name_and_takes_the_keyboard(user):

@@ -96,3 +96,27 @@ def test_the_trellis_of_a_failed_sentence(user):
     user.press("Return")
     assert page.verdict.text().startswith("No parse")
     assert page.heading.text() == "N over “tea tea”"
+
+
+def in_sight(view):
+    return [box for box in view.diagram.boxes if view.rect().contains(view.to_screen(box.x, box.y).toPoint())]
+
+
+def test_a_long_sentence_keeps_its_words_cell_and_node_in_sight(user):
+    user.write("S -> A A\nA -> B B B\nB -> " + "'tea' " * 8, "tea " * 48)
+    window = user.start()
+    window.resize(1280, 720)
+    page, triangle = window.trellis, window.trellis.triangle
+    user.press("Ctrl+B", "Ctrl+5")
+    assert sum(box.role == "word" for box in in_sight(triangle)) >= 4
+    assert triangle.diagram.focus in in_sight(triangle)
+    user.press("W")
+    user.press("]")
+    user.press("]")
+    assert page.sum.text().startswith("α(A end, 24)")
+    assert page.node in [box.target for box in in_sight(page.network)]
+    triangle.setFocus()
+    user.press("Ctrl+Shift+F")
+    user.press("0", "Ctrl+Shift+F")
+    assert triangle.diagram.focus in in_sight(triangle)
+    assert "48" in [box.text for box in in_sight(triangle)]

@@ -17,6 +17,7 @@ from workbench.training.trellis import Trellis, probability_text
 
 STATES_AT_ONCE = 6
 _CELL_WIDTH, _CELL_HEIGHT, _CELL_FONT, _LONGEST_NAME = 24.0, 14.0, 7.0, 12
+_WORDS_IN_SIGHT = 6
 _LEAST_NAMED = 0.02  # the posterior from which a cell shows its category
 _LEAST_SHARE = 0.01  # a node with less of the cell's α is a dot, until it is clicked
 _NODE_WIDTH, _NODE_HEIGHT, _ROW = 50.0, 15.0, 21.0
@@ -58,7 +59,7 @@ def triangle_diagram(trellis: Trellis, selected: Span | None = None) -> Diagram:
 
 
 def edge_triangle_diagram(chart: FeatureChart, selected: Span | None = None) -> Diagram:
-    """Draw a feature chart as a triangle of spans, each with its number of edges. It is dark if a parse uses one."""
+    """Draw a feature chart as a triangle of spans, each with its number of edges. It is blue if a parse uses one."""
 
     def cell(span: Span) -> _Cell:
         if not (edges := chart.over(span.start, span.end)):
@@ -68,6 +69,11 @@ def edge_triangle_diagram(chart: FeatureChart, selected: Span | None = None) -> 
         return _Cell(text, 1.0 if any(edge.in_parse for edge in edges) else 0.25, notes)
 
     return _triangle(chart.tokens, cell, selected)
+
+
+def longest_span_in(width: float, height: float) -> int:
+    """The most words of a span in the top row, for a view around its cell to reach the words on the diagonal."""
+    return int(width / 2 / _CELL_WIDTH + height / _CELL_HEIGHT) - _WORDS_IN_SIGHT
 
 
 def _triangle(tokens: Sequence[str], cell: Callable[[Span], _Cell], selected: Span | None) -> Diagram:
@@ -111,11 +117,12 @@ def path_nodes(network: NetworkTrellis, steps: list[tuple[int, int, int]]) -> li
 
 
 def trellis_diagram(
-    network: NetworkTrellis, quantity: Quantity, marked: Container[object] = (), limit: int = STATES_AT_ONCE
+    network: NetworkTrellis, quantity: Quantity, marked: Sequence[Node | None] = (), limit: int = STATES_AT_ONCE
 ) -> Diagram:
     """Draw a network's trellis.
 
     The busiest states as rows, the positions as columns, and the best path drawn heavy. Targets are Nodes.
+    The first of the `marked` nodes is the focus.
     """
     steps, states = network.best_path()[1], network.states()
     path = [node for nodes in path_nodes(network, steps) for node in nodes]
@@ -143,7 +150,7 @@ def trellis_diagram(
         more.x = -_NODE_WIDTH / 2 - 6 - more.width / 2
         diagram.boxes.append(more)
     diagram.lines += _links(network, {node: box for node, box in boxes.items() if box.text}, path)
-    diagram.focus = next((box for box in boxes.values() if box.role == "new"), boxes.get(path[0]) if path else None)
+    diagram.focus = next((boxes[node] for node in (*marked, *path[:1]) if node in boxes), None)
     return diagram
 
 

@@ -43,6 +43,10 @@ class SpanPage(Page):
         def move(starts: int, ends: int) -> None:
             self.runner.when_idle.run(lambda: self.open_cell(Span(self.span.start + starts, self.span.end + ends)))
 
+        def take_all() -> None:
+            words = self.session.split_words(self.sentence.text())
+            self.runner.when_idle.run(lambda: self.open_cell(Span(0, len(words))))
+
         return [
             Command("Next Sentence", self.number.stepUp, ("N",)),
             Command("Previous Sentence", lambda: self.number.setValue(max(self.number.value() - 1, 1)), ("P",)),
@@ -51,6 +55,7 @@ class SpanPage(Page):
             Command("Start the Span Later", lambda: move(1, 0), ("Alt+Down",)),
             Command("End the Span Earlier", lambda: move(0, -1), ("Alt+Left",)),
             Command("End the Span Later", lambda: move(0, 1), ("Alt+Right",)),
+            Command("Span the Whole Sentence", take_all, ("W",)),
         ]
 
     def showEvent(self, event: object) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QContextMenuEvent,
     QImage,
@@ -124,8 +124,8 @@ class FigureView(QFrame):
                 self._picture = self._picture._replace(view=self.diagram.drawn_part(self._view()))
 
     def _bring_into_sight(self, box: Box) -> None:
-        view, own, was_placed = self._view(), box.bounds, self.is_placed_by_user
-        if own.left < view.left or own.right > view.right or own.top < view.top or own.bottom > view.bottom:
+        was_placed = self.is_placed_by_user
+        if not self._view().contains(box.bounds):
             self._move(self._zoom, QPointF(box.x, box.y))
             self.is_placed_by_user = was_placed
 
@@ -191,11 +191,11 @@ class FigureView(QFrame):
         self._redraw.start()
         self.update()
 
-    def _view(self) -> Bounds:
-        corner, opposite = (
-            self._to_figure(QPointF(0, 0)),
-            self._to_figure(QPointF(self.width(), self.height())),
-        )
+    def _view(self, size: QSize | None = None) -> Bounds:
+        """The part of the figure that is in sight, or that would be at another size."""
+        size = self.size() if size is None else size
+        half = QPointF(size.width(), size.height()) / 2 / self._zoom
+        corner, opposite = self._centre - half, self._centre + half
         return Bounds(corner.x(), corner.y(), opposite.x(), opposite.y())
 
     def _to_figure(self, position: QPointF) -> QPointF:
@@ -267,7 +267,10 @@ class FigureView(QFrame):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if self.is_placed_by_user:
+            focus, before = self.diagram and self.diagram.focus, self._view(event.oldSize())
             self._move(self._zoom, self._centre)
+            if focus and before.contains(focus.bounds):
+                self._bring_into_sight(focus)
         else:
             self._place()
         self.resized.emit()

@@ -45,7 +45,7 @@ _INVITATION = "Choose methods on the left, and press Train."
 
 
 class TrainingPage(Page):
-    title, menu = "Training", "&Training"
+    title, menu = "Training", "Tr&aining"
     is_for_templates = False
     search: QLineEdit
 

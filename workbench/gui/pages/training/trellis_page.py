@@ -5,7 +5,15 @@ from dataclasses import dataclass, field
 
 from workbench.figures.diagram import Role
 from workbench.figures.tree import tree_diagram
-from workbench.figures.trellis import STATES_AT_ONCE, MoreStates, Span, path_nodes, trellis_diagram, triangle_diagram
+from workbench.figures.trellis import (
+    STATES_AT_ONCE,
+    MoreStates,
+    Span,
+    longest_span_in,
+    path_nodes,
+    trellis_diagram,
+    triangle_diagram,
+)
 from workbench.grammar.trees import Tree
 from workbench.gui.jobs import JobRunner
 from workbench.gui.pages.span_page import SpanPage
@@ -18,7 +26,7 @@ from workbench.training.network_trellis import NetworkTrellis, Node, Quantity
 from workbench.training.trellis import Constituent, Trellis, probability_text
 
 _QUANTITIES: dict[str, Quantity] = {"α, inside": "alpha", "β, outside": "beta", "Posterior": "posterior"}
-_CELLS_HELP = "Each cell is a stretch of words, darker where a phrase is likelier."
+_CELLS_HELP = "Each cell is a stretch of words, bluer where a phrase is likelier."
 _LEGEND = (
     "Each box is a daughter of the phrase. α is the probability of its words up to there, and β that of all the other "
     "words. The posterior is the share of all parses that pass through it. Click a box for its terms."
@@ -62,7 +70,7 @@ class _Opened:
 class TrellisPage(SpanPage):
     """Shows one sentence's span triangle, a network's trellis, and the terms of each value."""
 
-    title, menu = "Trellis", "T&rellis"
+    title, menu = "Trellis", "&Trellis"
     is_for_templates = False
 
     def __init__(self, session: Session) -> None:
@@ -147,11 +155,9 @@ class TrellisPage(SpanPage):
         self.verdict.setText(_verdict(trellis, parse))
         if same and trellis.cell(self.span.start, self.span.end):
             self.open_cell(self.span, self._category)
-        else:  # the first constituent that branches has more to show than a root over one daughter
+        else:
             widest = max(roots, key=lambda tree: tree.end - tree.start)
-            self._open_tree(
-                next((node for node in widest.subtrees() if len(node.children) > 1), widest), keep_view=False
-            )
+            self._open_tree(_first_phrase(widest, longest_span_in(*self.triangle.room)), keep_view=False)
 
     def _open_tree(self, tree: Tree, keep_view: bool = True) -> None:
         self.open_cell(Span(tree.start, tree.end), tree.label, keep_view)
@@ -196,7 +202,7 @@ class TrellisPage(SpanPage):
                 return None
             return "new" if Span(tree.start, tree.end) == span else "accent"
 
-        self.network.show_diagram(lambda: trellis_diagram(opened.network, quantity, marked or [node], limit), keep_view)
+        self.network.show_diagram(lambda: trellis_diagram(opened.network, quantity, [node, *marked], limit), keep_view)
         height = self.tree.room[1]
         self.tree.show_diagram(lambda: tree_diagram([opened.tree], role, height=height), keep_view and span is None)
         self._show_terms()
@@ -237,6 +243,12 @@ class TrellisPage(SpanPage):
         path = [node for _, nodes in self._opened.daughters for node in nodes] if self._opened else []
         if path:
             self._click_network(path[(path.index(self.node) + step) % len(path) if self.node in path else 0])
+
+
+def _first_phrase(root: Tree, longest: int) -> Tree:
+    """Choose the phrase to open. One that branches has more to show, and a short one has its words near its cell."""
+    branching = [node for node in root.subtrees() if len(node.children) > 1] or [root]
+    return next((node for node in branching if node.end - node.start <= longest), branching[0])
 
 
 def _verdict(trellis: Trellis, parse: Parse) -> str:
