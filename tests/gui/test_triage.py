@@ -68,7 +68,12 @@ def test_a_sentence_leaves_its_group_and_gets_its_own_label(user, page):
     page.groups.select(next(row for row, group in enumerate(page.groups.rows) if left.line in group.lines))
     user.will_answer(typing(user, "", seen))
     user.press("L")
-    assert seen[:2] == ["HassTurnOn", "HassTurnOff"]
+    assert seen[:2] == ["HassTurnOff", "HassTurnOn"]
+    assert user.window.session.project.labels[str(left)] == "HassTurnOff"
+    user.press("Ctrl+Z")
+    page.groups.select(next(row for row, group in enumerate(page.groups.rows) if left.line in group.lines))
+    user.will_answer(typing(user, "turnon"))
+    user.press("L")
     assert user.window.session.project.labels[str(left)] == "HassTurnOn"
 
 

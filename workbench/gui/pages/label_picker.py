@@ -22,10 +22,12 @@ def pick_label(parent: QWidget, session: Session, parse: Parse, can_take_off: bo
     return "" if chosen == _TAKE_OFF else chosen
 
 
-def pick_among_labels(parent: QWidget, session: Session, sentences: Sequence[Sentence], but: str | None) -> str | None:
-    """Ask for the label of some sentences. The one that they were taken for comes second."""
-    labels = [each for each in _likeliest(session, sentences) if each != but]
-    return _pick(parent, session, sentences, [*labels[:1], *filter(None, [but]), *labels[1:]])
+def pick_among_labels(
+    parent: QWidget, session: Session, sentences: Sequence[Sentence], guess: str | None
+) -> str | None:
+    """Ask for the label of some sentences. The one that they were taken for comes first."""
+    labels = list(dict.fromkeys(filter(None, [guess, *_likeliest(session, sentences)])))
+    return _pick(parent, session, sentences, labels)
 
 
 def _likeliest(session: Session, sentences: Sequence[Sentence]) -> list[str]:

@@ -135,9 +135,9 @@ class TriagePage(Page):
         if self._repair:
             self.session.go_hypothesis.emit(self._repair)
 
-    def _ask(self, guesses: Sequence[Guess], but: str | None) -> None:
+    def _ask(self, guesses: Sequence[Guess], taken_for: str | None) -> None:
         sentences = [guess.sentence for guess in guesses]
-        if chosen := pick_among_labels(self, self.session, sentences, but):
+        if chosen := pick_among_labels(self, self.session, sentences, taken_for):
             self._answer(guesses, chosen)
 
     def _answer(self, guesses: Sequence[Guess], label: str | None) -> None:
