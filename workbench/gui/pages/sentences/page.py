@@ -228,6 +228,7 @@ class SentencesPage(Page):
             return
         self.session.settling.emit()
         changes, refused = self.session.project.add_tests(accepted)
+        known = [each for each in refused if each.kind == "known"]
         if changes:
             self.listing.wanted_tokens = accepted[0].sentence.tokens if is_typed else ()
             self.trial.clear()
@@ -235,8 +236,12 @@ class SentencesPage(Page):
             place = f"on line {changes[0].line} of {self.session.grammar_file_name(changes[0].file)}"
             failing = f", and left out {len(parses) - len(accepted):,} that fail" * (len(parses) > len(accepted))
             added = f"{len(changes):,} tests" if changes[1:] else place
+            added += f" ({counted(len(known), 'other was', 'others were')} there already)" * bool(known)
             self.session.said.emit(f"Added {added}{failing}. Saving writes the file{'s' * bool(changes[1:])}")
-        if refused:
+        if known and not changes:
+            place = f"on line {known[0].line} of {self.session.grammar_file_name(known[0].source)}"
+            self.session.said.emit(f"{len(known):,} are tests already" if known[1:] else f"{known[0].message}, {place}")
+        if refused := [each for each in refused if each not in known]:
             tell(self, f"{counted(len(refused), 'sentence')} could not be added.", "\n".join(map(str, refused[:10])))
 
     def choose_parse(self) -> None:

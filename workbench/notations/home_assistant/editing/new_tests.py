@@ -43,8 +43,8 @@ class TestWriter:
         document, layout = read_document(file.text, file.source), Layout(file.source, file.text.split("\n"))
         groups = [group for group in document.each("tests", Entries) if intent_of(group)[0] == self._block.intent]
         models = [scalar for group in groups for scalar in group.each("sentences", Scalar)]
-        if any(scalar.text.split() == self._text.split() for scalar in models):
-            raise self._refusal("it is among them already")
+        if known := next((scalar for scalar in models if scalar.text.split() == self._text.split()), None):
+            raise InputError([known.warning(f"“{self._text}” is a test already", "known")])
         self._check_rivals(match)
         style, slots = models[-1].style if models else '"', dict(self._match.slots)
         names = dict(self._missing_names(document, slots, style)) if self._block.combination else {}
