@@ -93,10 +93,17 @@ def test_the_editor_completes_names_and_jumps_to_definitions(user, home):
     window = start(user, home)
     page = window.grammar
     user.press("Ctrl+3")
-    page.show_file(source := str(home / "sentences/en/HassTurnOn/area_domain.yaml"))
-    page.editor.select(4, 10, 0)
-    user.press("F12")
+    for key in "Shift+F12", "F12":
+        page.show_file(source := str(home / "sentences/en/HassTurnOn/area_domain.yaml"))
+        page.editor.setFocus()
+        user.press("Ctrl+Home", "F12")
+        assert window.status.message.text() == "The cursor is on no category"
+        page.editor.select(4, 10, 0)
+        user.press(key)
+        assert window.status.message.text() == ""
     assert (page.files.currentText(), page.editor.line) == ("rules/en/common.yaml", 3)
+    page.files.setFixedWidth(130)
+    assert (page.files.shown_text[0], page.files.shown_text[-8:]) == ("…", "mon.yaml")
     categories = page.categories.categories
     assert categories.text_at(categories.current_row) == ["<turn>", "1"]
     user.press("Alt+Left", "End", "Left")
@@ -104,7 +111,11 @@ def test_the_editor_completes_names_and_jumps_to_definitions(user, home):
     user.press("Return")
     page.editor.settle()
     assert '<in_area> {brightness}"' in window.session.project.texts[type(home)(source)]
-    user.wait()
+    before, line = page.editor.toPlainText(), page.editor.textCursor().block().text()
+    user.press("End", "Return")
+    assert page.editor.textCursor().block().text() == line[: line.index("-")] != ""
+    user.press("Ctrl+Z")
+    assert page.editor.toPlainText() == before
 
 
 def test_definitions_in_another_notation(user):
@@ -160,7 +171,12 @@ def test_the_window_has_the_repositorys_verdict_and_writes_tests(user):
         "add jam to the list",
         "✓ Repository",
     )
-    tests = root / "tests/en/HassAdd/item_only.yaml"
+    tests, step = root / "tests/en/HassAdd/item_only.yaml", project.next_undo
+    line = next(n for n, text in enumerate(project.texts[tests].split("\n"), 1) if "add jam" in text)
+    said = user.will_answer("OK")
+    user.press("A")
+    assert (said, project.next_undo) == ([], step)
+    assert window.status.message.text().endswith(f"a test already, on line {line} of tests/en/HassAdd/item_only.yaml")
     window.session.change(lambda _: project.edit({tests: project.texts[tests].replace("Added tea", "Fine")}))
     user.wait()
     user.click(meter.verdict)

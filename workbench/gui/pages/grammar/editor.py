@@ -22,6 +22,7 @@ _LINES_AT_ONCE = 400
 _PAUSE_MS = 500
 _MOST_COMPLETIONS = 50
 _POPUP_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab, Qt.Key.Key_Escape)
+_NEW_LINE_KEYS = (QKeySequence.StandardKey.InsertParagraphSeparator, QKeySequence.StandardKey.InsertLineSeparator)
 _Move = QTextCursor.MoveOperation
 
 
@@ -289,11 +290,21 @@ class GrammarEditor(QPlainTextEdit):
         )
         cursor.insertText(name)
 
+    def _break_line(self) -> None:
+        """Start a line with the indentation of the one that the cursor leaves."""
+        line, column, *_ = self.selection
+        before = self.document().findBlockByNumber(line - 1).text()[:column]
+        self.insertPlainText("\n" + before.removesuffix(before.lstrip(" \t")))
+        self.ensureCursorVisible()
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         popup = self.completer.popup()
         assert popup is not None
         if popup.isVisible() and event.key() in _POPUP_KEYS:
             event.ignore()
+            return
+        if any(map(event.matches, _NEW_LINE_KEYS)) and not self.isReadOnly():
+            self._break_line()
             return
         super().keyPressEvent(event)
         if event.text().isprintable() and event.text() and len(self._name_before_cursor()) >= 2:

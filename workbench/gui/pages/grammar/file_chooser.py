@@ -1,7 +1,8 @@
 """The box that chooses which of a grammar's files the editor shows."""
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QPaintEvent
+from PySide6.QtWidgets import QComboBox, QStyle, QStyleOptionComboBox, QStylePainter
 
 from workbench.gui.picker import pick
 from workbench.gui.session import Session
@@ -22,6 +23,7 @@ class FileChooser(QComboBox):
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(16)
         self.setMaxVisibleItems(20)
+        self.view().setTextElideMode(Qt.TextElideMode.ElideLeft)
         self.activated.connect(lambda index: self.chosen.emit(self._sources[index]))
         self.hide()
 
@@ -38,6 +40,27 @@ class FileChooser(QComboBox):
                 self.setItemText(index, caption)
         self.setCurrentIndex(sources.index(current))
         self.setVisible(len(sources) > 1)
+
+    def _style_option(self) -> QStyleOptionComboBox:
+        option = QStyleOptionComboBox()
+        self.initStyleOption(option)
+        return option
+
+    @property
+    def shown_text(self) -> str:
+        """As much of the name's end as fits, since files differ there."""
+        field = self.style().subControlRect(
+            QStyle.ComplexControl.CC_ComboBox, self._style_option(), QStyle.SubControl.SC_ComboBoxEditField, self
+        )
+        return self.fontMetrics().elidedText(self.currentText(), Qt.TextElideMode.ElideLeft, field.width() - 2)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        option = self._style_option()
+        option.currentText = self.shown_text
+        painter = QStylePainter(self)
+        with painter:
+            painter.drawComplexControl(QStyle.ComplexControl.CC_ComboBox, option)
+            painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
 
     def turn(self, step: int) -> None:
         self.chosen.emit(self._sources[(self.currentIndex() + step) % len(self._sources)])

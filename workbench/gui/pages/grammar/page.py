@@ -191,6 +191,7 @@ class GrammarPage(Page):
         if not isinstance(rule, Rule):
             self.session.said.emit(f"{name} is not defined" if name else "The cursor is on no category")
             return
+        self.session.said.emit("")
         self._announce_link()
         self.show_file(rule.source, rule.line)
         self.editor.setFocus()
@@ -241,6 +242,7 @@ class GrammarPage(Page):
         self.editor.select(place.line, place.column, (place.end_column - place.column) * (place.line == place.end_line))
 
     def _show_uses(self, focus: QWidget) -> None:
+        self.session.said.emit("")
         self._come_forward()
         self.editor.settle()
         selected = self.categories.categories.current
