@@ -91,3 +91,12 @@ def test_a_folder_of_trees_is_a_grammar(run):
     assert wb.load_grammar("out.pcfg").words == {"tea", "cools", "brews"}
     Path("texts").mkdir()
     assert "it is a folder" in run("check", "texts", "c.txt").err
+
+
+@needs_signals
+def test_an_interrupt_inside_an_import_has_the_usual_status(tmp_path):
+    (tmp_path / "numba.py").write_text("exec('raise KeyboardInterrupt')")
+    (tmp_path / "c.txt").write_text("y\n")
+    line = [sys.executable, "-m", "workbench", "train", shipped.GRAMMARS / "ambiguous.pcfg", "c.txt", "-o", "out.pcfg"]
+    result = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert (result.returncode, "Traceback" in result.stderr) == (130, False)

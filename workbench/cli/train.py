@@ -62,9 +62,6 @@ def train(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Fit a grammar's probabilities to a corpus."""
-    from workbench.execution.jit import load_compiler
-
-    load_compiler()  # now, since an interrupt that lands inside an import does not end the process cleanly
     record = resolve(grammar, corpus, reading, max_length)
     try:
         settings = wb.TrainingOptions(
