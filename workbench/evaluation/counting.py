@@ -9,7 +9,7 @@ from functools import cached_property
 
 from workbench.evaluation.derivations import DerivationGraph, Part, context_free_graph
 from workbench.evaluation.feature_derivations import feature_graph
-from workbench.execution.pauses import with_pauses
+from workbench.execution.pauses import take_apart, with_pauses
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.rules import Rule, shown_name
 from workbench.problems import counted
@@ -164,7 +164,7 @@ def _count(grammar: Grammar, max_length: int | None, as_phrasings: bool = False)
         values = [sum(each.values()) for each in series]
         by_length = tuple(_plain(series[graph.root].get(length, 0)) for length in range(max_length + 1))
     labels = {name: _plain(values[node]) for name, node in graph.labels.items()}
-    return (
+    fields = (
         _plain(values[graph.root]),
         max_length,
         by_length,
@@ -174,6 +174,8 @@ def _count(grammar: Grammar, max_length: int | None, as_phrasings: bool = False)
         is_cut_short,
         equations.has_overflow,
     )
+    take_apart(graph, equations)
+    return fields
 
 
 class _Endless(int):

@@ -19,6 +19,7 @@ from workbench.evaluation.examples import EditSampler
 from workbench.evaluation.feature_derivations import feature_graph
 from workbench.evaluation.joint_graph import JointGraph
 from workbench.evaluation.slices import NONE, Slices
+from workbench.execution.pauses import take_apart
 from workbench.execution.steps import Progress, Steps, finish
 from workbench.grammar.edits import Edit
 from workbench.grammar.grammar import Grammar
@@ -221,6 +222,7 @@ def _search(sides: Sequence[_Side], top: int) -> Steps[int | None]:
             return None
     slices = Slices(joint.options, alphabet.spell, _SLICE_WORK)
     length = yield from _by_length(sides, roots, slices, alphabet, top, until_found=is_regular)
+    take_apart(slices)
     if is_regular and all(side.found for side in sides):  # each has a shortest sentence, so all is decided
         return None
     has_spacing = any(map(new.matching.is_spacing, alphabet.classes))

@@ -72,3 +72,14 @@ def _runs(items: Iterator[T]) -> Iterator[Iterable[T]]:
         yield islice(items, size)
         before, begun = begun, time.perf_counter()
         size = min(2 * size, _MOST_ITEMS) if begun - before < _RUN_SECONDS else _FEWEST_ITEMS
+
+
+def take_apart(*owners: object) -> None:
+    """Empty the lists and dicts of large objects that are done with, an item at a time.
+
+    Freed all at once, they would hold the interpreter lock for a tenth of a second.
+    """
+    for part in (part for owner in owners for part in vars(owner).values() if isinstance(part, list | dict)):
+        remove = part.pop if isinstance(part, list) else part.popitem
+        for _ in with_pauses(range(len(part))):
+            remove()
