@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from workbench.acquisition import constants
@@ -94,13 +94,14 @@ class Routes:
             if is_least and all(map(self._is_allowed, key)):
                 yield self.candidate(route.changes, route.signals)
 
-    def families(self) -> Iterator[Candidate]:
+    def families(self, doubt: Callable[[Route], str]) -> Iterator[Candidate]:
         """Yield each rule, or list of words, as widened for one further sentence after another.
 
         A sentence joins only by one of its best routes, where a change is the better the more sentences it serves.
+        One with a `doubt` stays apart, so that a person can take the others without it.
         """
         routes = [route for each in self._by_changes.values() for route in each.values() if route.chance >= _LIKELY]
-        routes = [route for route in routes if all(map(self._is_allowed, route.changes))]
+        routes = [route for route in routes if all(map(self._is_allowed, route.changes)) and not doubt(route)]
         support = Counter(change for change, _ in {(each, route.failure) for route in routes for each in route.changes})
         factor, best = EDIT_WEIGHTS["sentences"], dict[Failure, float]()
         # A new template is no better for the sentences that need it widened.

@@ -23,6 +23,7 @@ from workbench.acquisition.propose.edits.phrasing import exact_parts
 from workbench.acquisition.propose.edits.resuming import FinishedSearch, Result, Resumer
 from workbench.acquisition.propose.edits.search import Route, Search
 from workbench.acquisition.propose.edits.siblings import Siblings
+from workbench.acquisition.propose.edits.strange_words import StrangeWords
 from workbench.acquisition.propose.edits.style import Style
 from workbench.acquisition.propose.edits.wildcards import WildcardEdges
 from workbench.acquisition.rank.covering import Choice, Claim, cover
@@ -61,7 +62,7 @@ class Finder:
         self._coverage, self._encoder, self._earlier = coverage, encoder, earlier
         self.style = Style(coverage.parser.compiled, earlier.style if earlier else None)
         self._aligner = Aligner(self.style, coverage)
-        self.edges = WildcardEdges(self.style)
+        self._edges, self._strange = WildcardEdges(self.style), StrangeWords(self.style)
         self._results: dict[Failure, Result] = {}
         self._interpreter = Interpreter(self.style)
         self._numbers = defaultdict[str, list[int]](list)  # of each label's templates
@@ -191,11 +192,12 @@ class Finder:
         """Find the candidates for the sentences that were interpreted."""
         searches = yield from self._search()
         routes, results = Routes(self.style), self._results.values()
-        self.edges.note(route for result in results for route in result.own)
+        self._edges.note(route for result in results for route in result.own)
+        self._strange.note(route for result in with_pauses(results) for route in result.own)
         proposed = self._proposed(siblings := Siblings(self.style, routes))
         yield from self._align_with_proposed(searches, proposed)
         for route in (route for result in with_pauses(results) for route in result.own):
-            routes.add(self.edges.settled(route))
+            routes.add(self._edges.settled(route))
         for result in with_pauses(results):
             if result.is_carried:
                 result.through = self._weighed_anew(r for r in result.through if r.changes[0].line in proposed)
@@ -203,6 +205,10 @@ class Finder:
                 routes.add(route, is_candidate=False)
         yield Progress("Combining edits")
         return self._combined(routes, siblings, bundles)
+
+    def doubt(self, route: Route) -> str:
+        """Say what no sentence shows about the words that a route writes, if anything."""
+        return self._strange.doubt(route) or self._edges.doubt(route)
 
     def _search(self) -> Steps[dict[Failure, list[Search]]]:
         """Give each result its own routes. Returns the searches for the sentences that were not carried over."""
@@ -231,14 +237,18 @@ class Finder:
         return proposed
 
     def _combined(self, routes: Routes, siblings: Siblings, bundles: bool) -> list[Candidate]:
-        found = {frozenset(each.changes): each for each in (*routes.families(), *routes.singles()) if each.repairs}
+        found = {
+            frozenset(each.changes): each
+            for each in (*routes.families(self._strange.doubt), *routes.singles())
+            if each.repairs
+        }
         candidates = list(found.values())
         for choice in select(candidates)[:_WITH_SIBLINGS]:
             for seed in [choice, *choice.variants][: _SEEDS * (1 + self._are_few)]:
                 found |= {frozenset(each.changes): each for each in siblings.of(candidates[seed.candidate])}
         candidates = list(found.values())
         entries = ((candidates[each.candidate], each.score) for each in (select(candidates) if bundles else ()))
-        plain = [pair for pair in entries if not any(map(self.edges.doubt, pair[0].repairs.values()))]
+        plain = [pair for pair in entries if not any(map(self.doubt, pair[0].repairs.values()))]
         return [*candidates, *routes.bundles(plain)]
 
     def _weighed_anew(self, routes: Iterable[Route]) -> list[Route]:

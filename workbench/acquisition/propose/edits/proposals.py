@@ -233,7 +233,7 @@ def _hypothesis(
         remark(kind, edits, files, are_alike(offer.candidate.changes)),
         offer.drafted.remark,
         next((route.meaning.doubt for route in offer.candidate.repairs.values() if route.meaning.doubt), ""),
-        next(filter(None, map(finder.edges.doubt, offer.candidate.repairs.values())), ""),
+        next(filter(None, map(finder.doubt, offer.candidate.repairs.values())), ""),
         test_warning(tests) if tests else "",
     ]
     if rival := _rival_intent(offer.candidate, finder):

@@ -369,8 +369,11 @@ class Style:
             found[word] |= opposites if len(opposites) <= _MOST_OPPOSITES else set()
         return dict(found)
 
+    def contrast_words(self, label: str) -> Set[str]:
+        return self.contrasts[self._meaning_of(label)].keys()
+
     def is_contrast(self, label: str, part: Node) -> bool:
-        return not self.terms(part).isdisjoint(self.contrasts[self._meaning_of(label)])
+        return not self.terms(part).isdisjoint(self.contrast_words(label))
 
     def is_opposite(self, label: str, parts: Iterable[Node], words: Iterable[str]) -> bool:
         """Whether one of some words, in place of some parts, makes the difference to another meaning."""

@@ -1,0 +1,39 @@
+"""A new verb is not given to one of two intents on the strength of small words that both have."""
+
+import pytest
+
+import workbench as wb
+from tests.acquisition.test_wildcards import entries
+from tests.notations.home_assistant.homes import grammar_of
+
+LISTS = grammar_of("""
+language: en
+lists: {item: {wildcard: true}, which: {values: [garden, office]}}
+intents:
+  Add: {data: [{sentences: ["(put|write) {item} (on|onto) the {which} list", "add {item} to my {which} list"]}]}
+  Tick: {data: [{sentences: ["(delete|tick) {item} (from|on) my {which}[s] list"]}]}
+""")
+OPEN = ("flurb tea on my garden list", "flurb rice on my gardens list", "flurb soap on my office list")
+SHOWN = ("scratch tea from my garden list", "scratch rice on my office list", "scratch soap from my office list")
+WARNING = "⚠ only “flurb”, which no template has, tells this from Add"
+
+
+def test_the_verb_is_flagged_and_kept_out_of_the_entry_for_the_others():
+    found = entries(*OPEN, *SHOWN, grammar=LISTS)
+    ticking = [each for each in found if each.text.startswith("Tick: (delete|tick|flurb")]
+    assert ticking
+    assert all(WARNING in each.reason for each in ticking)
+    assert not any("flurb" in each.text and "scratch" in each.text for each in found)
+    assert any("|scratch)" in each.text and each.repairs == 3 and "⚠" not in each.reason for each in found)
+
+
+@pytest.mark.parametrize("lines", [(*OPEN, "flurb tea from my garden list"), ("deletes tea on my garden list",)])
+def test_another_sentence_or_a_like_word_settles_it(lines):
+    first = entries(*lines, grammar=LISTS)[0]
+    assert (first.text.split()[0], first.repairs, "⚠" in first.reason) == ("Tick:", len(lines), False)
+
+
+def test_a_label_settles_it():
+    corpus = wb.Corpus([wb.Sentence(tuple(OPEN[0].split()), 1, gold="Tick", must_fit=True)])
+    first = wb.suggest(wb.check(LISTS, corpus))[0]
+    assert ("|flurb)" in first.text, "⚠" in first.reason) == (True, False)
