@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from workbench.acquisition.propose.edits.alignment import Failure, Gap
 from workbench.acquisition.propose.edits.changes import Change, made_optional
@@ -94,6 +94,15 @@ class GapCloser:
         is_foreign = not style.words_of(new) - set(self._failure.tokens) <= style.vocabulary[intent].keys()
         return is_foreign and any(style.needed(line.side) - {""} == slots for line in users)
 
+    def _has_moved(self, gap: Gap, new: Sequence[Node]) -> bool:
+        """Whether a word that marks its intent has a place in the template already.
+
+        It is then no other way to say what stands here: "the light color" does not ask for (here|color).
+        """
+        style, word = self._style, new[0].part
+        is_own = not new[1:] and isinstance(word, Word) and word in gap.line.side.symbols
+        return is_own and style.guide.is_strict and style.rarity.get(cast(Word, word).text, 0) > 1 / 2
+
     def _step(self, gap: Gap, kind: str, run: tuple[int, int], new: Phrase, signals: Signals) -> Step:
         """Make a step, with the signals of how its new parts join their neighbours."""
         line, (start, stop) = gap.line, run
@@ -141,7 +150,8 @@ class GapCloser:
             signals = self.written(new) | self.lost(old) | self._compared(old, gap, new)
             signals["in_group"] = old[0].kind is Kind.GROUP and not old[1:]
             # That a sentence skips an optional category is no sign that its words are of that kind.
-            if gap.lost or not (old[0].category and style.takes_words) or _likeness(signals) >= _LIKE:
+            is_open = gap.lost or not (old[0].category and style.takes_words)
+            if (is_open and not self._has_moved(gap, new)) or _likeness(signals) >= _LIKE:
                 yield self._step(gap, "alternative", run, new, signals)
 
     def _insertions(self, gap: Gap, phrase: Phrase) -> Iterator[Step]:
