@@ -37,3 +37,16 @@ def test_a_label_settles_it():
     corpus = wb.Corpus([wb.Sentence(tuple(OPEN[0].split()), 1, gold="Tick", must_fit=True)])
     first = wb.suggest(wb.check(LISTS, corpus))[0]
     assert ("|flurb)" in first.text, "⚠" in first.reason) == (True, False)
+
+
+def test_a_templates_own_word_is_no_alternative_to_another_of_its_parts():
+    grammar = grammar_of("""
+language: en
+lists: {color: {values: [red, blue]}}
+intents:
+  Paint: {data: [{sentences: ["set [the color of] the light to {color}"]}]}
+  Off: {data: [{sentences: ["turn off the light"]}]}
+""")
+    found = entries("set the light color red", "set the light color blue", grammar=grammar)
+    assert found[0].repairs == 2
+    assert not any("(to|color)" in each.text for each in found)

@@ -1,6 +1,6 @@
 """What a notation asks of the repairs to one of its grammars."""
 
-from collections.abc import Callable, Collection, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 from workbench.grammar.edits import Edit
@@ -82,6 +82,10 @@ class RepairGuide:
     def meaning_of(self, label: str) -> Hashable:
         """Return what is equal for the labels that make the user's program do the same."""
         return label
+
+    def local_labels(self) -> Mapping[str, Sequence[str]]:
+        """List the labels that act only where the speaker is, each with those that do the same in any place."""
+        return {}
 
     def has_own_slots(self, label: str) -> bool:
         """Whether a label's templates must keep to the slots that they have, and cannot take others of their intent."""

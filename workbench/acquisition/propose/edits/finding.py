@@ -25,6 +25,7 @@ from workbench.acquisition.propose.edits.search import Route, Search
 from workbench.acquisition.propose.edits.siblings import Siblings
 from workbench.acquisition.propose.edits.strange_words import StrangeWords
 from workbench.acquisition.propose.edits.style import Style
+from workbench.acquisition.propose.edits.whole_home import WholeHome
 from workbench.acquisition.propose.edits.wildcards import WildcardEdges
 from workbench.acquisition.rank.covering import Choice, Claim, cover
 from workbench.execution.jit import Ints, ints
@@ -63,6 +64,7 @@ class Finder:
         self.style = Style(coverage.parser.compiled, earlier.style if earlier else None)
         self._aligner = Aligner(self.style, coverage)
         self._edges, self._strange = WildcardEdges(self.style), StrangeWords(self.style)
+        self._whole_home = WholeHome(self.style)
         self._results: dict[Failure, Result] = {}
         self._interpreter = Interpreter(self.style)
         self._numbers = defaultdict[str, list[int]](list)  # of each label's templates
@@ -207,8 +209,11 @@ class Finder:
         return self._combined(routes, siblings, bundles)
 
     def doubt(self, route: Route) -> str:
-        """Say what no sentence shows about the words that a route writes, if anything."""
-        return self._strange.doubt(route) or self._edges.doubt(route)
+        """Say why the words that a route writes may do something else than the sentence asks for, if they may."""
+        return self._misreading(route) or self._edges.doubt(route)
+
+    def _misreading(self, route: Route) -> str:
+        return self._whole_home.doubt(route) or self._strange.doubt(route)
 
     def _search(self) -> Steps[dict[Failure, list[Search]]]:
         """Give each result its own routes. Returns the searches for the sentences that were not carried over."""
@@ -239,7 +244,7 @@ class Finder:
     def _combined(self, routes: Routes, siblings: Siblings, bundles: bool) -> list[Candidate]:
         found = {
             frozenset(each.changes): each
-            for each in (*routes.families(self._strange.doubt), *routes.singles())
+            for each in (*routes.families(self._misreading), *routes.singles())
             if each.repairs
         }
         candidates = list(found.values())

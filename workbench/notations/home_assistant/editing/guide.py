@@ -27,7 +27,7 @@ from workbench.notations.home_assistant.loading.layout import BUILT_IN, FIXTURES
 from workbench.notations.home_assistant.loading.lists import NAME_LISTS, Value
 from workbench.notations.home_assistant.loading.tests import tests_in
 from workbench.notations.home_assistant.matching.matcher import TemplateMatching
-from workbench.notations.home_assistant.matching.slots import agree, block_slots
+from workbench.notations.home_assistant.matching.slots import FROM_CONTEXT, agree, block_slots
 from workbench.notations.home_assistant.matching.terminals import GLUE, SPACE
 from workbench.notations.home_assistant.syntax.scalars import changed_text
 from workbench.notations.repairs import Demands, Drafted, Facts, RepairGuide
@@ -67,6 +67,20 @@ class TemplateGuide(RepairGuide):
     def meaning_of(self, label: str) -> Hashable:
         block = self._meanings.matching.blocks.named(label)
         return (block.intent, repr(sorted(block_slots(block).items()))) if block else label
+
+    def local_labels(self) -> Mapping[str, Sequence[str]]:
+        blocks, declared = self._meanings.matching.blocks, self._meanings.language.declared
+
+        def is_local(block: Block) -> bool:
+            combination = declared.get((block.intent, block.combination))
+            return combination.has_context_area if combination else [FROM_CONTEXT] in block_slots(block).values()
+
+        others = [(label, block) for label, block in blocks.items() if not is_local(block)]
+        return {
+            label: [name for name, other in others if (other.intent, other.slots) == (block.intent, block.slots)]
+            for label, block in blocks.items()
+            if is_local(block)
+        }
 
     def has_own_slots(self, label: str) -> bool:
         block = self._meanings.matching.blocks.named(label)
