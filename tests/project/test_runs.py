@@ -134,3 +134,9 @@ def test_the_sample_is_read_and_a_run_without_its_base_keeps_its_totals():
 def test_a_mistake_in_a_run_has_its_line(old, new):
     with pytest.raises(wb.InputError, match=r"workbench:21: error"):
         loads_record(SAMPLE.read_text("utf-8").replace(old, new).encode(), SAMPLE)
+
+
+def test_an_ignored_sentence_is_not_counted_as_bad():
+    sentences = [wb.Sentence(("a",), 1, False), wb.Sentence(("b",), 2, False, ignored=True)]
+    found = wb.check(wb.loads_grammar("S -> 'a'"), wb.Corpus(sentences))
+    assert found.should_fail == wb.tally(found).bad == 1

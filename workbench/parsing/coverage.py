@@ -56,8 +56,8 @@ class Coverage:
 
     @cached_property
     def should_fail(self) -> int:
-        """How many are marked as bad."""
-        return len([parse for parse in self if parse.sentence.expected is False])
+        """How many are marked as bad, and not ignored."""
+        return len([parse for parse in self if parse.sentence.expected is False and not parse.sentence.ignored])
 
     @cached_property
     def surprises(self) -> tuple[Parse, ...]:
