@@ -1,10 +1,10 @@
-"""A new verb is not given to one of two intents on the strength of small words that both have."""
+"""Words that no template has: which intent they are given to, and whether they are names."""
 
 import pytest
 
 import workbench as wb
 from tests.acquisition.test_wildcards import entries
-from tests.notations.home_assistant.homes import grammar_of
+from tests.notations.home_assistant.homes import EXAMPLE, grammar_of
 
 LISTS = grammar_of("""
 language: en
@@ -50,3 +50,12 @@ intents:
     found = entries("set the light color red", "set the light color blue", grammar=grammar)
     assert found[0].repairs == 2
     assert not any("(to|color)" in each.text for each in found)
+
+
+@pytest.mark.parametrize(
+    ("line", "names"), [("turn on the roomba", ["roomba"]), ("turn on lighting", []), ("set the colour to red", [])]
+)
+def test_a_form_of_a_templates_word_is_not_called_a_missing_name(line, names):
+    grammar = wb.load_grammar(EXAMPLE)
+    warnings = wb.suggest(wb.check(grammar, wb.loads_corpus(line, grammar))).warnings
+    assert [each.message.split("”")[0][1:] for each in warnings if each.kind == "names"] == names

@@ -244,3 +244,27 @@ def test_a_config_folder_shows_its_built_in_language_read_only(user):
     window.exporter.export_phrases()
     user.wait()
     assert "ring my phone" in (user.folder / "say.html").read_text("utf-8")
+
+
+def test_an_entry_leads_with_its_warning_and_with_the_rule_in_its_heading(user, tmp_path):
+    text = """
+language: en
+intents:
+  On: {data: [{sentences: ["turn the lamp on"]}]}
+  Off:
+    data:
+      - sentences:
+          - turn the small lamp off
+          - turn the lamp off
+"""
+    (tmp_path / "home.yaml").write_text(text)
+    (tmp_path / "log.txt").write_text("turn the lamp zonk\n")
+    window = user.start(wb.Project(tmp_path / "home.yaml", tmp_path / "log.txt"))
+    user.press("Ctrl+1")
+    assert window.hypotheses.evidence.summary.text().startswith("⚠ the words may as well mean")
+    (tmp_path / "log.txt").write_text("flip the lamp off\n")
+    window.files.take(wb.Project(tmp_path / "home.yaml", tmp_path / "log.txt"))
+    user.wait()
+    user.press("Ctrl+1")
+    places = [line for line in window.hypotheses.evidence.change.toPlainText().splitlines() if "home.yaml" in line]
+    assert places == ["home.yaml, line 9", "home.yaml, line 8"]

@@ -1,7 +1,8 @@
 """Short names for files that are shown together."""
 
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from itertools import takewhile
 from pathlib import Path
 
@@ -15,6 +16,13 @@ def short_names(sources: Iterable[str]) -> dict[str, str]:
     levels = zip(*(each[:-1] for each in parts.values()), strict=False)
     shared = sum(1 for _ in takewhile(lambda names: len(set(names)) == 1, levels))
     return {source: Path(*each[shared:]).as_posix() for source, each in parts.items()}
+
+
+def last_parts(names: Mapping[str, str]) -> dict[str, str]:
+    """Cut each of some `short_names` down to its folder and file, where those tell it from the others."""
+    ends = {source: "/".join(name.split("/")[-2:]) for source, name in names.items()}
+    counts = Counter(ends.values())
+    return {source: end if counts[end] == 1 else names[source] for source, end in ends.items()}
 
 
 def printable(text: str) -> str:

@@ -16,12 +16,14 @@ from workbench.acquisition.propose.edits.checking import tried
 from workbench.acquisition.propose.edits.combining import Candidate
 from workbench.acquisition.propose.edits.finding import Finder, select
 from workbench.acquisition.propose.edits.keeping import Basis, Findings, basis_after
+from workbench.acquisition.propose.edits.likeness import shared_stem
+from workbench.acquisition.propose.edits.meanings import Meaning
 from workbench.acquisition.propose.edits.remarks import are_alike, kind_of, remark, test_warning
 from workbench.acquisition.propose.edits.style import Style, has_templates
 from workbench.acquisition.propose.rules.proposals import RuleProposals
 from workbench.acquisition.trials import tree_with
 from workbench.execution.steps import Progress, Steps
-from workbench.files.names import short_names
+from workbench.files.names import last_parts, short_names
 from workbench.grammar.edits import Edit
 from workbench.grammar.grammar import Grammar
 from workbench.grammar.patterns import merged
@@ -91,7 +93,7 @@ def propose_edits(
     changed = trials.changed_tests()
     sources = {rule.source for rule in style.grammar.rules if rule.source}
     built_in = {source: source for source in sources if notation_of(style.grammar).is_read_only(source)}  # no path
-    files = short_names(sources - built_in.keys()) | built_in if len(sources) > 1 else {}
+    files = last_parts(short_names(sources - built_in.keys())) | built_in if len(sources) > 1 else {}
     kept = [number for number in effects if repaired[number]]
     kept = _without_needless_words(style, {number: offers[number].candidate for number in kept}, repaired)
     hypotheses = [_hypothesis(style, offers[number], changed.get(number, ()), files, finder) for number in kept]
@@ -279,6 +281,18 @@ def _rival_intent(candidate: Candidate, finder: Finder) -> str | None:
     return rival if rival and others[rival] >= _RIVAL_SHARE * own else None
 
 
+def _lacks_a_name(finder: Finder, failure: Failure, meaning: Meaning) -> bool:
+    """Whether a sentence would match but for a name. A form of a word that marks the intent is none."""
+    if not meaning.value or meaning.value.rule or meaning.chance < _LEAST_NAME:
+        return False
+    gap, style = meaning.value.gap, finder.style
+    own = style.vocabulary[meaning.intent]
+    rare = [word for word in own if style.rarity[word] > 1 / 2]
+    is_new = any(word not in own and shared_stem([word], rare) < 1 / 2 for word in failure.tokens[gap.first : gap.last])
+    is_all = meaning.alignment is not None and not meaning.alignment.gaps[1:]
+    return failure.parse.sentence.must_fit or (is_new and is_all and finder.foreign[failure] < _LIKELY)
+
+
 def _warnings(coverage: Coverage, finder: Finder, left: Collection[Failure], is_cut_short: bool) -> Iterator[Problem]:
     """Say why some sentences have no edit, unless they are not for this grammar."""
     for parse, misheard in finder.misheard.items():
@@ -287,7 +301,7 @@ def _warnings(coverage: Coverage, finder: Finder, left: Collection[Failure], is_
         )
     for failure, meanings in finder.meanings.items():
         best = max(meanings, key=lambda meaning: meaning.chance, default=None)
-        if best and best.value and best.value.rule is None and best.chance >= _LEAST_NAME:
+        if best and best.value and _lacks_a_name(finder, failure, best):
             gap, sentence = best.value.gap, failure.parse.sentence
             name = finder.style.grammar.matching.text(failure.tokens[gap.first : gap.last])
             message = f"“{name}” may be a name that your list of {finder.style.slots[best.value.category]}s lacks"

@@ -136,7 +136,7 @@ class EvidencePane(QWidget):
 
     def show_hypothesis(self, ranking: Ranking | Tightening, hypothesis: Hypothesis) -> None:
         self.heading.setText(hypothesis_label(hypothesis, _LONGEST_HEADING))
-        self.summary.setText(self.session.in_users_terms(hypothesis.reason) + ".")
+        self.summary.setText(_warnings_first(self.session.in_users_terms(hypothesis.reason)))
         if not self._shown or self._shown[1].edits != hypothesis.edits:
             for view in self.change, self.sentences, self.rivals, self.tree, self.graph.figure:
                 view.stale.mark()
@@ -180,6 +180,9 @@ class EvidencePane(QWidget):
     ) -> None:
         self._shown = ranking, hypothesis
         self._repair_runner.cancel()
+        edit = hypothesis.edits[0]
+        if named := edit.old or edit.beside:  # the rule in the heading comes first
+            changes = sorted(changes, key=lambda each: (each.file != named.source, each.line != named.line))
         for first in changes[:1]:
             line = max(first.line - (not first.old), 1)  # a new line follows its kin
             self.session.in_hand.emit(self, first.file, line)
@@ -270,3 +273,10 @@ class EvidencePane(QWidget):
             self._clicked = self.sentences.current, target
             self.session.go_hypothesis.emit(target.rule)
             self._clicked = None
+
+
+def _warnings_first(reason: str) -> str:
+    """Put a reason's warnings before the rest, since its end is cut off in a narrow window."""
+    clauses = reason.split("; ")
+    rest = "; ".join(clause for clause in clauses if not clause.startswith("⚠"))
+    return ". ".join([*(clause for clause in clauses if clause.startswith("⚠")), rest]) + "."
