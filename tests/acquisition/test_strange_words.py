@@ -15,13 +15,13 @@ intents:
 """)
 OPEN = ("flurb tea on my garden list", "flurb rice on my gardens list", "flurb soap on my office list")
 SHOWN = ("scratch tea from my garden list", "scratch rice on my office list", "scratch soap from my office list")
-WARNING = "⚠ only “flurb”, which no template has, tells this from Add"
+WARNING = "⚠ only words that no template has (flurb) tell this from Add"
 
 
 def test_the_verb_is_flagged_and_kept_out_of_the_entry_for_the_others():
     found = entries(*OPEN, *SHOWN, grammar=LISTS)
-    ticking = [each for each in found if each.text.startswith("Tick: (delete|tick|flurb")]
-    assert ticking
+    ticking = [each for each in found if each.text.startswith("Tick:") and "flurb" in each.text]
+    assert {each.edit for each in ticking} >= {"alternative", "add"}
     assert all(WARNING in each.reason for each in ticking)
     assert not any("flurb" in each.text and "scratch" in each.text for each in found)
     assert any("|scratch)" in each.text and each.repairs == 3 and "⚠" not in each.reason for each in found)
@@ -59,3 +59,9 @@ def test_a_form_of_a_templates_word_is_not_called_a_missing_name(line, names):
     grammar = wb.load_grammar(EXAMPLE)
     warnings = wb.suggest(wb.check(grammar, wb.loads_corpus(line, grammar))).warnings
     assert [each.message.split("”")[0][1:] for each in warnings if each.kind == "names"] == names
+
+
+def test_an_intent_that_cannot_take_the_value_is_no_rival():
+    text = "[Light]\nset the light to (red|blue){value}\n[Fan]\nset the fan to (low|high){value}\n"
+    first = entries("set the lamp to red", grammar=wb.loads_grammar(text, notation="rhasspy"))[0]
+    assert ("lamp" in first.text, "⚠ only" in first.reason) == (True, False)

@@ -18,12 +18,13 @@ intents:
     data:
       - {sentences: ["make the lights [here] {color}"], requires_context: {area: {slot: true}}}
 """
+WARNING = "⚠ the words may mean the whole home"
 
 
 def test_it_is_flagged_and_kept_out_of_the_entry_for_the_others():
     lines = "make the house lights red", "make the house lights blue", "make my lights red", "make my lights blue"
     found = entries(*lines, grammar=grammar_of(HOME))
-    assert {(each.lines, "⚠ “house” is for the whole home" in each.reason) for each in found} == {
+    assert {(each.lines, WARNING in each.reason) for each in found} == {
         ((1, 2), True),
         ((3, 4), False),
     }
@@ -38,3 +39,17 @@ def test_it_is_flagged_and_kept_out_of_the_entry_for_the_others():
 )
 def test_other_words_and_commands_are_not(text, line):
     assert "⚠" not in entries(line, grammar=grammar_of(text))[0].reason
+
+
+def test_the_rule_for_everywhere_is_flagged_whatever_words_ask_for_it():
+    found = entries("make the lights red all over", "make the lights blue all over", grammar=grammar_of(HOME))
+    assert {WARNING in each.reason for each in found} == {True}
+
+
+def test_an_edit_to_a_command_for_the_whole_home_does_not_spread_to_a_local_one():
+    text = HOME.replace(
+        '["turn off the lights <everywhere>"', '["turn off the lights <everywhere>", "turn off all the lights"'
+    )
+    found = entries("turn off all the house lights", grammar=grammar_of(text))
+    assert (found[0].repairs, "[house] lights <everywhere>" in found[0].text) == (1, True)
+    assert not any("[here]" in each.text for each in found if each.edits[1:])

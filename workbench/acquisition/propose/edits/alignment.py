@@ -2,7 +2,7 @@
 
 import copy
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache, cached_property, partial
 from typing import NamedTuple
 
@@ -142,6 +142,7 @@ class Failure:
         self.terms = self._find_terms()
         self._tokens = Tokens(ints(list(map(self._token_cost, range(len(self.tokens))))), np.array(self.can_cut))
         others = found[~is_slot]
+        self._phrases, self._symbols = others, symbols
         others = np.column_stack([aligner.leaf_of_item[others[:, 0]], others[:, 1:], np.zeros(len(others))])
         self._seeds = ints(np.vstack([others, ints(list(self._slot_seeds(spans))).reshape(-1, 4)]))
 
@@ -150,6 +151,10 @@ class Failure:
         moved = copy.copy(self)
         vars(moved).update(_aligner=aligner, _style=aligner.style, _seeds=None, copies=copies, parse=copies[0])
         return moved
+
+    def phrases_of(self, categories: Collection[str]) -> list[tuple[int, int]]:
+        """List where the words are of one of some categories, which are no slots."""
+        return [(start, end) for item, start, end in self._phrases.tolist() if self._symbols[item] in categories]
 
     def _unknown(self, spans: Sequence[Span]) -> set[Span]:
         """Keep the wildcards' spans whose text is neither what the sentence's own test has, nor any other."""

@@ -196,7 +196,7 @@ class Finder:
         routes, results = Routes(self.style), self._results.values()
         self._edges.note(route for result in results for route in result.own)
         self._strange.note(route for result in with_pauses(results) for route in result.own)
-        proposed = self._proposed(siblings := Siblings(self.style, routes))
+        proposed = self._proposed(siblings := Siblings(self.style, routes, self._whole_home.is_written_by))
         yield from self._align_with_proposed(searches, proposed)
         for route in (route for result in with_pauses(results) for route in result.own):
             routes.add(self._edges.settled(route))

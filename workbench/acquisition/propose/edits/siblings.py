@@ -1,7 +1,7 @@
 """Making one edit in sibling templates too: after "kill the lights", "kill the kitchen lights" should work."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 
 from workbench.acquisition.propose.edits.changes import Change, fit_together
@@ -17,8 +17,8 @@ _ALIKE = 0.5  # the share of their symbols that two like rules have in common
 
 
 class Siblings:
-    def __init__(self, style: Style, routes: Routes) -> None:
-        self._style, self._routes = style, routes
+    def __init__(self, style: Style, routes: Routes, is_harmful: Callable[[Change], bool]) -> None:
+        self._style, self._routes, self._is_harmful = style, routes, is_harmful
         self._lines = {id(line.rule): line for line in style.templates}
         self._by_intent = defaultdict[str, list[Line]](list)
         for line in style.templates:
@@ -46,7 +46,8 @@ class Siblings:
     def of(self, candidate: Candidate) -> Iterator[Candidate]:
         """Yield a candidate as made in other templates too: those that sentences ask for, the like ones, and all."""
         seen = set[frozenset[Change]]()
-        for line, found in self._options(candidate.changes):
+        for line, options in self._options(candidate.changes):
+            found = {other: changes for other, changes in options.items() if not any(map(self._is_harmful, changes))}
             asked = [other for other, changes in found.items() if self._routes.is_asked_for(changes)]
             alike = [other for other in found if other in asked or _likeness(line, other) >= _ALIKE]
             intent = shown_name(line.rule.lhs)

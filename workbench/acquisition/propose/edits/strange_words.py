@@ -6,11 +6,14 @@ with one intent, and make that one seem nearly certain, but they mean the same u
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import cache
 
+from workbench.acquisition.propose.edits.alignment import Failure
 from workbench.acquisition.propose.edits.likeness import in_meaning, likeness
+from workbench.acquisition.propose.edits.meanings import Meaning
 from workbench.acquisition.propose.edits.search import Route
 from workbench.acquisition.propose.edits.style import Style
-from workbench.grammar.rules import Word, shown_name
+from workbench.grammar.rules import shown_name
 
 _LIKE = 0.5  # the likeness from which a new word is taken for a form or synonym of an old one
 
@@ -21,43 +24,54 @@ class StrangeWords:
     def __init__(self, style: Style) -> None:
         self._style, self._shown = style, set[tuple[str, str]]()
         self._by_slots = defaultdict[frozenset[str], set[str]](set)  # the intents
+        self._doubt = cache(self._find_doubt)
         for line in style.templates if style.guide.is_strict else ():
             self._by_slots[style.needed(line.side) - {""}].add(shown_name(line.rule.lhs))
 
     def note(self, routes: Iterable[Route]) -> None:
-        for route in routes if self._by_slots else ():
-            if (word := self._word(route)) and not self._rivals(route):
-                self._shown.add((route.intent, word))
+        for failure, meaning in {(route.failure, route.meaning) for route in routes} if self._by_slots else ():
+            if (words := self._words(failure, meaning)) and not self._rivals(failure, meaning):
+                self._shown.update((meaning.intent, word) for word in words)
 
     def doubt(self, route: Route) -> str:
-        """Say which word of a route may stand for another intent, if any."""
-        word = self._word(route) if self._by_slots else None
-        if not word or (route.intent, word) in self._shown or not (rivals := self._rivals(route)):
+        """Say which words of a route's sentence may stand for another intent, if any."""
+        return self._doubt(route.failure, route.meaning) if self._by_slots else ""
+
+    def _find_doubt(self, failure: Failure, meaning: Meaning) -> str:
+        words = self._words(failure, meaning)
+        if not words or any((meaning.intent, word) in self._shown for word in words):
             return ""
+        if not (rivals := self._rivals(failure, meaning)):
+            return ""
+        said = ", ".join(each for each in _outside_slots(failure, meaning) if each not in self._style.rarity)
         others = " or ".join(rivals) if len(rivals) <= 2 else "other intents"
-        return f"⚠ only “{word}”, which no template has, tells this from {others}, so give a label first"
+        return f"⚠ only words that no template has ({said}) tell this from {others}"
 
-    def _word(self, route: Route) -> str | None:
-        """Return a word that no template has, and that a route puts beside needed words which it does not resemble."""
-        style = self._style
-        for change in (each for each in route.changes if each.kind == "alternative"):
-            old = change.line.side.at(change.path).children[change.start : change.stop]
-            words = [each.part.text for each in change.parts if isinstance(each.part, Word)]
-            new = [word for word in words if word not in style.rarity]
-            is_needed = not change.path and any(map(style.needed, old))
-            if new and is_needed and max(likeness(style, new, old), in_meaning(style, new, old) or 0) < _LIKE:
-                return new[0]
-        return None
+    def _words(self, failure: Failure, meaning: Meaning) -> list[str]:
+        """List the words that no template has, and that stand in the place of needed words unlike them."""
+        style, found = self._style, list[str]()
+        for gap in meaning.alignment.gaps if meaning.alignment and not meaning.value else ():
+            new = [word for word in failure.tokens[gap.first : gap.last] if word not in style.rarity]
+            if new and {term for part in gap.lost for term in style.needed(part)} == {""}:
+                is_like = max(likeness(style, new, gap.lost), in_meaning(style, new, gap.lost) or 0) >= _LIKE
+                found += [] if is_like else new
+        return [word for word in found if word in _outside_slots(failure, meaning)]
 
-    def _rivals(self, route: Route) -> list[str]:
-        """Name the intents that have a sentence's slots and all its known words."""
-        style, slots = self._style, route.meaning.slots
-        taken = {at for _, start, end in slots for at in _whole_words(route.failure.can_cut, start, end)}
-        known = {token for at, token in enumerate(route.failure.tokens) if at not in taken and token in style.rarity}
-        if route.failure.parse.sentence.must_fit or not known.isdisjoint(style.contrast_words(route.label)):
+    def _rivals(self, failure: Failure, meaning: Meaning) -> list[str]:
+        """Name the intents that can take a sentence's slots, and have all its known words."""
+        style, known = self._style, self._style.rarity.keys() & _outside_slots(failure, meaning)
+        if failure.parse.sentence.must_fit or not known.isdisjoint(style.contrast_words(meaning.label)):
             return []
-        intents = self._by_slots.get(frozenset(f"{{{style.slots[name]}}}" for name, _, _ in slots), set())
-        return sorted(each for each in intents - {route.intent} if known <= style.vocabulary[each].keys())
+        intents = self._by_slots.get(frozenset(f"{{{style.slots[name]}}}" for name, _, _ in meaning.slots), set())
+        for span in (span for span in meaning.slots if span[0] not in style.wildcards):
+            alike = (name for name, *ends in failure.spans if tuple(ends) == span[1:])
+            intents = intents & style.reach[span[0]].union(*(style.reach[name] for name in alike))
+        return sorted(each for each in intents - {meaning.intent} if known <= style.vocabulary[each].keys())
+
+
+def _outside_slots(failure: Failure, meaning: Meaning) -> list[str]:
+    taken = {at for _, start, end in meaning.slots for at in _whole_words(failure.can_cut, start, end)}
+    return [token for at, token in enumerate(failure.tokens) if at not in taken and not failure.is_spacing[at]]
 
 
 def _whole_words(can_cut: Sequence[bool], start: int, end: int) -> range:
