@@ -5,6 +5,7 @@ import pytest
 import workbench as wb
 from tests.acquisition.test_wildcards import entries
 from tests.notations.home_assistant.homes import EXAMPLE, grammar_of
+from tests.support import public_data
 
 LISTS = grammar_of("""
 language: en
@@ -65,3 +66,41 @@ def test_an_intent_that_cannot_take_the_value_is_no_rival():
     text = "[Light]\nset the light to (red|blue){value}\n[Fan]\nset the fan to (low|high){value}\n"
     first = entries("set the lamp to red", grammar=wb.loads_grammar(text, notation="rhasspy"))[0]
     assert ("lamp" in first.text, "⚠ only" in first.reason) == (True, False)
+
+
+VERBS = grammar_of("""
+language: en
+lists: {color: {values: [red, blue]}, thing: {values: [bedside lamp, heater]}, level: {range: {from: 0, to: 100}}}
+expansion_rules: {set: (set|change), the: (the|my)}
+intents:
+  Heat: {data: [{sentences: ["<set> [<the>] room to {level} degrees"]}]}
+  Paint: {data: [{sentences: ["<set> [<the>] bedside [to] {color}"]}]}
+  Off: {data: [{sentences: ["turn off [<the>] {thing}"]}]}
+""")
+
+
+@pytest.mark.parametrize(
+    ("line", "written", "is_flagged"),
+    [("warm the room to 20 degrees", "<set>: (set|change|warm)", True), ("turn off our heater", "<the>: (", False)],
+)
+def test_a_shared_verb_says_which_other_intents_would_take_it(line, written, is_flagged):
+    (shared,) = (each for each in entries(line, grammar=VERBS) if each.text.startswith(written))
+    assert ("⚠ Paint would take the new words too" in shared.reason) == is_flagged
+
+
+def test_a_part_of_a_known_name_becomes_no_value():
+    assert not any("{color}: lamp" in each.text for each in entries("set the bedside lamp", grammar=VERBS))
+    assert any("{color}: mauve" in each.text for each in entries("set the bedside mauve", grammar=VERBS))
+
+
+def test_an_exception_is_not_made_an_optional_word():
+    assert not entries("turn off except the heater", grammar=VERBS)
+
+
+def test_a_copy_does_not_leave_a_bare_verb_in_a_sibling():
+    grammar = wb.load_grammar(public_data("data/home-assistant/2026") / "sentences/fr")
+    lines = "éteins tout", "éteins tout dans la maison", "éteins toute la maison", "coupe tout"
+    corpus = wb.Corpus([wb.Sentence(tuple(line.split()), gold="HassTurnOff", must_fit=True) for line in lines])
+    written = {line for each in wb.suggest(wb.check(grammar, corpus)) for line in each.text.splitlines()}
+    assert "HassTurnOff: <eteins> <tous> <partout>" in written
+    assert "HassTurnOff: <eteins> [<tous>]" not in written

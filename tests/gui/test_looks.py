@@ -159,3 +159,18 @@ def test_a_wide_tree_shows_its_root_and_as_many_first_words_as_fit(user):
     user.press("Ctrl+2")
     root, first = view.diagram.boxes[:2]
     assert [view.rect().contains(view.to_screen(box.x, box.y).toPoint()) for box in (root, first)] == [True] * 2
+
+
+def test_long_samples_do_not_enlarge_a_small_window(user):
+    words = " ".join(f"'word{number}'" for number in range(30))
+    nouns = " | ".join(f"'noun{number}'" for number in range(9))
+    user.write(
+        f"S -> N V {words}\nN -> {nouns}\nV -> 'runs'",
+        "\n".join(f"noun{n} {'runs' if n else 'walks'} " + words.replace("'", "") for n in range(9)),
+    )
+    window = user.start()
+    window.resize(1280, 720)
+    user.press("Ctrl+1", "Ctrl+B")
+    samples = window.hypotheses.evidence.samples
+    assert samples.verticalHeader().length() > 360
+    assert samples.minimumHeight() <= 720 // 4

@@ -183,6 +183,10 @@ def reason_text(
     return text[0].upper() + text[1:]
 
 
+def warnings_in(reason: str) -> list[str]:
+    return [clause for clause in reason.split("; ") if clause.startswith("⚠")]
+
+
 def excuse(stand_ins: Sequence[str]) -> str:
     """Tell of the bad sentences that a word lets in, though known words do too."""
     if not stand_ins:

@@ -9,9 +9,11 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QGuiApplication
 
 from workbench.acquisition.automatic import Acquisition, acquire_steps
+from workbench.acquisition.hypotheses import Hypothesis
 from workbench.acquisition.identity import Key
 from workbench.acquisition.options import GeneratorOptions
 from workbench.acquisition.ranking import Ranking
+from workbench.acquisition.reasons import warnings_in
 from workbench.corpus.loading import pasted_sentences
 from workbench.corpus.options import CorpusOptions
 from workbench.corpus.tokens import Tokenizer
@@ -111,9 +113,11 @@ class Session(QObject):
         """Whether the grammar is a voice assistant's, whose maintainer has no use for a linguist's terms."""
         return self.coverage is not None and self.coverage.parser.grammar.matching.has_slots
 
-    def in_users_terms(self, text: str) -> str:
-        """Reword a hypothesis's reason for the grammar's maintainer."""
-        return text.replace("(GP ", "(confidence ") if self.has_intents else text
+    def reason_for(self, hypothesis: Hypothesis) -> str:
+        """Word a hypothesis's reason for the grammar's maintainer. Warnings come first, as its end may be cut off."""
+        warnings = warnings_in(hypothesis.reason)
+        rest = "; ".join(clause for clause in hypothesis.reason.split("; ") if clause not in warnings)
+        return ". ".join([*warnings, rest.replace("(GP ", "(confidence ") if self.has_intents else rest]) + "."
 
     def show(self, rule: Rule) -> str:
         """Write a rule for a list or a message, in the grammar's notation."""

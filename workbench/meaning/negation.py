@@ -38,11 +38,44 @@ _NEGATIONS = {
     "vi": "đừng không",
     "zh": "不要 别 別 唔好",
 }
+# "All lights except the bedroom" would do to the bedroom just what it should not.
+_EXCEPTIONS = {
+    "af": "behalwe",
+    "bg": "освен",
+    "ca": "excepte",
+    "cs": "kromě",
+    "da": "undtagen",
+    "de": "außer ausser ausgenommen",
+    "en": "except excluding",
+    "es": "excepto salvo",
+    "fi": "paitsi",
+    "fr": "sauf excepté hormis",
+    "he": "מלבד",
+    "hr": "osim",
+    "hu": "kivéve",
+    "id": "kecuali",
+    "it": "tranne eccetto",
+    "ms": "kecuali",
+    "nb": "unntatt bortsett",
+    "nl": "behalve uitgezonderd",
+    "pl": "oprócz wyjątkiem",
+    "pt": "exceto excepto",
+    "ro": "excepția",
+    "ru": "кроме",
+    "sk": "okrem",
+    "sl": "razen",
+    "sr": "осим osim",
+    "sv": "utom förutom",
+    "uk": "крім окрім",
+    "vi": "trừ",
+    "zh": "除了",
+}
 _UNSPACED = ("zh",)
 
 
 def negation_in(text: str, language: str, usual: Container[str] = ()) -> str | None:
-    """Find a negation in a sentence of a language, such as de-CH, unless it is one of some `usual` words."""
+    """Find a negation or an exception in a sentence of a language, such as de-CH, unless it is a `usual` word."""
     code, text = language.partition("-")[0].lower() or "en", text.casefold().replace("’", "'")
     words: Container[str] = text if code in _UNSPACED else [each.strip(".,!?;:") for each in text.split()]
-    return next((each for each in _NEGATIONS.get(code, "").split() if each in words and each not in usual), None)
+    turning = f"{_NEGATIONS.get(code, '')} {_EXCEPTIONS.get(code, '')}".split()
+    return next((each for each in turning if each in words and each not in usual), None)

@@ -29,6 +29,11 @@ class Change(NamedTuple):
     def is_whole(self) -> bool:
         return self.kind in ("add", "copy", "order")
 
+    @property
+    def written(self) -> tuple[Node, ...]:
+        """The parts that it brings into the grammar."""
+        return (self.line.side,) if self.is_whole else self.parts
+
 
 def clash(one: Change, other: Change) -> bool:
     """Whether two changes cannot both be made. One may lie inside the other, unless that replaces its parts."""

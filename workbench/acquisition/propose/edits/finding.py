@@ -23,7 +23,7 @@ from workbench.acquisition.propose.edits.phrasing import exact_parts
 from workbench.acquisition.propose.edits.resuming import FinishedSearch, Result, Resumer
 from workbench.acquisition.propose.edits.search import Route, Search
 from workbench.acquisition.propose.edits.siblings import Siblings
-from workbench.acquisition.propose.edits.strange_words import StrangeWords
+from workbench.acquisition.propose.edits.strange_words import StrangeWords, strange_words_in
 from workbench.acquisition.propose.edits.style import Style
 from workbench.acquisition.propose.edits.whole_home import WholeHome
 from workbench.acquisition.propose.edits.wildcards import WildcardEdges
@@ -210,9 +210,10 @@ class Finder:
 
     def doubt(self, route: Route) -> str:
         """Say why the words that a route writes may do something else than the sentence asks for, if they may."""
-        return self._misreading(route) or self._edges.doubt(route)
+        return self.misreading(route) or self._edges.doubt(route)
 
-    def _misreading(self, route: Route) -> str:
+    def misreading(self, route: Route) -> str:
+        """Say why a route's sentence may well mean something else, if it may."""
         return self._whole_home.doubt(route) or self._strange.doubt(route)
 
     def _search(self) -> Steps[dict[Failure, list[Search]]]:
@@ -225,6 +226,8 @@ class Finder:
             else:
                 result.pursued = self._worth_pursuing(self.meanings[failure])
                 searches[failure] = self._searches(failure, result.pursued, pairs)
+                for meaning in result.pursued if self.style.guide.is_strict else ():
+                    meaning.strange_words = strange_words_in(self.style, failure, meaning)
                 result.own = list(self._routes(searches[failure]))
         return searches
 
@@ -244,7 +247,7 @@ class Finder:
     def _combined(self, routes: Routes, siblings: Siblings, bundles: bool) -> list[Candidate]:
         found = {
             frozenset(each.changes): each
-            for each in (*routes.families(self._misreading), *routes.singles())
+            for each in (*routes.families(self.misreading), *routes.singles())
             if each.repairs
         }
         candidates = list(found.values())

@@ -6,6 +6,7 @@ from functools import lru_cache
 from workbench.acquisition.propose.edits.nodes import Node
 from workbench.acquisition.propose.edits.style import Style
 
+LIKE = 0.6  # the likeness from which a new word is taken for a form or synonym of an old one
 _SHORTEST_STEM = 3
 _UNRELATED, _SAME = 0.35, 0.75  # cosines between two words' vectors
 

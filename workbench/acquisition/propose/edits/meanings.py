@@ -50,6 +50,7 @@ class Meaning:
     chance: float = 1.0
     is_guess: bool = False  # its new words are taken for one of a list's values, though nothing shows which
     openings: Sequence[Opening] = ()
+    strange_words: Sequence[str] = ()  # that no template has, and that stand for needed words unlike them
     doubt: str = ""  # what the owner should know about its slots
 
     @property
@@ -157,9 +158,11 @@ class Interpreter:
     def _values(self, failure: Failure, gap: Gap, part: Node, term: str) -> Iterator[NewValue]:
         style, said = self._style, failure.tokens[gap.first : gap.last]
         is_short = len(style.grammar.matching.leaves(said)) <= _LONGEST_VALUE or failure.demands.knows_slots
+        known = (span[1:] for span in failure.spans if span[0] not in self._wildcards)
+        cuts_a_name = any(start < edge < end for start, end in known for edge in (gap.first, gap.last))
         categories = [name for name in self._slots_below(part) if term == self.term((name, 0, 0))]
         for category in dict.fromkeys(categories if style.guide.infers_slots else categories[:1]):
-            if not is_short or category in self._wildcards:
+            if not is_short or category in self._wildcards or (cuts_a_name and not failure.is_given(category)):
                 continue
             rules = style.guide.values_for(category, failure.words[gap.first : gap.last], failure.parse.sentence)
             is_new = failure.demands.knows_slots or any(token not in style.rarity for token in said)

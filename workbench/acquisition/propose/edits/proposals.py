@@ -16,9 +16,9 @@ from workbench.acquisition.propose.edits.checking import tried
 from workbench.acquisition.propose.edits.combining import Candidate
 from workbench.acquisition.propose.edits.finding import Finder, select
 from workbench.acquisition.propose.edits.keeping import Basis, Findings, basis_after
-from workbench.acquisition.propose.edits.likeness import shared_stem
+from workbench.acquisition.propose.edits.likeness import LIKE, shared_stem
 from workbench.acquisition.propose.edits.meanings import Meaning
-from workbench.acquisition.propose.edits.remarks import are_alike, kind_of, remark, test_warning
+from workbench.acquisition.propose.edits.remarks import are_alike, kind_of, remark, spread_warning, test_warning
 from workbench.acquisition.propose.edits.style import Style, has_templates
 from workbench.acquisition.propose.rules.proposals import RuleProposals
 from workbench.acquisition.trials import tree_with
@@ -40,6 +40,7 @@ _MOST_ENTRIES = 60  # that are written and tried. The others come when some of t
 _VARIANTS = 60  # in all: each entry gets its share of them, the first entries most
 _MOST_VARIANTS = 12  # of one entry
 _UNFORESEEN = 0.25  # the chance of a sentence that an edit repairs, though no alignment showed it
+_MISREAD = 0.5  # what is left of a chance where the words may as well mean something else
 _CHANGES_TESTS = -10.0  # added to the log weight of an edit that does
 _LIKELY, _LEAST_STYLE = 0.5, 0.01
 _LEAST_NAME = 0.1  # the chance from which a sentence's likeliest meaning, a new name, is worth a warning
@@ -98,10 +99,10 @@ def propose_edits(
     kept = _without_needless_words(style, {number: offers[number].candidate for number in kept}, repaired)
     hypotheses = [_hypothesis(style, offers[number], changed.get(number, ()), files, finder) for number in kept]
     explanations: dict[Parse, list[Explanation]] = {}
-    for failure, chance in finder.foreign.items():
+    for failure in finder.foreign:
         if own := {at: offers[n].candidate for at, n in enumerate(kept) if failure.parse in repaired[n]}:
             scale = _scale_of(rules, failure.parse, plain) - max(each.score for each in own.values())
-            found = [_explanation(at, candidate, failure, chance, scale) for at, candidate in own.items()]
+            found = [_explanation(at, candidate, failure, finder, scale) for at, candidate in own.items()]
             explanations |= dict.fromkeys(failure.copies, found)
     foreign = {parse: chance for failure, chance in finder.foreign.items() for parse in failure.copies if plain < 1 / 2}
     left = {failure for failure in finder.meanings if failure.parse not in explanations}
@@ -219,16 +220,19 @@ def _conflict(one: Edit, other: Edit) -> bool:
     return one.old is None or one.old != other.old or merged(one.old.rhs, one.rule.rhs, other.rule.rhs) is None
 
 
-def _explanation(number: int, candidate: Candidate, failure: Failure, foreign: float, log_prob: float) -> Explanation:
+def _explanation(number: int, candidate: Candidate, failure: Failure, finder: Finder, log_prob: float) -> Explanation:
     if route := candidate.repairs.get(failure):
-        return Explanation(log_prob, ((number, route.first, route.last),), max(route.chance, 1e-6))
+        chance = route.chance * (_MISREAD if finder.misreading(route) else 1)
+        return Explanation(log_prob, ((number, route.first, route.last),), max(chance, 1e-6))
+    foreign = finder.foreign[failure]
     return Explanation(log_prob, ((number, 0, len(failure.tokens)),), _UNFORESEEN * max(1 - foreign, 1e-6))
 
 
 def _hypothesis(
     style: Style, offer: _Offer, tests: Sequence[Sentence], files: Mapping[str, str], finder: Finder
 ) -> Weighed:
-    edits, score = offer.drafted.edits, offer.candidate.score + _CHANGES_TESTS * bool(tests)
+    edits, spread = offer.drafted.edits, spread_warning(style, offer.candidate) if style.guide.is_strict else ""
+    score = offer.candidate.score + _CHANGES_TESTS * bool(tests) + math.log(_MISREAD) * bool(spread)
     kind = kind_of(offer.candidate.changes, edits[0], style.guide.skip_category)
     is_guess = any(route.signals.get("guessed_value") for route in offer.candidate.repairs.values())
     remarks = [
@@ -236,6 +240,7 @@ def _hypothesis(
         offer.drafted.remark,
         next((route.meaning.doubt for route in offer.candidate.repairs.values() if route.meaning.doubt), ""),
         next(filter(None, map(finder.doubt, offer.candidate.repairs.values())), ""),
+        spread,
         test_warning(tests) if tests else "",
     ]
     if rival := _rival_intent(offer.candidate, finder):
@@ -271,12 +276,15 @@ def _rival_intent(candidate: Candidate, finder: Finder) -> str | None:
     """Name another intent that the repaired sentences mean nearly as likely, by their alignments or by triage."""
     own, others = 0.0, defaultdict[str, float](float)
     slots = set(map(shown_name, finder.style.guide.slots))  # one can make a whole sentence, and is still no intent
+    intents = {
+        name for name, top in finder.style.top_labels.items() if name == top and finder.style.vocabulary.get(name)
+    }
     for failure, route in candidate.repairs.items():
         chances = {each.intent: each.chance for each in sorted(finder.meanings[failure], key=attrgetter("chance"))}
         guess = finder.guesses.get(failure, {})
         own += chances.get(route.intent, 0.0) + guess.get(route.intent, 0.0)
-        for intent in chances.keys() - {route.intent} - slots:
-            others[intent] += chances[intent] + guess.get(intent, 0.0)
+        for intent in (chances.keys() | (guess.keys() & intents)) - {route.intent} - slots:
+            others[str(intent)] += chances.get(str(intent), 0.0) + guess.get(intent, 0.0)
     rival = max(sorted(others), key=others.__getitem__, default=None)
     return rival if rival and others[rival] >= _RIVAL_SHARE * own else None
 
@@ -288,7 +296,7 @@ def _lacks_a_name(finder: Finder, failure: Failure, meaning: Meaning) -> bool:
     gap, style = meaning.value.gap, finder.style
     own = style.vocabulary[meaning.intent]
     rare = [word for word in own if style.rarity[word] > 1 / 2]
-    is_new = any(word not in own and shared_stem([word], rare) < 1 / 2 for word in failure.tokens[gap.first : gap.last])
+    is_new = any(word not in own and shared_stem([word], rare) < LIKE for word in failure.tokens[gap.first : gap.last])
     is_all = meaning.alignment is not None and not meaning.alignment.gaps[1:]
     return failure.parse.sentence.must_fit or (is_new and is_all and finder.foreign[failure] < _LIKELY)
 

@@ -4,6 +4,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 
 from workbench.acquisition.propose.edits.changes import Change
+from workbench.acquisition.propose.edits.combining import Candidate
+from workbench.acquisition.propose.edits.likeness import LIKE, likeness
+from workbench.acquisition.propose.edits.nodes import Node
+from workbench.acquisition.propose.edits.style import Style
 from workbench.grammar.edits import Edit
 from workbench.grammar.rules import shown_name
 from workbench.grammar.sentences import Sentence
@@ -65,6 +69,27 @@ def remark(kind: str, edits: Sequence[Edit], files: Mapping[str, str], are_alike
     if added := len(others) - alike:
         text += f", together with {counted(added, 'more new rule')}"
     return text
+
+
+def spread_warning(style: Style, candidate: Candidate) -> str:
+    """Name the intents that would take a shared rule's new word in place of a needed one, though no sentence asks."""
+    unasked = set[str]()
+    for change in candidate.changes:
+        name = change.line.rule.lhs
+        if name in style.slots or style.is_label(name) or change.path or change.kind not in ("alternative", "add"):
+            continue
+        node = style.nodes.of(name)
+        if likeness(style, sorted(style.words_of(change.written)), [node]) < LIKE:
+            unasked.update(shown_name(line.rule.lhs) for line in style.templates if _may_need(line.side, name))
+    unasked -= {route.intent for route in candidate.repairs.values()}
+    others = f" and {counted(len(unasked) - 1, 'other intent')}" * (len(unasked) > 1)
+    return f"⚠ {min(unasked)}{others} would take the new words too, though no sentence asks for that" if unasked else ""
+
+
+def _may_need(node: Node, category: str) -> bool:
+    """Whether a category stands in a pattern, outside its optional parts."""
+    is_inside = category in node.categories and not node.is_optional
+    return is_inside and (node.category == category or any(_may_need(each, category) for each in node.children))
 
 
 def test_warning(tests: Sequence[Sentence]) -> str:

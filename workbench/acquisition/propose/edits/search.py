@@ -209,7 +209,9 @@ class Search:
     def _template(self, parts: Sequence[Node], beside: Rule | None) -> Line | None:
         """Propose a template, unless the grammar has it, or it has no word to keep its slots in bounds."""
         style, label = self._style, self.meaning.label
-        if not any("" in style.needed(part) for part in parts):  # then the words that the sentence has must stay
+        fixed = [part for part in parts if not part.is_optional]
+        is_bare_verb = style.guide.is_strict and len(fixed) == 1 and fixed[0].category is not None
+        if is_bare_verb or not any("" in style.needed(part) for part in parts):  # the sentence's words must stay
             parts = [part.body if not style.slots_in(part) and self._is_said(part) else part for part in parts]
         needed = frozenset().union(*map(style.needed, parts))
         rule = Rule(label, elements_of(parts))

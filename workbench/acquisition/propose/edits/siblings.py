@@ -39,7 +39,8 @@ class Siblings:
                 is_new = all(
                     side is not each.side for each in (*style.lines[label], *[copy] * (label == copy.rule.lhs))
                 )
-                if can_write and has_slots and is_new and "" in style.needed(side) and not _repeats(side, other):
+                is_sound = "" in style.needed(side) and not _repeats(side, other) and not _is_barer(side, copy.side)
+                if can_write and has_slots and is_new and is_sound:
                     found[other] = Change(style.proposed(Rule(label, rhs), beside=other.rule), "copy")
         return found
 
@@ -113,6 +114,12 @@ def _repeats(side: Node, original: Line) -> bool:
     """Whether a copy has a part more often than its original."""
     parts = [part.body for part in side.children]
     return any(parts.count(part) > max([each.body for each in original.side.children].count(part), 1) for part in parts)
+
+
+def _is_barer(side: Node, model: Node) -> bool:
+    """Whether a copy needs only one part, such as a verb, where its model needs more."""
+    ours, theirs = (sum(not part.is_optional for part in each.children) for each in (side, model))
+    return ours == 1 < theirs
 
 
 def _signals(line: Line, chosen: Sequence[Line], asked: Sequence[Line], are_copies: bool) -> Signals:

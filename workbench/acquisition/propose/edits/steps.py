@@ -6,7 +6,7 @@ from typing import NamedTuple, cast
 
 from workbench.acquisition.propose.edits.alignment import Failure, Gap
 from workbench.acquisition.propose.edits.changes import Change, made_optional
-from workbench.acquisition.propose.edits.likeness import are_synonyms, in_meaning, shared_stem
+from workbench.acquisition.propose.edits.likeness import LIKE, are_synonyms, in_meaning, shared_stem
 from workbench.acquisition.propose.edits.meanings import Meaning, NewValue
 from workbench.acquisition.propose.edits.nodes import Kind, Node, elements_of
 from workbench.acquisition.propose.edits.pairs import WordPairs
@@ -17,7 +17,7 @@ from workbench.grammar.rules import Rule, Word, shown_name
 
 _LONGEST_CHOICE = 5  # parts, old and new together. Longer runs are hard to read as alternatives
 _LONGEST_SKIPPED = 4  # words
-_DEEPEST, _LIKE = 4, 0.6  # a category within others gets only words that are this like its own
+_DEEPEST = 4  # categories within each other. An inner one gets only words that are like its own
 _COMMON = 4  # rules that have a word
 _COMPARED = 6  # words of a group
 
@@ -151,7 +151,7 @@ class GapCloser:
             signals["in_group"] = old[0].kind is Kind.GROUP and not old[1:]
             # That a sentence skips an optional category is no sign that its words are of that kind.
             is_open = gap.lost or not (old[0].category and style.takes_words)
-            if (is_open and not self._has_moved(gap, new)) or _likeness(signals) >= _LIKE:
+            if (is_open and not self._has_moved(gap, new)) or _likeness(signals) >= LIKE:
                 yield self._step(gap, "alternative", run, new, signals)
 
     def _insertions(self, gap: Gap, phrase: Phrase) -> Iterator[Step]:
@@ -181,7 +181,7 @@ class GapCloser:
                 for change, signals in self._in_category(name, gap):
                     # A common category gets only words: like its own, or where the sentence needs it.
                     is_plain = all(isinstance(each.part, Word) for each in change.parts or change.line.side.children)
-                    is_rare, is_like = self._style.users[name] < _COMMON, _likeness(signals) >= _LIKE
+                    is_rare, is_like = self._style.users[name] < _COMMON, _likeness(signals) >= LIKE
                     if (is_plain or is_rare) and (is_like or (not depth and (gap.lost or is_rare))):
                         yield Step(change, signals)
 

@@ -9,13 +9,11 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 
 from workbench.acquisition.propose.edits.alignment import Failure
-from workbench.acquisition.propose.edits.likeness import in_meaning, likeness
+from workbench.acquisition.propose.edits.likeness import LIKE, in_meaning, likeness
 from workbench.acquisition.propose.edits.meanings import Meaning
 from workbench.acquisition.propose.edits.search import Route
 from workbench.acquisition.propose.edits.style import Style
 from workbench.grammar.rules import shown_name
-
-_LIKE = 0.5  # the likeness from which a new word is taken for a form or synonym of an old one
 
 
 class StrangeWords:
@@ -24,40 +22,30 @@ class StrangeWords:
     def __init__(self, style: Style) -> None:
         self._style, self._shown = style, set[tuple[str, str]]()
         self._by_slots = defaultdict[frozenset[str], set[str]](set)  # the intents
-        self._doubt = cache(self._find_doubt)
+        self._rivals = cache(self._find_rivals)
         for line in style.templates if style.guide.is_strict else ():
             self._by_slots[style.needed(line.side) - {""}].add(shown_name(line.rule.lhs))
 
     def note(self, routes: Iterable[Route]) -> None:
-        for failure, meaning in {(route.failure, route.meaning) for route in routes} if self._by_slots else ():
-            if (words := self._words(failure, meaning)) and not self._rivals(failure, meaning):
-                self._shown.update((meaning.intent, word) for word in words)
+        for route in routes if self._by_slots else ():
+            if route.meaning.strange_words and not self._rivals(route.failure, route.meaning):
+                self._shown.update((route.intent, word) for word in route.meaning.strange_words)
 
     def doubt(self, route: Route) -> str:
-        """Say which words of a route's sentence may stand for another intent, if any."""
-        return self._doubt(route.failure, route.meaning) if self._by_slots else ""
-
-    def _find_doubt(self, failure: Failure, meaning: Meaning) -> str:
-        words = self._words(failure, meaning)
-        if not words or any((meaning.intent, word) in self._shown for word in words):
+        """Say which words of a route may stand for another intent, if any."""
+        if not (self._by_slots and route.meaning.strange_words):
             return ""
-        if not (rivals := self._rivals(failure, meaning)):
+        written = frozenset[str]().union(*(self._style.terms(part) for each in route.changes for part in each.written))
+        words = [word for word in route.meaning.strange_words if word in written]
+        if not words or any((route.intent, word) in self._shown for word in words):
             return ""
-        said = ", ".join(each for each in _outside_slots(failure, meaning) if each not in self._style.rarity)
+        if not (rivals := self._rivals(route.failure, route.meaning)):
+            return ""
+        new = (each for each in route.failure.tokens if each in written and each not in self._style.rarity)
         others = " or ".join(rivals) if len(rivals) <= 2 else "other intents"
-        return f"⚠ only words that no template has ({said}) tell this from {others}"
+        return f"⚠ only words that no template has ({', '.join(new)}) tell this from {others}"
 
-    def _words(self, failure: Failure, meaning: Meaning) -> list[str]:
-        """List the words that no template has, and that stand in the place of needed words unlike them."""
-        style, found = self._style, list[str]()
-        for gap in meaning.alignment.gaps if meaning.alignment and not meaning.value else ():
-            new = [word for word in failure.tokens[gap.first : gap.last] if word not in style.rarity]
-            if new and {term for part in gap.lost for term in style.needed(part)} == {""}:
-                is_like = max(likeness(style, new, gap.lost), in_meaning(style, new, gap.lost) or 0) >= _LIKE
-                found += [] if is_like else new
-        return [word for word in found if word in _outside_slots(failure, meaning)]
-
-    def _rivals(self, failure: Failure, meaning: Meaning) -> list[str]:
+    def _find_rivals(self, failure: Failure, meaning: Meaning) -> list[str]:
         """Name the intents that can take a sentence's slots, and have all its known words."""
         style, known = self._style, self._style.rarity.keys() & _outside_slots(failure, meaning)
         if failure.parse.sentence.must_fit or not known.isdisjoint(style.contrast_words(meaning.label)):
@@ -67,6 +55,17 @@ class StrangeWords:
             alike = (name for name, *ends in failure.spans if tuple(ends) == span[1:])
             intents = intents & style.reach[span[0]].union(*(style.reach[name] for name in alike))
         return sorted(each for each in intents - {meaning.intent} if known <= style.vocabulary[each].keys())
+
+
+def strange_words_in(style: Style, failure: Failure, meaning: Meaning) -> list[str]:
+    """List the words that no template has, and that stand in the place of needed words unlike them."""
+    found = list[str]()
+    for gap in meaning.alignment.gaps if meaning.alignment else ():
+        new = [word for word in failure.tokens[gap.first : gap.last] if word not in style.rarity]
+        if new and {term for part in gap.lost for term in style.needed(part)} == {""}:
+            is_like = max(likeness(style, new, gap.lost), in_meaning(style, new, gap.lost) or 0) >= LIKE
+            found += [] if is_like else new
+    return [word for word in found if word in _outside_slots(failure, meaning)]
 
 
 def _outside_slots(failure: Failure, meaning: Meaning) -> list[str]:

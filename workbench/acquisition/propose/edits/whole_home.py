@@ -38,8 +38,7 @@ class WholeHome:
 
     def is_written_by(self, change: Change) -> bool:
         """Whether a change brings the words into a local command."""
-        new = [change.line.side] if change.is_whole else change.parts
-        return change.line.rule.lhs in self._local and any(self._words & self._style.terms(part) for part in new)
+        return change.line.rule.lhs in self._local and any(self._words & self._style.terms(p) for p in change.written)
 
     def _is_asked_for(self, route: Route) -> bool:
         if route.label not in self._local or not (spans := self._spans(route.failure)):

@@ -136,7 +136,7 @@ class EvidencePane(QWidget):
 
     def show_hypothesis(self, ranking: Ranking | Tightening, hypothesis: Hypothesis) -> None:
         self.heading.setText(hypothesis_label(hypothesis, _LONGEST_HEADING))
-        self.summary.setText(_warnings_first(self.session.in_users_terms(hypothesis.reason)))
+        self.summary.setText(self.session.reason_for(hypothesis))
         if not self._shown or self._shown[1].edits != hypothesis.edits:
             for view in self.change, self.sentences, self.rivals, self.tree, self.graph.figure:
                 view.stale.mark()
@@ -273,10 +273,3 @@ class EvidencePane(QWidget):
             self._clicked = self.sentences.current, target
             self.session.go_hypothesis.emit(target.rule)
             self._clicked = None
-
-
-def _warnings_first(reason: str) -> str:
-    """Put a reason's warnings before the rest, since its end is cut off in a narrow window."""
-    clauses = reason.split("; ")
-    rest = "; ".join(clause for clause in clauses if not clause.startswith("⚠"))
-    return ". ".join([*(clause for clause in clauses if clause.startswith("⚠")), rest]) + "."

@@ -72,7 +72,7 @@ class RepairsPane(QWidget):
         self.table.set_rows(hypotheses, 0, _why_none(self._parse) if self._parse and not hypotheses else "")
 
     def _show_reason(self, hypothesis: Hypothesis | None) -> None:
-        self._reason.setText(f"{self._session.in_users_terms(hypothesis.reason)}." if hypothesis else "")
+        self._reason.setText(self._session.reason_for(hypothesis) if hypothesis else "")
         self.accept_button.setEnabled(hypothesis is not None)
 
     def _open(self, hypothesis: Hypothesis) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QProgressBar
 
 from workbench.acquisition.hypotheses import Hypothesis
+from workbench.acquisition.reasons import warnings_in
 from workbench.gui.dialogs import fill_in, tell
 from workbench.gui.jobs import JobRunner
 from workbench.gui.pages.label_picker import pick_among_labels
@@ -203,7 +204,7 @@ class TriagePage(Page):
             self._show_repair(None, "No likely entry of the list repairs these.")
         else:
             note = f"The best repair: it makes {found[1]:,} of these parse, and has a confidence of {found[0].gp:.2f}."
-            self._show_repair(found[0], note)
+            self._show_repair(found[0], ". ".join([*warnings_in(found[0].reason), note]))
 
     def _show_repair(self, repair: Hypothesis | None, note: str) -> None:
         self._repair, lines = repair, repair.text.split("\n") if repair else []

@@ -267,7 +267,8 @@ class Table(QTableView):
             lines = wrapped(self._model.cells(row)[shared], self.font(), room).lineCount()
             self.setRowHeight(row, lines * self.fontMetrics().height() + LEADING)
         needed = self.verticalHeader().length() + self.height_for(0)
-        self.setMinimumHeight(min(max(needed, self.height_for(_LEAST_ROWS)), self.height_for(_MOST_WRAPPED)))
+        most = min(self.height_for(_MOST_WRAPPED), self.window().height() // 4)  # more would enlarge a small window
+        self.setMinimumHeight(max(min(needed, most), self.height_for(_LEAST_ROWS)))
 
     def _width_of(self, column: Column) -> int:
         metrics = self.fontMetrics()
