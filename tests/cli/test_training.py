@@ -10,6 +10,8 @@ import pytest
 import workbench as wb
 from tests.support import needs_signals
 from workbench import shipped
+from workbench.cli import interrupts
+from workbench.execution.jit import Deferred
 
 
 def test_train_writes_the_users_file_with_weights(run):
@@ -100,3 +102,33 @@ def test_an_interrupt_inside_an_import_has_the_usual_status(tmp_path):
     line = [sys.executable, "-m", "workbench", "train", shipped.GRAMMARS / "ambiguous.pcfg", "c.txt", "-o", "out.pcfg"]
     result = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert (result.returncode, "Traceback" in result.stderr) == (130, False)
+
+
+@needs_signals
+def test_an_interrupt_that_a_finaliser_swallows_still_ends_the_command(tmp_path):
+    (tmp_path / "c.txt").write_text("y\n")
+    program = """
+import signal, workbench.cli
+
+class Doomed:
+    def __del__(self):
+        signal.raise_signal(signal.SIGINT)
+        len("and on")
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+application = workbench.cli.application
+workbench.cli.application = lambda word: Doomed() and application(word)
+workbench.cli.main()
+"""
+    line = [sys.executable, "-c", program, "train", shipped.GRAMMARS / "ambiguous.pcfg", "c.txt", "-o", "out.pcfg"]
+    result = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert (result.returncode, result.stderr.strip(), (tmp_path / "out.pcfg").exists()) == (130, "", False)
+
+
+def test_an_interrupt_waits_until_a_kernel_has_returned(monkeypatch):
+    monkeypatch.setattr(interrupts, "_is_interrupted", False)
+    kernel = Deferred(abs, lambda: lambda: interrupts._interrupt(signal.SIGINT, sys._getframe()))
+    kernel()
+    for again in interrupts.stop_if_interrupted, kernel:
+        with pytest.raises(KeyboardInterrupt):
+            again()

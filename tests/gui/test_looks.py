@@ -172,5 +172,5 @@ def test_long_samples_do_not_enlarge_a_small_window(user):
     window.resize(1280, 720)
     user.press("Ctrl+1", "Ctrl+B")
     samples = window.hypotheses.evidence.samples
-    assert samples.verticalHeader().length() > 360
+    user.qtbot.waitUntil(lambda: samples.verticalHeader().length() > 360)
     assert samples.minimumHeight() <= 720 // 4

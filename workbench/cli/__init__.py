@@ -10,6 +10,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from workbench.cli.interrupts import remember_interrupts
 from workbench.execution.collecting import OBJECTS_PER_COLLECTION
 from workbench.problems import InputError
 
@@ -50,6 +51,7 @@ def main(arguments: list[str] | None = None) -> None:
         gc.set_threshold(OBJECTS_PER_COLLECTION)
         atexit.register(gc.freeze)  # Python would look through them all once more
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # ours fill the cores, and its own take time to start
+        remember_interrupts()
     try:
         words = _process_arguments() if arguments is None else arguments
         application(*words[:1])(words, prog_name="workbench")

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
+from workbench.cli.interrupts import stop_if_interrupted
 from workbench.execution.steps import Progress, Steps, finish
 from workbench.problems import Problem, refusal
 
@@ -23,7 +24,7 @@ _MAX_COLUMN = 60
 def run(steps: Steps[T]) -> T:
     """Finish work, with a progress bar if a person is watching."""
     if not sys.stderr.isatty():
-        return finish(steps)
+        return finish(steps, lambda _: stop_if_interrupted())
     from rich import console, progress
 
     columns = progress.TextColumn("{task.description}", markup=False), progress.BarColumn()
@@ -32,6 +33,7 @@ def run(steps: Steps[T]) -> T:
         task = bar.add_task("", total=None)
 
         def show(step: Progress) -> None:
+            stop_if_interrupted()
             bar.update(task, description=step.task, completed=step.done, total=step.total or 1)
 
         return finish(steps, show)
