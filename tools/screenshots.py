@@ -104,6 +104,7 @@ def main():
     shoot_marks(window)
     window.resize(1280, 680)
     take(window, shipped.VOICE_GRAMMAR, shipped.VOICE_LOG)
+    hypotheses.evidence.tabs.setCurrentIndex(0)
     shoot(window, "triage", window.triage)
     shoot(window, "templates", window.triage, window.triage.show_repair)
     take(window, shipped.GRAMMARS / "home")

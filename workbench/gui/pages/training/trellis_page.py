@@ -91,7 +91,7 @@ class TrellisPage(SpanPage):
         )
         self.cell = Table("Categories over the span", _CELL_COLUMNS, "Click a cell of the triangle.")
         self.terms = Table("Terms of the node's value", _TERM_COLUMNS, "Click a node to see the terms that sum to it.")
-        self._terms_pane = panel(column(row((self.sum, 1), (self.terms_key, 3)), self.terms))
+        self._terms_pane = panel(column(self.sum, (self.terms, 1), self.terms_key))
         spans = column((self.triangle, 1), label(_CELLS_HELP, "muted", wrap=True))
         network = column(row((self.heading, 1), self.quantity), (self.network, 1), label(_LEGEND, "muted", wrap=True))
         left = split("triangle over cell", (spans, 7), (self.cell, 2), vertical=True)
