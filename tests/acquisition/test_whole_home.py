@@ -2,8 +2,10 @@
 
 import pytest
 
+import workbench as wb
 from tests.acquisition.test_wildcards import entries
 from tests.notations.home_assistant.homes import grammar_of
+from tests.support import public_data
 
 HOME = """
 language: en
@@ -53,3 +55,17 @@ def test_an_edit_to_a_command_for_the_whole_home_does_not_spread_to_a_local_one(
     found = entries("turn off all the house lights", grammar=grammar_of(text))
     assert (found[0].repairs, "[house] lights <everywhere>" in found[0].text) == (1, True)
     assert not any("[here]" in each.text for each in found if each.edits[1:])
+
+
+def test_no_entry_quietly_sends_a_test_for_one_room_to_the_whole_home():
+    checkout = public_data("data/home-assistant/2026")
+    found = entries("lights off all over the house", grammar=wb.load_grammar(checkout / "sentences/en"))
+    assert found[0].text == "HassTurnOff: <light> (off|out) [<everywhere>] <everywhere>"
+    loose = [each for each in found if each.text.endswith("(off|out) [<everywhere>] [<everywhere>]")]
+    assert {"⚠" in each.reason for each in loose} == {True}
+
+
+def test_a_new_template_with_the_opposite_word_is_flagged():
+    checkout = public_data("data/home-assistant/2026")
+    found = entries("turn off party mode", grammar=wb.load_grammar(checkout / "sentences/en"))
+    assert {"mean the opposite" in each.reason for each in found if each.text.startswith("HassTurnOn")} == {True}

@@ -73,9 +73,13 @@ _EXCEPTIONS = {
 _UNSPACED = ("zh",)
 
 
+def language_code(language: str) -> str:
+    return language.partition("-")[0].lower() or "en"
+
+
 def negation_in(text: str, language: str, usual: Container[str] = ()) -> str | None:
     """Find a negation or an exception in a sentence of a language, such as de-CH, unless it is a `usual` word."""
-    code, text = language.partition("-")[0].lower() or "en", text.casefold().replace("’", "'")
+    code, text = language_code(language), text.casefold().replace("’", "'")
     words: Container[str] = text if code in _UNSPACED else [each.strip(".,!?;:") for each in text.split()]
     turning = f"{_NEGATIONS.get(code, '')} {_EXCEPTIONS.get(code, '')}".split()
     return next((each for each in turning if each in words and each not in usual), None)

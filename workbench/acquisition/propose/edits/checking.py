@@ -74,7 +74,7 @@ class _JointGrammar:
 
     def __init__(self, parser: Parser, effects: Effects, guide: RepairGuide, earlier: Trials | None = None) -> None:
         self._parser, self._guide, self._earlier, grammar = parser, guide, earlier, parser.grammar
-        skip_category = guide.skip_category
+        skip_category, self._local = guide.skip_category, guide.local_labels()
         known = set(grammar.categories) - {skip_category}  # a new category counts only where a new rule names it
         self._edits = {n: [edit for edit in edits if edit.rule.lhs in known] for n, edits in effects.items()}
         rules = {number: [edit.rule for edit in edits] for number, edits in effects.items()}
@@ -185,8 +185,11 @@ class _JointGrammar:
                 yield number
 
     def _changing(self, test: Sentence, near: Set[int]) -> Iterator[int]:
-        is_upset = near and not (with_all := self._all.parse(test)).is_accepted
-        suspects = self._suspects(test, with_all.label_categories if is_upset else (), near)
+        with_all = self._all.parse(test) if near else None
+        if with_all:
+            yield from self._rescoping(test, with_all.label_categories, near)
+        is_upset = with_all and not with_all.is_accepted
+        suspects = self._suspects(test, with_all.label_categories if with_all and is_upset else (), near)
         failing = [number for number in suspects if not self._with(number).parse(test).is_accepted]
         if failing:
             before = _outcome(self._parser.parse(test))
@@ -195,6 +198,18 @@ class _JointGrammar:
                 for number in failing
                 if before != (None, {}) and _outcome(self._with(number).parse(test)) != before
             )
+
+    def _rescoping(self, test: Sentence, labels: Sequence[str], near: Set[int]) -> Iterator[int]:
+        """Yield the candidates by which a test matches both for the speaker's area and for the whole home.
+
+        Its intent and slots are the same either way, and the order of the files decides what is done.
+        """
+        pairs = ((label, twin) for label in labels for twin in self._local.get(label, ()) if twin in labels)
+        if both := {label for pair in pairs for label in pair}:
+            gained = sorted(both.difference(self._parser.parse(test).label_categories))
+            for number in self._suspects(test, gained, near):
+                if not set(gained).isdisjoint(self._with(number).parse(test).label_categories):
+                    yield number
 
 
 def _outcome(parse: Parse) -> tuple[str | None, dict[str, object]]:

@@ -16,6 +16,7 @@ from workbench.acquisition.propose.edits.belonging import LEAST_GUESS, Guess, fi
 from workbench.acquisition.propose.edits.combining import Candidate, Routes
 from workbench.acquisition.propose.edits.doubts import note_doubts
 from workbench.acquisition.propose.edits.kernels import GAP_COST, NEVER
+from workbench.acquisition.propose.edits.lost_words import LostWords
 from workbench.acquisition.propose.edits.meanings import Interpreter, Meaning, NewValue, is_loose
 from workbench.acquisition.propose.edits.nodes import Line
 from workbench.acquisition.propose.edits.pairs import WordPairs
@@ -64,7 +65,7 @@ class Finder:
         self.style = Style(coverage.parser.compiled, earlier.style if earlier else None)
         self._aligner = Aligner(self.style, coverage)
         self._edges, self._strange = WildcardEdges(self.style), StrangeWords(self.style)
-        self._whole_home = WholeHome(self.style)
+        self._whole_home, self._lost = WholeHome(self.style), LostWords(self.style)
         self._results: dict[Failure, Result] = {}
         self._interpreter = Interpreter(self.style)
         self._numbers = defaultdict[str, list[int]](list)  # of each label's templates
@@ -214,7 +215,7 @@ class Finder:
 
     def misreading(self, route: Route) -> str:
         """Say why a route's sentence may well mean something else, if it may."""
-        return self._whole_home.doubt(route) or self._strange.doubt(route)
+        return self._whole_home.doubt(route) or self._lost.doubt(route) or self._strange.doubt(route)
 
     def _search(self) -> Steps[dict[Failure, list[Search]]]:
         """Give each result its own routes. Returns the searches for the sentences that were not carried over."""

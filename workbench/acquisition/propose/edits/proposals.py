@@ -263,10 +263,10 @@ def _hypothesis(
 
 
 def _says_the_opposite(candidate: Candidate, finder: Finder) -> bool:
-    """Whether a sentence has an opposite of a word of the user's own intent. No rival intent may be there to tell."""
+    """Whether a sentence has an opposite of a word of its intent. No rival intent may be there to tell."""
     for failure, route in candidate.repairs.items():
         own = [each for each in finder.meanings[failure] if each.label == route.label]
-        is_open = finder.style.guide.stands_apart(route.label) and not failure.parse.sentence.must_fit
+        is_open = finder.style.guide.is_strict and not failure.parse.sentence.must_fit
         if own and is_open and max(own, key=attrgetter("chance")).signals.get("opposite"):
             return True
     return False

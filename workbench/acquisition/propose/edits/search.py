@@ -42,6 +42,10 @@ class Route(NamedTuple):
     def intent(self) -> str:
         return shown_name(self.label)
 
+    def written(self, style: Style) -> frozenset[str]:
+        """Return the terms that it brings into the grammar."""
+        return frozenset[str]().union(*(style.terms(part) for each in self.changes for part in each.written))
+
 
 class _Stretch(NamedTuple):
     """A stretch of a copy: the ways to write it, and the places in the template of the parts that it stands for."""

@@ -35,7 +35,7 @@ class StrangeWords:
         """Say which words of a route may stand for another intent, if any."""
         if not (self._by_slots and route.meaning.strange_words):
             return ""
-        written = frozenset[str]().union(*(self._style.terms(part) for each in route.changes for part in each.written))
+        written = route.written(self._style)
         words = [word for word in route.meaning.strange_words if word in written]
         if not words or any((route.intent, word) in self._shown for word in words):
             return ""
