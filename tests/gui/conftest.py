@@ -50,7 +50,10 @@ class User:
                 return False
             runners[:] = self.window.findChildren(JobRunner)
             parts = runners + self.window.findChildren(FigureView)
-            return not any(part.busy for part in parts) and not self.window.grammar.editor.is_loading
+            is_pending = (
+                self.window.grammar.editor.is_loading or self.window.hypotheses.evidence.impact.timer.isActive()
+            )
+            return not (is_pending or any(part.busy for part in parts))
 
         self.qtbot.waitUntil(idle, timeout=120_000)
 
