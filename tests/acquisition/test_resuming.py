@@ -171,3 +171,14 @@ def test_carried_results_hold_no_earlier_version_of_the_files(project, first):
     analysis = listed(project, first)
     assert carried(analysis)
     assert languages_held_by(basis(analysis)) == 1
+
+
+def test_a_test_that_brings_one_of_the_homes_names_along_keeps_the_edits(home, tmp_path):
+    (tmp_path / "names.yaml").write_text(NAMES + "  - {name: Porch Lantern, domain: light}\n")
+    (tmp_path / "log.txt").write_text("turn on the porch lantern\nflip on the porch lantern")
+    project = wb.Project([home / "checkout", tmp_path / "names.yaml"], tmp_path / "log.txt", layout="lines")
+    before, tasks = listed(project), set()
+    project.add_test(before.coverage.parses[0])
+    after = wb.finish(analyse(Inputs.of(project), before), lambda progress: tasks.add(progress.task))
+    assert "name: Porch Lantern" in project.diff().replace('"', "")
+    assert ("Combining edits" in tasks, list(after.ranking)) == (False, list(listed(project).ranking))

@@ -92,7 +92,7 @@ def propose_edits(
     trials = yield from tried(coverage, parses, style.guide, effects, earlier.basis.trials if earlier else None)
     repaired = {n: {parse for parse in parses if n in trials.repairing[parse.sentence]} for n in effects}
     changed = trials.changed_tests()
-    sources = {rule.source for rule in style.grammar.rules if rule.source}
+    sources = {rule.source for rule in style.grammar.rules if rule.source} - {*style.grammar.matching.files_of_tests()}
     built_in = {source: source for source in sources if notation_of(style.grammar).is_read_only(source)}  # no path
     files = last_parts(short_names(sources - built_in.keys())) | built_in if len(sources) > 1 else {}
     kept = [number for number in effects if repaired[number]]

@@ -275,5 +275,7 @@ def _setting(matching: TemplateMatching) -> object:
     """Return what bears on every match: how text is read, what the names stand for, and whose they are."""
     values = [value for name in NAME_LISTS for value in matching.language.lists[name].values or ()]
     homes = ("" if (source := each.scalar.place.source) in matching.test_files else source for each in values)
-    names = {repr((each.scalar.text, each.out, each.context, home)) for each, home in zip(values, homes, strict=True)}
+    found = {(repr((each.scalar.text, each.out, each.context)), home) for each, home in zip(values, homes, strict=True)}
+    own = {name for name, home in found if home}
+    names = {(name, home) for name, home in found if home or name not in own}  # a test's copy bears on its file alone
     return matching, matching.has_own_names, names
