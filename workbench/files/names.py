@@ -19,10 +19,11 @@ def short_names(sources: Iterable[str]) -> dict[str, str]:
 
 
 def last_parts(names: Mapping[str, str]) -> dict[str, str]:
-    """Cut each of some `short_names` down to its folder and file, where those tell it from the others."""
-    ends = {source: "/".join(name.split("/")[-2:]) for source, name in names.items()}
-    counts = Counter(ends.values())
-    return {source: end if counts[end] == 1 else names[source] for source, end in ends.items()}
+    """Cut each of some `short_names` down to its file, its folder, and as many more as tell it from the others."""
+    parts = {source: name.split("/") for source, name in names.items()}
+    ends = {source: ["/".join(each[-size:]) for size in range(2, len(each) + 1)] for source, each in parts.items()}
+    counts = Counter(end for own in ends.values() for end in own)
+    return {source: next((end for end in own if counts[end] == 1), names[source]) for source, own in ends.items()}
 
 
 def printable(text: str) -> str:
