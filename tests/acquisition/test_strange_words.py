@@ -104,3 +104,10 @@ def test_a_copy_does_not_leave_a_bare_verb_in_a_sibling():
     written = {line for each in wb.suggest(wb.check(grammar, corpus)) for line in each.text.splitlines()}
     assert "HassTurnOff: <eteins> <tous> <partout>" in written
     assert "HassTurnOff: <eteins> [<tous>]" not in written
+
+
+def test_a_maintainers_own_test_may_widen_a_shared_verb():
+    words = "warm", "the", "room", "to", "20", "degrees"
+    test = wb.Sentence(words, gold="Heat", must_fit=True, slots=(("level", 20),))
+    (shared,) = (each for each in wb.suggest(wb.check(VERBS, wb.Corpus([test]))) if each.text.startswith("<set>"))
+    assert "⚠" not in shared.reason

@@ -132,3 +132,8 @@ def test_an_interrupt_waits_until_a_kernel_has_returned(monkeypatch):
     for again in interrupts.stop_if_interrupted, kernel:
         with pytest.raises(KeyboardInterrupt):
             again()
+
+
+def test_a_command_without_steps_still_reports_an_interrupt(run, monkeypatch):
+    monkeypatch.setattr(interrupts, "_is_interrupted", True)
+    assert run("convert", "g.cfg", "-o", "out.gram").status == 130

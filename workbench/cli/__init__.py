@@ -10,7 +10,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from workbench.cli.interrupts import remember_interrupts
+from workbench.cli.interrupts import exit_if_interrupted, remember_interrupts
 from workbench.execution.collecting import OBJECTS_PER_COLLECTION
 from workbench.problems import InputError
 
@@ -61,6 +61,8 @@ def main(arguments: list[str] | None = None) -> None:
     except MemoryError:
         print("error: out of memory. Lower --max-length or --graph-size, or split the corpus", file=sys.stderr)
         sys.exit(2)
+    finally:
+        exit_if_interrupted()
 
 
 def _set_output_encoding() -> None:

@@ -29,3 +29,9 @@ def _interrupt(_: int, frame: FrameType | None) -> None:
 def stop_if_interrupted() -> None:
     if _is_interrupted:
         raise KeyboardInterrupt
+
+
+def exit_if_interrupted() -> None:
+    """Give the status of an interrupt to a command that had no further step to stop at."""
+    if _is_interrupted:
+        sys.exit(128 + signal.SIGINT)

@@ -23,6 +23,12 @@ _MAX_COLUMN = 60
 
 def run(steps: Steps[T]) -> T:
     """Finish work, with a progress bar if a person is watching."""
+    result = _finish(steps)
+    stop_if_interrupted()  # before anything is written
+    return result
+
+
+def _finish(steps: Steps[T]) -> T:
     if not sys.stderr.isatty():
         return finish(steps, lambda _: stop_if_interrupted())
     from rich import console, progress

@@ -24,7 +24,7 @@ _PLACES = {
     "de": "draußen draussen oben unten nebenan",
     "en": "outside outdoors upstairs downstairs",
     "es": "fuera afuera arriba abajo",
-    "fr": "dehors l'extérieur l'étage",
+    "fr": "dehors extérieur étage l'extérieur l'étage",
     "it": "fuori sopra sotto",
     "nb": "ute oppe nede",
     "nl": "buiten boven beneden",

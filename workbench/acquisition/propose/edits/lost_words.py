@@ -8,7 +8,7 @@ from workbench.acquisition.propose.edits.style import Style
 from workbench.grammar.rules import Word
 from workbench.meaning.telling_words import place_words, relative_words
 
-_CHANGES_BY = re.compile("relative|increase|decrease", re.IGNORECASE)  # in the name of an intent
+_SETS = re.compile(r"(?<![a-z])set(?![a-z])|Set(?![a-z])(?!.*Relative)")  # in the name of an intent that sets a number
 
 
 class LostWords:
@@ -37,17 +37,20 @@ class LostWords:
         for at, word in enumerate(tokens):
             if at in in_slots or word not in written:
                 continue
-            if word in self._relative and self._is_by_number(route, at) and not _CHANGES_BY.search(route.intent):
+            if word in self._relative and _SETS.search(route.intent) and self._is_by_number(route, at):
                 yield f"“{word}” may ask for a change by this amount, and not to it"
             if word in self._places and route.label in self._local:
                 yield f"“{word}” may name another place, but this acts only in the speaker's area"
 
     def _is_by_number(self, route: Route, at: int) -> bool:
         """Whether a word stands just before a number, or after one and its unit."""
-        style = self._style
-        for name, start, end in route.meaning.slots:
-            symbols = (each for line in style.lines[name] for each in line.side.symbols)
-            sizes = (style.grammar.matching.size(each) for each in symbols if isinstance(each, Word))
-            if at in (start - 1, end, end + 1) and max(sizes, default=0) > 1:
-                return True
-        return False
+        near = (name for name, start, end in route.meaning.slots if at in (start - 1, end, end + 1))
+        return any(self._is_range(name) and not route.failure.is_given(name) for name in near)
+
+    def _is_range(self, category: str, depth: int = 2) -> bool:
+        size = self._style.grammar.matching.size
+        return any(
+            size(symbol) > 1 if isinstance(symbol, Word) else bool(depth) and self._is_range(str(symbol), depth - 1)
+            for line in self._style.lines[category]
+            for symbol in line.side.symbols
+        )

@@ -72,7 +72,12 @@ def remark(kind: str, edits: Sequence[Edit], files: Mapping[str, str], are_alike
 
 
 def spread_warning(style: Style, candidate: Candidate) -> str:
-    """Name the intents that would take a shared rule's new word in place of a needed one, though no sentence asks."""
+    """Name the intents that would take a shared rule's new word in place of a needed one, though no sentence asks.
+
+    A maintainer's own tests need no such warning: they are examples of the word, and not all of its uses.
+    """
+    if all(failure.demands.knows_slots for failure in candidate.repairs):
+        return ""
     unasked = set[str]()
     for change in candidate.changes:
         name = change.line.rule.lhs
