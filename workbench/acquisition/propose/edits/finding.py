@@ -128,7 +128,7 @@ class Finder:
 
     def _negates(self, failure: Failure, meaning: Meaning) -> bool:
         """Whether a sentence has a negation that is neither the intent's own nor in a slot."""
-        in_slots = {at for span in meaning.slots for at in range(*span[1:])}
+        in_slots = meaning.in_slots
         rest = self.style.grammar.matching.text([each for at, each in enumerate(failure.tokens) if at not in in_slots])
         return bool(negation_in(rest, self.style.guide.language(), self.style.vocabulary[meaning.intent]))
 

@@ -32,8 +32,7 @@ class LostWords:
                 yield f"only its place says that “{said}” is a value of {style.slots[value.category]}"
         if self._relative.isdisjoint(tokens) and self._places.isdisjoint(tokens):
             return
-        in_slots = {at for _, start, end in route.meaning.slots for at in range(start, end)}
-        written = route.written(style)
+        in_slots, written = route.meaning.in_slots, route.written(style)
         for at, word in enumerate(tokens):
             if at in in_slots or word not in written:
                 continue

@@ -57,6 +57,11 @@ class Meaning:
     def intent(self) -> str:
         return shown_name(self.label)
 
+    @property
+    def in_slots(self) -> set[int]:
+        """The places of the tokens that fill its slots."""
+        return {at for _, start, end in self.slots for at in range(start, end)}
+
 
 class Interpreter:
     """Reads alignments as meanings."""

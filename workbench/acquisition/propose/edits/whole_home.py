@@ -43,8 +43,7 @@ class WholeHome:
     def _is_asked_for(self, route: Route) -> bool:
         if route.label not in self._local or not (spans := self._spans(route.failure)):
             return False
-        in_slots = {at for _, start, end in route.meaning.slots for at in range(start, end)}
-        return any(in_slots.isdisjoint(range(*span)) for span in spans)
+        return any(route.meaning.in_slots.isdisjoint(range(*span)) for span in spans)
 
     def _find_spans(self, failure: Failure) -> list[tuple[int, int]]:
         words = [(at, at + 1) for at, token in enumerate(failure.tokens) if token in self._words]
