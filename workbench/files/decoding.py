@@ -7,8 +7,8 @@ from typing import NamedTuple
 from workbench.files.code_pages import Knows, is_utf8_by_accident, likely_code_pages
 from workbench.problems import InputError, Problem, refusal
 
-# UTF-32's little-endian mark begins like UTF-16's, so it is tried first.
 _BLOCK = 16384  # characters
+# UTF-32's little-endian mark begins like UTF-16's, so it is tried first.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",

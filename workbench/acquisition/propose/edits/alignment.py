@@ -172,7 +172,7 @@ class Failure:
         for name, start, end in sorted(self.spans, key=lambda span: span[2] - span[1]):
             for at in range(start, end):
                 if self.words[at].text not in style.rarity or at in self.demands.taken:
-                    terms[at] = f"{{{style.slots[name]}}}"
+                    terms[at] = style.slot_term(name)
         return terms
 
     def _token_cost(self, at: int) -> int:

@@ -185,11 +185,12 @@ class _JointGrammar:
                 yield number
 
     def _changing(self, test: Sentence, near: Set[int]) -> Iterator[int]:
-        with_all = self._all.parse(test) if near else None
-        if with_all:
+        labels: Sequence[str] = ()
+        if near:
+            with_all = self._all.parse(test)
             yield from self._rescoping(test, with_all.label_categories, near)
-        is_upset = with_all and not with_all.is_accepted
-        suspects = self._suspects(test, with_all.label_categories if with_all and is_upset else (), near)
+            labels = () if with_all.is_accepted else with_all.label_categories
+        suspects = self._suspects(test, labels, near)
         failing = [number for number in suspects if not self._with(number).parse(test).is_accepted]
         if failing:
             before = _outcome(self._parser.parse(test))

@@ -40,7 +40,7 @@ def _unused_values(style: Style, failure: Failure, meaning: Meaning, spans: Sequ
     own = style.vocabulary[meaning.intent]
     for name, start, end in failure.spans:
         is_used = any(first < end and start < last for _, first, last in spans)
-        if not is_used and f"{{{style.slots[name]}}}" in own and own.keys().isdisjoint(failure.tokens[start:end]):
+        if not is_used and style.slot_term(name) in own and own.keys().isdisjoint(failure.tokens[start:end]):
             yield f"{_quoted(failure, start, end)} is a value of {style.slots[name]}, but would fill no slot"
 
 

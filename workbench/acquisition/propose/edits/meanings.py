@@ -103,7 +103,7 @@ class Interpreter:
         return frozenset(term for term in missing if filled.isdisjoint(self._style.stand_ins.get(term, ())))
 
     def term(self, span: Span) -> str:
-        return f"{{{self._style.slots[span[0]]}}}"
+        return self._style.slot_term(span[0])
 
     def without_template(self, failure: Failure, label: str) -> Meaning | None:
         """Return the meaning under a label that has no template to align with."""

@@ -73,7 +73,7 @@ class Phraser:
             elif end == start + 1:
                 plain = [phrase[0] for phrase in self.literally(start, end)]
             if parts:
-                terms = {f"{{{style.slots[name]}}}" for name, a, b in inside if start <= a and b <= end}
+                terms = {style.slot_term(name) for name, a, b in inside if start <= a and b <= end}
                 parts = sorted(parts, key=lambda node: -style.frequency(self._meaning.intent, node))
                 fitting = (node for node in parts if len(terms) == len(inside) and self._fits(category, node, terms))
                 plain = [*itertools.islice(fitting, _PARTS_PER_STRETCH), *plain]

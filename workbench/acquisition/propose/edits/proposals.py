@@ -283,8 +283,8 @@ def _rival_intent(candidate: Candidate, finder: Finder) -> str | None:
         chances = {each.intent: each.chance for each in sorted(finder.meanings[failure], key=attrgetter("chance"))}
         guess = finder.guesses.get(failure, {})
         own += chances.get(route.intent, 0.0) + guess.get(route.intent, 0.0)
-        for intent in (chances.keys() | (guess.keys() & intents)) - {route.intent} - slots:
-            others[str(intent)] += chances.get(str(intent), 0.0) + guess.get(intent, 0.0)
+        for intent in intents.intersection(guess).union(chances) - {route.intent} - slots:
+            others[intent] += chances.get(intent, 0.0) + guess.get(intent, 0.0)
     rival = max(sorted(others), key=others.__getitem__, default=None)
     return rival if rival and others[rival] >= _RIVAL_SHARE * own else None
 
@@ -295,7 +295,7 @@ def _lacks_a_name(finder: Finder, failure: Failure, meaning: Meaning) -> bool:
         return False
     gap, style = meaning.value.gap, finder.style
     own = style.vocabulary[meaning.intent]
-    rare = [word for word in own if style.rarity[word] > 1 / 2]
+    rare = list(filter(style.is_rare, own))
     is_new = any(word not in own and shared_stem([word], rare) < LIKE for word in failure.tokens[gap.first : gap.last])
     is_all = meaning.alignment is not None and not meaning.alignment.gaps[1:]
     return failure.parse.sentence.must_fit or (is_new and is_all and finder.foreign[failure] < _LIKELY)

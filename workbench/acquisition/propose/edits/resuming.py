@@ -4,7 +4,8 @@ Their routes keep the scores that they had. Those rest on counts over the whole 
 """
 
 import copy
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+import itertools
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -12,8 +13,10 @@ from workbench.acquisition.propose.edits.alignment import Aligner, Failure
 from workbench.acquisition.propose.edits.belonging import LEAST_GUESS, Guess
 from workbench.acquisition.propose.edits.difference import Difference, difference
 from workbench.acquisition.propose.edits.meanings import Meaning
+from workbench.acquisition.propose.edits.nodes import Line
 from workbench.acquisition.propose.edits.search import Route
 from workbench.acquisition.propose.edits.style import Style
+from workbench.execution.pauses import with_pauses
 from workbench.grammar.rules import Rule, Word, shown_name
 from workbench.grammar.sentences import Sentence
 from workbench.meaning.encoder import Encoder
@@ -54,7 +57,7 @@ class Resumer:
     def __init__(self, earlier: FinishedSearch, aligner: Aligner, change: Difference) -> None:
         self._aligner = aligner
         self._results = {result.failure.parse.sentence: result for result in earlier.results}
-        self._lines = aligner.style.adopt_lines(earlier.style, change.changed)
+        self._lines = _adopt_lines(aligner.style, earlier.style, change.changed)
         self._intents = {shown_name(label) for label in change.above & aligner.style.labels}
         # A category that gains a word may become the way to write it in any intent, and one that loses it no longer is.
         inner = change.changed - aligner.style.labels
@@ -138,6 +141,20 @@ class Resumer:
             for route in routes
             if all(change.line in lines for change in route.changes)
         ]
+
+
+def _adopt_lines(style: Style, earlier: Style, changed: Set[str]) -> dict[Line, Line]:
+    """Give a style an earlier one's proposed lines, outside some categories. Returns its line for each earlier one."""
+    names = (name for name in style.lines if name not in changed)
+    pairs = (zip(earlier.lines.get(name, ()), style.lines[name], strict=True) for name in names)
+    lines = dict(itertools.chain.from_iterable(pairs))
+    rules = {id(old.rule): new.rule for old, new in lines.items()}
+    for key, line in with_pauses(earlier.proposed_lines.items()):
+        is_placed = line.rule.origin is not None  # a rule that the notation made has a place in the old text
+        if line.rule.lhs not in changed and not is_placed and (not line.beside or id(line.beside) in rules):
+            old, beside = (each and rules[id(each)] for each in (line.old, line.beside))
+            lines[line] = style.proposed_lines[key] = Line(line.rule, line.side, old, beside)
+    return lines
 
 
 def _words_of(style: Style, categories: Iterable[str]) -> set[str]:

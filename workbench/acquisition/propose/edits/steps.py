@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from workbench.acquisition.propose.edits.alignment import Failure, Gap
 from workbench.acquisition.propose.edits.changes import Change, made_optional
@@ -85,7 +85,7 @@ class GapCloser:
         That is what tells those apart: one sentence with "take" is no reason to remove items by (take|put|write).
         """
         style, intent = self._style, self._meaning.intent
-        slots = {f"{{{style.slots[name]}}}" for name, _, _ in self._meaning.slots}
+        slots = {style.slot_term(name) for name, _, _ in self._meaning.slots}
         if not slots or new[1:] or isinstance(new[0].part, Word) or all(part.is_optional for part in old):
             return False
         users = [line for line, _, _ in style.places.get(new[0], ()) if line.rule.lhs in style.labels]
@@ -100,8 +100,9 @@ class GapCloser:
         It is then no other way to say what stands here: "the light color" does not ask for (here|color).
         """
         style, word = self._style, new[0].part
-        is_own = not new[1:] and isinstance(word, Word) and word in gap.line.side.symbols
-        return is_own and style.guide.is_strict and style.rarity.get(cast(Word, word).text, 0) > 1 / 2
+        if new[1:] or not isinstance(word, Word):
+            return False
+        return style.guide.is_strict and word in gap.line.side.symbols and style.is_rare(word.text)
 
     def _step(self, gap: Gap, kind: str, run: tuple[int, int], new: Phrase, signals: Signals) -> Step:
         """Make a step, with the signals of how its new parts join their neighbours."""

@@ -50,7 +50,7 @@ class StrangeWords:
         style, known = self._style, self._style.rarity.keys() & _outside_slots(failure, meaning)
         if failure.parse.sentence.must_fit or not known.isdisjoint(style.contrast_words(meaning.label)):
             return []
-        intents = self._by_slots.get(frozenset(f"{{{style.slots[name]}}}" for name, _, _ in meaning.slots), set())
+        intents = self._by_slots.get(frozenset(style.slot_term(name) for name, _, _ in meaning.slots), set())
         for span in (span for span in meaning.slots if span[0] not in style.wildcards):
             alike = (name for name, *ends in failure.spans if tuple(ends) == span[1:])
             intents = intents & style.reach[span[0]].union(*(style.reach[name] for name in alike))

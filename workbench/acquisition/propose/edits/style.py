@@ -116,7 +116,7 @@ class Style:
         self.wildcards = {
             name for name in self.slots if any(ANY_WORD in each.side.symbols for each in self.lines[name])
         }
-        self.wild_terms = frozenset(f"{{{self.slots[name]}}}" for name in self.wildcards)
+        self.wild_terms = frozenset(map(self.slot_term, self.wildcards))
         self.has_loops = any(node.operator in ("*", "+") for node in self.places)
         self._meaning_of = cache(self.guide.meaning_of)
         self.senses: Mapping[str, Vectors] = {}  # an encoder's vectors of single words
@@ -167,24 +167,6 @@ class Style:
         if (key := (rule.lhs, side, old is None, beside is None, str(rule.origin))) not in self.proposed_lines:
             self.proposed_lines[key] = Line(rule, side, old, beside or self._most_like(rule.lhs, side))
         return self.proposed_lines[key]
-
-    def adopt_lines(self, earlier: "Style", changed: Set[str]) -> dict[Line, Line]:
-        """Return this style's line for each of an earlier one's, the proposed ones too, outside some categories."""
-        names = (name for name in self.lines if name not in changed)
-        lines = {
-            old: new for name in names for old, new in zip(earlier.lines.get(name, ()), self.lines[name], strict=True)
-        }
-        rules = {id(old.rule): new.rule for old, new in lines.items()}
-        for key, line in with_pauses(earlier.proposed_lines.items()):
-            # A rule that the notation made has a place in the old text.
-            if (
-                line.rule.lhs not in changed
-                and line.rule.origin is None
-                and (not line.beside or id(line.beside) in rules)
-            ):
-                old, beside = (each and rules[id(each)] for each in (line.old, line.beside))
-                lines[line] = self.proposed_lines[key] = Line(line.rule, line.side, old, beside)
-        return lines
 
     def _most_like(self, category: str, side: Node) -> Rule | None:
         """Return the rule of a category that a new one should stand beside: the most alike, or else the last."""
@@ -238,7 +220,7 @@ class Style:
             if isinstance(node.part, Word):
                 self._terms[node] = frozenset([node.part.text])
             elif node.part in self.slots if node.category else False:
-                self._terms[node] = frozenset([f"{{{self.slots[str(node.part)]}}}"])
+                self._terms[node] = frozenset([self.slot_term(str(node.part))])
             else:
                 self._terms[node] = frozenset().union(*map(self.terms, self.inside(node)))
         return self._terms[node]
@@ -255,6 +237,13 @@ class Style:
                 has_all = node.kind in (Kind.SEQUENCE, Kind.FREE_ORDER)
                 self._needed[node] = inner[0].union(*inner) if has_all else inner[0].intersection(*inner)
         return self._needed[node]
+
+    def slot_term(self, category: str) -> str:
+        return f"{{{self.slots[category]}}}"
+
+    def is_rare(self, term: str) -> bool:
+        """Whether a term is in some templates, but in those of few intents."""
+        return self.rarity.get(term, 0) > 1 / 2
 
     def slots_in(self, node: Node) -> frozenset[str]:
         return self.terms(node) & self.slot_terms
@@ -310,7 +299,7 @@ class Style:
     def optional_words(self) -> set[str]:
         """The words that few rules have, and only ever in a template's optional parts."""
         parts = (part for line in self.templates for part in line.side.children if not part.is_optional)
-        return {word for word in self.rarity if self.rarity[word] > 1 / 2}.difference(*map(self.terms, set(parts)))
+        return set(filter(self.is_rare, self.rarity)).difference(*map(self.terms, set(parts)))
 
     @cached_property
     def reach(self) -> dict[str, set[str]]:
